@@ -1,0 +1,78 @@
+"""A MARC record of any format, held close to its ISO 2709 shape so that a field costs nothing until it is read."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from enum import Enum
+from typing import NamedTuple, Self
+
+DELIMITER = "\x1f"
+TERMINATOR = "\x1e"
+
+
+class Format(Enum):
+    UNIMARC_AUTHORITY = "UNIMARC authority"
+    MARC21_AUTHORITY = "MARC 21 authority"
+    UNIMARC_BIBLIOGRAPHIC = "UNIMARC bibliographic"
+    MARC21_BIBLIOGRAPHIC = "MARC 21 bibliographic"
+
+
+class Field(NamedTuple):
+    """`data` is a control field's value, or two indicators followed by delimited subfields."""
+
+    tag: str
+    data: str
+
+    @classmethod
+    def build(cls, tag: str, indicators: str, subfields: Iterable[tuple[str, str]]) -> Self:
+        return cls(tag, indicators + "".join([DELIMITER + code + value for code, value in subfields]))
+
+    @property
+    def is_control(self) -> bool:
+        return self.data[2:3] != DELIMITER
+
+    @property
+    def indicators(self) -> str:
+        return self.data[:2]
+
+    @property
+    def subfields(self) -> list[tuple[str, str]]:
+        return [(part[0], part[1:]) for part in self.data.split(DELIMITER)[1:] if part]
+
+    def first(self, code: str) -> str:
+        """The first subfield with this code, or an empty string."""
+        return self.data.partition(DELIMITER + code)[2].partition(DELIMITER)[0]
+
+    def all(self, code: str) -> list[str]:
+        return [part.partition(DELIMITER)[0] for part in self.data.split(DELIMITER + code)[1:]]
+
+
+@dataclass(slots=True)
+class Record:
+    """A 24-character record label and the fields, in the order recorded. Every tag has three characters."""
+
+    leader: str
+    fields: list[Field]
+
+    def tagged(self, *tags: str) -> Iterator[Field]:
+        return (field for field in self.fields if field.tag in tags)
+
+    def first(self, tag: str) -> Field | None:
+        for field in self.fields:
+            if field.tag == tag:
+                return field
+        return None
+
+    def control(self, tag: str) -> str:
+        """The value of a control field, or an empty string."""
+        field = self.first(tag)
+        return field.data if field and field.is_control else ""
+
+    def pack(self) -> str:
+        """The record as one string, with no limit on length. Catalogs store this form, so it must not change."""
+        return TERMINATOR.join([self.leader, *map("".join, self.fields)])
+
+    @classmethod
+    def unpack(cls, packed: str) -> Self:
+        leader, *fields = packed.split(TERMINATOR)
+        new = tuple.__new__  # A third of the cost of calling Field().
+        return cls(leader, [new(Field, (field[:3], field[3:])) for field in fields])
