@@ -35,7 +35,7 @@ class Settings:
 
     language: str = _setting("", "The language of records that state none", per_scheme=True)
     link_source: str = _setting(
-        "", "Whose numbers $3 holds, when records do not say", "bnf", "idref", "lc", "gnd", "sbn", per_scheme=True
+        "", "Whose numbers $3 holds, when records do not say", "bnf", "idref", "lc", "gnd", per_scheme=True
     )
     publish_gender: bool = _setting(False, "Publish gender (UNIMARC 120, MARC 21 375)", per_scheme=True)
     publish_fields: str = _setting("", "Private tags to publish after all, such as `820,830`", per_scheme=True)

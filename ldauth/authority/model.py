@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass, field
 from enum import StrEnum
+from typing import NamedTuple
+
+from ldauth.authority.relations import Relation
 
 
 class Role(StrEnum):
@@ -30,64 +33,7 @@ class Kind(StrEnum):
     OTHER = "other"
 
 
-class Relation(StrEnum):
-    """What the other heading is to this one."""
-
-    RELATED = "related"
-    BROADER = "broader"
-    NARROWER = "narrower"
-    EXACT_MATCH = "exactMatch"
-    CLOSE_MATCH = "closeMatch"
-    BROAD_MATCH = "broadMatch"
-    NARROW_MATCH = "narrowMatch"
-    RELATED_MATCH = "relatedMatch"
-    SEE = "see"
-    SEE_FROM = "seeFrom"
-    REPLACED_BY = "replacedBy"
-    REPLACES = "replaces"
-
-    EARLIER_NAME = "earlierName"
-    LATER_NAME = "laterName"
-    OFFICIAL_NAME = "officialName"
-    ACRONYM = "acronym"
-    PSEUDONYM = "pseudonym"
-    REAL_NAME = "realName"
-    RELIGIOUS_NAME = "religiousName"
-    SECULAR_NAME = "secularName"
-    MARRIED_NAME = "marriedName"
-    NAME_BEFORE_MARRIAGE = "nameBeforeMarriage"
-    SHARED_PSEUDONYM = "sharedPseudonym"
-    ATTRIBUTED_NAME = "attributedName"
-
-    SPOUSE = "spouse"
-    SIBLING = "sibling"
-    PARENT = "parent"
-    CHILD = "child"
-    MEMBER_OF = "memberOf"
-    MEMBER = "member"
-    FOUNDER_OF = "founderOf"
-    FOUNDER = "founder"
-    SUBORDINATE_BODY = "subordinateBody"
-    PARENT_BODY = "parentBody"
-    OWNER_OF = "ownerOf"
-    OWNER = "owner"
-
-    CREATOR = "creator"
-    CREATOR_OF = "creatorOf"
-    COMPOSER = "composer"
-    COMPOSER_OF = "composerOf"
-    TRANSLATOR = "translator"
-    TRANSLATOR_OF = "translatorOf"
-    CONTRIBUTOR = "contributor"
-    CONTRIBUTOR_TO = "contributorTo"
-    BASED_ON = "basedOn"
-    BASIS_OF = "basisOf"
-    PART_OF = "partOf"
-    PART = "part"
-    SUPPLEMENT = "supplement"
-    SUPPLEMENT_TO = "supplementTo"
-    SEQUEL = "sequel"
-    SEQUEL_TO = "sequelTo"
+_ABSTRACT_KINDS = {Kind.DEVICE, Kind.CHARACTER, Kind.TOPIC, Kind.PERIOD, Kind.FORM, Kind.OTHER}
 
 
 class NoteKind(StrEnum):
@@ -122,7 +68,9 @@ class Link:
     number: str = ""  # A 001 in the same file, without whitespace.
     uri: str = ""  # The target's canonical outside URI.
     identifiers: tuple[str, ...] = ()  # Other canonical URIs that stand for the target, such as its ISNI.
+    guess: str = ""  # A code that may be the target's 001: believed only when the headings agree.
     identified: bool = False  # The field names its target, even if in no way that we can follow: never match its text.
+    held_only: bool = False  # Its text is published elsewhere, so it is a link only if we hold the target.
     content: str = ""  # What tells this field from others when only its text is known.
 
 
@@ -149,7 +97,9 @@ class Entity:
     languages: list[str] = field(default_factory=list)  # ISO 639-2, bibliographic.
     countries: list[str] = field(default_factory=list)  # ISO 3166-1 alpha-2.
     areas: list[str] = field(default_factory=list)  # MARC geographic area codes, without trailing hyphens.
-    facts: list[tuple[str, str]] = field(default_factory=list)  # ("occupation" | "field" | "affiliation" | "place", text)
+    facts: list[tuple[str, str]] = field(
+        default_factory=list
+    )  # ("occupation" | "field" | "affiliation" | "place", text)
 
 
 @dataclass(slots=True)
@@ -170,12 +120,20 @@ class Authority:
     entity: Entity = field(default_factory=Entity)
     same_records: list[str] = field(default_factory=list)  # Canonical URIs of this record in other authority files.
     same_entities: list[str] = field(default_factory=list)  # Canonical URIs of the thing: ISNI, ORCID, Wikidata...
+    known_as: list[str] = field(default_factory=list)  # URIs of the agency record that this one is, or is a copy of.
     former_numbers: list[str] = field(default_factory=list)  # The 001s of records merged into this one.
     classes: list[tuple[str, str]] = field(default_factory=list)  # ("udc" | "ddc" | "lcc" | a system's code, number)
     rules: list[str] = field(default_factory=list)
     agencies: list[str] = field(default_factory=list)
     pages: list[str] = field(default_factory=list)  # http(s) addresses.
     warnings: list[tuple[str, str]] = field(default_factory=list)  # (tag, cause)
+
+    @property
+    def has_entity(self) -> bool:
+        """Whether the heading names one thing in the world."""
+        if self.role is not Role.CONCEPT or not self.headings:
+            return False
+        return self.headings[0].kind not in _ABSTRACT_KINDS and not self.headings[0].subdivided
 
 
 @dataclass(frozen=True, slots=True)
@@ -186,6 +144,18 @@ class Policy:
     link_source: str = ""
     publish_gender: bool = False
     publish_fields: frozenset[str] = frozenset()
+
+
+class Connection(NamedTuple):
+    """A link once its target is settled: a record we hold, else an outside `uri`, else a `fragment` of our own."""
+
+    relation: str  # A Relation's value. Empty when the link only names a URI that the record states anyway.
+    scheme: str
+    number: str
+    uri: str
+    fragment: str
+    label: str
+    language: str
 
 
 class UnusableRecord(ValueError):

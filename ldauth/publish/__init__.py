@@ -1,0 +1,1 @@
+"""Use cases that join the other packages: load, convert, export and upkeep."""

@@ -1,0 +1,197 @@
+"""A UNIMARC/Authorities record as an Authority."""
+
+import re
+from collections.abc import Callable
+from functools import lru_cache
+
+from ldauth.authority import unimarc_facts
+from ldauth.authority.dates import full_date
+from ldauth.authority.identifiers import canonical, outside_uri, system_of, web_address
+from ldauth.authority.labels import KINDS
+from ldauth.authority.languages import heading_tag, language_tag, script_of, usual_script, writes
+from ldauth.authority.model import Authority, Heading, Kind, Link, Note, NoteKind, Policy, Role
+from ldauth.authority.practice import Origin, add_identifier, read_identifier
+from ldauth.authority.relations import Relation
+from ldauth.authority.text import clean, label_and_sort
+from ldauth.authority.unimarc_headings import heading, link, relations, split
+from ldauth.marc import Field, Record
+
+_ROLES = {"y": Role.REFERENCE, "z": Role.EXPLANATORY}
+SCRIPTS = {
+    "ba": "Latn", "ca": "Cyrl", "da": "Jpan", "db": "Jpan", "dc": "Jpan", "ea": "Hani", "fa": "Arab", "ga": "Grek",
+    "ha": "Hebr", "ia": "Thai", "ja": "Deva", "ka": "Kore", "la": "Taml", "ma": "Geor", "mb": "Armn",
+}  # fmt: skip
+_NOTES = {
+    "330": NoteKind.SCOPE,
+    "340": NoteKind.BIOGRAPHY,
+    "810": NoteKind.SOURCE,
+    "815": NoteKind.SOURCE_NOT_FOUND,
+    "835": NoteKind.CHANGE,
+    "836": NoteKind.CHANGE,
+}
+_CLASSIFICATIONS = {"675": "udc", "676": "ddc", "680": "lcc"}
+# 822's second indicator. 1 says that there is no equivalent.
+_EQUIVALENCES = {"1": None, "2": Relation.EXACT_MATCH, "5": Relation.BROAD_MATCH, "6": Relation.NARROW_MATCH}
+_HEADINGS_IN_NOTES = {"305": Relation.SEE, "310": Relation.SEE, "835": Relation.REPLACED_BY, "836": Relation.REPLACES}
+_IDENTIFIER_TAGS = {"003", "009", "010", "017", "033", "035"}
+
+
+def read_unimarc(authority: Authority, record: Record, public: Record, policy: Policy) -> None:
+    """Fill in an authority that has its number. Only identifiers are read from outside the public fields."""
+    authority.role = _ROLES.get(record.leader[6], Role.CONCEPT)
+    authority.deleted = record.leader[5] == "d"
+    general = record.first("100")
+    script = _read_general(authority, general.first("a") if general else "", policy)
+    headings, tracings = [], []
+    for field in public.fields:
+        tag = field.tag
+        if tag[0] == "2":
+            headings.append(field)
+        elif tag[0] in "457":
+            tracings.append(field)
+        elif reader := _READERS.get(tag) or (_read_note if tag[0] == "3" or tag in policy.publish_fields else None):
+            reader(authority, field)
+        if tag in unimarc_facts.READERS:
+            unimarc_facts.READERS[tag](authority.entity, field)
+    for field in record.fields:
+        if field[0] in _IDENTIFIER_TAGS:
+            read_identifier(authority, field)
+    _read_headings(authority, headings, script)
+    _read_tracings(authority, tracings, Origin.of(authority, policy.link_source))
+
+
+def _read_general(authority: Authority, coded: str, policy: Policy) -> str:
+    """Read 100 $a, and return the script of cataloguing."""
+    authority.created = full_date(coded.lstrip())
+    authority.provisional, authority.language, script = _general_codes(coded[8:], policy.language)
+    return script
+
+
+@lru_cache(1024)
+def _general_codes(coded: str, default_language: str) -> tuple[bool, str, str]:
+    """Positions 8 and on. In other layouts the language is found by the character set that follows it."""
+    language = language_tag(coded[1:4]) if coded[:1] in "acx|# " and not coded[1:4].strip(" #|").isdigit() else ""
+    if not language and (shifted := re.search(r"([a-z]{3})[a-hy| #](?:50|0[1-9])", coded)):
+        language = language_tag(shifted[1])
+    language = language or language_tag(default_language)
+    stated = re.search(r"[0-9 #|]([a-z]{2})[01 #|]*$", coded)
+    script = SCRIPTS.get(stated[1], "") if stated else ""
+    return (
+        coded[:1] == "c" and not coded[1:2].isdigit(),
+        language,
+        script or (usual_script(language) if language else ""),
+    )
+
+
+def _read_headings(authority: Authority, fields: list[Field], script: str) -> None:
+    found = []
+    for field in fields:
+        data, controls = split(field)
+        if (form := heading(field, data, controls, authority.language)).label:
+            found.append((form, field, data))
+            _warn_if_unknown(authority, form)
+    if not found:
+        return
+    if len(found) > 1:
+        found.sort(key=lambda each: (each[0].kind is Kind.OTHER, not writes(script, script_of(each[0].label))))
+    main, field, data = found[0]
+    if authority.language:
+        main.language = heading_tag(main.label, authority.language, "")
+    authority.headings = [form for form, _, _ in found]
+    unimarc_facts.read_name(authority.entity, main, field, data)
+
+
+def _read_tracings(authority: Authority, fields: list[Field], origin: Origin) -> None:
+    kind = authority.headings[0].kind if authority.headings else Kind.OTHER
+    for field in fields:
+        data, controls = split(field)
+        traced = heading(field, data, controls, authority.language)
+        if traced.label:
+            _warn_if_unknown(authority, traced)
+        block = field.tag[0]
+        if block == "4":
+            if traced.label:
+                authority.variants.append(traced)
+            # A variant's $3 names a reference record; in a name/title it names the author.
+            names_reference = "3" in controls and traced.kind is not Kind.NAME_TITLE
+            found = [Relation.SEE_FROM] if names_reference else []
+        else:
+            found = relations(field, controls, kind, traced.kind) if block == "5" else [Relation.EXACT_MATCH]
+        for relation in found:
+            made = link(field, controls, traced, relation, origin)
+            made.held_only = block == "4"
+            if traced.label or made.identified or made.identifiers:
+                authority.links.append(made)
+
+
+def _warn_if_unknown(authority: Authority, form: Heading) -> None:
+    if form.tag[1:] not in KINDS:
+        authority.warnings.append((form.tag, "not a tag that ldauth knows, so its text is published with no kind"))
+
+
+def _read_note(authority: Authority, field: Field) -> None:
+    tag = field.tag
+    kind = _NOTES.get(tag) or (NoteKind.GENERAL if tag[0] == "3" else NoteKind.EDITORIAL)
+    one_text = tag in _HEADINGS_IN_NOTES or tag == "320"
+    texts: list[str] = []
+    for part in field.data.split("\x1f")[1:]:
+        code = part[:1]
+        if not "a" <= code <= "z" or (code == "d" and kind is NoteKind.CHANGE) or (code == "z" and tag == "378"):
+            continue
+        if not (value := clean(part[1:])):
+            continue
+        if not texts or (code == "a" and not one_text):
+            texts.append(value)
+        else:
+            texts[-1] += (" " if one_text or texts[-1][-1] in ",;:" else " : " if tag == "810" else " ; ") + value
+        if code == "b" and tag in _HEADINGS_IN_NOTES and (tag[0] == "8" or authority.role is not Role.CONCEPT):
+            named = Heading(tag, Kind.OTHER, *label_and_sort(part[1:]))
+            authority.links.append(Link(_HEADINGS_IN_NOTES[tag], named, held_only=True))
+    for text in texts:
+        # A citation is in the language of its source, which no record states.
+        is_citation = kind is NoteKind.SOURCE or kind is NoteKind.SOURCE_NOT_FOUND
+        authority.notes.append(Note(kind, text, "" if is_citation else authority.language))
+
+
+def _read_class(authority: Authority, field: Field) -> None:
+    if number := "-".join(filter(None, (clean(field.first("a")), clean(field.first("b"))))):
+        authority.classes.append((_CLASSIFICATIONS.get(field.tag) or clean(field.first("2")), number))
+
+
+def _read_rules(authority: Authority, field: Field) -> None:
+    if rules := clean(field.first("a")):
+        authority.rules.append(rules)
+    # Koha keeps its own upper-case type code where the subject system belongs.
+    if (system := clean(field.first("b"))) and not (system.isupper() and authority.number.isdigit()):
+        authority.rules.append(system)
+
+
+def _read_agency(authority: Authority, field: Field) -> None:
+    if (agency := clean(field.first("b"))) and agency not in authority.agencies:
+        authority.agencies.append(agency)
+
+
+def _read_equivalent(authority: Authority, field: Field) -> None:
+    relation = _EQUIVALENCES.get(field.data[1:2], Relation.CLOSE_MATCH)
+    label, sort = label_and_sort(field.first("a") or f"{field.first('i')} {field.first('l')}")
+    uri = "" if "\x1fz" in field.data else outside_uri(field.first("u"))  # $z dates the URI's end.
+    if relation and (label or uri):
+        term = Heading("822", Kind.OTHER, label, sort)
+        authority.links.append(Link(relation, term, uri=uri, identified=True, content=field.first("2").strip()))
+
+
+def _read_pages(authority: Authority, field: Field) -> None:
+    for page in filter(None, map(web_address, field.all("u"))):
+        authority.pages.append(page)
+        if (system := system_of(page)) and system.names_entity:
+            add_identifier(authority, canonical(page))
+
+
+_READERS: dict[str, Callable[[Authority, Field], None]] = {
+    **dict.fromkeys(_NOTES, _read_note),
+    **dict.fromkeys((*_CLASSIFICATIONS, "686"), _read_class),
+    "152": _read_rules,
+    "801": _read_agency,
+    "822": _read_equivalent,
+    "856": _read_pages,
+}

@@ -1,0 +1,62 @@
+"""What one transaction has changed so far. It is kept in temporary tables, so memory does not grow with a load."""
+
+import sqlite3
+from collections.abc import Iterable, Iterator
+
+_TABLES = (
+    "touched (id INTEGER PRIMARY KEY)",  # Records whose content was written.
+    "unresolved (id INTEGER PRIMARY KEY)",  # Records whose links must be resolved again.
+    "dirty (id INTEGER PRIMARY KEY)",  # Records whose link triples may have changed.
+    "dirty_shared (id INTEGER PRIMARY KEY)",
+    "moved (token TEXT PRIMARY KEY) WITHOUT ROWID",  # Tokens whose holders changed.
+    "delta (line TEXT PRIMARY KEY, uses INTEGER NOT NULL) WITHOUT ROWID",
+)
+BATCH = 1000
+_SMALL_DELTA = 100_000
+
+
+class Changes:
+    """`anew` means that every derived table starts empty, so there is nothing to compare with."""
+
+    def __init__(self, db: sqlite3.Connection, *, anew: bool, triples: int) -> None:
+        self.db = db
+        self.anew = anew
+        self.triples = 0 if anew else triples
+        # Past this many lines, making a new store is quicker than changing the old one.
+        self._room = -1 if anew else max(_SMALL_DELTA, triples // 4)
+        for table in _TABLES:
+            db.execute(f"CREATE TEMP TABLE {table}")
+
+    @property
+    def has_delta(self) -> bool:
+        return self._room >= 0
+
+    def mark(self, table: str, ids: Iterable[int]) -> None:
+        self.db.executemany(f"INSERT OR IGNORE INTO temp.{table} VALUES (?)", zip(ids))
+
+    def batches(self, table: str) -> Iterator[list[int]]:
+        last = 0
+        query = f"SELECT id FROM {table} WHERE id > ? ORDER BY id LIMIT {BATCH}"
+        while ids := [row[0] for row in self.db.execute(query, (last,))]:
+            yield ids
+            last = ids[-1]
+
+    def count(self, table: str) -> int:
+        return int(self.db.execute(f"SELECT count(*) FROM {table}").fetchone()[0])
+
+    def replace_triples(self, old: str, new: str) -> None:
+        self.triples += new.count("\n") - old.count("\n")
+        if self.has_delta and old != new:
+            before, after = set(old.split("\n")), set(new.split("\n"))
+            rows = [(line, -1) for line in before - after] + [(line, 1) for line in after - before]
+            self._room -= len(rows)
+            self.db.executemany("INSERT INTO delta VALUES (?, ?) ON CONFLICT DO UPDATE SET uses = uses + excluded.uses", rows)
+
+    def delta(self, *, added: bool) -> Iterator[str]:
+        """The lines that the store gains, or loses, in pieces."""
+        rows = self.db.execute(f"SELECT line FROM delta WHERE uses {'>' if added else '<'} 0")
+        while lines := rows.fetchmany(20_000):
+            yield "".join([f"{line}\n" for (line,) in lines])
+
+    def fill_outbox(self) -> None:
+        self.db.execute("INSERT INTO outbox (added, line) SELECT uses > 0, line FROM delta WHERE uses != 0 ORDER BY uses")

@@ -1,0 +1,154 @@
+"""What the catalog keeps about a record besides the record itself. Making it needs no catalog, so workers do."""
+
+import threading
+from hashlib import blake2b
+from typing import NamedTuple
+
+import zstandard
+from zlib_ng.zlib_ng import crc32
+
+from ldauth.authority import Authority, Link, Relation, Role, fold
+from ldauth.authority.identifiers import SYSTEMS
+from ldauth.authority.practice import number_uri
+from ldauth.authority.relations import MATCHES
+from ldauth.catalog.forms import FormRow, forms_of
+
+# Links find records by tokens: a canonical URI, or one of these prefixes and a 001 or a folded heading.
+NUMBER, HEADING, REPLACED_HEADING = "n:", "h:", "r:"
+# How a token belongs to a record: it is that record, it is about the same thing, or it absorbed that record.
+OWN, SAME, FORMER = 0, 1, 2
+# A tracing's flags.
+BY_HEADING, HELD_ONLY, LABEL_ONLY = "b", "h", "l"
+
+
+
+class _Compressor(threading.local):
+    """Setting one up costs more than using it, and it cannot be shared between threads."""
+
+    def __init__(self) -> None:
+        self.compress = zstandard.ZstdCompressor(level=1).compress
+
+
+_COMPRESSOR = _Compressor()
+_SUCCESSION = (Relation.REPLACED_BY, Relation.REPLACES)
+
+
+class Tracing(NamedTuple):
+    """A Link, as text that is quick to store and to read back."""
+
+    relation: str
+    flags: str
+    kind: str
+    number: str
+    uri: str
+    identifiers: str
+    guess: str
+    folded: str
+    label: str
+    language: str
+    fragment: str
+
+
+class Derived(NamedTuple):
+    number: str
+    deleted: bool
+    version: str
+    role: str
+    kind: str
+    label: str
+    language: str
+    folded: str
+    triples: bytes
+    triple_count: int
+    fingerprint: int
+    tracings: str
+    aliases: list[tuple[str, int]]
+    forms: list[FormRow]
+
+
+def key_of(scheme: str, number: str) -> str:
+    return f"{scheme}:{number}" if scheme else number
+
+
+def digest(text: str) -> int:
+    return int.from_bytes(blake2b(text.encode(), digest_size=8).digest(), signed=True)
+
+
+def record_digest(marc: str) -> int:
+    """Of a packed record, less the parts of its label that only describe a file's layout."""
+    return digest(marc[5:10] + marc[17:20] + marc[24:])
+
+
+def decompress(triples: bytes) -> str:
+    return zstandard.decompress(triples).decode()
+
+
+def unpack_tracings(packed: str) -> list[Tracing]:
+    new = tuple.__new__
+    return [new(Tracing, each.split("\x1f")) for each in packed.split("\x1e")] if packed else []
+
+
+def derive(authority: Authority, triples: str, *, searchable: bool) -> Derived:
+    """`searchable` is False for a catalog that only resolves links."""
+    main = authority.headings[0] if authority.headings else None
+    folded = [fold(heading.label) for heading in authority.headings]
+    content = triples.encode()
+    return Derived(
+        authority.number,
+        authority.deleted,
+        authority.version,
+        authority.role.value,
+        main.kind.value if main else "other",
+        main.label if main else "",
+        main.language if main else "",
+        folded[0] if main else "",
+        _COMPRESSOR.compress(content),
+        content.count(b"\n"),
+        crc32(content),
+        "\x1e".join([_tracing(authority, link) for link in authority.links if _is_traced(authority, link)]),
+        _aliases(authority, folded),
+        forms_of(authority) if searchable and not authority.deleted else [],
+    )
+
+
+def _is_traced(authority: Authority, link: Link) -> bool:
+    """A deleted record keeps only the links to its successors."""
+    return link.relation is Relation.REPLACED_BY if authority.deleted else link.relation not in _SUCCESSION
+
+
+def _tracing(authority: Authority, link: Link) -> str:
+    heading, relation = link.heading, link.relation
+    if authority.role is not Role.CONCEPT and relation not in _SUCCESSION:
+        relation = Relation.SEE  # The SKOS relations would make it a concept.
+    flags = (HELD_ONLY if link.held_only or relation is Relation.REPLACED_BY else "") + (
+        "" if link.identified or link.uri else BY_HEADING
+    )
+    fragment = ""
+    if not link.uri:
+        content = "\x1f".join((heading.tag, heading.label, heading.language, link.content))
+        fragment = "link-" + blake2b(content.encode(), digest_size=4).hexdigest()
+    elif relation in MATCHES or relation is Relation.SEE:
+        if link.uri in authority.same_records or (link.uri in authority.same_entities and not authority.has_entity):
+            flags += LABEL_ONLY
+    ways = (link.number, link.uri, " ".join(link.identifiers), link.guess, fold(heading.label))
+    return "\x1f".join((relation, flags, heading.kind, *ways, heading.label, heading.language, fragment))
+
+
+def _aliases(authority: Authority, folded_headings: list[str]) -> list[tuple[str, int]]:
+    ranks = {}
+    for number in filter(None, authority.former_numbers):
+        ranks[NUMBER + number] = FORMER
+        if uri := number_uri(number) or SYSTEMS["idref"].uri(number):
+            ranks[uri] = FORMER
+    for uri in authority.same_records + authority.same_entities:
+        ranks[uri] = SAME
+    for uri in authority.known_as:
+        ranks[uri] = OWN
+    ranks[NUMBER + authority.number] = OWN
+    if authority.role is Role.CONCEPT:
+        for folded in filter(None, folded_headings):
+            ranks[HEADING + folded] = OWN
+    for link in authority.links:
+        if link.relation is Relation.REPLACES:
+            ranks[REPLACED_HEADING + fold(link.heading.label)] = FORMER
+    return list(ranks.items())

@@ -1,0 +1,62 @@
+"""The keys under which each form of a name is found."""
+
+import re
+from enum import IntEnum
+
+from ldauth.authority import Authority, Heading, Kind, Relation, fold
+
+# Scripts written without spaces. Each character is indexed as a word, so that any part of a name is found.
+UNSPACED = re.compile("[\u0e00-\u0eff\u3040-\u30ff\u3400-\u9fff\uac00-\ud7af\uf900-\ufaff\U00020000-\U0003134f]")
+_QUALIFIERS = re.compile(r"\([^()]*\)")
+_ELIDED = re.compile(r"\w+['’]\w+")
+_DATED = (Kind.PERSON, Kind.FAMILY, Kind.NAME_TITLE)
+
+FormRow = tuple[int, str, str, str, str, str, str]  # As the columns of `form`, from rank to words.
+
+
+class Rank(IntEnum):
+    MAIN = 0
+    HEADING = 1  # The authorized form in another script.
+    VARIANT = 2
+    PARALLEL = 3  # A 7--.
+    HIDDEN = 4
+
+
+def exact_key(folded: str) -> str:
+    """The same whether punctuation is typed, left out, or replaced by spaces."""
+    return folded.replace(" ", "")
+
+
+def name_key(label: str, kind: Kind | None = None) -> str:
+    """The words of a name in any order, less its qualifiers and a person's dates."""
+    words = fold(_QUALIFIERS.sub(" ", label) if "(" in label else label).split()
+    if kind in _DATED:
+        words = [word for word in words if not word.isdigit()]
+    return " ".join(sorted(words))
+
+
+def spaced(folded: str) -> str:
+    """Folded text as the words of the full-text index."""
+    if "+" in folded or "#" in folded:
+        folded = " ".join(re.split("[ +#]+", folded)).strip()
+    return folded if folded.isascii() else " ".join(UNSPACED.sub(r" \g<0> ", folded).split())
+
+
+def forms_of(authority: Authority) -> list[FormRow]:
+    found: dict[str, tuple[int, Heading]] = {}
+    for position, form in enumerate(authority.headings):
+        found.setdefault(form.label, (1 if position else 0, form))
+    for form in authority.variants:
+        found.setdefault(form.label, (4 if form.hidden else 2, form))
+    for link in authority.links:
+        if link.heading.tag[0] == "7" and link.relation is not Relation.RELATED_MATCH and link.heading.label:
+            found.setdefault(link.heading.label, (3, link.heading))
+    rows = []
+    for label, (rank, form) in found.items():
+        folded = fold(label)
+        words = spaced(folded)
+        if "'" in label or "’" in label:
+            words = " ".join([words, *(exact_key(fold(word)) for word in _ELIDED.findall(label))])
+        sort = folded if form.sort is label else fold(form.sort)
+        rows.append((rank, label, form.language, exact_key(folded), sort, name_key(label, form.kind), words))
+    return rows

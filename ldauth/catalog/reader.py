@@ -1,0 +1,181 @@
+"""Reading the catalog: records by key, and what is published about them."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from types import TracebackType
+from typing import NamedTuple, Self
+
+from ldauth.authority import Authority, Connection, Policy, publishable
+from ldauth.authority.reading import read_with_last_live
+from ldauth.catalog import blocks, neighbours, schema
+from ldauth.catalog.connection import listed, open_database
+from ldauth.catalog.entries import decompress
+from ldauth.catalog.policies import stored_policies
+from ldauth.errors import LdauthError
+from ldauth.marc import Record
+
+
+class Held(NamedTuple):
+    """A record in the catalog. `successor` is the one live record that replaces a deprecated one."""
+
+    id: int
+    key: str
+    scheme: str
+    number: str
+    state: int
+    role: str
+    kind: str
+    label: str
+    language: str
+    successor: int | None
+
+
+HELD = ", ".join(f"record.{name}" for name in Held._fields)
+
+
+class Catalog:
+    """One connection, for one thread at a time. Several reads agree with each other only inside a snapshot."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = Path(folder).absolute()
+        self.db = open_database(self.folder)
+        if schema.format_version(self.db) < schema.FORMAT_VERSION:
+            self.db.close()
+            raise LdauthError(f"{folder}: written by an older ldauth. Run `ldauth rebuild` to bring it up to date.")
+        self._version = -1
+        self._meta: dict[str, str] = {}
+        self._policies: dict[str, Policy] = {}
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: object, error: object, traceback: TracebackType | None) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self.db.close()
+
+    def begin(self) -> None:
+        """Hold the catalog still until `end`: a load that finishes meanwhile is not seen."""
+        self.db.execute("BEGIN")
+        self._refresh()
+
+    def end(self) -> None:
+        self.db.rollback()
+
+    @contextmanager
+    def snapshot(self) -> Iterator[Self]:
+        self.begin()
+        try:
+            yield self
+        finally:
+            self.end()
+
+    def _refresh(self) -> None:
+        version = self.db.execute("PRAGMA data_version").fetchone()[0]
+        if version != self._version:
+            self._meta = dict(self.db.execute("SELECT name, value FROM meta"))
+            self._policies = stored_policies(self.db)
+            self._version = version
+
+    @property
+    def meta(self) -> dict[str, str]:
+        if not self.db.in_transaction:
+            self._refresh()
+        return self._meta
+
+    @property
+    def policies(self) -> dict[str, Policy]:
+        """By the name of each scheme."""
+        if not self.db.in_transaction:
+            self._refresh()
+        return self._policies
+
+    @property
+    def base(self) -> str:
+        return self.meta["base_uri"]
+
+    @property
+    def store_path(self) -> Path | None:
+        name = self.meta.get("generation")
+        return self.folder / "store" / name if name else None
+
+    @property
+    def dumps_path(self) -> Path | None:
+        name = self.meta.get("dumps")
+        return self.folder / "dumps" / name if name else None
+
+    @property
+    def store_behind(self) -> bool:
+        return self.meta.get("store_reload") == "1" or bool(self.db.execute("SELECT 1 FROM outbox LIMIT 1").fetchone())
+
+    def tally(self) -> list[tuple[str, str, int, int]]:
+        """How many records there are of each scheme, kind and state."""
+        return self.db.execute("SELECT scheme, kind, state, records FROM tally ORDER BY 1, 2, 3").fetchall()
+
+    def counts(self) -> dict[str, int]:
+        by_state = dict(self.db.execute("SELECT state, sum(records) FROM tally GROUP BY 1"))
+        states = {"records": schema.LIVE, "deprecated": schema.DEPRECATED, "withdrawn": schema.WITHDRAWN}
+        return {name: by_state.get(state, 0) for name, state in states.items()} | {"triples": int(self.meta["triples"])}
+
+    def find(self, key: str) -> Held | None:
+        row = self.db.execute(f"SELECT {HELD} FROM record WHERE key = ?", (key,)).fetchone()
+        return Held._make(row) if row else None
+
+    def get(self, ids: Iterable[int]) -> list[Held]:
+        rows = self.db.execute(f"SELECT {HELD} FROM json_each(?) CROSS JOIN record ON record.id = value", (listed(ids),))
+        return list(map(Held._make, rows))
+
+    def survivor(self, held: Held) -> Held:
+        return self.get([held.successor])[0] if held.successor else held
+
+    def absorber(self, key: str) -> Held | None:
+        """The record that a former number leads to."""
+        row = self.db.execute(f"SELECT {HELD} FROM redirect JOIN record ON id = record WHERE redirect.key = ?", (key,)).fetchone()
+        return self.survivor(Held._make(row)) if row else None
+
+    def holders(self, token: str) -> list[tuple[Held, int]]:
+        """The records known by a canonical URI, or by `NUMBER` and a 001 in any scheme, each with its alias's rank."""
+        rows = self.db.execute(
+            f"SELECT rank, {HELD} FROM alias CROSS JOIN record ON record.id = alias.id >> {schema.SHIFT} WHERE token = ? ORDER BY rank",
+            (token,),
+        )
+        return [(Held._make(row[1:]), row[0]) for row in rows]
+
+    def document(self, record: int) -> tuple[str, int]:
+        """A record's triples, and when they last changed."""
+        own, links, changed = self.db.execute(
+            "SELECT document.triples, coalesce(linked.triples || shared, ''), changed"
+            " FROM document LEFT JOIN linked USING (id) JOIN stamp USING (id) WHERE id = ?",
+            (record,),
+        ).fetchone()
+        return decompress(own) + links, changed
+
+    def scheme_triples(self, name: str) -> str | None:
+        row = self.db.execute("SELECT triples FROM scheme WHERE name = ?", (name,)).fetchone()
+        return row[0] if row else None
+
+    def triples(self) -> Iterator[bytes]:
+        """All that is published, as pieces of N-Triples."""
+        return (piece.encode() for piece in blocks.triples(self.db) if piece)
+
+    def public_record(self, held: Held) -> Record:
+        (marc,) = self.db.execute("SELECT marc FROM source WHERE id = ?", (held.id,)).fetchone()
+        return publishable(Record.unpack(marc), self.policies[held.scheme])
+
+    def authority(self, held: Held) -> Authority:
+        marc, last_live = self.db.execute("SELECT marc, last_live FROM source WHERE id = ?", (held.id,)).fetchone()
+        return read_with_last_live(marc, last_live, self.policies[held.scheme])
+
+    def connections(self, held: Held) -> list[Connection]:
+        (packed,) = self.db.execute("SELECT packed FROM tracing WHERE id = ?", (held.id,)).fetchone()
+        return neighbours.connections(self.db, [(held.id, held.state, packed)])[held.id]
+
+    def works(self, held: Held) -> list[neighbours.Work]:
+        return neighbours.works(self.db, [held.id]).get(held.id, [])
+
+    def earlier_versions(self, held: Held) -> list[tuple[int, Record]]:
+        """Newest first, each with the time it was replaced, less its private fields."""
+        rows = self.db.execute("SELECT replaced, marc FROM earlier WHERE record = ? ORDER BY id DESC", (held.id,))
+        return [(replaced, publishable(Record.unpack(marc), self.policies[held.scheme])) for replaced, marc in rows]

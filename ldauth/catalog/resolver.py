@@ -1,0 +1,215 @@
+"""Which record each link points at.
+
+Every token looked up on a record's behalf is kept in `want`. When a token gains or loses a holder, exactly the
+records that looked it up are resolved again, so the order in which records arrive makes no difference.
+"""
+
+import sqlite3
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from ldauth.authority import Kind, Relation, Role
+from ldauth.catalog.connection import listed
+from ldauth.catalog.entries import (
+    BY_HEADING,
+    FORMER,
+    HEADING,
+    NUMBER,
+    OWN,
+    REPLACED_HEADING,
+    Tracing,
+    unpack_tracings,
+)
+from ldauth.catalog.schema import DEPRECATED, LIVE, SHIFT, rows_of
+
+Edge = tuple[int, int, str]  # The tracing's position (or UNTRACED), the target, and the relation.
+UNTRACED = -1
+
+_HOLDERS = f"""
+    SELECT token, record.id, rank, scheme, state, role, kind, folded, number
+    FROM json_each(?) CROSS JOIN alias ON token = value CROSS JOIN record ON record.id = alias.id >> {SHIFT}
+"""
+_ALIKE = {"meeting": "body"}  # Many files leave blank the indicator that tells them apart.
+_CONCEPT, _ANY_KIND, _SEE, _SEE_FROM = Role.CONCEPT.value, Kind.OTHER.value, Relation.SEE.value, Relation.SEE_FROM.value
+
+
+class Holder(NamedTuple):
+    id: int
+    rank: int
+    scheme: str
+    state: int
+    role: str
+    kind: str
+    folded: str
+    number: str
+
+
+class Resolution(NamedTuple):
+    source: Holder
+    edges: list[Edge]
+    wants: set[str]
+    successor: int | None
+
+
+class Resolver:
+    """For one batch of records: it remembers what it has looked up."""
+
+    def __init__(self, db: sqlite3.Connection, several_schemes: bool) -> None:
+        self._db = db
+        self._several_schemes = several_schemes
+        self._known: dict[str, list[Holder]] = {}
+        self._wants: set[str] = set()
+
+    def resolve(self, ids: list[int]) -> list[Resolution]:
+        rows = self._db.execute(
+            "SELECT packed, record.id, 0, scheme, state, role, kind, folded, number"
+            " FROM json_each(?) CROSS JOIN record ON record.id = value CROSS JOIN tracing ON tracing.id = value",
+            (listed(ids),),
+        )
+        sources = [(Holder._make(row[1:]), unpack_tracings(row[0])) for row in rows]
+        identifiers = self._identifiers(ids) if self._several_schemes else {}
+        self._fetch_likely([tracing for _, tracings in sources for tracing in tracings])
+        self._fetch(token for tokens in identifiers.values() for token in tokens)
+        found = []
+        for source, tracings in sources:
+            self._wants = set()
+            if source.state == LIVE:
+                edges = self._edges(source, tracings) + self._shared_identity(source, identifiers.get(source.id, []))
+                found.append(Resolution(source, edges, self._wants, None))
+            else:
+                survivors = self._survivors(source)
+                edges = [(UNTRACED, each.id, Relation.REPLACED_BY.value) for each in survivors or self._successors(source)]
+                found.append(Resolution(source, edges, self._wants, survivors[0].id if len(survivors) == 1 else None))
+        return found
+
+    def _fetch_likely(self, tracings: list[Tracing]) -> None:
+        self._fetch(NUMBER + tracing.number for tracing in tracings if tracing.number)
+        missed = [each for each in tracings if not each.number or not self._known[NUMBER + each.number]]
+        self._fetch(token for each in missed for token in (each.uri, *each.identifiers.split()) if token)
+        self._fetch(HEADING + each.folded for each in missed if BY_HEADING in each.flags)
+
+    def _fetch(self, tokens: Iterable[str]) -> None:
+        new: dict[str, list[Holder]] = {token: [] for token in tokens if token not in self._known}
+        if new:
+            make = tuple.__new__
+            for row in self._db.execute(_HOLDERS, (listed(new),)):
+                new[row[0]].append(make(Holder, row[1:]))
+            self._known.update(new)
+
+    def _holders(self, token: str) -> list[Holder]:
+        self._wants.add(token)
+        if token not in self._known:
+            self._fetch([token])
+        return self._known[token]
+
+    def _edges(self, source: Holder, tracings: list[Tracing]) -> list[Edge]:
+        edges = []
+        for position, tracing in enumerate(tracings):
+            target = self._by_identifier(source, tracing)
+            if target and target.state == DEPRECATED:
+                target = self._survivor(target) or target
+            if not target and BY_HEADING in tracing.flags:
+                target = self._by_heading(source, tracing, follow=True)
+            if not target or (tracing.relation == _SEE_FROM and target.role == _CONCEPT):
+                continue
+            if target.id != source.id:
+                edges.append((position, target.id, tracing.relation if target.role == _CONCEPT else _SEE))
+            elif tracing.folded in (source.folded, ""):  # Nothing is lost by dropping this link to itself.
+                edges.append((position, source.id, ""))
+        return edges
+
+    def _by_identifier(self, source: Holder, tracing: Tracing) -> Holder | None:
+        """The best candidate that has no equal: in this scheme, by the first identifier, live, and most closely."""
+        candidates = []
+        if tracing.number:
+            for holder in self._holders(NUMBER + tracing.number):
+                if holder.scheme != source.scheme:
+                    if _agree(holder.folded, tracing.folded):  # Agencies' numbers coincide by chance.
+                        candidates.append((holder, 9))
+                elif holder.rank == OWN and holder.state == LIVE:
+                    return holder
+                else:
+                    candidates.append((holder, 0))
+        for order, uri in enumerate(f"{tracing.uri} {tracing.identifiers}".split(), 1):
+            candidates += [(holder, order) for holder in self._holders(uri)]
+        if tracing.guess:
+            holders = self._holders(NUMBER + tracing.guess)
+            candidates += [(each, 8) for each in holders if each.scheme == source.scheme and _agree(each.folded, tracing.folded)]
+        groups: dict[tuple[bool, int, int, int], list[Holder]] = {}
+        for holder, order in candidates:
+            groups.setdefault((holder.scheme != source.scheme, order, holder.state, holder.rank), []).append(holder)
+        for _, holders in sorted(groups.items()):
+            if len(holders) == 1:
+                return holders[0]
+        return None
+
+    def _by_heading(self, source: Holder, tracing: Tracing, *, follow: bool) -> Holder | None:
+        """The one other record with this heading. With `follow`, a merged record stands for its survivor."""
+        kind = _ALIKE.get(tracing.kind, tracing.kind)
+        holders = [
+            holder
+            for holder in self._holders(HEADING + tracing.folded)
+            if holder.id != source.id and kind in (_ANY_KIND, _ALIKE.get(holder.kind, holder.kind))
+        ]
+        for at_home in (True, False):
+            near = [holder for holder in holders if (holder.scheme == source.scheme) == at_home]
+            found = [holder for holder in near if holder.state == LIVE]
+            if not found:
+                found = list({each.id: each for each in map(self._survivor, near) if each}.values()) if follow else near
+            if found:
+                return found[0] if len(found) == 1 else None
+        return None
+
+    def _successors(self, deleted: Holder) -> list[Holder]:
+        """The records that name this one as merged into them, and those that it names."""
+        claims = self._holders(NUMBER + deleted.number)
+        found = [each for each in claims if each.rank == FORMER and each.scheme == deleted.scheme]
+        if deleted.folded:
+            found += [each for each in self._holders(REPLACED_HEADING + deleted.folded) if each.scheme == deleted.scheme]
+        (packed,) = self._db.execute("SELECT packed FROM tracing WHERE id = ?", (deleted.id,)).fetchone()
+        for tracing in unpack_tracings(packed):
+            named = self._by_identifier(deleted, tracing)
+            if not named and BY_HEADING in tracing.flags:
+                named = self._by_heading(deleted, tracing, follow=False)
+            found += [named] if named else []
+        return list({each.id: each for each in found if each.id != deleted.id}.values())
+
+    def _survivors(self, deleted: Holder) -> list[Holder]:
+        """The live records at the ends of its chains of merges."""
+        seen, waiting, live = {deleted.id}, [deleted], []
+        while waiting:
+            for successor in self._successors(waiting.pop()):
+                if successor.id not in seen:
+                    seen.add(successor.id)
+                    (live if successor.state == LIVE else waiting).append(successor)
+        return live
+
+    def _survivor(self, deleted: Holder) -> Holder | None:
+        survivors = self._survivors(deleted)
+        return survivors[0] if len(survivors) == 1 else None
+
+    def _identifiers(self, ids: list[int]) -> dict[int, list[str]]:
+        found: dict[int, list[str]] = {}
+        for source, token in self._db.execute(
+            f"SELECT value, token FROM json_each(?) CROSS JOIN alias ON {rows_of('alias.id', 'value')}"
+            f" WHERE rank != {FORMER} AND substr(token, 2, 1) != ':'",
+            (listed(ids),),
+        ):
+            found.setdefault(source, []).append(token)
+        return found
+
+    def _shared_identity(self, source: Holder, identifiers: list[str]) -> list[Edge]:
+        if not identifiers or source.role != _CONCEPT:
+            return []
+        same = {
+            holder.id
+            for token in identifiers
+            for holder in self._holders(token)
+            if holder.scheme != source.scheme and holder.state == LIVE and holder.role == _CONCEPT and holder.rank != FORMER
+        }
+        return [(UNTRACED, target, Relation.EXACT_MATCH.value) for target in sorted(same)]
+
+
+def _agree(first: str, second: str) -> bool:
+    """Whether two folded headings are the same, but for dates or qualifiers that one of them adds."""
+    return bool(first and second) and (f"{first} ".startswith(f"{second} ") or f"{second} ".startswith(f"{first} "))

@@ -1,0 +1,104 @@
+"""The catalog's tables, the version of their format, and the way from older formats to this one."""
+
+import sqlite3
+from collections.abc import Callable
+
+FORMAT_VERSION = 1
+APPLICATION_ID = 0x4C444155  # "LDAU"
+# MIGRATIONS[n] turns format n into format n + 1, inside the transaction of a rebuild.
+MIGRATIONS: dict[int, Callable[[sqlite3.Connection], None]] = {}
+
+LIVE, DEPRECATED, WITHDRAWN = 0, 1, 2
+
+# A record's rows in alias, want, edge and form have the ids (record << SHIFT) + 0, 1, 2...
+# so that they are appended in order and found without an index.
+SHIFT = 20
+
+
+def rows_of(column: str, record: str) -> str:
+    """The SQL condition for one record's rows."""
+    return f"{column} BETWEEN {record} << {SHIFT} AND (({record} + 1) << {SHIFT}) - 1"
+
+
+# What cannot be made again. A change here needs a new format version and a migration.
+KEPT = """
+CREATE TABLE meta (name TEXT PRIMARY KEY, value TEXT NOT NULL) WITHOUT ROWID;
+CREATE TABLE scheme (name TEXT PRIMARY KEY, policy TEXT NOT NULL, triples TEXT NOT NULL) WITHOUT ROWID;
+CREATE TABLE record (
+    id INTEGER PRIMARY KEY, key TEXT NOT NULL UNIQUE, scheme TEXT NOT NULL, number TEXT NOT NULL,
+    state INTEGER NOT NULL, version TEXT NOT NULL, digest INTEGER NOT NULL,
+    role TEXT NOT NULL, kind TEXT NOT NULL, label TEXT NOT NULL, language TEXT NOT NULL, folded TEXT NOT NULL,
+    successor INTEGER
+);
+-- last_live is the version before a deletion, which may itself be no more than a number.
+CREATE TABLE source (id INTEGER PRIMARY KEY, marc TEXT NOT NULL, last_live TEXT);
+CREATE TABLE earlier (id INTEGER PRIMARY KEY, record INTEGER NOT NULL, replaced INTEGER NOT NULL, marc TEXT NOT NULL);
+CREATE INDEX earlier_record ON earlier (record);
+-- A former number keeps redirecting even after the record stops naming it.
+CREATE TABLE redirect (key TEXT PRIMARY KEY, record INTEGER NOT NULL) WITHOUT ROWID;
+CREATE TABLE stamp (id INTEGER PRIMARY KEY, state INTEGER NOT NULL, fingerprint INTEGER NOT NULL, changed INTEGER NOT NULL);
+-- An activity is about a record, or else about a scheme.
+CREATE TABLE activity (id INTEGER PRIMARY KEY, type TEXT NOT NULL, record INTEGER, scheme TEXT);
+CREATE TABLE page (id INTEGER PRIMARY KEY, first INTEGER NOT NULL, last INTEGER NOT NULL, published INTEGER NOT NULL);
+CREATE TABLE work (
+    record INTEGER NOT NULL, uri TEXT NOT NULL, role TEXT NOT NULL, title TEXT NOT NULL, PRIMARY KEY (record, uri, role)
+) WITHOUT ROWID;
+CREATE INDEX work_uri ON work (uri);
+CREATE TABLE outbox (id INTEGER PRIMARY KEY AUTOINCREMENT, added INTEGER NOT NULL, line TEXT NOT NULL);
+"""
+
+# What a rebuild drops and makes again. A change here needs only a new mapper version.
+DERIVED = {
+    "document": "TABLE document (id INTEGER PRIMARY KEY, triples BLOB NOT NULL)",
+    "tracing": "TABLE tracing (id INTEGER PRIMARY KEY, fingerprint INTEGER NOT NULL, packed TEXT NOT NULL)",
+    "linked": "TABLE linked (id INTEGER PRIMARY KEY, triples TEXT NOT NULL, shared TEXT NOT NULL)",
+    "shared": "TABLE shared (id INTEGER PRIMARY KEY, digest INTEGER NOT NULL UNIQUE, uses INTEGER NOT NULL, line TEXT NOT NULL)",
+    "alias": "TABLE alias (id INTEGER PRIMARY KEY, token TEXT NOT NULL, rank INTEGER NOT NULL)",
+    "want": "TABLE want (id INTEGER PRIMARY KEY, token TEXT NOT NULL)",
+    "edge": "TABLE edge (id INTEGER PRIMARY KEY, position INTEGER NOT NULL, target INTEGER NOT NULL, relation TEXT NOT NULL)",
+    "top": "TABLE top (id INTEGER PRIMARY KEY, scheme TEXT NOT NULL, folded TEXT NOT NULL)",
+    "tally": "TABLE tally (scheme TEXT, kind TEXT, state INTEGER, records INTEGER, PRIMARY KEY (scheme, kind, state))",
+    "form": "TABLE form (id INTEGER PRIMARY KEY, rank INTEGER NOT NULL, label TEXT NOT NULL, language TEXT NOT NULL,"
+    " exact TEXT NOT NULL, sort TEXT NOT NULL, name TEXT NOT NULL, words TEXT NOT NULL, kind TEXT NOT NULL, scheme TEXT NOT NULL)",
+    "form_words": "VIRTUAL TABLE form_words USING fts5 (words, content='', detail=none, columnsize=0, tokenize=ascii)",
+}
+# Made after a first load's rows, which is several times faster than keeping them up to date.
+INDEXES = {
+    "alias": ["alias_token ON alias (token, rank)"],
+    "want": ["want_token ON want (token)"],
+    "edge": ["edge_target ON edge (target, relation)"],
+    "top": ["top_folded ON top (folded)"],
+    "form": ["form_exact ON form (exact)", "form_name ON form (name)", "form_sort ON form (kind, sort) WHERE rank < 3"],
+}
+
+
+def create(db: sqlite3.Connection) -> None:
+    for statement in KEPT.split(";\n")[:-1]:
+        db.execute(statement)
+    db.execute(f"PRAGMA application_id = {APPLICATION_ID}")
+    db.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+
+
+def format_version(db: sqlite3.Connection) -> int:
+    return int(db.execute("PRAGMA user_version").fetchone()[0])
+
+
+def migrate(db: sqlite3.Connection) -> bool:
+    """Bring the kept tables up to date, and say whether they were behind."""
+    found = format_version(db)
+    for version in range(found, FORMAT_VERSION):
+        MIGRATIONS[version](db)
+        db.execute(f"PRAGMA user_version = {version + 1}")
+    return found < FORMAT_VERSION
+
+
+def reset_derived(db: sqlite3.Connection) -> None:
+    for name, definition in DERIVED.items():
+        db.execute(f"DROP TABLE IF EXISTS {name}")
+        db.execute(f"CREATE {definition}")
+
+
+def index(db: sqlite3.Connection, *tables: str) -> None:
+    for table in tables:
+        for definition in INDEXES[table]:
+            db.execute(f"CREATE INDEX IF NOT EXISTS {definition}")

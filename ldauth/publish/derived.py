@@ -1,0 +1,84 @@
+"""The triple store and the dumps for a state of the catalog, made beside the old ones before it is committed."""
+
+import sqlite3
+from collections import deque
+from concurrent.futures import Future
+from contextlib import ExitStack
+from pathlib import Path
+
+from ldauth.catalog import blocks
+from ldauth.catalog.changes import Changes
+from ldauth.catalog.policies import stored_policies
+from ldauth.publish.dumps import DumpWriter, Piece, make_pieces
+from ldauth.publish.progress import Progress
+from ldauth.publish.workers import Workers
+from ldauth.store import building
+
+_PIECE_BYTES = 24 << 20  # The bulk loader takes about twelve times this much memory.
+
+
+class BulkStore:
+    """Feeds a new generation in another process, while this one goes on."""
+
+    def __init__(self, generation: Path, stack: ExitStack) -> None:
+        generation.mkdir(parents=True)
+        self._generation, self._stack = generation, stack
+        self._workers: Workers | None = None
+        self._waiting: list[bytes] = []
+        self._size = 0
+        self._running: deque[Future[None]] = deque()
+
+    def add(self, triples: bytes) -> None:
+        self._waiting.append(triples)
+        self._size += len(triples)
+        if self._size >= _PIECE_BYTES:
+            self._workers = self._workers or self._stack.enter_context(Workers(1))
+            self._send(self._workers)
+
+    def _send(self, workers: Workers) -> None:
+        while len(self._running) > 1:
+            self._running.popleft().result()
+        self._running.append(workers.submit(building.bulk_add, self._generation, b"".join(self._waiting)))
+        self._waiting, self._size = [], 0
+
+    def finish(self) -> None:
+        workers = self._workers or self._stack.enter_context(Workers(1, inline=2))
+        self._send(workers)
+        self._running.append(workers.submit(building.bulk_finish, self._generation))
+        for task in self._running:
+            task.result()
+
+
+def change_store(changes: Changes, previous: Path, generation: Path) -> None:
+    building.checkpoint(previous, generation)
+    building.change(generation, changes.delta(added=False), changes.delta(added=True))
+
+
+def write_blocks(
+    db: sqlite3.Connection, base: str, store: BulkStore | None, dumps: DumpWriter | None, workers: Workers, progress: Progress
+) -> None:
+    """One pass over the catalog serves both."""
+    every = list(blocks.all_blocks(db))
+    changed, policies = blocks.changed_blocks(db), stored_policies(db)
+    progress.stage("Writing the store" if store else "Writing the dumps", len(every))
+    pending: deque[tuple[blocks.Block, list[Piece] | Future[list[Piece]]]] = deque()
+
+    def drain(keep: int) -> None:
+        while dumps and len(pending) > keep:
+            block, pieces = pending.popleft()
+            dumps.add(block, pieces.result() if isinstance(pieces, Future) else pieces)
+
+    for block in every:
+        old = dumps.old_pieces(block) if dumps and block not in changed else None
+        stored = blocks.stored_triples(db, block) if store or not old else []
+        if store:
+            store.add(blocks.expand(stored).encode())
+        if dumps:
+            pending.append((block, old or workers.submit(make_pieces, base, policies, stored, blocks.stored_records(db, block))))
+            drain(keep=32)
+        progress.advance(1)
+    drain(keep=0)
+    if dumps:
+        dumps.finish()
+    if store:
+        store.finish()

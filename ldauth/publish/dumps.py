@@ -1,0 +1,120 @@
+"""The gzipped dumps.
+
+Each block of the catalog is deflated by itself, so an update compresses only the blocks that changed and copies
+the rest. The file is still one gzip member: some readers stop silently after the first of several.
+"""
+
+import hashlib
+import json
+import os
+import struct
+from contextlib import ExitStack
+from pathlib import Path
+from typing import BinaryIO, NamedTuple, Self
+
+from zlib_ng import zlib_ng
+
+from ldauth.authority import Policy, publishable
+from ldauth.catalog.blocks import Block, expand
+from ldauth.marc import MARCXML_HEAD, MARCXML_TAIL, Record, to_marcxml
+from ldauth.rdf.syntaxes import syntax
+
+NAMES = ("authorities.nt.gz", "authorities.ttl.gz", "authorities.marcxml.gz")
+CHECKSUMS = "SHA256SUMS"
+_INDEX = "blocks.json"
+_GZIP_HEADER = b"\x1f\x8b\x08\x00\x00\x00\x00\x00\x00\xff"
+_LAST_BLOCK = b"\x03\x00"
+
+
+class Piece(NamedTuple):
+    deflated: bytes
+    size: int
+    crc: int
+
+
+def _deflate(text: str) -> Piece:
+    content = text.encode()
+    deflater = zlib_ng.compressobj(2, wbits=-15)
+    return Piece(deflater.compress(content) + deflater.flush(zlib_ng.Z_FULL_FLUSH), len(content), zlib_ng.crc32(content))
+
+
+def make_pieces(
+    base: str, policies: dict[str, Policy], stored: list[tuple[bytes, str]], records: list[tuple[str, str]]
+) -> list[Piece]:
+    """One block in each of the formats."""
+    triples = expand(stored)
+    xml = "".join([to_marcxml(publishable(Record.unpack(marc), policies[scheme])) for scheme, marc in records])
+    return [_deflate(triples), _deflate(syntax("ttl", base).body(triples)), _deflate(xml)]
+
+
+class _Gzip:
+    def __init__(self, file: BinaryIO) -> None:
+        self._file, self.sha256 = file, hashlib.sha256()
+        self._size = self._crc = 0
+        self._write(_GZIP_HEADER)
+
+    def _write(self, content: bytes) -> None:
+        self._file.write(content)
+        self.sha256.update(content)
+
+    def add(self, piece: Piece) -> list[int]:
+        """Returns what is needed to copy the piece out again."""
+        start = self._file.tell()
+        self._write(piece.deflated)
+        self._crc = zlib_ng.crc32_combine(self._crc, piece.crc, piece.size)
+        self._size += piece.size
+        return [start, len(piece.deflated), piece.size, piece.crc]
+
+    def finish(self) -> None:
+        self._write(_LAST_BLOCK + struct.pack("<II", self._crc, self._size & 0xFFFFFFFF))
+        self._file.flush()
+        os.fsync(self._file.fileno())
+
+
+def is_whole(folder: Path) -> bool:
+    return all((folder / name).is_file() for name in (*NAMES, CHECKSUMS, _INDEX))
+
+
+class DumpWriter:
+    def __init__(self, folder: Path, base: str, previous: Path | None) -> None:
+        self._folder, self._base, self._previous = folder, base, previous
+        self._index: dict[str, list[list[int]]] = {}
+        self._old_index = json.loads((previous / _INDEX).read_bytes()) if previous else {}
+
+    def __enter__(self) -> Self:
+        self._folder.mkdir(parents=True)
+        with ExitStack() as files:
+            self._old = [files.enter_context((self._previous / name).open("rb")) for name in NAMES] if self._previous else []
+            self._gzips = [_Gzip(files.enter_context((self._folder / name).open("wb"))) for name in NAMES]
+            self._add_texts("", syntax("ttl", self._base).head, MARCXML_HEAD)
+            self._files = files.pop_all()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._files.close()
+
+    def _add_texts(self, *texts: str) -> None:
+        for gzip, text in zip(self._gzips, texts, strict=True):
+            gzip.add(_deflate(text))
+
+    def old_pieces(self, block: Block) -> list[Piece] | None:
+        if not (places := self._old_index.get(f"{block.part}/{block.number}")):
+            return None
+        return [
+            Piece(os.pread(file.fileno(), length, start), size, crc)
+            for file, (start, length, size, crc) in zip(self._old, places, strict=True)
+        ]
+
+    def add(self, block: Block, pieces: list[Piece]) -> None:
+        self._index[f"{block.part}/{block.number}"] = [gzip.add(piece) for gzip, piece in zip(self._gzips, pieces, strict=True)]
+
+    def finish(self) -> None:
+        self._add_texts("", "", MARCXML_TAIL)
+        for gzip in self._gzips:
+            gzip.finish()
+        sums = "".join(f"{gzip.sha256.hexdigest()}  {name}\n" for gzip, name in zip(self._gzips, NAMES, strict=True))
+        for name, text in ((CHECKSUMS, sums), (_INDEX, json.dumps(self._index))):
+            with (self._folder / name).open("w") as file:
+                file.write(text)
+                file.flush()
+                os.fsync(file.fileno())

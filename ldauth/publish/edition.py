@@ -1,0 +1,187 @@
+"""A change to a data folder, from taking the lock to the one commit that publishes all of it."""
+
+import secrets
+import sqlite3
+import time
+from collections import deque
+from collections.abc import Iterator
+from concurrent.futures import Future
+from contextlib import ExitStack, contextmanager, suppress
+from itertools import groupby
+
+from ldauth.catalog import connect, exists, feed, schema, settling, tables, writer_lock
+from ldauth.catalog.changes import Changes
+from ldauth.catalog.connection import open_database
+from ldauth.catalog.entries import Derived, digest
+from ldauth.catalog.policies import dump_policy, policy_of, stored_policies
+from ldauth.catalog.transaction import Transaction, flush_folder, scrub, transaction
+from ldauth.errors import LdauthError
+from ldauth.publish import derived, dumps
+from ldauth.publish.draft import Draft
+from ldauth.publish.mapping import Mapping, Warnings
+from ldauth.publish.progress import Progress
+from ldauth.publish.workers import Workers, mapping_workers
+from ldauth.rdf import MAPPER_VERSION
+from ldauth.rdf.links import LinkMapper
+from ldauth.rdf.schemes import scheme_triples
+from ldauth.settings import Settings
+from ldauth.store import building, generations
+
+DEFAULT_BASE = "http://127.0.0.1:8000/"
+
+
+class Edition(Draft):
+    def __init__(self, pending: Transaction, settings: Settings, workers: Workers, progress: Progress, *, rebuild: bool) -> None:
+        self._transaction, meta = pending, pending.meta
+        self.notices: list[str] = []
+        self.store_error = ""
+        self.is_published = False
+        base = settings.base_uri or meta.get("base_uri") or DEFAULT_BASE
+        if base != meta.get("base_uri", base) and not rebuild:
+            raise LdauthError(
+                f"{settings.data}: its URIs begin with {meta['base_uri']}, not {base}. "
+                f"To change every one of them, run `ldauth rebuild --base-uri {base}`."
+            )
+        migrated = schema.migrate(pending.db)
+        if not pending.is_first and not rebuild and (migrated or is_outdated(pending.db, meta, settings)):
+            self.notices.append("The mapping or its settings have changed, so every record is mapped again.")
+            rebuild = True
+        triples = None if rebuild or pending.is_first else int(meta["triples"])
+        super().__init__(pending.db, settings, base, workers, progress, triples)
+        self.now = max(self.now, int(meta.get("changed", 0)) + 1)  # Last-Modified must tell any two loads apart.
+
+    def publish(self, *, erasing: bool = False) -> None:
+        """`erasing` leaves no file that holds what was removed."""
+        meta, settings, changes = self._transaction.meta, self.settings, self.changes
+        tables.finish(changes)
+        changed = self.settle() or changes.anew
+        before, name = dict(meta), f"{time.strftime('%Y%m%dT%H%M%S', time.gmtime(self.now))}-{secrets.token_hex(3)}"
+        with ExitStack() as stack:
+            store = self._store(name, stack, changed=bool(changed), anew=erasing or not changes.has_delta)
+            dumper = self._dumps(name, stack, changed=bool(changed))
+            if store or dumper:
+                derived.write_blocks(self.db, self.base, store, dumper, self.workers, self.progress)
+        for part in ("store", "dumps"):
+            if (settings.data / part / name).is_dir():
+                flush_folder(settings.data / part / name)
+                flush_folder(settings.data / part)
+        if changed:
+            meta.update(base_uri=self.base, mapper_version=str(MAPPER_VERSION), triples=str(changes.triples))
+            meta.update(changed=str(self.now), loaded_at=time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime(self.now)))
+        if erasing:
+            meta["unscrubbed"] = "1"
+        if meta != before or self.db.execute("SELECT 1 FROM touched LIMIT 1").fetchone():
+            self._transaction.commit()
+        self.is_published = True
+
+    def _store(self, name: str, stack: ExitStack, *, changed: bool, anew: bool) -> derived.BulkStore | None:
+        meta, parent = self._transaction.meta, self.settings.data / "store"
+        if self.settings.store_query_url:
+            self._queue_for_external_store(anew=not self.changes.has_delta)
+            return None
+        if meta.get("external_store"):
+            meta.update(external_store="", store_reload="")
+            self.db.execute("DELETE FROM outbox")
+        previous = parent / meta["generation"] if meta.get("generation") else None
+        if previous and not anew and not building.is_sound(previous):
+            self.notices.append(f"{previous}: lost or damaged, so the store is made again.")
+            previous = None
+        if previous and not changed:
+            return None
+        meta["generation"] = name
+        if previous and not anew:
+            derived.change_store(self.changes, previous, parent / name)
+            return None
+        return derived.BulkStore(parent / name, stack)
+
+    def _queue_for_external_store(self, *, anew: bool) -> None:
+        meta = self._transaction.meta
+        target = str(digest(f"{self.settings.store_query_url} {self.settings.store_graph}"))
+        if anew or meta.get("external_store") != target or meta.get("store_reload"):
+            self.db.execute("DELETE FROM outbox")
+            meta["store_reload"] = "1"
+        else:
+            self.changes.fill_outbox()
+        meta.update(generation="", external_store=target)
+
+    def _dumps(self, name: str, stack: ExitStack, *, changed: bool) -> dumps.DumpWriter | None:
+        meta, parent = self._transaction.meta, self.settings.data / "dumps"
+        if not self.settings.dumps:
+            meta["dumps"] = ""
+            return None
+        previous = parent / meta["dumps"] if meta.get("dumps") and not self.changes.anew else None
+        previous = previous if previous and dumps.is_whole(previous) else None
+        if previous and not changed:
+            return None
+        meta["dumps"] = name
+        return stack.enter_context(dumps.DumpWriter(parent / name, self.base, previous))
+
+
+def is_outdated(db: sqlite3.Connection, meta: dict[str, str], settings: Settings) -> bool:
+    """Whether the same records would now be mapped differently."""
+    policies = stored_policies(db)
+    return meta["mapper_version"] != str(MAPPER_VERSION) or any(policies[name] != policy_of(settings, name) for name in policies)
+
+
+@contextmanager
+def disk_errors(place: object) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, sqlite3.DatabaseError) as error:
+        if isinstance(error, BrokenPipeError | sqlite3.ProgrammingError | sqlite3.IntegrityError):
+            raise
+        cause = getattr(error, "strerror", None) or error
+        raise LdauthError(f"{place}: {cause}. Nothing was changed. Check free space and permissions, then try again.") from error
+
+
+@contextmanager
+def editing(settings: Settings, progress: Progress, *, create: bool = False, rebuild: bool = False) -> Iterator[Edition]:
+    """Nothing changes unless the edition is published."""
+    folder = settings.data
+    if not create:
+        open_database(folder).close()
+    is_new = not folder.exists()
+    with disk_errors(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+    with writer_lock(folder, settings.lock_timeout):
+        try:
+            with disk_errors(folder), transaction(folder) as pending, mapping_workers() as workers:
+                _sweep(settings, pending.meta)
+                edition = Edition(pending, settings, workers, progress, rebuild=rebuild)
+                yield edition
+        finally:
+            leftovers = _tidy(settings)
+            if is_new:
+                with suppress(OSError):
+                    folder.rmdir()
+        edition.notices += leftovers
+        if settings.store_query_url and edition.is_published:
+            from ldauth.publish.sync import push  # Its client is slow to import.
+            from ldauth.store import StoreError
+
+            try:
+                push(settings, progress)
+            except StoreError as error:
+                edition.store_error = f"{error} The catalog has the change and the store is behind: run `ldauth sync`."
+
+
+def _sweep(settings: Settings, meta: dict[str, str]) -> None:
+    for part, kept in (("store", "generation"), ("dumps", "dumps")):
+        generations.sweep(settings.data / part, meta.get(kept, ""), wait=bool(meta.get("unscrubbed")))
+        with suppress(OSError):
+            (settings.data / part).rmdir()
+
+
+def _tidy(settings: Settings) -> list[str]:
+    """Remove what the committed catalog does not name. Whatever fails here, the next run does."""
+    try:
+        meta = {}
+        if exists(settings.data):
+            with connect(settings.data) as db:
+                meta = dict(db.execute("SELECT name, value FROM meta"))
+        _sweep(settings, meta)
+        if meta.get("unscrubbed") and not scrub(settings.data):
+            return ["A long read keeps erased text in the catalog's log. The next `ldauth load` removes it."]
+    except (OSError, sqlite3.Error, LdauthError) as error:
+        return [f"{settings.data}: old files could not be removed ({error}). The next `ldauth load` tries again."]
+    return []

@@ -1,0 +1,148 @@
+"""Files into a draft: reading here, mapping in the workers, and an account of what went wrong."""
+
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import Future
+from dataclasses import dataclass, field
+from itertools import islice
+
+from ldauth.authority.text import squeeze
+from ldauth.catalog.entries import Derived, record_digest
+from ldauth.catalog.intake import Incoming, Intake
+from ldauth.errors import LdauthError
+from ldauth.marc import Entry, MarcError, RejectFile, Source, WarningLog, place, read, total_size
+from ldauth.publish.draft import Draft
+from ldauth.publish.mapping import Mapping, Warnings
+from ldauth.publish.progress import Progress
+from ldauth.settings import Settings
+
+_BATCH = 400
+_BATCH_BYTES = 4_000_000
+_MOST_ERRORS_KEPT = 50
+
+
+@dataclass
+class Report:
+    """What became of the records that were read. `messages` are for people; the first ones are the errors."""
+
+    read: int = 0
+    added: int = 0
+    updated: int = 0
+    unchanged: int = 0
+    stale: int = 0
+    deleted: int = 0
+    rejected: int = 0
+    warnings: int = 0
+    failed: bool = False  # Some input was not taken, or the external store is behind.
+    messages: list[str] = field(default_factory=list)
+
+    def counts(self) -> dict[str, int]:
+        return {name: value for name, value in vars(self).items() if type(value) is int}
+
+
+class Account:
+    """Counts what is read, and keeps the errors, the warnings and the rejected records."""
+
+    def __init__(self, rejects: RejectFile | None = None) -> None:
+        self.read = self.rejected = self.errors = 0
+        self.warnings = WarningLog()
+        self._messages: list[str] = []
+        self._rejects = rejects
+
+    def records(self, sources: Sequence[Source], settings: Settings, encoding: str | None, progress: Progress) -> Iterator[Entry]:
+        """The entries that hold a record. The others are accounted for here."""
+        try:
+            progress.stage("Reading", total_size(sources))
+            for entry in read(sources, encoding=encoding, max_record_bytes=settings.max_record_bytes, progress=progress.advance):
+                self.read += entry.number > 0
+                if entry.warnings:
+                    self.warn(entry, entry.warnings)
+                if entry.record:
+                    yield entry
+                elif entry.error:
+                    self.reject(entry, entry.error)
+        except MarcError as error:
+            raise LdauthError(str(error)) from error
+
+    def warn(self, entry: Entry, warnings: Iterable[tuple[str, str]]) -> None:
+        for tag, cause in warnings:
+            self.warnings.add(entry.source, entry.number, entry.identifier, tag, cause)
+
+    def reject(self, entry: Entry, cause: str) -> None:
+        self.errors += 1
+        self.rejected += entry.number > 0
+        if self._rejects and entry.number:
+            self._rejects.add(entry)
+        if self.errors <= _MOST_ERRORS_KEPT:
+            self._messages.append(f"{place(entry.source, entry.number, entry.identifier)}: {cause.rstrip('.')}.")
+
+    def messages(self, most: int = _MOST_ERRORS_KEPT) -> list[str]:
+        messages = self._messages[:most]
+        if self.errors > most:
+            messages.append(f"And {self.errors - most:,} more errors. `ldauth check` lists them all.")
+        if self._rejects and self._rejects.paths:
+            messages.append(f"Rejected records are saved, unchanged, in {' and '.join(map(str, self._rejects.paths))}.")
+        return messages + self.warnings.lines()
+
+    def refusal(self, reason: str) -> LdauthError:
+        return LdauthError("\n".join([*self.messages(10 if self.read > self.rejected else 3), reason]))
+
+    def report(self) -> Report:
+        return Report(self.read, rejected=self.rejected, warnings=self.warnings.count, failed=bool(self.errors), messages=self.messages())
+
+
+_Batch = tuple[list[Entry], list[Incoming], list[int], Future[list[tuple[Derived | str, Warnings]]]]
+
+
+def ingest(draft: Draft, mapping: Mapping, intake: Intake, entries: Iterator[Entry], account: Account) -> None:
+    pending: deque[_Batch] = deque()
+    for batch, items in _batches(entries):
+        held = intake.held_digests([item.number for item in items])
+        new = [position for position, item in enumerate(items) if item.digest not in held]
+        pending.append((batch, items, new, draft.workers.submit(mapping.derive_all, [(items[at].marc, None) for at in new])))
+        if len(pending) > draft.workers.count * 2:
+            _take(intake, account, *pending.popleft())
+    while pending:
+        _take(intake, account, *pending.popleft())
+
+
+def _batches(entries: Iterator[Entry]) -> Iterator[tuple[list[Entry], list[Incoming]]]:
+    while True:
+        batch, items, size = [], [], 0
+        for entry in islice(entries, _BATCH):
+            assert entry.record
+            marc = entry.record.pack()
+            batch.append(entry)
+            items.append(Incoming(squeeze(entry.identifier), marc, record_digest(marc), None))
+            if (size := size + len(marc)) > _BATCH_BYTES:
+                break
+        if not batch:
+            return
+        yield batch, items
+
+
+def _take(
+    intake: Intake,
+    account: Account,
+    entries: list[Entry],
+    items: list[Incoming],
+    mapped: list[int],
+    task: Future[list[tuple[Derived | str, Warnings]]],
+) -> None:
+    rejected = set()
+    for position, (result, warnings) in zip(mapped, task.result(), strict=True):
+        if isinstance(result, str):
+            account.reject(entries[position], result)
+            rejected.add(position)
+        else:
+            items[position] = Incoming(result.number, items[position].marc, items[position].digest, result)
+            account.warn(entries[position], warnings)
+    kept = [position for position in range(len(items)) if position not in rejected]
+    for refusal in intake.take([items[position] for position in kept]):
+        entry = entries[kept[refusal.position]]
+        if refusal.is_rejection:
+            account.reject(entry, refusal.cause)
+        else:
+            account.warn(entry, [("", refusal.cause)])
+
+

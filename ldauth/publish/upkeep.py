@@ -1,0 +1,97 @@
+"""`status`, `rebuild`, `backup` and `withdraw`."""
+
+import shutil
+import sqlite3
+from contextlib import closing, suppress
+from pathlib import Path
+from typing import Any
+
+from ldauth.authority.text import squeeze
+from ldauth.catalog import LIVE, WITHDRAWN, Catalog, connect, schema, tables, writer_lock
+from ldauth.catalog.connection import FILE_NAME
+from ldauth.errors import LdauthError
+from ldauth.publish.draft import describe_scheme
+from ldauth.publish.edition import Edition, disk_errors, editing, is_outdated
+from ldauth.publish.progress import Progress
+from ldauth.rdf.uris import key_in
+from ldauth.settings import FILE_NAME as SETTINGS_FILE
+from ldauth.settings import Settings
+from ldauth.store import building
+
+
+def status(settings: Settings) -> dict[str, Any]:
+    with Catalog(settings.data) as catalog, catalog.snapshot():
+        meta, schemes, problems = catalog.meta, dict.fromkeys(catalog.policies, 0), []
+        for scheme, _, state, records in catalog.tally():
+            schemes[scheme] += records if state == LIVE else 0
+        if catalog.store_behind:
+            problems.append("The external store is behind. Run `ldauth sync`.")
+        if catalog.store_path and not building.is_sound(catalog.store_path):
+            problems.append("The triple store is lost or damaged. Run `ldauth rebuild`.")
+        described = all(catalog.scheme_triples(name) == describe_scheme(settings, catalog.base, name) for name in schemes)
+        same_store = bool(settings.store_query_url) == (catalog.store_path is None)
+        if not described or not same_store or is_outdated(catalog.db, meta, settings):
+            problems.append("The data was published with other settings or by another version. Run `ldauth rebuild`.")
+        return {
+            "base_uri": catalog.base,
+            **catalog.counts(),
+            "schemes": schemes,
+            "loaded_at": meta["loaded_at"],
+            "store": "embedded" if catalog.store_path else "external",
+            "store_behind": catalog.store_behind,
+            "format_version": schema.format_version(catalog.db),
+            "mapper_version": int(meta["mapper_version"]),
+            "problems": problems,
+        }
+
+
+def rebuild(settings: Settings, progress: Progress) -> Edition:
+    with editing(settings, progress, rebuild=True) as edition:
+        edition.publish()
+    return edition
+
+
+def withdraw(settings: Settings, key: str, progress: Progress) -> Edition:
+    with editing(settings, progress) as edition:
+        wanted = squeeze(key_in(edition.base, key) or key)
+        found = edition.db.execute("SELECT id, state FROM record WHERE key = ?", (wanted,)).fetchone()
+        if not found:
+            raise LdauthError(f"{settings.data}: no record has the key {wanted}. A key is the 001, or SCHEME:001 in a named scheme.")
+        if found[1] != WITHDRAWN:
+            tables.erase(edition.changes, found[0])
+        edition.publish(erasing=found[1] != WITHDRAWN)
+    return edition
+
+
+def backup(settings: Settings, destination: Path) -> None:
+    """Loads wait for it and the server does not. It appears whole or not at all."""
+    destination = destination.resolve()
+    if destination.exists() and (not destination.is_dir() or any(destination.iterdir())):
+        raise LdauthError(f"{destination}: already holds something. Name a new or empty folder.")
+    with Catalog(settings.data) as catalog, writer_lock(settings.data, settings.lock_timeout), disk_errors(destination):
+        is_new = not destination.exists()
+        destination.mkdir(parents=True, exist_ok=True)
+        try:
+            _copy(catalog, settings, destination)
+        except BaseException:
+            for path in destination.iterdir():
+                shutil.rmtree(path) if path.is_dir() else path.unlink()
+            if is_new:
+                with suppress(OSError):
+                    destination.rmdir()
+            raise
+
+
+def _copy(catalog: Catalog, settings: Settings, destination: Path) -> None:
+    """Real copies, not links: a backup must outlive damage to the original. The catalog comes last."""
+    for path in (catalog.store_path, catalog.dumps_path, settings.data / SETTINGS_FILE, settings.logo and settings.data / settings.logo):
+        if path and path.exists() and path.is_relative_to(settings.data) and ".." not in path.relative_to(settings.data).parts:
+            copy = destination / path.relative_to(settings.data)
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            (shutil.copytree if path.is_dir() else shutil.copy2)(path, copy)
+    partial = destination / f"{FILE_NAME}.new"
+    with closing(sqlite3.connect(partial)) as db:
+        catalog.db.backup(db)
+    partial.rename(destination / FILE_NAME)
+    with connect(destination):  # Proves that it opens, and leaves its lock files.
+        pass

@@ -1,0 +1,74 @@
+"""The triples that join a record to others, to outside resources, and to the works by and about it."""
+
+from collections.abc import Iterable
+from functools import lru_cache
+
+from ldauth.authority import Connection, Relation
+from ldauth.rdf.terms import Terms, literal
+from ldauth.rdf.uris import concept_uri
+
+# Every other relation is skos:related, with a term of ours beside it.
+_PROPERTIES = {
+    Relation.RELATED: ("skos:related",),
+    Relation.BROADER: ("skos:broader",),
+    Relation.NARROWER: ("skos:narrower",),
+    Relation.EXACT_MATCH: ("skos:exactMatch",),
+    Relation.CLOSE_MATCH: ("skos:closeMatch",),
+    Relation.BROAD_MATCH: ("skos:broadMatch",),
+    Relation.NARROW_MATCH: ("skos:narrowMatch",),
+    Relation.RELATED_MATCH: ("skos:relatedMatch",),
+    Relation.SEE: ("rdfs:seeAlso",),
+    Relation.SEE_FROM: ("rdfs:seeAlso",),
+    Relation.REPLACED_BY: ("dct:isReplacedBy",),
+    Relation.REPLACES: ("dct:replaces",),
+    Relation.EARLIER_NAME: ("skos:related", "mads:hasEarlierEstablishedForm"),
+    Relation.LATER_NAME: ("skos:related", "mads:hasLaterEstablishedForm"),
+}
+_HIERARCHICAL = {"skos:broader", "skos:narrower", "skos:broadMatch", "skos:narrowMatch"}
+_INEXACT = {"skos:closeMatch", "skos:broadMatch", "skos:narrowMatch", "skos:relatedMatch"}
+WORK_PROPERTIES = {"creator": "dct:creator", "contributor": "dct:contributor", "subject": "dct:subject",
+                   "form": "schema:genre", "work": "schema:exampleOfWork", "series": "dct:isPartOf",
+                   "related": "dct:relation"}  # fmt: skip
+
+
+@lru_cache(4096)
+def properties(relations: tuple[str, ...]) -> list[str]:
+    """The properties for one pair, less those that SKOS forbids beside the others."""
+    names = {name for each in relations if each for name in _PROPERTIES.get(Relation(each), ("skos:related", f"ld:{each}"))}
+    if "skos:exactMatch" in names:
+        names -= _INEXACT
+    if names & _HIERARCHICAL:
+        names -= {"skos:related", "skos:relatedMatch"}
+    return sorted(names)
+
+
+class LinkMapper:
+    def __init__(self, base: str) -> None:
+        self.base = base
+        self.terms = Terms(base)
+
+    def triples(
+        self, scheme: str, number: str, connections: Iterable[Connection], works: Iterable[tuple[str, str, str]] = ()
+    ) -> tuple[str, str]:
+        """The record's own lines, and those about outside resources, which other records may state too."""
+        base, terms = self.base, self.terms
+        uri = concept_uri(base, scheme, number)
+        targets: dict[str, tuple[str, ...]] = {}
+        own, shared = set(), set()
+        for relation, held_scheme, held_number, outside, fragment, label, language in connections:
+            if held_number:
+                target = concept_uri(base, held_scheme, held_number)
+            else:
+                target = outside or f"{uri}#{fragment}"
+                if label:
+                    (shared if outside else own).add(f"<{target}> {terms['rdfs:label']} {literal(label, language)} .\n")
+            targets[target] = (*targets[target], relation) if target in targets else (relation,)
+        for work, role, title in works:
+            own.add(self.work_link(work, role, uri))
+            if title:
+                shared.add(f"<{work}> {terms['dct:title']} {literal(title)} .\n")
+        lines = [f"<{uri}> {terms[name]} <{target}> .\n" for target, each in targets.items() for name in properties(each)]
+        return "".join(sorted(lines) + sorted(own)), "".join(sorted(shared))
+
+    def work_link(self, work: str, role: str, concept: str) -> str:
+        return f"<{work}> {self.terms[WORK_PROPERTIES[role]]} <{concept}> .\n"

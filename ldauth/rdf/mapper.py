@@ -1,0 +1,170 @@
+"""The triples that a record gives by itself, whatever other records are held."""
+
+from ldauth.authority import Authority, Entity, Kind, NoteKind, Role
+from ldauth.rdf.terms import Terms, date_literal, literal
+from ldauth.rdf.uris import classification_uri, concept_uri, scheme_uri
+
+_ROLE_CLASSES = {Role.REFERENCE: "ld:ReferenceEntry", Role.EXPLANATORY: "ld:ExplanatoryEntry"}
+_HEADING_CLASSES = {
+    Kind.PERSON: "mads:PersonalName",
+    Kind.FAMILY: "mads:FamilyName",
+    Kind.BODY: "mads:CorporateName",
+    Kind.MEETING: "mads:ConferenceName",
+    Kind.PLACE: "mads:Geographic",
+    Kind.TRADEMARK: "ld:Trademark",
+    Kind.DEVICE: "ld:Device",
+    Kind.CHARACTER: "ld:Character",
+    Kind.TITLE: "mads:Title",
+    Kind.NAME_TITLE: "mads:NameTitle",
+    Kind.TOPIC: "mads:Topic",
+    Kind.PERIOD: "mads:Temporal",
+    Kind.PUBLICATION_PLACE: "mads:HierarchicalGeographic",
+    Kind.FORM: "mads:GenreForm",
+}
+# An entity's class, then the properties for its first and last dates, and for where those were.
+_SPAN = ("schema:startDate", "schema:endDate", "schema:location", "schema:location")
+_WORK = ("schema:CreativeWork", "schema:dateCreated", "schema:endDate", "schema:locationCreated", "schema:location")
+_ENTITIES = {
+    Kind.PERSON: ("schema:Person", "schema:birthDate", "schema:deathDate", "schema:birthPlace", "schema:deathPlace"),
+    Kind.BODY: ("schema:Organization", "schema:foundingDate", "schema:dissolutionDate", "schema:foundingLocation", "schema:location"),
+    Kind.FAMILY: ("foaf:Group", *_SPAN),
+    Kind.MEETING: ("schema:Event", *_SPAN),
+    Kind.PLACE: ("schema:Place", *_SPAN),
+    Kind.PUBLICATION_PLACE: ("schema:Place", *_SPAN),
+    Kind.TRADEMARK: ("schema:Brand", *_SPAN),
+    Kind.TITLE: _WORK,
+    Kind.NAME_TITLE: _WORK,
+}  # fmt: skip
+_NOTES = {
+    NoteKind.GENERAL: ("skos:note",),
+    NoteKind.SCOPE: ("skos:scopeNote",),
+    NoteKind.BIOGRAPHY: ("ld:biographicalNote", "skos:note"),  # Few clients infer from a sub-property.
+    NoteKind.SOURCE: ("dct:source",),
+    NoteKind.SOURCE_NOT_FOUND: ("ld:sourceNotFound",),
+    NoteKind.CHANGE: ("skos:changeNote",),
+    NoteKind.EDITORIAL: ("skos:editorialNote",),
+}
+_FACTS = {
+    "occupation": "schema:jobTitle",
+    "field": "schema:knowsAbout",
+    "affiliation": "schema:affiliation",
+    "place": "schema:location",
+}
+_CLASSIFICATIONS = {"udc": "dct:UDC", "ddc": "dct:DDC", "lcc": "dct:LCC"}
+_TRUE = '"true"^^<http://www.w3.org/2001/XMLSchema#boolean>'
+
+Statements = list[tuple[str, str]]
+
+
+class Mapper:
+    def __init__(self, base: str) -> None:
+        self.base = base
+        self.terms = Terms(base)
+
+    def triples(self, authority: Authority, scheme: str) -> str:
+        uri = concept_uri(self.base, scheme, authority.number)
+        statements = self._record(authority, scheme)
+        _labels(authority, statements)
+        self._notes(authority, statements)
+        is_concept = authority.role is Role.CONCEPT
+        for same in authority.same_records:
+            if not same.startswith(self.base):
+                statements.append(("skos:exactMatch" if is_concept else "rdfs:seeAlso", f"<{same}>"))
+        if not authority.has_entity:
+            for same in authority.same_entities:  # A topic is near to, not the same as, the thing that it is about.
+                statements.append(("skos:closeMatch" if is_concept else "rdfs:seeAlso", f"<{same}>"))
+            return self._lines(f"<{uri}>", statements)
+        entity = f"<{uri}#entity>"
+        statements.append(("foaf:focus", entity))
+        about = self._entity(authority.entity, authority.headings[0].kind)
+        about += [("owl:sameAs", f"<{same}>") for same in authority.same_entities]
+        return self._lines(f"<{uri}>", statements) + self._lines(entity, about)
+
+    def _lines(self, subject: str, statements: Statements) -> str:
+        terms = self.terms
+        return "".join([f"{subject} {terms[name]} {value} .\n" for name, value in dict.fromkeys(statements)])
+
+    def _record(self, authority: Authority, scheme: str) -> Statements:
+        terms = self.terms
+        statements = [("rdf:type", terms[_ROLE_CLASSES.get(authority.role, "skos:Concept")])]
+        if authority.role is Role.CONCEPT and authority.headings:
+            if name := _HEADING_CLASSES.get(authority.headings[0].kind):
+                statements.append(("rdf:type", terms[name]))
+        statements.append(("skos:inScheme", f"<{scheme_uri(self.base, scheme)}>"))
+        statements.append(("dct:identifier", literal(authority.identifier)))
+        if authority.created:
+            statements.append(("dct:created", date_literal(authority.created)))
+        if authority.modified:
+            statements.append(("dct:modified", date_literal(authority.modified)))
+        if authority.provisional:
+            statements.append(("ld:provisional", _TRUE))
+        if authority.deleted:
+            statements.append(("owl:deprecated", _TRUE))
+        return statements
+
+    def _notes(self, authority: Authority, statements: Statements) -> None:
+        for note in authority.notes:
+            text = literal(note.text, note.language)
+            for name in _NOTES[note.kind]:
+                statements.append((name, text))
+        for system, number in authority.classes:
+            known = _CLASSIFICATIONS.get(system)
+            datatype = self.terms[known] if known else f"<{classification_uri(self.base, system)}>"
+            statements.append(("mads:classification", f"{literal(number)}^^{datatype}"))
+        for rules in authority.rules:
+            statements.append(("ld:rules", literal(rules)))
+        for agency in authority.agencies:
+            statements.append(("ld:agency", literal(agency)))
+        for page in authority.pages:
+            if not page.startswith(f"{self.base}id/"):
+                statements.append(("foaf:page", f"<{page}>"))
+
+    def _entity(self, entity: Entity, kind: Kind) -> Statements:
+        class_name, start, end, start_place, end_place = _ENTITIES[kind]
+        statements = [("rdf:type", self.terms[class_name])]
+        for name, text in (
+            ("schema:name", entity.name),
+            ("schema:familyName", entity.family_name),
+            ("schema:givenName", entity.given_name),
+            (start_place, entity.start_place),
+            (end_place, entity.end_place),
+        ):
+            if text:
+                statements.append((name, literal(text)))
+        if entity.start:
+            statements.append((start, date_literal(entity.start)))
+        if entity.end:
+            statements.append((end, date_literal(entity.end)))
+        if entity.gender:
+            statements.append(("schema:gender", self.terms[f"schema:{entity.gender.title()}"]))
+        if entity.coordinates:
+            for name, size in zip(("schema:latitude", "schema:longitude"), entity.coordinates, strict=True):
+                canonical = f"{round(size, 6) + 0.0:.6f}".rstrip("0").rstrip(".")
+                statements.append((name, f'"{canonical}"^^{self.terms["xsd:decimal"]}'))
+        for code in entity.languages:
+            statements.append(("dct:language", f"<http://id.loc.gov/vocabulary/iso639-2/{code}>"))
+        for code in entity.countries:
+            statements.append(("ld:countryCode", f'"{code}"'))
+        for code in entity.areas:
+            statements.append(("dct:spatial", f"<http://id.loc.gov/vocabulary/geographicAreas/{code}>"))
+        for fact, text in entity.facts:
+            statements.append((_FACTS[fact], literal(text)))
+        return statements
+
+
+def _labels(authority: Authority, statements: Statements) -> None:
+    """SKOS allows one preferred label a language, and each literal under one property only."""
+    labels: dict[str, str] = {}
+    languages = set()
+    for heading in authority.headings:
+        if authority.role is not Role.CONCEPT:
+            name = "rdfs:label"
+        else:
+            name = "skos:altLabel" if heading.language in languages else "skos:prefLabel"
+        languages.add(heading.language)
+        labels.setdefault(literal(heading.label, heading.language), name)
+    for variant in authority.variants:
+        text = literal(variant.label, variant.language)
+        if labels.get(text, "skos:hiddenLabel") == "skos:hiddenLabel":
+            labels[text] = "skos:hiddenLabel" if variant.hidden else "skos:altLabel"
+    statements += [(name, text) for text, name in labels.items()]

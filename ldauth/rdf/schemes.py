@@ -1,0 +1,18 @@
+"""The description of a concept scheme."""
+
+from ldauth.authority.identifiers import web_address
+from ldauth.authority.text import clean
+from ldauth.rdf.terms import Terms, literal
+from ldauth.rdf.uris import scheme_uri
+
+
+def scheme_triples(base: str, scheme: str, title: str, publisher: str, licence: str) -> str:
+    terms = Terms(base)
+    statements = [("rdf:type", terms["skos:ConceptScheme"])]
+    if title := clean(title):
+        statements.append(("dct:title", literal(title)))
+    for name, value in (("dct:publisher", publisher), ("dct:license", licence)):
+        if value := clean(value):
+            address = "://" in value and web_address(value)
+            statements.append((name, f"<{address}>" if address else literal(value)))
+    return "".join(f"<{scheme_uri(base, scheme)}> {terms[name]} {value} .\n" for name, value in statements)

@@ -1,0 +1,126 @@
+"""Lines of N-Triples in each RDF syntax, a piece at a time, so that a file of any size can be streamed."""
+
+import json
+import re
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+from html import escape
+
+from ldauth.rdf.jsonld import Compactor
+from ldauth.rdf.terms import PREFIXES, Terms, by_subject, parse_literal
+
+
+class Syntax:
+    """N-Triples, and the shape of the others."""
+
+    media_type = "application/n-triples"
+    head = separator = tail = ""
+
+    def __init__(self, base: str) -> None:
+        self.prefixes = Terms(base).prefixes
+
+    def body(self, triples: str) -> str:
+        return triples
+
+    def document(self, triples: str) -> str:
+        return self.head + self.body(triples) + self.tail
+
+    def stream(self, pieces: Iterable[str]) -> Iterator[str]:
+        yield self.head
+        for position, piece in enumerate(filter(None, pieces)):
+            yield (self.separator if position else "") + self.body(piece)
+        yield self.tail
+
+
+class _ShortNames(dict[str, str]):
+    """Prefixed names for IRIs in brackets. Only for predicates, classes and datatypes, which are few."""
+
+    def __init__(self, prefixes: dict[str, str]) -> None:
+        self.namespaces = {namespace: prefix for prefix, namespace in prefixes.items()}
+
+    def __missing__(self, term: str) -> str:
+        match = re.fullmatch(r"<(.*[/#])([A-Za-z]\w*)>", term)
+        self[term] = name = f"{self.namespaces[match[1]]}:{match[2]}" if match and match[1] in self.namespaces else term
+        return name
+
+
+class Turtle(Syntax):
+    media_type = "text/turtle"
+
+    def __init__(self, base: str) -> None:
+        super().__init__(base)
+        self.head = "".join(f"@prefix {prefix}: <{namespace}> .\n" for prefix, namespace in self.prefixes.items())
+        self.names = _ShortNames(self.prefixes)
+        self.names[f"<{PREFIXES['rdf']}type>"] = "a"
+
+    def body(self, triples: str) -> str:
+        names = self.names
+        blocks = []
+        for subject, statements in by_subject(triples).items():
+            lines = []
+            for predicate, value in statements:
+                name = names[predicate]
+                if name == "a":
+                    value = names[value]
+                elif value[0] == '"' and value[-1] == ">":
+                    text, _, datatype = value.rpartition("^^")
+                    value = f"{text}^^{names[datatype]}"
+                lines.append(f"{name} {value}")
+            blocks.append(f"\n{subject}\n    " + " ;\n    ".join(lines) + " .\n")
+        return "".join(blocks)
+
+
+class RdfXml(Syntax):
+    media_type = "application/rdf+xml"
+    tail = "</rdf:RDF>\n"
+
+    def __init__(self, base: str) -> None:
+        super().__init__(base)
+        declared = "".join(f'\n    xmlns:{prefix}="{escape(namespace)}"' for prefix, namespace in self.prefixes.items())
+        self.head = f'<?xml version="1.0" encoding="UTF-8"?>\n<rdf:RDF{declared}>\n'
+        self.names = _ShortNames(self.prefixes)
+
+    def body(self, triples: str) -> str:
+        lines = []
+        for subject, statements in by_subject(triples).items():
+            lines.append(f'  <rdf:Description rdf:about="{escape(subject[1:-1])}">\n')
+            lines += [self._property(predicate, value) for predicate, value in statements]
+            lines.append("  </rdf:Description>\n")
+        return "".join(lines)
+
+    def _property(self, predicate: str, value: str) -> str:
+        name, attributes = self.names[predicate], ""
+        if name == predicate:
+            cut = max(predicate.rfind("#"), predicate.rfind("/")) + 1
+            name, attributes = predicate[cut:-1], f' xmlns="{escape(predicate[1:cut])}"'
+        if value[0] == "<":
+            return f'    <{name}{attributes} rdf:resource="{escape(value[1:-1])}"/>\n'
+        text, language, datatype = parse_literal(value)
+        if language or datatype:
+            attributes += f' xml:lang="{language}"' if language else f' rdf:datatype="{escape(datatype)}"'
+        return f"    <{name}{attributes}>{escape(text, quote=False)}</{name}>\n"
+
+
+class JsonLd(Syntax):
+    media_type = "application/ld+json"
+    separator = ",\n"
+    tail = "\n]}\n"
+
+    def __init__(self, base: str) -> None:
+        super().__init__(base)
+        self.compactor = Compactor(base)
+        self.head = f'{{"@context": {json.dumps(self.compactor.context)},\n"@graph": [\n'
+
+    def body(self, triples: str) -> str:
+        return self.separator.join([json.dumps(node, ensure_ascii=False) for node in self.compactor.nodes(triples, set())])
+
+    def document(self, triples: str) -> str:
+        return json.dumps(self.compactor.document(triples), ensure_ascii=False, indent=2) + "\n"
+
+
+SYNTAXES: dict[str, type[Syntax]] = {"ttl": Turtle, "rdf": RdfXml, "nt": Syntax, "jsonld": JsonLd}
+
+
+@lru_cache(16)
+def syntax(extension: str, base: str) -> Syntax:
+    return SYNTAXES[extension](base)
