@@ -14,6 +14,11 @@ class Format(Enum):
     MARC21_AUTHORITY = "MARC 21 authority"
     UNIMARC_BIBLIOGRAPHIC = "UNIMARC bibliographic"
     MARC21_BIBLIOGRAPHIC = "MARC 21 bibliographic"
+    MARC21_OTHER = "MARC 21 holdings or classification"
+
+    @property
+    def is_marc21(self) -> bool:
+        return self is not Format.UNIMARC_AUTHORITY and self is not Format.UNIMARC_BIBLIOGRAPHIC
 
 
 class Field(NamedTuple):

@@ -1,0 +1,165 @@
+"""Finding the character set of a record that is not UTF-8. Declarations are often false, so the text decides."""
+
+import codecs
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Callable
+from functools import partial
+
+from ldauth.marc.entries import MarcError, Warnings
+from ldauth.marc.formats import declared_sets, detect_format
+from ldauth.marc.iso2022 import UNIMARC_SETS, decode_marc8, decode_unimarc
+from ldauth.marc.record import Field, Record
+
+_ISO_SETS = {"iso5426": "03", "isoir37": "02", "iso5427": "04", "iso5428": "05"}
+_RUSMARC_SETS = {"79": "cp866", "89": "cp1251", "99": "koi8-r"}
+_GUESSES = ("cp1252", "cp1251", "koi8-r", "cp866")
+_BYTES = re.compile("[\x00-\xff]+")
+_UTF8 = re.compile("[\xc3-\xc5\xcc\xd0\xd1][\x80-\xbf]|\xe2[\x80-\xbf]{2}")
+_WORD = re.compile("[^\x00-@[-`{-\x7f\x98\x9c]*[^\x00-\x7f\x98\x9c][^\x00-@[-`{-\x7f\x98\x9c]*")
+_COMMON = set("àáâãäåæçèéêëíîïñóôõöøùúûüßœìòýąćčďęěğıłńňőřśşšţťůűźżžșțāēīōūăėįųļņķģđ«»‘’“”„–—…°©·§¡¿ªº\xa0№€ʻʼʹʺ")
+_COMMON |= set("абвгдеёжзийклмнопрстуфхцчшщъыьэюяіїєґў")
+# What a Latin-1 letter looks like when it is read as ISO 5426 or MARC-8, and the reverse.
+_UNLIKELY = re.compile("[þĳ]|^[ðß]|[aeiou]æ|æ[aeiou]|[iía]ð$|ið|œ(?![ui]|l|d)|ù.|^[ÂÃÅ][aeiouy]|[ъь][ъьы]|^[ъьы]|[^aeiouy]ł[^aeiouy]")
+_DECISIVE = 2
+
+
+def codec_named(name: str) -> str:
+    """Raises MarcError for a name that is not known."""
+    plain = re.sub("[^a-z0-9]", "", name.lower())
+    if plain in _ISO_SETS or plain in ("marc8", "ansel"):
+        return plain.replace("ansel", "marc8")
+    try:
+        b"".decode(name), b"abcd".decode(name, "ignore")
+    except (LookupError, ValueError):
+        raise MarcError(f"--encoding {name}: not known. Try utf-8, iso5426, marc8, cp1252, cp1251, koi8-r or cp866.") from None
+    found = codecs.lookup(name).name
+    return "cp1252" if found == "iso8859-1" else found
+
+
+def _decoder(name: str, sets: list[str]) -> Callable[[str], str]:
+    """From text with a character for each byte."""
+    if name == "marc8":
+        return decode_marc8
+    if name == "declared" or name in _ISO_SETS:
+        return partial(decode_unimarc, codes=sets if name == "declared" else [_ISO_SETS[name]])
+
+    def decode(text: str) -> str:
+        if name == "cp1252":  # Latin-1 with the non-sorting marks of ISO 6630.
+            text = re.sub("[\x88\x98]([^\x89\x9c\x1f]{0,30})[\x89\x9c]", "\uf098\\1\uf09c", text)
+        decoded = _BYTES.sub(lambda run: run[0].encode("latin-1").decode(name), text)
+        return decoded.replace("\uf098", "\x98").replace("\uf09c", "\x9c")
+
+    return decode
+
+
+def _oddness(text: str) -> float:
+    """How unlike words the text is."""
+    cost = 0.0
+    for word in _WORD.findall(text)[:400]:
+        letters = [letter for letter in word if letter.isalpha()]
+        scripts = Counter(unicodedata.name(letter, "?")[:5] for letter in letters)
+        del scripts["MODIF"]
+        cost += 4 * (len(scripts) > 1) + 2 * len(_UNLIKELY.findall(word))
+        cost += 3 * sum(first.islower() and second.isupper() for first, second in zip(word, word[1:], strict=False))
+        cost += 2 * bool(re.search(r"[^\W\d][^\w’‘–—…·\xa0\u0300-\u036f\ufe20-\ufe23][^\W\d]", word))
+        if "LATIN" in scripts:
+            cost += 2 * len(re.findall(r"(?=[À-ɏ]{3})", word))
+        cost += 0.5 * (len(letters) > 3 and word.isupper())
+        for letter in word:
+            if letter > "\x7f" and letter.lower() not in _COMMON and not "ά" <= letter.lower() <= "ώ":
+                cost += 1 if letter.isalpha() else 2
+    return cost
+
+
+class Decoding:
+    """For one file: a record that could be read two ways follows the records that could not."""
+
+    def __init__(self, encoding: str | None, sample: bytes) -> None:
+        self._forced = encoding
+        self._sample = sample
+        self._evidence: Counter[str] = Counter()
+
+    def recode(self, record: Record, warnings: Warnings) -> Record:
+        """Takes a record read as Latin-1, which keeps its bytes."""
+        is_marc21 = detect_format(record).is_marc21
+        sets = [] if is_marc21 else declared_sets(record)
+        if self._forced:
+            return self._apply(record, self._forced, sets)
+        text = record.pack()
+        tag = next((field.tag for field in record.fields if not _is_utf8(field.data)), "")
+        if len(_UTF8.findall(text)) > sum(letter == "\ufffd" for letter in text.encode("latin-1", "replace").decode(errors="replace")):
+            raise MarcError(f"field {tag} is not valid UTF-8, though the rest of the record is. Retype that field")
+        declared = self._declared(record, is_marc21, sets)
+        name = self._choose(text, declared, "marc8" if is_marc21 else "iso5426", sets, warnings, tag)
+        if name != declared:
+            warnings.append(("", f"read as {name}, which is not what it declares. If that is wrong, give --encoding"))
+        return self._apply(record, name, sets)
+
+    @staticmethod
+    def _declared(record: Record, is_marc21: bool, sets: list[str]) -> str:
+        if is_marc21:
+            return "" if record.leader[9] == "a" else "marc8"
+        for code in sets:
+            if code in _RUSMARC_SETS:
+                return _RUSMARC_SETS[code]
+        others = [code for code in sets if code not in ("", "01", "50")]
+        if others and others[0] not in UNIMARC_SETS:
+            raise MarcError(f"field 100 declares character set {others[0]}, which is not supported. Export as UTF-8, or give --encoding")
+        return "iso5426" if others == ["03"] else "declared" if others else ""
+
+    def _choose(self, text: str, declared: str, native: str, sets: list[str], warnings: Warnings, tag: str) -> str:
+        names = list(dict.fromkeys(filter(None, (declared, native, *_GUESSES))))
+        if re.search("[\x0e\x1b]", text):
+            names = [name for name in names if name not in _GUESSES]
+        readings = _readings(text, names, sets)
+        if not self._evidence and self._sample:
+            sample, self._sample = re.sub("[\x00-\x1a\x1c-\x1f]", " ", self._sample.decode("latin-1")), b""
+            self._learn(_readings(sample.rpartition(" ")[0], names, sets))
+        self._learn(readings)
+        if readings:
+            best = min(cost for cost, _ in readings.values())
+            near = [name for name, (cost, _) in readings.items() if cost < best + _DECISIVE]
+            usual = max(near, key=lambda name: self._evidence[name])
+            is_alone = len({readings[name][1] for name in near}) == 1
+            name = usual if self._evidence[usual] else declared if declared in near else min(near, key=lambda each: readings[each][0])
+            odd = readings[name][0] > max(3, len(_WORD.findall(readings[name][1])[:400]) * (2 if name == declared else 0.7))
+            if name == declared and (odd or not (is_alone or self._evidence[name])):
+                warnings.append((tag, "read in the declared character set, but may be in another. If it is garbled, give --encoding"))
+            if name == declared or (not odd and (is_alone or self._evidence[name] or readings[name][0] == 0 == sum(readings[each][0] == 0 for each in near) - 1)):
+                return name
+        raise MarcError(f"field {tag or '?'} is not UTF-8, and its character set cannot be told. Name it, as in --encoding cp1250")
+
+    def _learn(self, readings: dict[str, tuple[float, str]]) -> None:
+        ranked = sorted((cost, name) for name, (cost, _) in readings.items())
+        if len(ranked) == 1 or (ranked and ranked[0][0] + _DECISIVE <= ranked[1][0]):
+            self._evidence[ranked[0][1]] += 1
+
+    @staticmethod
+    def _apply(record: Record, name: str, sets: list[str]) -> Record:
+        decode, fields = _decoder(name, sets), []
+        for tag, data in record.fields:
+            try:
+                values = decode(data).split("\x1f")
+            except ValueError:
+                raise MarcError(f"field {tag} is not valid {name}. Try another --encoding") from None
+            normal = [values[0], *(value[:1] + unicodedata.normalize("NFC", value[1:]) for value in values[1:])]
+            fields.append(Field(tag, "\x1f".join(normal)))
+        return Record(record.leader, fields)
+
+
+def _readings(text: str, names: list[str], sets: list[str]) -> dict[str, tuple[float, str]]:
+    readings = {}
+    for name in names:
+        try:
+            decoded = " ".join(map(_decoder(name, sets), text.split("\x1e")))
+        except ValueError:
+            continue
+        decoded = unicodedata.normalize("NFC", re.sub("\x1f.", " ", decoded))
+        readings[name] = _oddness(decoded), decoded
+    return readings
+
+
+def _is_utf8(data: str) -> bool:
+    return "\ufffd" not in data.encode("latin-1", "replace").decode(errors="replace")

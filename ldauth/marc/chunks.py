@@ -1,0 +1,74 @@
+"""Cutting a stream into records without holding more than one, and what the readers of all forms share."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple
+
+from ldauth.marc.entries import MarcError, Warnings, Wrapping
+from ldauth.marc.record import DELIMITER, Field, Record
+
+_LOOK_BACK = 600  # The longest match of a pattern that starts a record.
+
+
+class Chunk(NamedTuple):
+    """A record's bytes, or an `error`. `is_record` is False for an error of the whole file."""
+
+    raw: bytes
+    error: str = ""
+    is_record: bool = True
+
+
+class Form(NamedTuple):
+    """`parse` takes a record's text. With `codec`, the file names its own encoding."""
+
+    split: Callable[[Iterable[bytes], int], Iterator[Chunk]]
+    parse: Callable[[str, Warnings], Record]
+    wrapping: Wrapping
+    codec: str = ""
+
+
+def too_long(limit: int) -> Chunk:
+    return Chunk(b"", f"longer than {limit:,} bytes. If it is a sound record, raise the max_record_bytes setting")
+
+
+def split_before(pieces: Iterable[bytes], start: re.Pattern[bytes], limit: int) -> Iterator[bytes | None]:
+    """The text before the first match, then the text from each match to the next. None stands for one over the limit."""
+    buffer, resume, skipping = b"", 0, False
+    for piece in pieces:
+        buffer += piece
+        cut = 0
+        for match in start.finditer(buffer, resume):
+            if not skipping:
+                yield buffer[cut : match.start()] if match.start() - cut <= limit else None
+            cut, resume, skipping = match.start(), match.end(), False
+        buffer, resume = buffer[cut:], max(resume - cut, len(buffer) - cut - _LOOK_BACK, 0)
+        if len(buffer) > limit + _LOOK_BACK:
+            if not skipping:
+                yield None
+            buffer, resume, skipping = buffer[-_LOOK_BACK:], 0, True
+    if not skipping:
+        yield buffer if len(buffer) <= limit else None
+
+
+def leader_from(text: str) -> str:
+    """24 characters. Where runs of blanks were collapsed, the status and type are put back in their places."""
+    text = re.sub(r"[#^\\]", " ", text.strip("\r\n"))
+    if len(text) != 24 and (match := re.match(r"\s*(?:[0-9]{5})?\s*([a-z][a-z])[ ]*([a-z]?) ?22", text)):
+        text = f"     {match[1]}  {match[2] or ' '}22" + (text[12:] if text[10:12] == "22" else "        450 ")
+    return re.sub("[^ -~]", " ", text.ljust(24)[:24])
+
+
+def checked_tag(tag: object) -> str:
+    if not isinstance(tag, str) or not re.fullmatch("[0-9A-Za-z]{1,3}", tag := tag.strip()):
+        raise MarcError("a field has no tag of three characters")
+    return tag.zfill(3)
+
+
+def data_field(tag: str, indicators: str, subfields: list[tuple[str, str]]) -> Field:
+    indicators = re.sub(r"[#_^\\]|[^ -~]", " ", indicators).ljust(2)[:2]
+    parts = [DELIMITER + (code[:1] or " ") + re.sub("[\x1d-\x1f]", " ", value) for code, value in subfields]
+    return Field(checked_tag(tag), indicators + "".join(parts))
+
+
+def control_field(tag: str, value: str) -> Field:
+    return Field(checked_tag(tag), re.sub("[\x1d-\x1f]", " ", value))

@@ -1,0 +1,103 @@
+"""What a reader gives for each record, and the accounts that are kept of problems."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import BinaryIO, NamedTuple, Self
+
+from ldauth.marc.record import Record
+
+Warnings = list[tuple[str, str]]  # Tag and cause. A cause holds no varying value, so that repeats can be counted.
+
+
+class MarcError(Exception):
+    """The message is the cause and the way out."""
+
+
+class Wrapping(NamedTuple):
+    """What makes a file of one form out of records as they stood."""
+
+    suffix: str
+    head: bytes = b""
+    separator: bytes = b""
+    tail: bytes = b""
+
+
+@dataclass(slots=True)
+class Entry:
+    """A record, or the `error` that stands in its place. Number 0 is about the file as a whole."""
+
+    source: str
+    number: int
+    record: Record | None = None
+    identifier: str = ""
+    raw: bytes = b""
+    wrapping: Wrapping = Wrapping(".mrc")
+    error: str = ""
+    warnings: Sequence[tuple[str, str]] = ()
+
+
+def place(source: str, number: int, identifier: str, tag: str = "") -> str:
+    shown = "".join(filter(str.isprintable, identifier.strip()[:60]))
+    text = f"{source}, record {number}" if number else source
+    return text + (f" (001 {shown})" if shown else "") + (f", field {tag}" if tag else "")
+
+
+class WarningLog:
+    _MOST_GROUPS = 200
+
+    def __init__(self) -> None:
+        self.count = 0
+        self._groups: dict[tuple[str, str], tuple[str, int]] = {}
+
+    def add(self, source: str, number: int, identifier: str, tag: str, cause: str) -> None:
+        self.count += 1
+        if group := self._groups.get((tag, cause)):
+            self._groups[tag, cause] = group[0], group[1] + 1
+        elif len(self._groups) < self._MOST_GROUPS:
+            self._groups[tag, cause] = place(source, number, identifier, tag), 1
+
+    def lines(self) -> list[str]:
+        lines = [
+            f"Warning: {first}: {cause}." + (f" ({count:,} times in all)" if count > 1 else "")
+            for (_, cause), (first, count) in self._groups.items()
+        ]
+        others = self.count - sum(count for _, count in self._groups.values())
+        return [*lines, f"And {others:,} other warnings."] if others else lines
+
+
+class RejectFile:
+    """Rejected records as they stood, in a file for each form, ready to be mended and loaded."""
+
+    def __init__(self, stem: Path) -> None:
+        self.paths: list[Path] = []
+        self._stem = stem
+        self._files: dict[Wrapping, BinaryIO] = {}
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        while self._files:
+            wrapping, file = self._files.popitem()
+            with file:
+                file.write(wrapping.tail)
+
+    def add(self, entry: Entry) -> None:
+        wrapping = entry.wrapping
+        if not entry.raw:
+            return
+        if wrapping not in self._files:
+            self._stem.parent.mkdir(parents=True, exist_ok=True)
+            path, copies = Path(f"{self._stem}{wrapping.suffix}"), 1
+            while path.exists():
+                path = Path(f"{self._stem}-{(copies := copies + 1)}{wrapping.suffix}")
+            self._files[wrapping] = path.open("xb")
+            self._files[wrapping].write(wrapping.head)
+            self.paths.append(path)
+        self._files[wrapping].write(entry.raw + wrapping.separator)
+
+    def discard(self) -> None:
+        self.__exit__()
+        while self.paths:
+            self.paths.pop().unlink()

@@ -1,0 +1,145 @@
+"""ISO 2709. Terminators are believed before lengths, which are often wrong."""
+
+import re
+from collections.abc import Iterable, Iterator
+from itertools import repeat
+
+from ldauth.marc.chunks import Chunk, Form, leader_from, too_long
+from ldauth.marc.entries import MarcError, Warnings, Wrapping
+from ldauth.marc.record import DELIMITER, TERMINATOR, Field, Record
+
+START = re.compile(rb"[0-9 ]{5}[ -~]{5}[2 ]{2}[0-9 ]{5}[ -~]{7}(?:[0-9A-Za-z]{3}[0-9]{9}){1,9000}\x1e")
+_LOOSE_START = re.compile(rb"[ -~]{24}(?:[0-9A-Za-z]{3}[0-9]{9})+\x1e")
+_TAGS, _OFFSETS = re.compile("([0-9A-Za-z]{3}).{9}"), re.compile(".{7}(.....)")
+_PADDING = b"\r\n\x00\x1a\t"
+_WRONG_LENGTHS = ("", "its lengths or directory are wrong, so it was read by its terminators")
+
+
+def _pieces(pieces: Iterable[bytes], limit: int) -> Iterator[bytes | None]:
+    rest, skipping = b"", False
+    for piece in pieces:
+        *whole, rest = (rest + piece).split(b"\x1d")
+        for each in whole:
+            if not skipping:
+                yield each + b"\x1d"
+            skipping = False
+        if len(rest) > limit and (starts := [match.start() for match in START.finditer(rest, 1)]):
+            if not skipping:
+                yield rest[: starts[-1]]
+            rest, skipping = rest[starts[-1] :], False
+        elif len(rest) > limit:
+            if not skipping:
+                yield None
+            rest, skipping = b"", True
+    if not skipping:
+        yield rest
+
+
+def split(pieces: Iterable[bytes], limit: int) -> Iterator[Chunk]:
+    held = b""  # A record that a stray terminator may have cut short.
+    is_first = True
+    for piece in _pieces(pieces, limit):
+        if piece and not held and piece[:5] == b"%05d" % len(piece) and len(piece) <= limit:
+            is_first = False
+            yield Chunk(piece)
+            continue
+        if piece is None:
+            yield from [Chunk(held)] * bool(held) + [too_long(limit)]
+            held = b""
+            continue
+        starts = [match.start() for match in START.finditer(piece)]
+        if not starts and _LOOSE_START.match(bare := piece.lstrip(_PADDING)):
+            starts = [len(piece) - len(bare)]
+        before, *records = (piece[start:end] for start, end in zip([0, *starts], [*starts, None], strict=True))
+        is_data = b"\x1e" in before or b"\x1f" in before
+        if held and is_data and len(held) <= limit:
+            held += before
+        elif is_data or (not is_first and re.match(rb"\s*[0-9]{5}", before)):
+            records.insert(0, before.lstrip(_PADDING))
+        for record in records:
+            if held:
+                yield Chunk(held) if len(held) <= limit else too_long(limit)
+            held, is_first = record, False
+        if held.endswith(b"\x1e\x1d") and not _is_short(held):
+            yield Chunk(held) if len(held) <= limit else too_long(limit)
+            held = b""
+    if held:
+        yield Chunk(held) if len(held) <= limit else too_long(limit)
+
+
+def _is_short(record: bytes) -> bool:
+    return record.count(b"\x1e") - 1 < (record.find(b"\x1e") - 24) // 12
+
+
+def parse(text: str, warnings: Warnings) -> Record:
+    head, *values, end = text.split(TERMINATOR) if TERMINATOR in text else (text, "")
+    directory = head[24:]
+    tags, offsets = _TAGS.findall(directory), _OFFSETS.findall(directory)
+    if not tags or len(tags) * 12 != len(directory):
+        raise MarcError("its label or directory is ruined or cut off. Export the record again")
+    if len(values) != len(tags) or end != "\x1d" or offsets != sorted(offsets):
+        values = _recover(text[len(head) + 1 :], directory, tags, warnings)
+    elif head[:5] != f"{len(text):05}" and head[:5] != f"{len(text.encode(errors='replace')):05}":
+        warnings.append(_WRONG_LENGTHS)
+    leader = head[:24] if head.isascii() and head.isprintable() else leader_from(head[:24])
+    fields = list(map(tuple.__new__, repeat(Field), zip(tags, values, strict=True)))
+    if len(_WITH_INDICATORS.findall(text)) != sum(DELIMITER in value for value in values):
+        fields = [_with_indicators(field) for field in fields]
+    return Record(leader, fields)
+
+
+_WITH_INDICATORS = re.compile("\x1e[ -\"$-~]{2}\x1f")
+
+
+def _with_indicators(field: Field) -> Field:
+    indicators, delimiter, rest = field.data.partition(DELIMITER)
+    if not delimiter:
+        return field
+    if len(indicators) > 2:  # Text whose subfield code is missing.
+        rest = f"a{indicators[2:]}{DELIMITER}{rest}"
+    return Field(field.tag, re.sub("[^ -~]|#", " ", indicators[:2]).ljust(2) + DELIMITER + rest)
+
+
+def _recover(body: str, directory: str, tags: list[str], warnings: Warnings) -> list[str]:
+    """The fields' values when terminators alone do not give them."""
+    places = [(directory[at + 7 : at + 12], directory[at + 3 : at + 7]) for at in range(0, len(directory), 12)]
+    body = body.rstrip("\r\n\x1a").removesuffix("\x1d")
+    body = body if body.endswith(TERMINATOR) else body + TERMINATOR
+    if all(number.isascii() and number.isdigit() for place in places for number in place):
+        for units in (body.encode(errors="replace").decode("latin-1"), body):  # Bytes; else characters.
+            values = [units[int(start) : int(start) + int(length)] for start, length in places]
+            is_whole = sum(map(len, values)) == len(units) == sum(int(length) for _, length in places)
+            if is_whole and all(value.endswith(TERMINATOR) for value in values):
+                if body.count(TERMINATOR) > len(tags):
+                    warnings.append(("", "a stray terminator inside a field was removed"))
+                values = [value.replace(TERMINATOR, "") for value in values]
+                return values if units is body else [value.encode("latin-1").decode(errors="replace") for value in values]
+    values = []
+    for value in body.split(TERMINATOR)[:-1]:
+        if values and DELIMITER in values[-1] and value[2:3] != DELIMITER and tags[min(len(values), len(tags) - 1)] > "009":
+            values[-1] += value
+        else:
+            values.append(value)
+    is_cut = places[-1][1].isdecimal() and bool(values) and len(values[-1].encode(errors="replace")) + 1 < int(places[-1][1])
+    if len(values) != len(tags) or is_cut:
+        raise MarcError("cut off, or its directory does not match its fields. Export the record again")
+    warnings.append(_WRONG_LENGTHS)
+    return values
+
+
+def to_iso2709(record: Record) -> bytes:
+    values = [f"{data}{TERMINATOR}".encode() for _, data in record.fields]
+    directory, offset = "", 0
+    for (tag, _), value in zip(record.fields, values, strict=True):
+        if len(value) > 9999:
+            raise MarcError(f"field {tag} is {len(value):,} bytes long, and ISO 2709 stops at 9,999. Use MARCXML.")
+        directory += f"{tag}{len(value):04}{offset:05}"
+        offset += len(value)
+    base = 25 + len(directory)
+    if (length := base + offset + 1) > 99999:
+        raise MarcError(f"it is {length:,} bytes long, and ISO 2709 stops at 99,999. Use MARCXML.")
+    leader = f"{length:05}{record.leader[5:10]}22{base:05}{record.leader[17:20]}450{record.leader[23]}"
+    return f"{leader}{directory}{TERMINATOR}".encode() + b"".join(values) + b"\x1d"
+
+
+FORM = Form(split, parse, Wrapping(".mrc"))
