@@ -80,6 +80,11 @@ class Settings:
                 values[name] = _checked(name, value, "--" + name.replace("_", "-"))
         return cls(folder, schemes, **values)
 
+    @classmethod
+    def of(cls, **values: Any) -> "Settings":
+        """With no data folder and no environment."""
+        return cls(**{name: _checked(name, value, name) for name, value in values.items()})
+
     def of_scheme(self, name: str) -> "Settings":
         """These settings with the `[schemes.NAME]` table applied. The default scheme's name is empty."""
         return replace(self, **{"title": name, **self.schemes.get(name, {})}) if name else self

@@ -128,6 +128,9 @@ class Authority:
     pages: list[str] = field(default_factory=list)  # http(s) addresses.
     warnings: list[tuple[str, str]] = field(default_factory=list)  # (tag, cause)
 
+    def warn_of_unknown(self, tag: str) -> None:
+        self.warnings.append((tag, "not a tag that ldauth knows, so its text is published with no kind"))
+
     @property
     def has_entity(self) -> bool:
         """Whether the heading names one thing in the world."""

@@ -21,6 +21,14 @@ def add_identifier(authority: Authority, uri: str) -> None:
         found.append(uri)
 
 
+def add_pages(authority: Authority, field: Field) -> None:
+    """An 856. A page in a register of things, such as Wikidata, identifies the entity too."""
+    for page in filter(None, map(web_address, field.all("u"))):
+        authority.pages.append(page)
+        if (system := system_of(page)) and system.names_entity:
+            add_identifier(authority, canonical(page))
+
+
 def read_identifier(authority: Authority, field: Field) -> None:
     """Fields 003, 009, 010, 017, 033 and 035."""
     tag = field.tag

@@ -10,7 +10,7 @@ from ldauth.authority.identifiers import canonical, outside_uri, system_of, web_
 from ldauth.authority.labels import KINDS
 from ldauth.authority.languages import heading_tag, language_tag, script_of, usual_script, writes
 from ldauth.authority.model import Authority, Heading, Kind, Link, Note, NoteKind, Policy, Role
-from ldauth.authority.practice import Origin, add_identifier, read_identifier
+from ldauth.authority.practice import Origin, add_pages, read_identifier
 from ldauth.authority.relations import Relation
 from ldauth.authority.text import clean, label_and_sort
 from ldauth.authority.unimarc_headings import heading, link, relations, split
@@ -45,6 +45,8 @@ def read_unimarc(authority: Authority, record: Record, public: Record, policy: P
     headings, tracings = [], []
     for field in public.fields:
         tag = field.tag
+        if field.is_control:
+            continue
         if tag[0] == "2":
             headings.append(field)
         elif tag[0] in "457":
@@ -89,7 +91,8 @@ def _read_headings(authority: Authority, fields: list[Field], script: str) -> No
         data, controls = split(field)
         if (form := heading(field, data, controls, authority.language)).label:
             found.append((form, field, data))
-            _warn_if_unknown(authority, form)
+            if form.kind is Kind.OTHER:
+                authority.warn_of_unknown(field.tag)
     if not found:
         return
     if len(found) > 1:
@@ -106,8 +109,8 @@ def _read_tracings(authority: Authority, fields: list[Field], origin: Origin) ->
     for field in fields:
         data, controls = split(field)
         traced = heading(field, data, controls, authority.language)
-        if traced.label:
-            _warn_if_unknown(authority, traced)
+        if traced.label and traced.kind is Kind.OTHER:
+            authority.warn_of_unknown(field.tag)
         block = field.tag[0]
         if block == "4":
             if traced.label:
@@ -122,11 +125,6 @@ def _read_tracings(authority: Authority, fields: list[Field], origin: Origin) ->
             made.held_only = block == "4"
             if traced.label or made.identified or made.identifiers:
                 authority.links.append(made)
-
-
-def _warn_if_unknown(authority: Authority, form: Heading) -> None:
-    if form.tag[1:] not in KINDS:
-        authority.warnings.append((form.tag, "not a tag that ldauth knows, so its text is published with no kind"))
 
 
 def _read_note(authority: Authority, field: Field) -> None:
@@ -180,18 +178,11 @@ def _read_equivalent(authority: Authority, field: Field) -> None:
         authority.links.append(Link(relation, term, uri=uri, identified=True, content=field.first("2").strip()))
 
 
-def _read_pages(authority: Authority, field: Field) -> None:
-    for page in filter(None, map(web_address, field.all("u"))):
-        authority.pages.append(page)
-        if (system := system_of(page)) and system.names_entity:
-            add_identifier(authority, canonical(page))
-
-
 _READERS: dict[str, Callable[[Authority, Field], None]] = {
     **dict.fromkeys(_NOTES, _read_note),
     **dict.fromkeys((*_CLASSIFICATIONS, "686"), _read_class),
     "152": _read_rules,
     "801": _read_agency,
     "822": _read_equivalent,
-    "856": _read_pages,
+    "856": add_pages,
 }

@@ -123,6 +123,10 @@ class Catalog:
         row = self.db.execute(f"SELECT {HELD} FROM record WHERE key = ?", (key,)).fetchone()
         return Held._make(row) if row else None
 
+    def example(self) -> Held | None:
+        row = self.db.execute(f"SELECT {HELD} FROM record WHERE state = {schema.LIVE} AND role = 'concept' LIMIT 1").fetchone()
+        return Held._make(row) if row else None
+
     def get(self, ids: Iterable[int]) -> list[Held]:
         rows = self.db.execute(f"SELECT {HELD} FROM json_each(?) CROSS JOIN record ON record.id = value", (listed(ids),))
         return list(map(Held._make, rows))

@@ -1,0 +1,49 @@
+"""The `ldauth` command. Each command imports what it needs when it runs, so that all of them start quickly."""
+
+import os
+import sys
+
+import click
+
+from ldauth.cli import checking, linking, publishing, serving, upkeep
+from ldauth.cli.common import tell
+from ldauth.errors import LdauthError
+
+COMMANDS = [
+    serving.serve,
+    publishing.load,
+    publishing.convert,
+    publishing.export,
+    checking.check,
+    linking.link,
+    upkeep.status,
+    upkeep.rebuild,
+    upkeep.backup,
+    upkeep.withdraw,
+    upkeep.sync,
+]
+
+
+@click.group(commands=COMMANDS, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="ldauth")
+def cli() -> None:
+    """Publish a library's authority file as linked data.
+
+    Exit status: 0 done; 1 done, but records were rejected or errors found; 2 nothing done.
+    """
+
+
+def main() -> None:
+    try:
+        sys.exit(cli.main(prog_name="ldauth", standalone_mode=False))
+    except click.ClickException as error:
+        error.show()
+    except click.Abort:
+        tell(["Interrupted."])
+    except LdauthError as error:
+        tell([str(error)])
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        tell([f"{error.filename or 'ldauth'}: {error.strerror or error}."])
+    sys.exit(2)

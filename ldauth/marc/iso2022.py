@@ -47,13 +47,16 @@ def marc8_sets() -> dict[str, CharacterSet]:
         chr(final): {code & 0x7F7F7F: chr(point) for code, (point, _) in table.items() if code & 0x7F > 0x20 or code > 0xFF}
         for final, table in CODESETS.items()
     }
+    # Unicode spans two letters with one mark, where MARC-8 gives each letter a half.
+    sets["E"].update({0x6B: "\u0361", 0x7A: "\u0360"})
     return {**sets, "s": _ASCII}
 
 
 def decode_marc8(text: str) -> str:
     sets = marc8_sets()
     decoded = _decode(text, [_ASCII, sets["E"], {}, {}], sets, {**_CONTROLS, "\x8d": "\u200d", "\x8e": "\u200c"})
-    return _REFERENCE.sub(lambda match: chr(point) if (point := int(match[1], 16)) > 31 else "", decoded)
+    decoded = _REFERENCE.sub(lambda match: chr(point) if (point := int(match[1], 16)) > 31 else "", decoded)
+    return decoded.replace("\ufe21", "").replace("\ufe23", "")
 
 
 def decode_unimarc(text: str, codes: list[str]) -> str:

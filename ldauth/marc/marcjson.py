@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterable, Iterator
+from typing import Any
 
 from ldauth.marc.chunks import Chunk, Form, control_field, data_field, leader_from, split_before, too_long
 from ldauth.marc.entries import MarcError, Warnings, Wrapping
@@ -39,6 +40,10 @@ def parse(text: str, warnings: Warnings) -> Record:
         document = _DECODER.raw_decode(text)[0]
     except (ValueError, RecursionError) as error:
         raise MarcError(f"not valid JSON: {getattr(error, 'msg', 'nested too deeply')}") from None
+    return from_document(document)
+
+
+def from_document(document: Any) -> Record:
     fields = []
     try:
         for entry in document["fields"]:

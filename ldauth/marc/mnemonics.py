@@ -7,10 +7,10 @@ from html.entities import html5
 _MARKS = {
     "hooka": "\u0309", "grave": "\u0300", "acute": "\u0301", "circ": "\u0302", "tilde": "\u0303", "macr": "\u0304",
     "breve": "\u0306", "dot": "\u0307", "uml": "\u0308", "diaer": "\u0308", "caron": "\u030c", "ring": "\u030a",
-    "llig": "\ufe20", "rlig": "\ufe21", "rcommaa": "\u0315", "dblac": "\u030b", "candra": "\u0310", "cedil": "\u0327",
+    "llig": "\u0361", "rlig": "", "rcommaa": "\u0315", "dblac": "\u030b", "candra": "\u0310", "cedil": "\u0327",
     "ogon": "\u0328", "dotb": "\u0323", "dbldotb": "\u0324", "ringb": "\u0325", "dblunder": "\u0333",
-    "under": "\u0332", "commab": "\u0326", "rcedil": "\u031c", "breveb": "\u032e", "ldbltil": "\ufe22",
-    "rdbltil": "\ufe23", "commaa": "\u0313",
+    "under": "\u0332", "commab": "\u0326", "rcedil": "\u031c", "breveb": "\u032e", "ldbltil": "\u0360",
+    "rdbltil": "", "commaa": "\u0313",
 }  # fmt: skip
 # The others have the names that HTML gives them.
 _LETTERS = {

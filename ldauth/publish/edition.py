@@ -18,6 +18,7 @@ from ldauth.catalog.transaction import Transaction, flush_folder, scrub, transac
 from ldauth.errors import LdauthError
 from ldauth.publish import derived, dumps
 from ldauth.publish.draft import Draft
+from ldauth.publish.files import disk_errors
 from ldauth.publish.mapping import Mapping, Warnings
 from ldauth.publish.progress import Progress
 from ldauth.publish.workers import Workers, mapping_workers
@@ -33,8 +34,8 @@ DEFAULT_BASE = "http://127.0.0.1:8000/"
 class Edition(Draft):
     def __init__(self, pending: Transaction, settings: Settings, workers: Workers, progress: Progress, *, rebuild: bool) -> None:
         self._transaction, meta = pending, pending.meta
-        self.notices: list[str] = []
-        self.store_error = ""
+        self.messages: list[str] = []
+        self.store_is_behind = False
         self.is_published = False
         base = settings.base_uri or meta.get("base_uri") or DEFAULT_BASE
         if base != meta.get("base_uri", base) and not rebuild:
@@ -44,7 +45,7 @@ class Edition(Draft):
             )
         migrated = schema.migrate(pending.db)
         if not pending.is_first and not rebuild and (migrated or is_outdated(pending.db, meta, settings)):
-            self.notices.append("The mapping or its settings have changed, so every record is mapped again.")
+            self.messages.append("The mapping or its settings have changed, so every record is mapped again.")
             rebuild = True
         triples = None if rebuild or pending.is_first else int(meta["triples"])
         super().__init__(pending.db, settings, base, workers, progress, triples)
@@ -84,7 +85,7 @@ class Edition(Draft):
             self.db.execute("DELETE FROM outbox")
         previous = parent / meta["generation"] if meta.get("generation") else None
         if previous and not anew and not building.is_sound(previous):
-            self.notices.append(f"{previous}: lost or damaged, so the store is made again.")
+            self.messages.append(f"{previous}: lost or damaged, so the store is made again.")
             previous = None
         if previous and not changed:
             return None
@@ -124,17 +125,6 @@ def is_outdated(db: sqlite3.Connection, meta: dict[str, str], settings: Settings
 
 
 @contextmanager
-def disk_errors(place: object) -> Iterator[None]:
-    try:
-        yield
-    except (OSError, sqlite3.DatabaseError) as error:
-        if isinstance(error, BrokenPipeError | sqlite3.ProgrammingError | sqlite3.IntegrityError):
-            raise
-        cause = getattr(error, "strerror", None) or error
-        raise LdauthError(f"{place}: {cause}. Nothing was changed. Check free space and permissions, then try again.") from error
-
-
-@contextmanager
 def editing(settings: Settings, progress: Progress, *, create: bool = False, rebuild: bool = False) -> Iterator[Edition]:
     """Nothing changes unless the edition is published."""
     folder = settings.data
@@ -151,18 +141,18 @@ def editing(settings: Settings, progress: Progress, *, create: bool = False, reb
                 yield edition
         finally:
             leftovers = _tidy(settings)
-            if is_new:
-                with suppress(OSError):
-                    folder.rmdir()
-        edition.notices += leftovers
+            for path in [folder / "rejected", *[folder] * is_new]:
+                with suppress(OSError):  # Only if it is empty.
+                    path.rmdir()
+        edition.messages += leftovers
         if settings.store_query_url and edition.is_published:
-            from ldauth.publish.sync import push  # Its client is slow to import.
-            from ldauth.store import StoreError
+            from ldauth.publish.syncing import push  # Its client is slow to import.
 
             try:
                 push(settings, progress)
-            except StoreError as error:
-                edition.store_error = f"{error} The catalog has the change and the store is behind: run `ldauth sync`."
+            except LdauthError as error:
+                edition.store_is_behind = True
+                edition.messages.append(f"Warning: {error} The change is published, but the store is behind: run `ldauth sync`.")
 
 
 def _sweep(settings: Settings, meta: dict[str, str]) -> None:

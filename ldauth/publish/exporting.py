@@ -14,30 +14,12 @@ from ldauth.catalog.intake import Intake
 from ldauth.catalog.transaction import scratch
 from ldauth.marc import MARCXML_HEAD, MARCXML_TAIL, MarcError, Record, RejectFile, Source, to_iso2709, to_marcxml
 from ldauth.publish.draft import Draft
-from ldauth.publish.edition import disk_errors
+from ldauth.publish.files import disk_errors
 from ldauth.publish.ingest import Account, Report, ingest
 from ldauth.publish.progress import Progress
 from ldauth.publish.workers import mapping_workers
 from ldauth.rdf.syntaxes import SYNTAXES, syntax
 from ldauth.settings import Settings
-
-
-@contextmanager
-def replacing(path: Path) -> Iterator[BinaryIO]:
-    """A file that appears whole or not at all. A device or a pipe is written to directly."""
-    with disk_errors(path):
-        if path.exists() and not path.is_file():
-            with path.open("wb") as file:
-                yield file
-            return
-        path = path.resolve()
-        partial = path.with_name(f".{path.name}.{os.getpid()}")
-        try:
-            with partial.open("wb") as file:
-                yield file
-            partial.replace(path)
-        finally:
-            partial.unlink(missing_ok=True)
 
 
 def convert(
@@ -59,7 +41,7 @@ def convert(
         mapping_workers() as workers,
         RejectFile(Path(f"{folder}-rejected")) as rejects,
     ):
-        account = Account(rejects)
+        account = Account(None if strict else rejects)
         draft = Draft(db, settings, settings.base_uri, workers, progress, None)
         draft.use_scheme(scheme)
         mapping = draft.mapping(scheme, searchable=False)

@@ -53,8 +53,8 @@ def load(
             f"Warning: {intake.unrelated:,} records have the 001 of a held record with an unrelated heading. "
             "If they are from another authority file, they need a --scheme of their own."
         )
-    report.messages += filter(None, [*edition.notices, edition.store_error])
-    report.failed |= bool(edition.store_error)
+    report.messages += edition.messages
+    report.failed |= edition.store_is_behind
     return report
 
 

@@ -11,9 +11,10 @@ from ldauth.catalog import LIVE, WITHDRAWN, Catalog, connect, schema, tables, wr
 from ldauth.catalog.connection import FILE_NAME
 from ldauth.errors import LdauthError
 from ldauth.publish.draft import describe_scheme
-from ldauth.publish.edition import Edition, disk_errors, editing, is_outdated
+from ldauth.publish.edition import Edition, editing, is_outdated
+from ldauth.publish.files import disk_errors
 from ldauth.publish.progress import Progress
-from ldauth.rdf.uris import key_in
+from ldauth.rdf.uris import key_in, key_path
 from ldauth.settings import FILE_NAME as SETTINGS_FILE
 from ldauth.settings import Settings
 from ldauth.store import building
@@ -43,6 +44,12 @@ def status(settings: Settings) -> dict[str, Any]:
             "mapper_version": int(meta["mapper_version"]),
             "problems": problems,
         }
+
+
+def example_path(settings: Settings) -> str:
+    """A live record's key as it stands in a URI."""
+    with Catalog(settings.data) as catalog:
+        return key_path(held.scheme, held.number) if (held := catalog.example()) else ""
 
 
 def rebuild(settings: Settings, progress: Progress) -> Edition:

@@ -1,0 +1,3 @@
+from ldauth.cli import main
+
+main()

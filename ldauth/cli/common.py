@@ -1,0 +1,70 @@
+"""What the commands share: options, progress bars, and how a result is told."""
+
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+import click
+
+from ldauth.publish.progress import Progress
+
+data_option = click.option("--data", metavar="DIR", help="The data folder.  [default: ./data]")
+base_option = click.option("--base-uri", metavar="URI", help="The start of every URI, such as https://example.org/authorities/.")
+scheme_option = click.option("--scheme", default="", metavar="NAME", help="Keep these records' 001s apart, in a scheme of this name.")
+encoding_option = click.option("--encoding", metavar="NAME", help="The character set of records that are not UTF-8, if it is not found.")
+strict_option = click.option("--strict", is_flag=True, help="Do nothing if any record is bad.")
+json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
+output_option = click.option("-o", "--output", type=click.Path(dir_okay=False, allow_dash=True, path_type=Path), help="Write to this file.")
+
+
+def tell(messages: Iterable[str]) -> None:
+    """A record's text must not steer the terminal."""
+    for message in messages:
+        click.echo(printable(message), err=True)
+
+
+def printable(text: str) -> str:
+    return "".join(letter if letter.isprintable() or letter == "\n" else " " for letter in text)
+
+
+def finish(messages: Iterable[str], *, failed: bool) -> None:
+    tell(messages)
+    if failed:
+        raise click.exceptions.Exit(1)
+
+
+@contextmanager
+def output_to(path: Path | None, inputs: Iterable[str] = ()) -> Iterator[BinaryIO]:
+    from ldauth.publish.files import replacing
+
+    if path is None or str(path) == "-":
+        yield sys.stdout.buffer
+        sys.stdout.flush()
+        return
+    if path.exists() and any(Path(name).exists() and path.samefile(name) for name in inputs):
+        raise click.UsageError(f"{path} is an input too, and would be overwritten. Name another output.")
+    with replacing(path) as file:
+        yield file
+
+
+@contextmanager
+def progress_bars() -> Iterator[Progress]:
+    if not sys.stderr.isatty():
+        yield Progress()
+        return
+    from rich import console, progress
+
+    with progress.Progress(console=console.Console(stderr=True), transient=True, redirect_stdout=False) as bars:
+
+        class Bars(Progress):
+            def stage(self, name: str, total: int | None) -> None:
+                for task in bars.task_ids:
+                    bars.remove_task(task)
+                self.task = bars.add_task(name, total=total)
+
+            def advance(self, amount: int) -> None:
+                bars.advance(self.task, amount)
+
+        yield Bars()

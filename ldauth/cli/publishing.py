@@ -1,0 +1,85 @@
+"""`load`, `convert` and `export`."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from ldauth.cli import common
+from ldauth.settings import Settings, check_scheme_name
+
+if TYPE_CHECKING:
+    from ldauth.publish.ingest import Report
+
+_RDF = ["nt", "ttl", "rdf", "jsonld"]
+
+
+def summary(report: "Report") -> str:
+    counts = report.counts()
+    read = counts.pop("read")
+    return f"Read {read:,} record{'s' * (read != 1)}: " + ", ".join(f"{count:,} {name}" for name, count in counts.items() if count) + "."
+
+
+def _format(to: str | None, output: Path | None, choices: list[str]) -> str:
+    suffix = output.suffix[1:].lower() if output else ""
+    return to or (suffix if suffix in choices else "nt")
+
+
+@click.command()
+@click.argument("files", nargs=-1, required=True, metavar="FILE...")
+@common.data_option
+@common.base_option
+@common.scheme_option
+@common.encoding_option
+@common.strict_option
+@click.option("--replace", is_flag=True, help="The input is the scheme's whole file: deprecate what it lacks.")
+@click.option("--force", is_flag=True, help="Take older versions and withdrawn records too.")
+@click.option("--yes", is_flag=True, help="Let --replace deprecate over 10% of the scheme.")
+@click.option("--dry-run", is_flag=True, help="Say what would change, and change nothing.")
+@common.json_option
+def load(files: tuple[str, ...], data: str | None, base_uri: str | None, as_json: bool, **options: Any) -> None:
+    """Add and update records. FILE may be a folder, an archive, or - for standard input."""
+    from ldauth.publish import loading
+
+    with common.progress_bars() as progress:
+        report = loading.load(files, Settings.read(data, base_uri=base_uri), progress, **options)
+    common.tell(report.messages)
+    click.echo(json.dumps(report.counts()) if as_json else summary(report))
+    common.finish(["This was a dry run: nothing was changed."] * options["dry_run"], failed=report.failed)
+
+
+@click.command()
+@click.argument("files", nargs=-1, required=True, metavar="FILE...")
+@common.base_option
+@click.option("--to", type=click.Choice(_RDF), help="The syntax.  [default: as the output's suffix, else nt]")
+@common.output_option
+@common.scheme_option
+@common.encoding_option
+@common.strict_option
+@common.data_option
+def convert(files: tuple[str, ...], base_uri: str | None, to: str | None, output: Path | None, data: str | None, **options: Any) -> None:
+    """Turn files into RDF. A data folder is needed only for its settings."""
+    from ldauth.publish import exporting
+
+    settings = Settings.read(data, base_uri=base_uri)
+    if not settings.base_uri:
+        raise click.UsageError("Give --base-uri, the start of every URI, such as https://example.org/authorities/.")
+    check_scheme_name(options["scheme"])
+    with common.output_to(output, files) as file, common.progress_bars() as progress:
+        report = exporting.convert(files, settings, progress, file, to=_format(to, output, _RDF), **options)
+    common.finish(report.messages, failed=report.failed)
+
+
+@click.command()
+@click.option("--to", type=click.Choice([*_RDF, "marcxml", "mrc"]), help="The format.  [default: as the output's suffix, else nt]")
+@common.output_option
+@common.data_option
+def export(to: str | None, output: Path | None, data: str | None) -> None:
+    """Write everything that is published."""
+    from ldauth.catalog import Catalog
+    from ldauth.publish import exporting
+
+    with Catalog(Settings.read(data).data) as catalog, common.output_to(output) as file, common.progress_bars() as progress:
+        left_out = exporting.export(catalog, _format(to, output, [*_RDF, "marcxml", "mrc"]), file, progress)
+    common.finish(left_out, failed=bool(left_out))

@@ -1,0 +1,88 @@
+"""`status`, `rebuild`, `backup`, `withdraw` and `sync`."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from ldauth.cli import common
+from ldauth.settings import Settings
+
+if TYPE_CHECKING:
+    from ldauth.publish.edition import Edition
+
+
+def _finish(edition: "Edition", result: str) -> None:
+    click.echo(result)
+    common.finish(edition.messages, failed=edition.store_is_behind)
+
+
+@click.command()
+@common.data_option
+@common.json_option
+def status(data: str | None, as_json: bool) -> None:
+    """Say what the data folder holds, and what needs doing."""
+    from ldauth.publish import upkeep
+
+    found = upkeep.status(Settings.read(data))
+    if as_json:
+        click.echo(json.dumps(found))
+    else:
+        schemes = ", ".join(f"{name or 'default'} ({records:,})" for name, records in found["schemes"].items())
+        click.echo(
+            f"Base URI     {found['base_uri']}\n"
+            f"Records      {found['records']:,} live, {found['deprecated']:,} deprecated, {found['withdrawn']:,} withdrawn\n"
+            f"Triples      {found['triples']:,}\n"
+            f"Schemes      {schemes}\n"
+            f"Last change  {found['loaded_at']}\n"
+            f"Store        {found['store']}{', behind' * found['store_behind']}\n"
+            f"Versions     format {found['format_version']}, mapper {found['mapper_version']}"
+        )
+    common.finish(found["problems"], failed=bool(found["problems"]))
+
+
+@click.command()
+@common.data_option
+@common.base_option
+def rebuild(data: str | None, base_uri: str | None) -> None:
+    """Make the triples, indexes, store and dumps again from the catalog's records."""
+    from ldauth.publish import upkeep
+
+    with common.progress_bars() as progress:
+        edition = upkeep.rebuild(Settings.read(data, base_uri=base_uri), progress)
+    _finish(edition, f"Rebuilt {edition.changes.triples:,} triples under {edition.base}")
+
+
+@click.command()
+@click.argument("destination", metavar="DIR", type=click.Path(path_type=Path))
+@common.data_option
+def backup(destination: Path, data: str | None) -> None:
+    """Copy the data folder to DIR, while it is being served."""
+    from ldauth.publish import upkeep
+
+    upkeep.backup(Settings.read(data), destination)
+    click.echo(f"Copied to {destination}")
+
+
+@click.command()
+@click.argument("key")
+@common.data_option
+def withdraw(key: str, data: str | None) -> None:
+    """Erase a record everywhere. Its URI then answers 410."""
+    from ldauth.publish import upkeep
+
+    with common.progress_bars() as progress:
+        edition = upkeep.withdraw(Settings.read(data), key, progress)
+    _finish(edition, f"Withdrew {common.printable(key)}")
+
+
+@click.command()
+@common.data_option
+def sync(data: str | None) -> None:
+    """Bring an external store up to date, and verify it."""
+    from ldauth.publish import syncing
+
+    with common.progress_bars() as progress:
+        triples = syncing.sync(Settings.read(data), progress)
+    click.echo(f"The store holds the catalog's {triples:,} triples.")
