@@ -161,6 +161,8 @@ def _parse(name: str, text: str) -> Any:
         raise ValueError("a language code such as fr or fre")
     if name == "publish_fields" and not re.fullmatch(r"\w{3}([, ]+\w{3})*", text):
         raise ValueError("a list of tags such as 820,830")
+    if name.endswith("_url") and not re.fullmatch(r"https?://[!-~]+", text):
+        raise ValueError("an http or https address")
     return _base_uri(text) if name == "base_uri" else text
 
 

@@ -81,8 +81,8 @@ def withdraw(key: str, data: str | None) -> None:
 @common.data_option
 def sync(data: str | None) -> None:
     """Bring an external store up to date, and verify it."""
-    from ldauth.publish import syncing
+    from ldauth.publish import upkeep
 
     with common.progress_bars() as progress:
-        triples = syncing.sync(Settings.read(data), progress)
+        triples = upkeep.sync(Settings.read(data), progress)
     click.echo(f"The store holds the catalog's {triples:,} triples.")

@@ -111,8 +111,8 @@ class Decoding:
 
     def _choose(self, text: str, declared: str, native: str, sets: list[str], warnings: Warnings, tag: str) -> str:
         names = list(dict.fromkeys(filter(None, (declared, native, *_GUESSES))))
-        if re.search("[\x0e\x1b]", text):
-            names = [name for name in names if name not in _GUESSES]
+        if re.search("[\x0e\x1b]", text) and (name := declared or native) in _readings(text, [name], sets):
+            return name  # No code page has escape sequences.
         readings = _readings(text, names, sets)
         if not self._evidence and self._sample:
             sample, self._sample = re.sub("[\x00-\x1a\x1c-\x1f]", " ", self._sample.decode("latin-1")), b""

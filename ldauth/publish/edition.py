@@ -152,7 +152,7 @@ def editing(settings: Settings, progress: Progress, *, create: bool = False, reb
                 push(settings, progress)
             except LdauthError as error:
                 edition.store_is_behind = True
-                edition.messages.append(f"Warning: {error} The change is published, but the store is behind: run `ldauth sync`.")
+                edition.messages.append(f"Warning: {error} URIs are up to date, but the store is behind: run `ldauth sync` once it answers.")
 
 
 def _sweep(settings: Settings, meta: dict[str, str]) -> None:

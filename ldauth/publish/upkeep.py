@@ -70,6 +70,21 @@ def withdraw(settings: Settings, key: str, progress: Progress) -> Edition:
     return edition
 
 
+def sync(settings: Settings, progress: Progress) -> int:
+    """Returns how many triples the store then holds."""
+    from ldauth.publish.syncing import verify  # Its client is slow to import.
+
+    if not settings.store_query_url:
+        raise LdauthError("No external store is set (store_query_url). The embedded store never needs a sync.")
+    with editing(settings, progress) as edition:
+        edition.publish()
+    if edition.store_is_behind:
+        raise LdauthError("\n".join(edition.messages))
+    with writer_lock(settings.data, settings.lock_timeout):
+        verify(settings, progress)
+    return edition.changes.triples
+
+
 def backup(settings: Settings, destination: Path) -> None:
     """Loads wait for it and the server does not. It appears whole or not at all."""
     destination = destination.resolve()

@@ -1,0 +1,97 @@
+"""Keeping an external store equal to the catalog. Every step can be repeated, so an interrupted run is resumed."""
+
+import sqlite3
+import time
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from itertools import groupby, islice
+
+from pyoxigraph import Literal, RdfFormat, parse
+
+from ldauth.catalog import blocks, connect
+from ldauth.errors import LdauthError
+from ldauth.publish.progress import Progress
+from ldauth.settings import Settings
+from ldauth.store import QueryError
+from ldauth.store.external import ExternalStore
+
+_UPDATE_LINES, _GRAPH_STORE_LINES = 250, 10_000  # Virtuoso's parser refuses long updates.
+_WAITS = (0.2, 1.0, 2.0)
+_SUBJECTS_A_QUERY = 100
+
+
+def _retrying(send: Callable[[str], None], triples: str) -> None:
+    for wait in _WAITS:
+        try:
+            return send(triples)
+        except QueryError as error:
+            if error.status != 502:
+                raise
+            time.sleep(wait)
+    return send(triples)
+
+
+def _batches(pieces: Iterable[str], size: int) -> Iterator[str]:
+    lines = (line for piece in pieces for line in piece.split("\n")[:-1])
+    while batch := list(islice(lines, size)):
+        yield "\n".join(batch) + "\n"
+
+
+def _meta(db: sqlite3.Connection) -> dict[str, str]:
+    return dict(db.execute("SELECT name, value FROM meta"))
+
+
+def push(settings: Settings, progress: Progress) -> None:
+    """Send what the store lacks. Hold the writer's lock."""
+    with connect(settings.data, write=True) as db:
+        meta = _meta(db)
+        store = ExternalStore.of(settings, meta["base_uri"])
+        if meta.get("store_reload"):
+            progress.stage("Filling the external store", int(meta["triples"]))
+            for number, batch in enumerate(_batches(blocks.triples(db), _GRAPH_STORE_LINES if store.graph_url else _UPDATE_LINES)):
+                _retrying(store.add if number else store.replace, batch)
+                progress.advance(batch.count("\n"))
+            db.execute("DELETE FROM meta WHERE name = 'store_reload'")
+        progress.stage("Updating the external store", db.execute("SELECT count(*) FROM outbox").fetchone()[0])
+        while rows := db.execute(f"SELECT id, added, line FROM outbox ORDER BY id LIMIT {_UPDATE_LINES}").fetchall():
+            for added, run in groupby(rows, key=lambda row: row[1]):
+                _retrying(store.add if added else store.remove, "".join(f"{row[2]}\n" for row in run))
+            db.execute("DELETE FROM outbox WHERE id <= ?", (rows[-1][0],))
+            progress.advance(len(rows))
+
+
+def _comparable(subject: object, predicate: object, value: object) -> tuple[object, ...]:
+    """Stores rewrite the values of typed literals, so those are only counted."""
+    is_typed = isinstance(value, Literal) and not value.language and not value.datatype.value.endswith("#string")
+    return subject, predicate, None if is_typed else value
+
+
+def _agrees(settings: Settings, progress: Progress) -> bool:
+    """The store has as many triples as the catalog, and has each of them."""
+    with connect(settings.data) as db:
+        meta = _meta(db)
+        store = ExternalStore.of(settings, meta["base_uri"])
+        if store.select("SELECT (COUNT(*) AS ?n) WHERE { ?s ?p ?o }")[0]["n"].value != meta["triples"]:
+            return False
+        progress.stage("Verifying", int(meta["triples"]))
+        for batch in _batches(blocks.triples(db), 2000):
+            wanted = Counter(_comparable(*quad.triple) for quad in parse(batch, RdfFormat.N_TRIPLES))
+            subjects = iter({str(subject) for subject, _, _ in wanted})
+            while some := " ".join(islice(subjects, _SUBJECTS_A_QUERY)):
+                rows = store.select(f"SELECT ?s ?p ?o WHERE {{ VALUES ?s {{ {some} }} ?s ?p ?o }}")
+                wanted -= Counter(_comparable(row["s"], row["p"], row["o"]) for row in rows)
+            if wanted:
+                return False
+            progress.advance(batch.count("\n"))
+    return True
+
+
+def verify(settings: Settings, progress: Progress) -> None:
+    """Fill the store again if it differs. Hold the writer's lock."""
+    if _agrees(settings, progress):
+        return
+    with connect(settings.data, write=True) as db:
+        db.execute("REPLACE INTO meta VALUES ('store_reload', '1')")
+    push(settings, progress)
+    if not _agrees(settings, progress):
+        raise LdauthError("The external store differs from the catalog even after a reload. Does something else write to its graph?")

@@ -1,0 +1,136 @@
+"""The processes that run queries. A query cannot be interrupted, so its process is killed instead."""
+
+import fcntl
+import os
+import resource
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+
+from ldauth.child import Child, ChildDied
+from ldauth.settings import Settings
+from ldauth.store import QueryError
+
+QUEUE_PER_WORKER = 8
+_ADVICE = "Narrow it, or download a dump from /dumps/."
+_QUEUE_SECONDS = 2.0
+_IDLE_SECONDS = 30.0  # An idle process keeps the files of a store that a load may have replaced.
+
+
+class Busy(QueryError):
+    def __init__(self) -> None:
+        super().__init__("Too many queries are running. Try again in a moment.", 503)
+
+
+def _prepare(megabytes: int) -> None:
+    """The limit is a backstop for memory that grows faster than it is watched. Threads reserve much that they never touch."""
+    import ldauth.store.embedded  # noqa: F401 - so that no query's time goes on starting up
+
+    os.nice(5)  # URIs come first.
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    with suppress(ValueError, OSError):
+        resource.setrlimit(resource.RLIMIT_DATA, ((megabytes * 2 + 1024) << 20,) * 2)
+
+
+def _resident_mb(child: Child) -> float:
+    try:
+        return int(Path(f"/proc/{child.process.pid}/statm").read_text().split()[1]) * resource.getpagesize() / 2**20
+    except OSError:
+        return 0
+
+
+class QueryPool:
+    """With `shared`, a folder of lock files, the limit on running queries holds across web processes."""
+
+    def __init__(self, settings: Settings, shared: Path | None) -> None:
+        self._settings, self._shared = settings, shared
+        self._admitted = threading.Semaphore(settings.sparql_workers * (1 + QUEUE_PER_WORKER))
+        self._running = threading.Semaphore(settings.sparql_workers)
+        self._idle: list[tuple[float, Child]] = []
+        self._lock = threading.Lock()
+        self._reaper: threading.Thread | None = None
+
+    def run(self, function: Callable[..., bytes], *arguments: object, is_abandoned: Callable[[], bool]) -> bytes:
+        settings = self._settings
+        with self._turn():
+            child = self._child()
+            deadline = time.monotonic() + settings.sparql_timeout
+
+            def watch() -> None:
+                if time.monotonic() > deadline:
+                    status = 504 if settings.store_query_url else 503
+                    raise QueryError(f"The query was stopped after {settings.sparql_timeout:g} s. {_ADVICE}", status)
+                if _resident_mb(child) > settings.sparql_max_memory_mb:
+                    raise QueryError(f"The query was stopped at {settings.sparql_max_memory_mb:,} MB of memory. {_ADVICE}", 503)
+                if is_abandoned():
+                    raise QueryError("The client has gone.")
+
+            try:
+                return child.call(function, *arguments, watch=watch)
+            except (ChildDied, MemoryError):
+                child.close()
+                if child.process.returncode == -signal.SIGSEGV:
+                    raise QueryError("The query is too complex to be parsed. Split it up.") from None
+                raise QueryError(f"The query's process ended, probably for lack of memory. {_ADVICE}", 503) from None
+            finally:
+                self._release(child, reusable=child.is_idle and _resident_mb(child) < settings.sparql_max_memory_mb / 2)
+
+    @contextmanager
+    def _turn(self) -> Iterator[None]:
+        deadline = time.monotonic() + _QUEUE_SECONDS
+        with ExitStack() as held:
+            for semaphore, patience in ((self._admitted, 0), (self._running, _QUEUE_SECONDS)):
+                if not semaphore.acquire(timeout=patience):
+                    raise Busy
+                held.callback(semaphore.release)
+            while self._shared and not self._take_slot(self._shared, held):
+                if time.monotonic() > deadline:
+                    raise Busy
+                time.sleep(0.002)
+            yield
+
+    def _take_slot(self, folder: Path, held: ExitStack) -> bool:
+        for number in range(self._settings.sparql_workers):
+            descriptor = os.open(f"{folder}/slot-{number}", os.O_CREAT | os.O_RDONLY, 0o600)
+            try:
+                fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                os.close(descriptor)
+            else:
+                held.callback(os.close, descriptor)
+                return True
+        return False
+
+    def _child(self) -> Child:
+        with self._lock:
+            while self._idle:
+                if (child := self._idle.pop()[1]).process.poll() is None:
+                    return child
+                child.close()
+        child = Child()
+        with suppress(ChildDied):  # The query's own call then says so.
+            child.call(_prepare, self._settings.sparql_max_memory_mb)
+        return child
+
+    def _release(self, child: Child, *, reusable: bool) -> None:
+        if not reusable:
+            child.close()
+            return
+        with self._lock:
+            self._idle.append((time.monotonic(), child))
+            if not self._reaper:
+                self._reaper = threading.Thread(target=self._reap, daemon=True)
+                self._reaper.start()
+
+    def _reap(self) -> None:
+        while True:
+            time.sleep(1)
+            with self._lock:
+                while self._idle and self._idle[0][0] < time.monotonic() - _IDLE_SECONDS:
+                    self._idle.pop(0)[1].close()
+                if not self._idle:
+                    self._reaper = None
+                    return

@@ -1,0 +1,63 @@
+"""Query results in each format, within the limit on their size."""
+
+from collections.abc import Iterable
+from io import BytesIO
+
+from pyoxigraph import Quad, QueryBoolean, QueryResultsFormat, QuerySolutions, RdfFormat, Triple, parse_query_results, serialize
+
+from ldauth.rdf.terms import PREFIXES
+from ldauth.store import QueryError
+
+TABLE_FORMATS = {
+    "application/sparql-results+json": QueryResultsFormat.JSON,
+    "application/sparql-results+xml": QueryResultsFormat.XML,
+    "text/csv": QueryResultsFormat.CSV,
+    "text/tab-separated-values": QueryResultsFormat.TSV,
+    "application/json": QueryResultsFormat.JSON,
+    "application/xml": QueryResultsFormat.XML,
+}
+GRAPH_FORMATS = {
+    "text/turtle": RdfFormat.TURTLE,
+    "application/rdf+xml": RdfFormat.RDF_XML,
+    "application/n-triples": RdfFormat.N_TRIPLES,
+    "application/ld+json": RdfFormat.JSON_LD,
+    "application/json": RdfFormat.JSON_LD,
+    "application/xml": RdfFormat.RDF_XML,
+}
+
+
+def _too_many(most: int, what: str) -> QueryError:
+    return QueryError(f"The result has over {most:,} {what}. Add a LIMIT, or download a dump from /dumps/.")
+
+
+class _Rows(BytesIO):
+    """TSV has one line a row, so rows are counted as they are written, without an object for each."""
+
+    def __init__(self, most: int) -> None:
+        self._most, self._lines = most, 0
+
+    def write(self, content: bytes) -> int:  # type: ignore[override]
+        self._lines += content.count(b"\n")
+        if self._lines > self._most + 1:
+            raise _too_many(self._most, "rows")
+        return super().write(content)
+
+
+def table(result: QuerySolutions | QueryBoolean, media_type: str, most: int) -> bytes:
+    wanted = TABLE_FORMATS[media_type]
+    if isinstance(result, QuerySolutions):
+        result.serialize(rows := _Rows(most), QueryResultsFormat.TSV)
+        if wanted == QueryResultsFormat.TSV:
+            return rows.getvalue()
+        result = parse_query_results(rows.getvalue(), QueryResultsFormat.TSV)
+    return result.serialize(format=wanted) or b""
+
+
+def graph(triples: Iterable[Triple | Quad], media_type: str, most: int) -> bytes:
+    found: dict[Triple, None] = {}
+    for triple in triples:
+        found[triple.triple if isinstance(triple, Quad) else triple] = None
+        if len(found) > most:
+            raise _too_many(most, "triples")
+    wanted = GRAPH_FORMATS[media_type]
+    return serialize(found, format=wanted, prefixes=None if wanted == RdfFormat.JSON_LD else PREFIXES) or b""
