@@ -179,7 +179,7 @@ class Catalog:
     def works(self, held: Held) -> list[neighbours.Work]:
         return neighbours.works(self.db, [held.id]).get(held.id, [])
 
-    def earlier_versions(self, held: Held) -> list[tuple[int, Record]]:
+    def earlier_versions(self, held: Held, most: int) -> list[tuple[int, Record]]:
         """Newest first, each with the time it was replaced, less its private fields."""
-        rows = self.db.execute("SELECT replaced, marc FROM earlier WHERE record = ? ORDER BY id DESC", (held.id,))
+        rows = self.db.execute("SELECT replaced, marc FROM earlier WHERE record = ? ORDER BY id DESC LIMIT ?", (held.id, most))
         return [(replaced, publishable(Record.unpack(marc), self.policies[held.scheme])) for replaced, marc in rows]

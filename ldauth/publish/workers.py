@@ -1,0 +1,58 @@
+"""A pool of processes for the work that needs no catalog."""
+
+import os
+import queue
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Self, TypeVar
+
+from ldauth.child import Child, ChildDied
+from ldauth.errors import LdauthError
+
+T = TypeVar("T")
+
+
+class Workers:
+    """The first `inline` tasks run in this process, which spares small jobs the start of a worker."""
+
+    def __init__(self, count: int, inline: int = 0) -> None:
+        self.count, self._inline = count, inline
+        self._threads = ThreadPoolExecutor(count)
+        self._children: list[Child] = []
+        self._idle: queue.SimpleQueue[Child] = queue.SimpleQueue()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for child in self._children:
+            child.process.kill()
+        self._threads.shutdown(cancel_futures=True)
+        for child in self._children:
+            child.close()
+
+    def submit(self, function: Callable[..., T], *arguments: object) -> Future[T]:
+        if self._inline:
+            self._inline -= 1
+            done: Future[T] = Future()
+            done.set_result(function(*arguments))
+            return done
+        while len(self._children) < self.count:
+            self._children.append(Child())
+            self._idle.put(self._children[-1])
+        return self._threads.submit(self._call, function, arguments)
+
+    def _call(self, function: Callable[..., T], arguments: tuple[object, ...]) -> T:
+        child = self._idle.get()
+        try:
+            return child.call(function, *arguments)
+        except ChildDied:
+            raise LdauthError("A worker process ended early, perhaps for lack of memory. Nothing was changed.") from None
+        finally:
+            self._idle.put(child)
+
+
+def mapping_workers() -> Workers:
+    """More than four would only wait for the one process that writes the catalog."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return Workers(min(cores, 4), inline=3)

@@ -1,5 +1,6 @@
 """Triples as compact JSON-LD: one object a record, with its entity and the labels of its links inside it."""
 
+from functools import lru_cache
 from typing import Any
 
 from ldauth.rdf.terms import PREFIXES, by_subject, parse_literal
@@ -78,6 +79,9 @@ class Compactor:
         if datatype == PREFIXES["xsd"] + "boolean":
             return text == "true"
         return {"@value": text, "@type": self._name(datatype, used)} if datatype else {"@value": text}
+
+
+compactor = lru_cache(4)(Compactor)
 
 
 def _put(node: Node, key: str, value: Any, as_list: bool) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from html import escape
 
-from ldauth.rdf.jsonld import Compactor
+from ldauth.rdf.jsonld import compactor
 from ldauth.rdf.terms import PREFIXES, Terms, by_subject, parse_literal
 
 
@@ -108,7 +108,7 @@ class JsonLd(Syntax):
 
     def __init__(self, base: str) -> None:
         super().__init__(base)
-        self.compactor = Compactor(base)
+        self.compactor = compactor(base)
         self.head = f'{{"@context": {json.dumps(self.compactor.context)},\n"@graph": [\n'
 
     def body(self, triples: str) -> str:

@@ -1,0 +1,49 @@
+"""The application factory."""
+
+from pathlib import Path
+
+from flask import Flask, Response, abort, request
+from werkzeug.exceptions import HTTPException, InternalServerError
+from werkzeug.middleware.proxy_fix import ProxyFix
+from werkzeug.routing import PathConverter
+
+from ldauth.catalog import Catalog
+from ldauth.settings import Settings
+from ldauth.store.pool import QueryPool
+from ldauth.web import bulk, dataset, finding, openapi, operation, reconcile, records, sparql
+from ldauth.web.context import Service
+from ldauth.web.mounting import mounted
+from ldauth.web.responses import problem
+
+_MODULES = (records, finding, dataset, bulk, sparql, reconcile, openapi, operation)
+
+
+class _KeyConverter(PathConverter):
+    """Any text at all: a 001 may begin with a slash."""
+
+    regex = r"[\s\S]+"
+    part_isolating = False
+
+
+def build_app(settings: Settings, shared: Path | None = None) -> Flask:
+    Catalog(settings.data).close()  # So that a wrong folder is told now, not at the first request.
+    app = Flask("ldauth.web", template_folder=None)
+    most = settings.max_request_bytes
+    app.config.update(MAX_CONTENT_LENGTH=most, MAX_FORM_MEMORY_SIZE=most, SEND_FILE_MAX_AGE_DEFAULT=None)
+    app.url_map.merge_slashes = False
+    app.url_map.converters["key"] = _KeyConverter
+    service = app.extensions["ldauth"] = Service(settings, shared, QueryPool(settings, shared))
+    for module in _MODULES:
+        app.register_blueprint(module.blueprint)
+
+    @app.errorhandler(HTTPException)
+    def refuse(error: HTTPException) -> Response:
+        if isinstance(error, InternalServerError):
+            error.description = "The server failed to answer. Its log says why."
+        elif error.code == 413 and (request.content_length or 0) > most:
+            error.description = f"The request's body is over {most:,} bytes long."
+        return problem(error)
+
+    meter = app.extensions["ldauth.meter"] = operation.Meter(mounted(app.wsgi_app, service), log=settings.access_log)
+    app.wsgi_app = ProxyFix(meter, 1, 1, 1, 1, 1) if settings.trust_forwarded else meter  # type: ignore[method-assign]
+    return app

@@ -1,0 +1,82 @@
+"""What a view needs from its application and its request."""
+
+import re
+from collections import deque
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from flask import abort, current_app, request
+
+from ldauth.catalog import Catalog, Held
+from ldauth.rdf.uris import concept_uri, key_path
+from ldauth.settings import Settings
+from ldauth.store.pool import QueryPool
+
+_CATALOG = "ldauth.catalog"
+
+
+@dataclass
+class Service:
+    """`shared` is a folder that all web processes of one server have in common."""
+
+    settings: Settings
+    shared: Path | None
+    queries: QueryPool
+    catalogs: deque[Catalog] = field(default_factory=deque)
+
+    def borrow(self) -> Catalog:
+        try:
+            return self.catalogs.pop()
+        except IndexError:
+            return Catalog(self.settings.data)
+
+
+def service() -> Service:
+    found: Service = current_app.extensions["ldauth"]
+    return found
+
+
+def settings() -> Settings:
+    return service().settings
+
+
+def catalog() -> Catalog:
+    """One snapshot for the whole request, so that no answer shows half of a load."""
+    found: Catalog = request.environ[_CATALOG]
+    return found
+
+
+def refresh_catalog() -> None:
+    catalog().end()
+    catalog().begin()
+
+
+def root() -> str:
+    """Where paths begin on the host that was asked, with its final slash."""
+    found: str = request.environ["ldauth.root"]
+    return found
+
+
+def site_url() -> str:
+    return request.host_url[:-1] + root()
+
+
+def uri_of(held: Held) -> str:
+    return concept_uri(catalog().base, held.scheme, held.number)
+
+
+def id_path(held: Held) -> str:
+    return f"{root()}id/{key_path(held.scheme, held.number)}"
+
+
+def number_argument(name: str, default: int, most: int, least: int = 0) -> int:
+    text = request.args.get(name, "").strip()
+    if text and not (re.fullmatch("[0-9]{1,18}", text) and least <= int(text) <= most):
+        abort(400, f"{name} must be a whole number from {least} to {most:,}.")
+    return int(text) if text else default
+
+
+def scheme_argument() -> str | None:
+    """None for all schemes. The default scheme has no name, so `-` stands for it."""
+    name = request.args.get("scheme", "")
+    return None if not name else "" if name == "-" else name

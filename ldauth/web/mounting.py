@@ -1,0 +1,46 @@
+"""The WSGI layer under Flask: where the service is mounted, a snapshot for each request, and common headers."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+from urllib.parse import quote, unquote, urlsplit
+from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
+
+from ldauth.web.context import Service
+
+_HEADERS = [
+    ("Access-Control-Allow-Origin", "*"),
+    ("Access-Control-Expose-Headers", "*"),
+    ("X-Content-Type-Options", "nosniff"),
+]
+_PREFLIGHT = [
+    ("Access-Control-Allow-Methods", "GET, HEAD, POST"),
+    ("Access-Control-Allow-Headers", "Accept, Content-Type, If-None-Match, If-Modified-Since, Range, *"),
+    ("Access-Control-Max-Age", "86400"),
+]
+
+
+def mounted(application: WSGIApplication, service: Service) -> WSGIApplication:
+    """Requests are served with or without the base URI's path, so a proxy may pass it on or strip it."""
+    paths: dict[str, str] = {}
+
+    def serve(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+        def start(status: str, headers: list[tuple[str, str]], *failure: Any) -> Callable[[bytes], object]:
+            return start_response(status, headers + _HEADERS + _PREFLIGHT * (environ["REQUEST_METHOD"] == "OPTIONS"), *failure)
+
+        catalog = environ["ldauth.catalog"] = service.borrow()
+        try:
+            catalog.begin()
+            if (base := catalog.base) not in paths:
+                paths[base] = unquote(urlsplit(base).path, "latin-1").rstrip("/")
+            prefix, script = paths[base], environ.get("SCRIPT_NAME", "")
+            if prefix and script in ("", prefix) and f"{environ['PATH_INFO']}/".startswith(f"{prefix}/"):
+                script = environ["SCRIPT_NAME"] = prefix
+                environ["PATH_INFO"] = environ["PATH_INFO"][len(prefix) :] or "/"
+            script = script.strip("/")
+            environ["ldauth.root"] = f"/{quote(script, safe='/:@+,;=', encoding='latin-1')}/" if script else "/"
+            return application(environ, start)
+        finally:
+            catalog.end()
+            service.catalogs.append(catalog)
+
+    return serve

@@ -1,0 +1,56 @@
+"""What pages call kinds, relations and notes. The texts are translated where they are shown."""
+
+from ldauth.authority import Kind, NoteKind, Relation
+
+
+def _(text: str) -> str:
+    """Marks a text for the message extractor."""
+    return text
+
+
+KINDS: dict[str, str] = {
+    Kind.PERSON: _("Person"), Kind.FAMILY: _("Family"), Kind.BODY: _("Corporate body"), Kind.MEETING: _("Meeting"),
+    Kind.PLACE: _("Place"), Kind.TRADEMARK: _("Trademark"), Kind.DEVICE: _("Printer’s device"),
+    Kind.CHARACTER: _("Character"), Kind.TITLE: _("Title"), Kind.NAME_TITLE: _("Name and title"), Kind.TOPIC: _("Topic"),
+    Kind.PERIOD: _("Period"), Kind.PUBLICATION_PLACE: _("Place of publication"), Kind.FORM: _("Form or genre"),
+    Kind.OTHER: _("Other heading"),
+}  # fmt: skip
+# In the order in which a record's page shows them.
+RELATIONS: dict[str, str] = {
+    Relation.REPLACED_BY: _("Replaced by"), Relation.SEE: _("See also"), Relation.SEE_FROM: _("See also"),
+    Relation.BROADER: _("Broader"), Relation.NARROWER: _("Narrower"),
+    Relation.EARLIER_NAME: _("Earlier name"), Relation.LATER_NAME: _("Later name"),
+    Relation.OFFICIAL_NAME: _("Official name"), Relation.ACRONYM: _("Acronym"),
+    Relation.PSEUDONYM: _("Pseudonym"), Relation.REAL_NAME: _("Real name"),
+    Relation.RELIGIOUS_NAME: _("Name in religion"), Relation.SECULAR_NAME: _("Secular name"),
+    Relation.MARRIED_NAME: _("Married name"), Relation.NAME_BEFORE_MARRIAGE: _("Name before marriage"),
+    Relation.SHARED_PSEUDONYM: _("Shared pseudonym"), Relation.ATTRIBUTED_NAME: _("Attributed name"),
+    Relation.SPOUSE: _("Spouse"), Relation.SIBLING: _("Sibling"), Relation.PARENT: _("Parent"), Relation.CHILD: _("Child"),
+    Relation.MEMBER_OF: _("Member of"), Relation.MEMBER: _("Member"),
+    Relation.FOUNDER_OF: _("Founder of"), Relation.FOUNDER: _("Founder"),
+    Relation.SUBORDINATE_BODY: _("Subordinate body"), Relation.PARENT_BODY: _("Parent body"),
+    Relation.OWNER_OF: _("Owner of"), Relation.OWNER: _("Owner"),
+    Relation.CREATOR: _("Creator"), Relation.CREATOR_OF: _("Creator of"),
+    Relation.COMPOSER: _("Composer"), Relation.COMPOSER_OF: _("Composer of"),
+    Relation.TRANSLATOR: _("Translator"), Relation.TRANSLATOR_OF: _("Translator of"),
+    Relation.CONTRIBUTOR: _("Contributor"), Relation.CONTRIBUTOR_TO: _("Contributor to"),
+    Relation.BASED_ON: _("Based on"), Relation.BASIS_OF: _("Basis of"), Relation.PART_OF: _("Part of"), Relation.PART: _("Part"),
+    Relation.SUPPLEMENT: _("Supplement"), Relation.SUPPLEMENT_TO: _("Supplement to"),
+    Relation.SEQUEL: _("Sequel"), Relation.SEQUEL_TO: _("Sequel to"), Relation.RELATED: _("Related"),
+    Relation.EXACT_MATCH: _("Equivalent"), Relation.CLOSE_MATCH: _("Near equivalent"),
+    Relation.BROAD_MATCH: _("Broader equivalent"), Relation.NARROW_MATCH: _("Narrower equivalent"),
+    Relation.RELATED_MATCH: _("Related equivalent"), Relation.REPLACES: _("Replaces"),
+    "works-by": _("Works by"), "works-about": _("Works about"), "works-other": _("Other works"),
+}  # fmt: skip
+NOTES: dict[str, str] = {
+    NoteKind.SCOPE: _("Scope"), NoteKind.BIOGRAPHY: _("Biography or history"), NoteKind.GENERAL: _("Note"),
+    NoteKind.CHANGE: _("Change"), NoteKind.EDITORIAL: _("Cataloguer’s note"),
+}  # fmt: skip
+FACTS = {"occupation": _("Occupation"), "field": _("Field of activity"), "affiliation": _("Affiliation"), "place": _("Place")}
+GENDERS = {"female": _("Female"), "male": _("Male")}
+ACTIVITIES = {"Add": _("Added"), "Create": _("Added"), "Update": _("Changed"), "Deprecate": _("Deprecated"), "Delete": _("Withdrawn")}
+ERRORS = {
+    400: _("The request cannot be answered"), 404: _("Not found"), 410: _("This record was withdrawn"),
+    500: _("Something went wrong"), 503: _("The service is busy"),
+}  # fmt: skip
+FORMATS = {"ttl": "Turtle", "jsonld": "JSON-LD", "rdf": "RDF/XML", "nt": "N-Triples", "marcxml": "MARCXML", "mrc": "ISO 2709"}
