@@ -54,16 +54,15 @@ def dumps() -> Response:
     return json_document({"modified": _moment(changed), "files": listed}, headers=VARY)
 
 
-@blueprint.get("/dumps/<name>")
-def dump(name: str) -> Response:
+@blueprint.get("/dumps/<file>")
+def dump(file: str) -> Response:
     for _ in range(2):
-        if (folder := catalog().dumps_path) and name in (*NAMES, CHECKSUMS):
+        if (folder := catalog().dumps_path) and file in (*NAMES, CHECKSUMS):
             try:
-                response = send_file(folder / name, "text/plain" if name == CHECKSUMS else "application/gzip", etag=f"{folder.name}-{name}")
+                response = send_file(folder / file, "text/plain" if file == CHECKSUMS else "application/gzip", etag=f"{folder.name}-{file}")
             except FileNotFoundError:
                 refresh_catalog()
             else:
-                response.headers.pop("Content-Encoding", None)
                 return response
     abort(404, "There is no such dump. /dumps/ lists them.")
 

@@ -8,7 +8,7 @@ from flask import Blueprint, Response, abort, request
 from ldauth.authority import NoteKind, fold
 from ldauth.catalog import LIVE, WITHDRAWN, Held, browse, search
 from ldauth.rdf.uris import key_in
-from ldauth.web import wording
+from ldauth.web import templating, wording
 from ldauth.web.context import catalog, id_path, number_argument, scheme_argument, uri_of
 from ldauth.web.negotiation import JSON, PAGE_TYPES, choose, wants_page
 from ldauth.web.records import label_headers
@@ -71,9 +71,10 @@ def search_view() -> Response:
 def suggest() -> Response:
     text, limit = request.args.get("q", ""), number_argument("limit", 10, 100)
     results = _results(search.search(catalog(), text, _kind_argument(), scheme_argument(), most=200)[:limit])
-    descriptions = [wording.KINDS[held.kind] if matched == held.label else matched for held, matched in results]
+    translate = templating.translations(templating.language())
+    descriptions = [translate[wording.KINDS[held.kind]] if matched == held.label else matched for held, matched in results]
     answer = [text, [held.label for held, _ in results], descriptions, [uri_of(held) for held, _ in results]]
-    return json_document(answer, "application/x-suggestions+json" if "x-suggestions" in request.headers.get("Accept", "") else JSON)
+    return json_document(answer, headers=[("Vary", "Accept-Language, Cookie")])
 
 
 def _one_of(found: list[Held], text: str) -> Response:

@@ -13,6 +13,7 @@ from flask import request
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from ldauth.authority.identifiers import web_address
+from ldauth.marc import Field
 from ldauth.rdf.uris import key_path
 from ldauth.web import wording
 from ldauth.web.context import root, settings
@@ -76,8 +77,15 @@ def _environment(tag: str) -> Environment:
         date=lru_cache(4096)(lambda value: _date(value, locale)),
         number=lru_cache(512)(lambda value: numbers.format_decimal(value, locale=locale)),
         web_address=web_address,
+        marc_lines=_marc_lines,
     )
     return environment
+
+
+def _marc_lines(fields: list[Field]) -> str:
+    """In the notation of the IFLA manual."""
+    lines = [f"{tag} {data[:2].replace(' ', '#')} {data[2:]}\n" if data[2:3] == "\x1f" else f"{tag} {data}\n" for tag, data in fields]
+    return "".join(lines).replace("\x1f", "$").replace("\x98", "").replace("\x9c", "")
 
 
 def _here(**changes: object) -> str:
