@@ -27,7 +27,9 @@ def _listed(sources: marc.Source | Iterable[marc.Source]) -> list[marc.Source]:
     return [sources] if is_one else list(sources)  # type: ignore[arg-type, list-item]
 
 
-def read_records(sources: marc.Source | Iterable[marc.Source], *, encoding: str | None = None, strict: bool = False) -> Iterator[marc.Record]:
+def read_records(
+    sources: marc.Source | Iterable[marc.Source], *, encoding: str | None = None, strict: bool = False
+) -> Iterator[marc.Record]:
     """The records in files, folders or binary streams, one at a time.
 
     A bad record is skipped with a warning, or with `strict` raises LdauthError. So does a file that cannot be read.
@@ -48,7 +50,10 @@ def read_records(sources: marc.Source | Iterable[marc.Source], *, encoding: str 
 def to_graph(records: Any, base_uri: str, *, scheme: str = "", **settings: Any) -> Graph:
     """One record or several, ours or pymarc's, as the graph that `ldauth convert` gives for them."""
     many = [records] if hasattr(records, "leader") else records
-    ours = (each if isinstance(each, marc.Record) else from_document({**each.as_dict(), "leader": str(each.leader)}) for each in many)
+    ours = (
+        each if isinstance(each, marc.Record) else from_document({**each.as_dict(), "leader": str(each.leader)})
+        for each in many
+    )
     source = io.BytesIO(f"{marc.MARCXML_HEAD}{''.join(map(marc.to_marcxml, ours))}{marc.MARCXML_TAIL}".encode())
     chosen, output = Settings.of(base_uri=base_uri, **settings), io.BytesIO()
     exporting.convert([source], chosen, Progress(), output, scheme=scheme, strict=True)

@@ -30,7 +30,9 @@ _NOTES = {
 _HEADINGS_IN_NOTES = {"260": ("a", Relation.SEE), "664": ("b", Relation.SEE), "682": ("a", Relation.REPLACED_BY)}
 _CLASSIFICATIONS = {"050": "lcc", "053": "lcc", "060": "nlm", "080": "udc", "082": "ddc", "083": "ddc", "065": ""}
 _FACTS = {"372": "field", "373": "affiliation", "374": "occupation"}
-_GENDERS = {"male": "male", "males": "male", "men": "male", "m": "male", "1": "male"} | dict.fromkeys(("female", "females", "women", "f", "2"), "female")
+_GENDERS = {"male": "male", "males": "male", "men": "male", "m": "male", "1": "male"} | dict.fromkeys(
+    ("female", "females", "women", "f", "2"), "female"
+)
 # Agencies whose records state no language of cataloguing.
 _LANGUAGES = {"dlc": "en", "dnlm": "en", "dnal": "en"}
 
@@ -44,11 +46,15 @@ def read_marc21(authority: Authority, record: Record, public: Record, policy: Po
     authority.provisional = fixed[33] in "cd"
     authority.created = full_date(("19" if fixed[:2] >= "68" else "20") + fixed[:6])  # MARC dates from 1968.
     authority.language = (
-        language_tag(source.first("b")) or language_tag(policy.language) or _LANGUAGES.get(source.first("a").strip().lower(), "")
+        language_tag(source.first("b"))
+        or language_tag(policy.language)
+        or _LANGUAGES.get(source.first("a").strip().lower(), "")
     )
     authority.agencies = list(filter(None, (clean(source.first("a")), clean(source.first("c")))))
     authority.rules = list(filter(None, (_RULES.get(fixed[10]), *map(clean, source.all("e") + source.all("f")))))
-    if own := canonical(authority.number, agency) or (agency == "DE-101" and canonical(next(iter(_gnd_numbers(record)), ""))):
+    if own := canonical(authority.number, agency) or (
+        agency == "DE-101" and canonical(next(iter(_gnd_numbers(record)), ""))
+    ):
         authority.known_as.append(own)
     for field in public.fields:
         if field.tag == "880" and re.match("[0-9]{3}", field.first("6")):  # The same field in another script.
@@ -60,7 +66,9 @@ def read_marc21(authority: Authority, record: Record, public: Record, policy: Po
     for field in public.tagged("682"):
         for number in field.all("0"):
             named = Field.build("682", "  ", [("0", number)])
-            authority.links.append(link(named, Heading("682", Kind.OTHER, "", ""), Relation.REPLACED_BY, agency, policy.link_source))
+            authority.links.append(
+                link(named, Heading("682", Kind.OTHER, "", ""), Relation.REPLACED_BY, agency, policy.link_source)
+            )
     for field in public.tagged("035"):
         numbers = (re.fullmatch(r"(?:\(([^)]*)\))?(.+)", squeeze(value)) for value in field.all("z"))
         authority.former_numbers += [number[2] for number in numbers if number and number[1] in (None, agency)]
@@ -71,7 +79,14 @@ def _gnd_numbers(record: Record) -> list[str]:
 
 
 def _read_heading(authority: Authority, field: Field, agency: str, policy: Policy) -> None:
-    stated = next((language_tag(match[1]) for value in field.all("9") if (match := re.fullmatch(r"(?:L:|language=)(\w+)", value))), "")
+    stated = next(
+        (
+            language_tag(match[1])
+            for value in field.all("9")
+            if (match := re.fullmatch(r"(?:L:|language=)(\w+)", value))
+        ),
+        "",
+    )
     form, block = heading(field, stated, authority.language), field.tag[0]
     if form.label and field.tag[1:] not in KINDS:
         authority.warn_of_unknown(field.tag)
@@ -104,11 +119,15 @@ def _read_note(authority: Authority, field: Field) -> None:
     kind = _NOTES.get(field.tag, NoteKind.EDITORIAL)
     text = clean(" ".join(value for code, value in field.subfields if "a" <= code <= "z" and code != "w"))
     if text:
-        authority.notes.append(Note(kind, text, "" if kind in (NoteKind.SOURCE, NoteKind.SOURCE_NOT_FOUND) else authority.language))
+        authority.notes.append(
+            Note(kind, text, "" if kind in (NoteKind.SOURCE, NoteKind.SOURCE_NOT_FOUND) else authority.language)
+        )
     if field.tag in _HEADINGS_IN_NOTES and "\x1f0" not in field.data:
         code, relation = _HEADINGS_IN_NOTES[field.tag]
         for value in filter(clean, field.all(code)):
-            authority.links.append(Link(relation, Heading(field.tag, Kind.OTHER, *label_and_sort(value)), held_only=True))
+            authority.links.append(
+                Link(relation, Heading(field.tag, Kind.OTHER, *label_and_sort(value)), held_only=True)
+            )
 
 
 def _read_class(authority: Authority, field: Field) -> None:
@@ -127,7 +146,9 @@ def _read_lccn(authority: Authority, field: Field) -> None:
 def _read_identifier(authority: Authority, field: Field) -> None:
     for code, value in field.subfields:
         if code in "a01":
-            add_identifier(authority, canonical(value, field.first("2")) or (outside_uri(value) if "://" in value else ""))
+            add_identifier(
+                authority, canonical(value, field.first("2")) or (outside_uri(value) if "://" in value else "")
+            )
 
 
 def _date(value: str) -> str:
@@ -162,12 +183,16 @@ def _read_gender(authority: Authority, field: Field) -> None:
 
 def _read_area(authority: Authority, field: Field) -> None:
     UNIMARC_FACTS["160"](authority.entity, field)
-    codes = (re.fullmatch("(?:X[A-Z]-)?([A-Z]{2})(?:-.*)?", value.strip()) for value in field.all("c"))  # GND adds a continent.
+    codes = (
+        re.fullmatch("(?:X[A-Z]-)?([A-Z]{2})(?:-.*)?", value.strip()) for value in field.all("c")
+    )  # GND adds a continent.
     authority.entity.countries += [code[1] for code in codes if code and code[1][0] != "X" and code[1] != "ZZ"]
 
 
 def _read_coordinates(authority: Authority, field: Field) -> None:
-    authority.entity.coordinates = authority.entity.coordinates or centre(*(degrees(field.first(code)) for code in "defg"))
+    authority.entity.coordinates = authority.entity.coordinates or centre(
+        *(degrees(field.first(code)) for code in "defg")
+    )
 
 
 _READERS: dict[str, Callable[[Authority, Field], None]] = {

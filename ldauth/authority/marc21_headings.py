@@ -59,13 +59,22 @@ _WORDED = {
 }
 _BY_WORDING = {wording: relation for relation, wordings in _WORDED.items() for wording in wordings}
 # ISO 25964's codes in a 7XX $4.
-_MAPPINGS = {"~EQ": Relation.CLOSE_MATCH, "BM": Relation.BROAD_MATCH, "NM": Relation.NARROW_MATCH, "RM": Relation.RELATED_MATCH}
+_MAPPINGS = {
+    "~EQ": Relation.CLOSE_MATCH,
+    "BM": Relation.BROAD_MATCH,
+    "NM": Relation.NARROW_MATCH,
+    "RM": Relation.RELATED_MATCH,
+}
 _THESAURI = {"0": "lc", "1": "lc", "2": "mesh"}  # A 7XX's second indicator.
 
 
 def data_subfields(field: Field) -> Subfields:
     controls = "iw" + _ROLE_CODES.get(field.tag[1:], "")
-    return [(code, text) for code, value in field.subfields if "a" <= code <= "z" and code not in controls and (text := value.strip())]
+    return [
+        (code, text)
+        for code, value in field.subfields
+        if "a" <= code <= "z" and code not in controls and (text := value.strip())
+    ]
 
 
 def kind_of(field: Field, data: Subfields) -> Kind:
@@ -79,7 +88,9 @@ def compose(data: Subfields) -> str:
     """As recorded, with `--` before each subdivision."""
     text = ""
     for code, value in data:
-        text += ("--" if code in SUBDIVISIONS else " ") * bool(text) + (mark_non_sorting(value) if "<<" in value else value)
+        text += ("--" if code in SUBDIVISIONS else " ") * bool(text) + (
+            mark_non_sorting(value) if "<<" in value else value
+        )
     return text.rstrip(",;: ")
 
 
@@ -90,15 +101,22 @@ def heading(field: Field, stated_language: str, language: str) -> Heading:
         sort = label[int(field.data[1]) :] or label
     subdivided = any(code in SUBDIVISIONS for code, _ in data)
     hidden = field.first("w")[3:4] in ("a", "b", "c", "d")
-    return Heading(field.tag, kind_of(field, data), label, sort, heading_tag(label, stated_language, language), subdivided, hidden)
+    return Heading(
+        field.tag, kind_of(field, data), label, sort, heading_tag(label, stated_language, language), subdivided, hidden
+    )
 
 
 def relation_of(field: Field) -> Relation:
     if field.tag[0] == "7":
-        return next((_MAPPINGS[code] for value in field.all("4") if (code := value.strip()) in _MAPPINGS), Relation.EXACT_MATCH)
+        return next(
+            (_MAPPINGS[code] for value in field.all("4") if (code := value.strip()) in _MAPPINGS), Relation.EXACT_MATCH
+        )
     if coded := _CODED.get(field.first("w")[:1]):
         return coded
-    wordings = (re.sub(r"\(.*|:", "", value.rpartition("/")[2].rpartition("#")[2]).strip().lower() for value in field.all("4") + field.all("i"))
+    wordings = (
+        re.sub(r"\(.*|:", "", value.rpartition("/")[2].rpartition("#")[2]).strip().lower()
+        for value in field.all("4") + field.all("i")
+    )
     return next((_BY_WORDING[wording] for wording in wordings if wording in _BY_WORDING), Relation.RELATED)
 
 

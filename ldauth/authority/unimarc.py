@@ -6,8 +6,7 @@ from functools import lru_cache
 
 from ldauth.authority import unimarc_facts
 from ldauth.authority.dates import full_date
-from ldauth.authority.identifiers import canonical, outside_uri, system_of, web_address
-from ldauth.authority.labels import KINDS
+from ldauth.authority.identifiers import outside_uri
 from ldauth.authority.languages import heading_tag, language_tag, script_of, usual_script, writes
 from ldauth.authority.model import Authority, Heading, Kind, Link, Note, NoteKind, Policy, Role
 from ldauth.authority.practice import Origin, add_pages, read_identifier

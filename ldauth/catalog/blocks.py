@@ -36,7 +36,9 @@ def stored_triples(db: sqlite3.Connection, block: Block) -> list[tuple[bytes, st
     if block.part == "schemes":
         return db.execute("SELECT x'', triples FROM scheme ORDER BY name").fetchall()
     if block.part == "shared":
-        return db.execute("SELECT x'', line || char(10) FROM shared WHERE id BETWEEN ? AND ?", _ids(block, _LINES)).fetchall()
+        return db.execute(
+            "SELECT x'', line || char(10) FROM shared WHERE id BETWEEN ? AND ?", _ids(block, _LINES)
+        ).fetchall()
     return db.execute(
         "SELECT document.triples, coalesce(linked.triples, '') FROM document LEFT JOIN linked USING (id) WHERE id BETWEEN ? AND ?",
         _ids(block, _RECORDS),

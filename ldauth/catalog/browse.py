@@ -9,7 +9,13 @@ from ldauth.catalog.reader import HELD, Catalog, Held
 from ldauth.catalog.schema import LIVE, SHIFT, WITHDRAWN, rows_of
 
 # Scripts with thousands of first characters get one initial for a whole range.
-_RANGES = (("\x01", "`"), ("\u3040", "\u30ff"), ("\u3400", "\u9fff"), ("\uac00", "\ud7ff"), ("\U00020000", "\U0003ffff"))
+_RANGES = (
+    ("\x01", "`"),
+    ("\u3040", "\u30ff"),
+    ("\u3400", "\u9fff"),
+    ("\uac00", "\ud7ff"),
+    ("\U00020000", "\U0003ffff"),
+)
 _DEEPEST = 40
 
 
@@ -27,14 +33,18 @@ class Line(NamedTuple):
 def initials(catalog: Catalog, kind: str) -> list[str]:
     found: list[str] = []
     start = "\x01"
-    while row := catalog.db.execute("SELECT sort FROM form WHERE kind = ? AND rank < 3 AND sort >= ? ORDER BY sort LIMIT 1", (kind, start)).fetchone():
+    while row := catalog.db.execute(
+        "SELECT sort FROM form WHERE kind = ? AND rank < 3 AND sort >= ? ORDER BY sort LIMIT 1", (kind, start)
+    ).fetchone():
         found.append(letter := row[0][0])
         last = next((last for first, last in _RANGES if first <= letter <= last), letter)
         start = last + "\U0010ffff"
     return found
 
 
-def lines(catalog: Catalog, kind: str, scheme: str | None, start: tuple[str, int], count: int, *, backwards: bool = False) -> list[Line]:
+def lines(
+    catalog: Catalog, kind: str, scheme: str | None, start: tuple[str, int], count: int, *, backwards: bool = False
+) -> list[Line]:
     """From a filing key and a line's id onwards, or the lines before that."""
     bound, order = ("<", "DESC") if backwards else (">=", "ASC")
     rows = catalog.db.execute(

@@ -50,7 +50,9 @@ class Changes:
             before, after = set(old.split("\n")), set(new.split("\n"))
             rows = [(line, -1) for line in before - after] + [(line, 1) for line in after - before]
             self._room -= len(rows)
-            self.db.executemany("INSERT INTO delta VALUES (?, ?) ON CONFLICT DO UPDATE SET uses = uses + excluded.uses", rows)
+            self.db.executemany(
+                "INSERT INTO delta VALUES (?, ?) ON CONFLICT DO UPDATE SET uses = uses + excluded.uses", rows
+            )
 
     def delta(self, *, added: bool) -> Iterator[str]:
         """The lines that the store gains, or loses, in pieces."""
@@ -59,4 +61,6 @@ class Changes:
             yield "".join([f"{line}\n" for (line,) in lines])
 
     def fill_outbox(self) -> None:
-        self.db.execute("INSERT INTO outbox (added, line) SELECT uses > 0, line FROM delta WHERE uses != 0 ORDER BY uses")
+        self.db.execute(
+            "INSERT INTO outbox (added, line) SELECT uses > 0, line FROM delta WHERE uses != 0 ORDER BY uses"
+        )

@@ -27,7 +27,9 @@ def exists(folder: Path) -> bool:
 def open_database(folder: Path, *, write: bool = False) -> sqlite3.Connection:
     path = folder.absolute() / FILE_NAME
     if not exists(folder):
-        raise LdauthError(f"{folder}: no catalog here. Make one with `ldauth load`, or name another folder with --data.")
+        raise LdauthError(
+            f"{folder}: no catalog here. Make one with `ldauth load`, or name another folder with --data."
+        )
     try:
         try:
             return _open(path, "mode=rw" if write else "mode=ro")

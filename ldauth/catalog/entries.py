@@ -21,7 +21,6 @@ OWN, SAME, FORMER = 0, 1, 2
 BY_HEADING, HELD_ONLY, LABEL_ONLY = "b", "h", "l"
 
 
-
 class _Compressor(threading.local):
     """Setting one up costs more than using it, and it cannot be shared between threads."""
 
@@ -47,6 +46,7 @@ class Tracing(NamedTuple):
     label: str
     language: str
     fragment: str
+    tag: str
 
 
 class Derived(NamedTuple):
@@ -131,7 +131,7 @@ def _tracing(authority: Authority, link: Link) -> str:
         if link.uri in authority.same_records or (link.uri in authority.same_entities and not authority.has_entity):
             flags += LABEL_ONLY
     ways = (link.number, link.uri, " ".join(link.identifiers), link.guess, fold(heading.label))
-    return "\x1f".join((relation, flags, heading.kind, *ways, heading.label, heading.language, fragment))
+    return "\x1f".join((relation, flags, heading.kind, *ways, heading.label, heading.language, fragment, heading.tag))
 
 
 def _aliases(authority: Authority, folded_headings: list[str]) -> list[tuple[str, int]]:

@@ -42,12 +42,18 @@ class Intake:
         self._changes, self._db = changes, changes.db
         self._scheme, self._derive, self._force = scheme, derive, force
         self._last_old = self._last = self._db.execute("SELECT coalesce(max(id), 0) FROM record").fetchone()[0]
-        self.different = self.unrelated = 0  # Held records that the input differs from; those with quite another heading.
+        self.different = self.unrelated = (
+            0  # Held records that the input differs from; those with quite another heading.
+        )
         self._db.execute("CREATE TEMP TABLE seen (id INTEGER PRIMARY KEY, taken INTEGER NOT NULL)")
         self._db.execute("CREATE TEMP TABLE before (id INTEGER PRIMARY KEY, state, digest, marc)")
 
     def held_digests(self, numbers: list[str]) -> set[int]:
-        return {held.digest for held in self._held(numbers).values() if held.scheme == self._scheme} if self._last_old else set()
+        return (
+            {held.digest for held in self._held(numbers).values() if held.scheme == self._scheme}
+            if self._last_old
+            else set()
+        )
 
     def _held(self, numbers: list[str]) -> dict[str, _Held]:
         rows = self._db.execute(
@@ -102,7 +108,10 @@ class Intake:
 
     def _see(self, old: _Held, *, taken: bool) -> None:
         if old.id <= self._last_old:
-            self._db.execute("INSERT INTO seen VALUES (?, ?) ON CONFLICT DO UPDATE SET taken = taken OR excluded.taken", (old.id, taken))
+            self._db.execute(
+                "INSERT INTO seen VALUES (?, ?) ON CONFLICT DO UPDATE SET taken = taken OR excluded.taken",
+                (old.id, taken),
+            )
 
     def _source(self, record: int) -> tuple[str, str | None]:
         return self._db.execute("SELECT marc, last_live FROM source WHERE id = ?", (record,)).fetchone() or ("", None)
@@ -110,7 +119,9 @@ class Intake:
     def _replace(self, old: _Held, marc: str, derived: Derived | None) -> None:
         old_marc, last_live = self._source(old.id)
         if old.id <= self._last_old:
-            self._db.execute("INSERT OR IGNORE INTO before VALUES (?, ?, ?, ?)", (old.id, old.state, old.digest, old_marc))
+            self._db.execute(
+                "INSERT OR IGNORE INTO before VALUES (?, ?, ?, ?)", (old.id, old.state, old.digest, old_marc)
+            )
         if derived and not derived.deleted:
             self._write(old, marc, None, derived)
         else:

@@ -48,7 +48,9 @@ def connections(db: sqlite3.Connection, records: list[tuple[int, int, str]]) -> 
         for position, each in enumerate(unpack_tracings(packed)):
             if (record, position) not in resolved and HELD_ONLY not in each.flags:
                 relation = "" if LABEL_ONLY in each.flags else each.relation
-                found[record].append(new(Connection, (relation, "", "", each.uri, each.fragment, each.label, each.language)))
+                found[record].append(
+                    new(Connection, (relation, "", "", each.uri, each.fragment, each.label, each.language))
+                )
     live = listed(record for record, state, _ in records if state == LIVE)
     for record, relation, scheme, number, label, language in db.execute(_INCOMING, (live,)):
         found[record].append(new(Connection, (_INVERSE[relation], scheme, number, "", "", label, language)))

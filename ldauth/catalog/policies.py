@@ -10,7 +10,9 @@ from ldauth.settings import Settings
 
 def policy_of(settings: Settings, scheme: str) -> Policy:
     own = settings.of_scheme(scheme)
-    return Policy(own.language, own.link_source, own.publish_gender, frozenset(own.publish_fields.replace(",", " ").split()))
+    return Policy(
+        own.language, own.link_source, own.publish_gender, frozenset(own.publish_fields.replace(",", " ").split())
+    )
 
 
 def dump_policy(policy: Policy) -> str:

@@ -124,11 +124,15 @@ class Catalog:
         return Held._make(row) if row else None
 
     def example(self) -> Held | None:
-        row = self.db.execute(f"SELECT {HELD} FROM record WHERE state = {schema.LIVE} AND role = 'concept' LIMIT 1").fetchone()
+        row = self.db.execute(
+            f"SELECT {HELD} FROM record WHERE state = {schema.LIVE} AND role = 'concept' LIMIT 1"
+        ).fetchone()
         return Held._make(row) if row else None
 
     def get(self, ids: Iterable[int]) -> list[Held]:
-        rows = self.db.execute(f"SELECT {HELD} FROM json_each(?) CROSS JOIN record ON record.id = value", (listed(ids),))
+        rows = self.db.execute(
+            f"SELECT {HELD} FROM json_each(?) CROSS JOIN record ON record.id = value", (listed(ids),)
+        )
         return list(map(Held._make, rows))
 
     def survivor(self, held: Held) -> Held:
@@ -136,7 +140,9 @@ class Catalog:
 
     def absorber(self, key: str) -> Held | None:
         """The record that a former number leads to."""
-        row = self.db.execute(f"SELECT {HELD} FROM redirect JOIN record ON id = record WHERE redirect.key = ?", (key,)).fetchone()
+        row = self.db.execute(
+            f"SELECT {HELD} FROM redirect JOIN record ON id = record WHERE redirect.key = ?", (key,)
+        ).fetchone()
         return self.survivor(Held._make(row)) if row else None
 
     def holders(self, token: str) -> list[tuple[Held, int]]:
@@ -181,5 +187,7 @@ class Catalog:
 
     def earlier_versions(self, held: Held, most: int) -> list[tuple[int, Record]]:
         """Newest first, each with the time it was replaced, less its private fields."""
-        rows = self.db.execute("SELECT replaced, marc FROM earlier WHERE record = ? ORDER BY id DESC LIMIT ?", (held.id, most))
+        rows = self.db.execute(
+            "SELECT replaced, marc FROM earlier WHERE record = ? ORDER BY id DESC LIMIT ?", (held.id, most)
+        )
         return [(replaced, publishable(Record.unpack(marc), self.policies[held.scheme])) for replaced, marc in rows]

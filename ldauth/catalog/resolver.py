@@ -78,7 +78,9 @@ class Resolver:
                 found.append(Resolution(source, edges, self._wants, None))
             else:
                 survivors = self._survivors(source)
-                edges = [(UNTRACED, each.id, Relation.REPLACED_BY.value) for each in survivors or self._successors(source)]
+                edges = [
+                    (UNTRACED, each.id, Relation.REPLACED_BY.value) for each in survivors or self._successors(source)
+                ]
                 found.append(Resolution(source, edges, self._wants, survivors[0].id if len(survivors) == 1 else None))
         return found
 
@@ -134,7 +136,9 @@ class Resolver:
             candidates += [(holder, order) for holder in self._holders(uri)]
         if tracing.guess:
             holders = self._holders(NUMBER + tracing.guess)
-            candidates += [(each, 8) for each in holders if each.scheme == source.scheme and _agree(each.folded, tracing.folded)]
+            candidates += [
+                (each, 8) for each in holders if each.scheme == source.scheme and _agree(each.folded, tracing.folded)
+            ]
         groups: dict[tuple[bool, int, int, int], list[Holder]] = {}
         for holder, order in candidates:
             groups.setdefault((holder.scheme != source.scheme, order, holder.state, holder.rank), []).append(holder)
@@ -165,7 +169,9 @@ class Resolver:
         claims = self._holders(NUMBER + deleted.number)
         found = [each for each in claims if each.rank == FORMER and each.scheme == deleted.scheme]
         if deleted.folded:
-            found += [each for each in self._holders(REPLACED_HEADING + deleted.folded) if each.scheme == deleted.scheme]
+            found += [
+                each for each in self._holders(REPLACED_HEADING + deleted.folded) if each.scheme == deleted.scheme
+            ]
         (packed,) = self._db.execute("SELECT packed FROM tracing WHERE id = ?", (deleted.id,)).fetchone()
         for tracing in unpack_tracings(packed):
             named = self._by_identifier(deleted, tracing)
@@ -205,7 +211,10 @@ class Resolver:
             holder.id
             for token in identifiers
             for holder in self._holders(token)
-            if holder.scheme != source.scheme and holder.state == LIVE and holder.role == _CONCEPT and holder.rank != FORMER
+            if holder.scheme != source.scheme
+            and holder.state == LIVE
+            and holder.role == _CONCEPT
+            and holder.rank != FORMER
         }
         return [(UNTRACED, target, Relation.EXACT_MATCH.value) for target in sorted(same)]
 

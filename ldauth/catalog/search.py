@@ -55,7 +55,11 @@ def search(catalog: Catalog, text: str, kind: str = "", scheme: str | None = Non
     if not text or not (any(map(str.isdigit, text)) or " " not in text):
         return list(hits.values())
     numbered = [catalog.survivor(held) for held, _ in catalog.holders(NUMBER + squeeze(text))]
-    held = [*filter(None, [catalog.find(text)]), *numbered, *(identified(catalog, text) if any(map(str.isdigit, text)) else [])]
+    held = [
+        *filter(None, [catalog.find(text)]),
+        *numbered,
+        *(identified(catalog, text) if any(map(str.isdigit, text)) else []),
+    ]
     wanted = [each for each in held if each.state == LIVE and kind in ("", each.kind) and scheme in (None, each.scheme)]
     exact = {record: hit for record, hit in list(hits.items())[:20] if fold(hit.matched) == fold(text)}
     by_number = {each.id: Hit(each.id, text, each.kind, each.scheme) for each in wanted if each.id not in exact}
@@ -67,13 +71,22 @@ def _by_name(db: sqlite3.Connection, text: str, kind: str, scheme: str | None, m
     if not (words := spaced(folded)):
         return []
     terms = list(dict.fromkeys(words.split()))[:_MOST_WORDS]
-    values: dict[str, object] = {"text": text, "folded": folded, "exact": exact_key(folded), "words": words, "kind": kind, "scheme": scheme}
+    values: dict[str, object] = {
+        "text": text,
+        "folded": folded,
+        "exact": exact_key(folded),
+        "words": words,
+        "kind": kind,
+        "scheme": scheme,
+    }
     values |= {"name": name_key(text), "undated": name_key(text, Kind.PERSON) or None, "most": most}
     # A short word would match much of the index, so it only filters what the others find.
     short = [term for term in terms if len(term) < _SHORTEST_PREFIX and not UNSPACED.match(term)]
     indexed = [f'"{term}"' + "*" * (len(term) >= _SHORTEST_PREFIX) for term in terms if term not in short]
     values["match"] = " ".join(indexed or [f'"{term}"' for term in terms])
-    within = [f" {term}" for term in short] + [spaced(word) for word in folded.split() if UNSPACED.search(word)][:_MOST_WORDS]
+    within = [f" {term}" for term in short] + [spaced(word) for word in folded.split() if UNSPACED.search(word)][
+        :_MOST_WORDS
+    ]
     values |= {f"part{number}": part for number, part in enumerate(within)}
     parts = "".join(f" AND instr(' ' || form.words, :part{number})" for number in range(len(within)))
     starting = f"SELECT id FROM form WHERE exact > :exact AND exact < :exact || char(1114111) AND {_STARTS} AND {_FILTER} LIMIT :most"
@@ -108,8 +121,8 @@ def _slips(word: str) -> Iterator[str]:
             yield before + letter + after[1:]
 
 
-def near(catalog: Catalog, text: str, kind: str = "", scheme: str | None = None) -> list[Hit]:
-    """Records with a form that is a typing slip or two away, nearest first."""
+def near(catalog: Catalog, text: str, kind: str = "", scheme: str | None = None, *, thorough: bool = True) -> list[Hit]:
+    """Records with a form that is a typing slip away, nearest first. `thorough` finds more, more slowly."""
     from rapidfuzz import fuzz
 
     folded = spaced(fold(text[:_LONGEST]))
@@ -126,15 +139,33 @@ def near(catalog: Catalog, text: str, kind: str = "", scheme: str | None = None)
     def any_of(words: Iterator[str]) -> str:
         return "(" + " OR ".join(f'"{word}"' for word in set(words) if word) + ")"
 
-    unknown = [term for term in terms if not db.execute("SELECT 1 FROM form_words WHERE form_words MATCH ?", (f'"{term}"',)).fetchone()]
+    unknown = [
+        term
+        for term in terms
+        if not db.execute("SELECT 1 FROM form_words WHERE form_words MATCH ?", (f'"{term}"',)).fetchone()
+    ]
     known = [f'"{term}"' for term in terms if term not in unknown]
-    found = forms(" AND ".join(known + [any_of(_slips(term)) for term in unknown])) if 0 < len(unknown) <= 3 else []
-    if not found and len(terms) > 1:  # The slip made another word, or joined or split two.
+    found = (
+        forms(" AND ".join(known + [any_of(_slips(term)) for term in unknown]))
+        if 0 < len(unknown) <= (3 if thorough else 1)
+        else []
+    )
+    if thorough and not found and len(terms) > 1:  # The slip made another word, or joined or split two.
         for left_out in unknown[:1] or terms[:6]:
             if rest := [term for term in known if term != f'"{left_out}"']:
                 found += forms(" ".join(rest))
     name = name_key(text[:_LONGEST])
-    scored = [(max(fuzz.token_sort_ratio(folded, row[4]), fuzz.ratio(name, row[5]), 0.9 * fuzz.partial_ratio(folded, row[4])), row) for row in found]
+    scored = [
+        (
+            max(
+                fuzz.token_sort_ratio(folded, row[4]),
+                fuzz.ratio(name, row[5]),
+                0.9 * fuzz.partial_ratio(folded, row[4]),
+            ),
+            row,
+        )
+        for row in found
+    ]
     hits: dict[int, Hit] = {}
     for score, row in sorted(scored, key=lambda each: (-each[0], len(each[1][1]))):
         if score >= 68:
@@ -145,6 +176,8 @@ def near(catalog: Catalog, text: str, kind: str = "", scheme: str | None = None)
 def labelled(catalog: Catalog, text: str) -> list[int]:
     """The records whose whole label is this text: authorized before variant, and as typed before folded."""
     text = clean(text)
-    rows = catalog.db.execute(f"SELECT id >> {SHIFT}, rank, label FROM form WHERE exact = ? LIMIT 1000", (exact_key(fold(text)) or None,))
+    rows = catalog.db.execute(
+        f"SELECT id >> {SHIFT}, rank, label FROM form WHERE exact = ? LIMIT 1000", (exact_key(fold(text)) or None,)
+    )
     ranked = [((label.casefold() != text.casefold(), rank > 1), record) for record, rank, label in rows]
     return list(dict.fromkeys(record for order, record in ranked if order == min(ranked)[0]))

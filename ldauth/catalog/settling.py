@@ -53,7 +53,10 @@ def _forget(changes: Changes, ids: list[int]) -> dict[int, set[tuple[int, str]]]
     """Delete these records' links, and return their targets and relations."""
     own = rows_of("id", "?1")
     changes.db.executemany(f"DELETE FROM want WHERE {own}", zip(ids))
-    return {each: set(changes.db.execute(f"DELETE FROM edge WHERE {own} RETURNING target, relation", (each,))) for each in ids}
+    return {
+        each: set(changes.db.execute(f"DELETE FROM edge WHERE {own} RETURNING target, relation", (each,)))
+        for each in ids
+    }
 
 
 def restate(changes: Changes, render: Render, now: int, known_schemes: Container[str], advance: Advance) -> None:
@@ -114,7 +117,9 @@ def _share(changes: Changes, uses: Counter[str]) -> None:
     """A line that several records state is published once, for as long as any of them needs it."""
     db = changes.db
     rows = [(digest(line), count, line) for line, count in uses.items() if count]
-    upsert = "INSERT INTO shared (digest, uses, line) VALUES (?, ?, ?) ON CONFLICT DO UPDATE SET uses = uses + excluded.uses"
+    upsert = (
+        "INSERT INTO shared (digest, uses, line) VALUES (?, ?, ?) ON CONFLICT DO UPDATE SET uses = uses + excluded.uses"
+    )
     if changes.anew:
         last = db.execute("SELECT coalesce(max(id), 0) FROM shared").fetchone()[0]
         db.executemany(upsert, rows)

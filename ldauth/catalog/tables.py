@@ -62,7 +62,8 @@ def _remove(changes: Changes, record: int) -> tuple[set[tuple[str, int]], str]:
     db, own = changes.db, rows_of("id", "?1")
     if not changes.anew and not db.execute("SELECT 1 FROM touched WHERE id = ?", (record,)).fetchone():
         db.execute(
-            f"INSERT INTO form_words (form_words, rowid, words) SELECT 'delete', id, words FROM form WHERE {own}", (record,)
+            f"INSERT INTO form_words (form_words, rowid, words) SELECT 'delete', id, words FROM form WHERE {own}",
+            (record,),
         )
         db.execute(
             "UPDATE tally SET records = records - 1 WHERE (scheme, kind, state) = (SELECT scheme, kind, state FROM record WHERE id = ?)",

@@ -26,7 +26,9 @@ def scratch(path: Path) -> Iterator[sqlite3.Connection]:
     path.unlink(missing_ok=True)
     try:
         with closing(sqlite3.connect(path, isolation_level=None)) as db:
-            db.executescript(f"PRAGMA page_size = 8192; PRAGMA journal_mode = OFF; PRAGMA cache_size = -{_CACHE_KB}; BEGIN")
+            db.executescript(
+                f"PRAGMA page_size = 8192; PRAGMA journal_mode = OFF; PRAGMA cache_size = -{_CACHE_KB}; BEGIN"
+            )
             schema.create(db)
             yield db
     finally:

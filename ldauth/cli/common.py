@@ -11,12 +11,20 @@ import click
 from ldauth.publish.progress import Progress
 
 data_option = click.option("--data", metavar="DIR", help="The data folder.  [default: ./data]")
-base_option = click.option("--base-uri", metavar="URI", help="The start of every URI, such as https://example.org/authorities/.")
-scheme_option = click.option("--scheme", default="", metavar="NAME", help="Keep these records' 001s apart, in a scheme of this name.")
-encoding_option = click.option("--encoding", metavar="NAME", help="The character set of records that are not UTF-8, if it is not found.")
+base_option = click.option(
+    "--base-uri", metavar="URI", help="The start of every URI, such as https://example.org/authorities/."
+)
+scheme_option = click.option(
+    "--scheme", default="", metavar="NAME", help="Keep these records' 001s apart, in a scheme of this name."
+)
+encoding_option = click.option(
+    "--encoding", metavar="NAME", help="The character set of records that are not UTF-8, if it is not found."
+)
 strict_option = click.option("--strict", is_flag=True, help="Do nothing if any record is bad.")
 json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
-output_option = click.option("-o", "--output", type=click.Path(dir_okay=False, allow_dash=True, path_type=Path), help="Write to this file.")
+output_option = click.option(
+    "-o", "--output", type=click.Path(dir_okay=False, allow_dash=True, path_type=Path), help="Write to this file."
+)
 
 
 def tell(messages: Iterable[str]) -> None:
@@ -33,6 +41,11 @@ def finish(messages: Iterable[str], *, failed: bool) -> None:
     tell(messages)
     if failed:
         raise click.exceptions.Exit(1)
+
+
+def output_format(to: str | None, output: Path | None, choices: list[str]) -> str:
+    suffix = output.suffix[1:].lower() if output else ""
+    return to or (suffix if suffix in choices else choices[0])
 
 
 @contextmanager

@@ -1,3 +1,68 @@
+"""`link`."""
+
+import json
+import tempfile
+from pathlib import Path
+
 import click
+
+from ldauth.cli import common
+from ldauth.errors import LdauthError
+from ldauth.settings import Settings
+
+_FORMATS = ["csv", "nt", "marcxml", "mrc"]
+
+
 @click.command()
-def link(): pass
+@click.argument("files", nargs=-1, required=True, metavar="FILE...")
+@click.option("--to", type=click.Choice(_FORMATS), help="What to write.  [default: as the output's suffix, else csv]")
+@common.output_option
+@click.option("--bib-uri", metavar="TEMPLATE", help="A bibliographic record's URI, with {id} for its 001.")
+@click.option("--publish", is_flag=True, help="Show the linked works on the authorities' pages and in their RDF.")
+@click.option("--scheme", metavar="NAME", help="Link to this scheme only; - is the default scheme.")
+@common.encoding_option
+@common.data_option
+def link(
+    files: tuple[str, ...],
+    to: str | None,
+    output: Path | None,
+    bib_uri: str | None,
+    publish: bool,
+    scheme: str | None,
+    encoding: str | None,
+    data: str | None,
+) -> None:
+    """Link the access points of bibliographic records to the authorities."""
+    from ldauth.catalog import Catalog
+    from ldauth.linking import job, outputs
+    from ldauth.publish.ingest import Account, temporary_rejects
+    from ldauth.publish.works import publish_works
+
+    to, settings = common.output_format(to, output, _FORMATS), Settings.read(data)
+    if (publish or to == "nt") and not bib_uri:
+        raise click.UsageError("--publish and --to nt need --bib-uri, such as https://example.org/record/{id}.")
+    with tempfile.TemporaryFile("w+") as works, temporary_rejects() as rejects, common.progress_bars() as progress:
+        with Catalog(settings.data) as catalog, catalog.snapshot(), common.output_to(output, files) as file:
+            if (scheme := "" if scheme == "-" else scheme) not in (None, *catalog.policies):
+                raise LdauthError(f"{settings.data}: no scheme is called {scheme or '-'}. `ldauth status` lists them.")
+            account = Account(rejects)
+            run = job.Job(
+                catalog, to, scheme, outputs.work_uris(bib_uri, catalog.base) if bib_uri else None, account.reject
+            )
+            for work in run.run(account.records(files, settings, encoding, progress), file):
+                if publish:
+                    print(json.dumps(work), file=works)
+            if account.read == account.rejected:
+                rejects.discard()
+                raise account.refusal("No bibliographic record could be read.")
+        works.seek(0)
+        edition = publish_works(settings, progress, map(json.loads, works)) if publish else None
+        messages = account.messages() + (edition.messages if edition else [])
+    counts = ", ".join(f"{count:,} {status}" for status, count in run.statuses.most_common()) or "no access points"
+    messages.append(f"Read {account.read:,} records: {counts}.")
+    if run.unmatched:
+        messages += [
+            "The commonest unmatched headings:",
+            *(f"{count:8,}  {heading}" for heading, count in run.unmatched.most_common(10)),
+        ]
+    common.finish(messages, failed=bool(account.errors or (edition and edition.store_is_behind)))

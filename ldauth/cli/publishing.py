@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ldauth.cli import common
-from ldauth.settings import Settings, check_scheme_name
+from ldauth.settings import Settings
 
 if TYPE_CHECKING:
     from ldauth.publish.ingest import Report
@@ -18,12 +18,11 @@ _RDF = ["nt", "ttl", "rdf", "jsonld"]
 def summary(report: "Report") -> str:
     counts = report.counts()
     read = counts.pop("read")
-    return f"Read {read:,} record{'s' * (read != 1)}: " + ", ".join(f"{count:,} {name}" for name, count in counts.items() if count) + "."
-
-
-def _format(to: str | None, output: Path | None, choices: list[str]) -> str:
-    suffix = output.suffix[1:].lower() if output else ""
-    return to or (suffix if suffix in choices else "nt")
+    return (
+        f"Read {read:,} record{'s' * (read != 1)}: "
+        + ", ".join(f"{count:,} {name}" for name, count in counts.items() if count)
+        + "."
+    )
 
 
 @click.command()
@@ -58,21 +57,26 @@ def load(files: tuple[str, ...], data: str | None, base_uri: str | None, as_json
 @common.encoding_option
 @common.strict_option
 @common.data_option
-def convert(files: tuple[str, ...], base_uri: str | None, to: str | None, output: Path | None, data: str | None, **options: Any) -> None:
+def convert(
+    files: tuple[str, ...], base_uri: str | None, to: str | None, output: Path | None, data: str | None, **options: Any
+) -> None:
     """Turn files into RDF. A data folder is needed only for its settings."""
     from ldauth.publish import exporting
 
     settings = Settings.read(data, base_uri=base_uri)
     if not settings.base_uri:
         raise click.UsageError("Give --base-uri, the start of every URI, such as https://example.org/authorities/.")
-    check_scheme_name(options["scheme"])
     with common.output_to(output, files) as file, common.progress_bars() as progress:
-        report = exporting.convert(files, settings, progress, file, to=_format(to, output, _RDF), **options)
+        report = exporting.convert(
+            files, settings, progress, file, to=common.output_format(to, output, _RDF), **options
+        )
     common.finish(report.messages, failed=report.failed)
 
 
 @click.command()
-@click.option("--to", type=click.Choice([*_RDF, "marcxml", "mrc"]), help="The format.  [default: as the output's suffix, else nt]")
+@click.option(
+    "--to", type=click.Choice([*_RDF, "marcxml", "mrc"]), help="The format.  [default: as the output's suffix, else nt]"
+)
 @common.output_option
 @common.data_option
 def export(to: str | None, output: Path | None, data: str | None) -> None:
@@ -80,6 +84,12 @@ def export(to: str | None, output: Path | None, data: str | None) -> None:
     from ldauth.catalog import Catalog
     from ldauth.publish import exporting
 
-    with Catalog(Settings.read(data).data) as catalog, common.output_to(output) as file, common.progress_bars() as progress:
-        left_out = exporting.export(catalog, _format(to, output, [*_RDF, "marcxml", "mrc"]), file, progress)
+    with (
+        Catalog(Settings.read(data).data) as catalog,
+        common.output_to(output) as file,
+        common.progress_bars() as progress,
+    ):
+        left_out = exporting.export(
+            catalog, common.output_format(to, output, [*_RDF, "marcxml", "mrc"]), file, progress
+        )
     common.finish(left_out, failed=bool(left_out))

@@ -27,7 +27,9 @@ DEMO = Path(__file__).parent.parent / "demo.txt"
 @common.data_option
 @common.scheme_option
 @common.encoding_option
-def serve(files: tuple[str, ...], demo: bool, data: str | None, scheme: str, encoding: str | None, **flags: str | None) -> None:
+def serve(
+    files: tuple[str, ...], demo: bool, data: str | None, scheme: str, encoding: str | None, **flags: str | None
+) -> None:
     """Load the files, if any, and serve the data folder."""
     from ldauth.catalog import exists
     from ldauth.publish import loading, upkeep
@@ -45,7 +47,9 @@ def serve(files: tuple[str, ...], demo: bool, data: str | None, scheme: str, enc
                 report = loading.load(sources, first, progress, scheme=scheme, encoding=encoding)
             common.tell([*report.messages, summary(report)])
         elif not exists(settings.data):
-            raise LdauthError(f"{settings.data}: nothing to serve yet. Name an authority file, or try `ldauth serve --demo`.")
+            raise LdauthError(
+                f"{settings.data}: nothing to serve yet. Name an authority file, or try `ldauth serve --demo`."
+            )
         status = upkeep.status(settings)
         common.tell([f"Warning: {problem}" for problem in status["problems"]])
         base = urlsplit(status["base_uri"])

@@ -1,6 +1,7 @@
 """Finding the character set of a record that is not UTF-8. Declarations are often false, so the text decides."""
 
 import codecs
+import itertools
 import re
 import unicodedata
 from collections import Counter
@@ -21,7 +22,9 @@ _WORD = re.compile("[^\x00-@[-`{-\x7f\x98\x9c]*[^\x00-\x7f\x98\x9c][^\x00-@[-`{-
 _COMMON = set("àáâãäåæçèéêëíîïñóôõöøùúûüßœìòýąćčďęěğıłńňőřśşšţťůűźżžșțāēīōūăėįųļņķģđ«»‘’“”„–—…°©·§¡¿ªº\xa0№€ʻʼʹʺ")
 _COMMON |= set("абвгдеёжзийклмнопрстуфхцчшщъыьэюяіїєґў")
 # What a Latin-1 letter looks like when it is read as ISO 5426 or MARC-8, and the reverse.
-_UNLIKELY = re.compile("[þĳ]|^[ðß]|[aeiou]æ|æ[aeiou]|[iía]ð$|ið|œ(?![ui]|l|d)|ù.|^[ÂÃÅ][aeiouy]|[ъь][ъьы]|^[ъьы]|[^aeiouy]ł[^aeiouy]")
+_UNLIKELY = re.compile(
+    "[þĳ]|^[ðß]|[aeiou]æ|æ[aeiou]|[iía]ð$|ið|œ(?![ui]|l|d)|ù.|^[ÂÃÅ][aeiouy]|[ъь][ъьы]|^[ъьы]|[^aeiouy]ł[^aeiouy]"
+)
 _DECISIVE = 2
 
 
@@ -33,7 +36,9 @@ def codec_named(name: str) -> str:
     try:
         b"".decode(name), b"abcd".decode(name, "ignore")
     except (LookupError, ValueError):
-        raise MarcError(f"--encoding {name}: not known. Try utf-8, iso5426, marc8, cp1252, cp1251, koi8-r or cp866.") from None
+        raise MarcError(
+            f"--encoding {name}: not known. Try utf-8, iso5426, marc8, cp1252, cp1251, koi8-r or cp866."
+        ) from None
     found = codecs.lookup(name).name
     return "cp1252" if found == "iso8859-1" else found
 
@@ -62,7 +67,7 @@ def _oddness(text: str) -> float:
         scripts = Counter(unicodedata.name(letter, "?")[:5] for letter in letters)
         del scripts["MODIF"]
         cost += 4 * (len(scripts) > 1) + 2 * len(_UNLIKELY.findall(word))
-        cost += 3 * sum(first.islower() and second.isupper() for first, second in zip(word, word[1:], strict=False))
+        cost += 3 * sum(first.islower() and second.isupper() for first, second in itertools.pairwise(word))
         cost += 2 * bool(re.search(r"[^\W\d][^\w’‘–—…·\xa0\u0300-\u036f\ufe20-\ufe23][^\W\d]", word))
         if "LATIN" in scripts:
             cost += 2 * len(re.findall(r"(?=[À-ɏ]{3})", word))
@@ -89,7 +94,9 @@ class Decoding:
             return self._apply(record, self._forced, sets)
         text = record.pack()
         tag = next((field.tag for field in record.fields if not _is_utf8(field.data)), "")
-        if len(_UTF8.findall(text)) > sum(letter == "\ufffd" for letter in text.encode("latin-1", "replace").decode(errors="replace")):
+        if len(_UTF8.findall(text)) > sum(
+            letter == "\ufffd" for letter in text.encode("latin-1", "replace").decode(errors="replace")
+        ):
             raise MarcError(f"field {tag} is not valid UTF-8, though the rest of the record is. Retype that field")
         declared = self._declared(record, is_marc21, sets)
         name = self._choose(text, declared, "marc8" if is_marc21 else "iso5426", sets, warnings, tag)
@@ -106,7 +113,9 @@ class Decoding:
                 return _RUSMARC_SETS[code]
         others = [code for code in sets if code not in ("", "01", "50")]
         if others and others[0] not in UNIMARC_SETS:
-            raise MarcError(f"field 100 declares character set {others[0]}, which is not supported. Export as UTF-8, or give --encoding")
+            raise MarcError(
+                f"field 100 declares character set {others[0]}, which is not supported. Export as UTF-8, or give --encoding"
+            )
         return "iso5426" if others == ["03"] else "declared" if others else ""
 
     def _choose(self, text: str, declared: str, native: str, sets: list[str], warnings: Warnings, tag: str) -> str:
@@ -123,13 +132,35 @@ class Decoding:
             near = [name for name, (cost, _) in readings.items() if cost < best + _DECISIVE]
             usual = max(near, key=lambda name: self._evidence[name])
             is_alone = len({readings[name][1] for name in near}) == 1
-            name = usual if self._evidence[usual] else declared if declared in near else min(near, key=lambda each: readings[each][0])
-            odd = readings[name][0] > max(3, len(_WORD.findall(readings[name][1])[:400]) * (2 if name == declared else 0.7))
+            name = (
+                usual
+                if self._evidence[usual]
+                else declared
+                if declared in near
+                else min(near, key=lambda each: readings[each][0])
+            )
+            odd = readings[name][0] > max(
+                3, len(_WORD.findall(readings[name][1])[:400]) * (2 if name == declared else 0.7)
+            )
             if name == declared and (odd or not (is_alone or self._evidence[name])):
-                warnings.append((tag, "read in the declared character set, but may be in another. If it is garbled, give --encoding"))
-            if name == declared or (not odd and (is_alone or self._evidence[name] or readings[name][0] == 0 == sum(readings[each][0] == 0 for each in near) - 1)):
+                warnings.append(
+                    (
+                        tag,
+                        "read in the declared character set, but may be in another. If it is garbled, give --encoding",
+                    )
+                )
+            if name == declared or (
+                not odd
+                and (
+                    is_alone
+                    or self._evidence[name]
+                    or readings[name][0] == 0 == sum(readings[each][0] == 0 for each in near) - 1
+                )
+            ):
                 return name
-        raise MarcError(f"field {tag or '?'} is not UTF-8, and its character set cannot be told. Name it, as in --encoding cp1250")
+        raise MarcError(
+            f"field {tag or '?'} is not UTF-8, and its character set cannot be told. Name it, as in --encoding cp1250"
+        )
 
     def _learn(self, readings: dict[str, tuple[float, str]]) -> None:
         ranked = sorted((cost, name) for name, (cost, _) in readings.items())

@@ -26,7 +26,9 @@ def detect_format(record: Record) -> Format:
     if not coded and (has_008 or (general and general.first("a").strip()[:1].isalpha())):
         return Format.MARC21_AUTHORITY
     if any(tag[0] == "2" for tag in tags - {"260"}) or coded or kind == "y":
-        is_bibliographic = kind not in "xyz" and len(coded) >= 34 and "200" in tags and not tags.isdisjoint(("210", "215"))
+        is_bibliographic = (
+            kind not in "xyz" and len(coded) >= 34 and "200" in tags and not tags.isdisjoint(("210", "215"))
+        )
         return Format.UNIMARC_BIBLIOGRAPHIC if is_bibliographic else Format.UNIMARC_AUTHORITY
     return Format.MARC21_AUTHORITY if kind == "z" or any(tag[0] == "1" for tag in tags) else Format.UNIMARC_AUTHORITY
 

@@ -29,8 +29,24 @@ _GREEK = _set({
 })  # fmt: skip
 # By the codes of field 100, and by the last byte of the escape sequences that designate them.
 UNIMARC_SETS = {"01": _ASCII, "02": _BASIC_CYRILLIC, "03": _EXTENDED_LATIN, "04": _EXTENDED_CYRILLIC, "05": _GREEK}
-_UNIMARC_FINALS = {"B": _ASCII, "@": _ASCII, "N": _BASIC_CYRILLIC, "P": _EXTENDED_LATIN, "Q": _EXTENDED_CYRILLIC, "S": _GREEK}
-_CONTROLS = {"\x88": "\x98", "\x89": "\x9c", "\x98": "\x98", "\x9c": "\x9c", "\x1bH": "\x98", "\x1bI": "\x9c", "\x8b": "", "\x8c": ""}
+_UNIMARC_FINALS = {
+    "B": _ASCII,
+    "@": _ASCII,
+    "N": _BASIC_CYRILLIC,
+    "P": _EXTENDED_LATIN,
+    "Q": _EXTENDED_CYRILLIC,
+    "S": _GREEK,
+}
+_CONTROLS = {
+    "\x88": "\x98",
+    "\x89": "\x9c",
+    "\x98": "\x98",
+    "\x9c": "\x9c",
+    "\x1bH": "\x98",
+    "\x1bI": "\x9c",
+    "\x8b": "",
+    "\x8c": "",
+}
 _LEFT_SHIFTS = {"\x0f": 0, "\x0e": 1, "\x1bn": 2, "\x1bo": 3}
 _RIGHT_SHIFTS = {"\x1b~": 1, "\x1b}": 2, "\x1b|": 3}
 _SINGLE_SHIFTS = {"\x1bN": 2, "\x1bO": 3, "\x8e": 2, "\x8f": 3}
@@ -44,7 +60,9 @@ def marc8_sets() -> dict[str, CharacterSet]:
     from pymarc.marc8_mapping import CODESETS
 
     sets = {
-        chr(final): {code & 0x7F7F7F: chr(point) for code, (point, _) in table.items() if code & 0x7F > 0x20 or code > 0xFF}
+        chr(final): {
+            code & 0x7F7F7F: chr(point) for code, (point, _) in table.items() if code & 0x7F > 0x20 or code > 0xFF
+        }
         for final, table in CODESETS.items()
     }
     # Unicode spans two letters with one mark, where MARC-8 gives each letter a half.
@@ -74,7 +92,11 @@ def _decode(text: str, registers: list[CharacterSet], finals: dict[str, Characte
         if token in controls:
             output.append(controls[token])
         elif token in _LEFT_SHIFTS or token in _RIGHT_SHIFTS or token in _SINGLE_SHIFTS:
-            left, right, single = _LEFT_SHIFTS.get(token, left), _RIGHT_SHIFTS.get(token, right), _SINGLE_SHIFTS.get(token, 0)
+            left, right, single = (
+                _LEFT_SHIFTS.get(token, left),
+                _RIGHT_SHIFTS.get(token, right),
+                _SINGLE_SHIFTS.get(token, 0),
+            )
         elif token[0] == "\x1b":
             if token[-1] not in finals:
                 raise ValueError("an escape sequence names an unsupported character set")

@@ -88,7 +88,7 @@ def parse(text: str, warnings: Warnings) -> Record:
     return Record(leader, fields)
 
 
-_WITH_INDICATORS = re.compile("\x1e[ -\"$-~]{2}\x1f")
+_WITH_INDICATORS = re.compile('\x1e[ -"$-~]{2}\x1f')
 
 
 def _with_indicators(field: Field) -> Field:
@@ -113,14 +113,23 @@ def _recover(body: str, directory: str, tags: list[str], warnings: Warnings) -> 
                 if body.count(TERMINATOR) > len(tags):
                     warnings.append(("", "a stray terminator inside a field was removed"))
                 values = [value.replace(TERMINATOR, "") for value in values]
-                return values if units is body else [value.encode("latin-1").decode(errors="replace") for value in values]
+                return (
+                    values if units is body else [value.encode("latin-1").decode(errors="replace") for value in values]
+                )
     values = []
     for value in body.split(TERMINATOR)[:-1]:
-        if values and DELIMITER in values[-1] and value[2:3] != DELIMITER and tags[min(len(values), len(tags) - 1)] > "009":
+        if (
+            values
+            and DELIMITER in values[-1]
+            and value[2:3] != DELIMITER
+            and tags[min(len(values), len(tags) - 1)] > "009"
+        ):
             values[-1] += value
         else:
             values.append(value)
-    is_cut = places[-1][1].isdecimal() and bool(values) and len(values[-1].encode(errors="replace")) + 1 < int(places[-1][1])
+    is_cut = (
+        places[-1][1].isdecimal() and bool(values) and len(values[-1].encode(errors="replace")) + 1 < int(places[-1][1])
+    )
     if len(values) != len(tags) or is_cut:
         raise MarcError("cut off, or its directory does not match its fields. Export the record again")
     warnings.append(_WRONG_LENGTHS)

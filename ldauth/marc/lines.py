@@ -22,12 +22,30 @@ class Dialect:
     unescape: Callable[[str], str] = str
 
 
-_MARCEDIT = Dialect(".mrk", re.compile(r"[ \t]*=(?P<tag>\w{3})(?: {1,2}|\t|$)(?P<data>.*)"), re.compile(r"\$(.)"), "\\", mnemonics.expand)
-_ALEPH = Dialect(".seq", re.compile(r"(?P<number>[0-9]{9}) (?P<tag>\w{3})(?P<indicators>..) [A-Z] ?(?P<data>.*)"), re.compile(r"\$\$(.)"), "^")
-_YAZ = Dialect(".line", re.compile(rf"(?P<label>{_LABEL}) *$|(?P<tag>[0-9]{{3}}|[A-Z]{{3}}(?= .. \$)) (?P<data>.. \$.*|(?<=00. ).*|..$)"), re.compile(r" \$(\S)(?: |$)"), " ")
+_MARCEDIT = Dialect(
+    ".mrk",
+    re.compile(r"[ \t]*=(?P<tag>\w{3})(?: {1,2}|\t|$)(?P<data>.*)"),
+    re.compile(r"\$(.)"),
+    "\\",
+    mnemonics.expand,
+)
+_ALEPH = Dialect(
+    ".seq",
+    re.compile(r"(?P<number>[0-9]{9}) (?P<tag>\w{3})(?P<indicators>..) [A-Z] ?(?P<data>.*)"),
+    re.compile(r"\$\$(.)"),
+    "^",
+)
+_YAZ = Dialect(
+    ".line",
+    re.compile(rf"(?P<label>{_LABEL}) *$|(?P<tag>[0-9]{{3}}|[A-Z]{{3}}(?= .. \$)) (?P<data>.. \$.*|(?<=00. ).*|..$)"),
+    re.compile(r" \$(\S)(?: |$)"),
+    " ",
+)
 _NOTATION = Dialect(
     ".txt",
-    re.compile(rf"(?P<label>{_LABEL}) *$|[ \t]*(?P<tag>LDR|LBL|LAB|LEADER|(?:Record )?[Ll]abel:?|00[0-9](?=\s)|[0-9]{{3}}(?=[\s0-9#_|\\]{{0,6}}[$‡ǂ]|\s+[0-9#_|]{{2}}\s))[ \t]?(?P<data>.*)"),
+    re.compile(
+        rf"(?P<label>{_LABEL}) *$|[ \t]*(?P<tag>LDR|LBL|LAB|LEADER|(?:Record )?[Ll]abel:?|00[0-9](?=\s)|[0-9]{{3}}(?=[\s0-9#_|\\]{{0,6}}[$‡ǂ]|\s+[0-9#_|]{{2}}\s))[ \t]?(?P<data>.*)"
+    ),
     re.compile("[$‡ǂ]([0-9A-Za-z])"),
     "#",
     lambda value: value.replace("{dollar}", "$"),
@@ -36,7 +54,9 @@ _NOTATION = Dialect(
 
 def detect(head: str) -> Form | None:
     lines = re.split("\r\n?|\n", head)
-    counts = {dialect: sum(bool(dialect.line.match(line)) for line in lines) for dialect in (_MARCEDIT, _ALEPH, _NOTATION)}
+    counts = {
+        dialect: sum(bool(dialect.line.match(line)) for line in lines) for dialect in (_MARCEDIT, _ALEPH, _NOTATION)
+    }
     dialect = max(counts, key=lambda each: counts[each])
     is_deletion = re.search(r"(?m)^(=?LDR +)?[0-9]{5}d[xyz]", head)
     if not counts[dialect] or not (is_deletion or re.search(r"[0-9]{3}.{0,8}[$‡ǂ]", head)):
@@ -61,7 +81,11 @@ def _split(dialect: Dialect, pieces: Iterable[bytes], limit: int) -> Iterator[Ch
         match = dialect.line.match(line.decode(errors="replace").lstrip("\ufeff").rstrip("\r\n")) if line else None
         if match:
             tag, own_number = _tag(match), match.groupdict().get("number", "")
-            starts_again = tag == "LDR" or (tag == "001" and tag in tags) or (after_blank and "200" >= tag <= tags[-1] if tags else False)
+            starts_again = (
+                tag == "LDR"
+                or (tag == "001" and tag in tags)
+                or (after_blank and "200" >= tag <= tags[-1] if tags else False)
+            )
             if tags and (own_number != number if own_number else starts_again):
                 yield Chunk(b"".join(lines).rstrip(b"\r\n")) if size <= limit else too_long(limit)
                 lines, tags, size = [], [], 0
@@ -84,8 +108,18 @@ def _parse(dialect: Dialect, text: str, warnings: Warnings) -> Record:
             tag, number = _tag(match), parts.get("number", "")
             indicators = parts.get("indicators", "") if "$$" in line else ""
             found.append([tag, indicators + (parts.get("label") or parts["data"])])
-        elif line.strip(" \t") and not line.startswith("#") and not (dialect is _YAZ and re.fullmatch(r"\(.*\)|<!--.*", line)):
-            if found and not after_blank and found[-1][0] > "009" and found[-1][0] != "LDR" and not re.match(r"=?[0-9]{3}\s.{0,4}\$", line):
+        elif (
+            line.strip(" \t")
+            and not line.startswith("#")
+            and not (dialect is _YAZ and re.fullmatch(r"\(.*\)|<!--.*", line))
+        ):
+            if (
+                found
+                and not after_blank
+                and found[-1][0] > "009"
+                and found[-1][0] != "LDR"
+                and not re.match(r"=?[0-9]{3}\s.{0,4}\$", line)
+            ):
                 found[-1][1] += "\n" + line if dialect is _YAZ else " " + line.lstrip(" \t")  # A long field goes on.
             elif dialect.delimiter.search(line):
                 raise MarcError(f"the line {line[:40]!r} has subfields but does not begin as a field does")
@@ -105,19 +139,30 @@ def _parse(dialect: Dialect, text: str, warnings: Warnings) -> Record:
 def _field(dialect: Dialect, tag: str, data: str) -> Field:
     indicators, *parts = dialect.delimiter.split(data)
     if tag < "010" and (not parts or len(indicators) > 3 or tag == "001"):
-        value = data.replace(dialect.blank, " ") if tag in ("006", "007", "008") or dialect is _MARCEDIT and tag != "001" else data
-        if dialect is _MARCEDIT and tag == "001" and not re.search(r"[A-Z]\\[A-Z]", data):  # CERL's numbers hold real ones.
+        value = (
+            data.replace(dialect.blank, " ")
+            if tag in ("006", "007", "008") or (dialect is _MARCEDIT and tag != "001")
+            else data
+        )
+        if (
+            dialect is _MARCEDIT and tag == "001" and not re.search(r"[A-Z]\\[A-Z]", data)
+        ):  # CERL's numbers hold real ones.
             value = data.replace("\\", " ")
-        return control_field(tag, dialect.unescape(value.strip(" \t") if dialect is _NOTATION and tag != "008" else value))
+        return control_field(
+            tag, dialect.unescape(value.strip(" \t") if dialect is _NOTATION and tag != "008" else value)
+        )
     if len(indicators) > 2:
         indicators = indicators[:2] if not indicators[2:].strip() else indicators.strip(" \t")
     if len(indicators) > 2:
         raise MarcError(f"field {tag} has text before its first subfield code")
     subfields = [(code, dialect.unescape(value)) for code, value in zip(parts[::2], parts[1::2], strict=True)]
     if dialect.blank != " ":
-        subfields = [(code, value.replace(dialect.blank, " ") if _is_coded(tag, code, value) else value) for code, value in subfields]
+        subfields = [
+            (code, value.replace(dialect.blank, " ") if _is_coded(tag, code, value) else value)
+            for code, value in subfields
+        ]
     return data_field(tag, indicators, subfields)
 
 
 def _is_coded(tag: str, code: str, value: str) -> bool:
-    return code == "1" and len(value) <= 6 or (tag[0] == "1" and bool(re.match(r"[-#^\\ ]*[0-9]{4}", value)))
+    return (code == "1" and len(value) <= 6) or (tag[0] == "1" and bool(re.match(r"[-#^\\ ]*[0-9]{4}", value)))

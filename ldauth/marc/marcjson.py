@@ -9,7 +9,9 @@ from ldauth.marc.chunks import Chunk, Form, control_field, data_field, leader_fr
 from ldauth.marc.entries import MarcError, Warnings, Wrapping
 from ldauth.marc.record import Record
 
-START = re.compile(rb'\{\s{0,80}(?:"[\w$@-]{1,30}"\s?:\s?(?:"[^"\\]{0,80}"|[\w.-]{1,30}),\s{0,40}){0,3}"(?:leader|fields)"\s{0,9}:')
+START = re.compile(
+    rb'\{\s{0,80}(?:"[\w$@-]{1,30}"\s?:\s?(?:"[^"\\]{0,80}"|[\w.-]{1,30}),\s{0,40}){0,3}"(?:leader|fields)"\s{0,9}:'
+)
 _DECODER = json.JSONDecoder(strict=False)
 
 
@@ -50,12 +52,18 @@ def from_document(document: Any) -> Record:
             for tag, value in entry.items():
                 if isinstance(value, dict):
                     subfields = [(code, _text(text)) for each in value["subfields"] for code, text in each.items()]
-                    fields.append(data_field(tag, _text(value.get("ind1") or " ")[0] + _text(value.get("ind2") or " ")[0], subfields))
+                    fields.append(
+                        data_field(
+                            tag, _text(value.get("ind1") or " ")[0] + _text(value.get("ind2") or " ")[0], subfields
+                        )
+                    )
                 else:
                     fields.append(control_field(tag, _text(value)))
         return Record(leader_from(_text(document.get("leader"))), fields)
     except (KeyError, TypeError, AttributeError):
-        raise MarcError('not MARC-in-JSON, where a field is {"200": {"ind1", "ind2", "subfields": [{"a": ...}]}}') from None
+        raise MarcError(
+            'not MARC-in-JSON, where a field is {"200": {"ind1", "ind2", "subfields": [{"a": ...}]}}'
+        ) from None
 
 
 def _text(value: object) -> str:

@@ -25,7 +25,9 @@ _CONTENT = re.compile(rb"<(?:[\w.-]+:)?(?:leader|controlfield|datafield)[\s>]", 
 _DELETED = re.compile(r"""<(?:\w+:)?header[^<>]*status\s*=\s*["']deleted""")
 _ESCAPED = re.compile(rb"&lt;(?:[\w.-]+:)?record[\s&].*&lt;/(?:[\w.-]+:)?record(?:&gt;|>)", re.S)
 _ROOT = re.compile(rb"<([A-Za-z][\w:.-]*)(?:\s[^<>]*)?(?<!/)>")
-_FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]|&#(?:x0*(?:[0-8bBcCeEfF]|1[0-9a-fA-F])|0*(?:[0-8]|1[124-9]|2[0-9]|3[01]));")
+_FORBIDDEN = re.compile(
+    "[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]|&#(?:x0*(?:[0-8bBcCeEfF]|1[0-9a-fA-F])|0*(?:[0-8]|1[124-9]|2[0-9]|3[01]));"
+)
 _AMPERSAND = re.compile(r"&(?!(?:amp|lt|gt|quot|apos|#[0-9]+|#x[0-9a-fA-F]+);)(\w+;)?")
 
 
@@ -51,7 +53,11 @@ def split(pieces: Iterable[bytes], limit: int) -> Iterator[Chunk]:
             end = _END.search(text)
             record, text = (text[: end.end()], text[end.end() :]) if end else (text, b"")
             if escaped := _ESCAPED.search(record):  # SRU's recordPacking=string.
-                yield Chunk(re.sub(rb"&(?:lt|gt|quot|apos|amp);", lambda each: html.unescape(each[0].decode()).encode(), escaped[0]))
+                yield Chunk(
+                    re.sub(
+                        rb"&(?:lt|gt|quot|apos|amp);", lambda each: html.unescape(each[0].decode()).encode(), escaped[0]
+                    )
+                )
             elif end or _CONTENT.search(record):
                 yield Chunk(record)
         if _CONTENT.search(text):
@@ -66,7 +72,10 @@ def parse(text: str, warnings: Warnings) -> Record:
     leader, fields = "", []
     for element in _element(text, warnings).iter("{*}leader", "{*}controlfield", "{*}datafield"):
         if element.tag.endswith("datafield"):
-            subfields = [(each.get("code", ""), "".join(each.itertext()) if len(each) else each.text or "") for each in element.iterchildren("{*}subfield")]  # type: ignore[arg-type]
+            subfields = [
+                (each.get("code", ""), "".join(each.itertext()) if len(each) else each.text or "")
+                for each in element.iterchildren("{*}subfield")
+            ]  # type: ignore[arg-type]
             indicators = (element.get("ind1") or " ")[0] + (element.get("ind2") or " ")[0]
             fields.append(data_field(element.get("tag", ""), indicators, subfields))
         elif element.tag.endswith("leader") or element.get("tag") == "LDR":
@@ -80,7 +89,9 @@ def parse(text: str, warnings: Warnings) -> Record:
 
 def _element(text: str, warnings: Warnings) -> etree._Element:
     prefixes = set(re.findall(r"[<\s]([A-Za-z][\w.-]*):[A-Za-z]+[\s=>]", text[:400])) - {"xml", "xmlns"}
-    opening = "<r" + "".join(f' xmlns:{prefix}="urn:{at}"' for at, prefix in enumerate(prefixes) if prefix.isascii()) + ">"
+    opening = (
+        "<r" + "".join(f' xmlns:{prefix}="urn:{at}"' for at, prefix in enumerate(prefixes) if prefix.isascii()) + ">"
+    )
     parser = etree.XMLParser(resolve_entities=False, no_network=True, remove_pis=True)
     try:
         return etree.fromstring(f"{opening}{text}</r>", parser)
@@ -102,7 +113,10 @@ def _entity(match: re.Match[str]) -> str:
 
 def _deletion(text: str) -> Record:
     """An OAI-PMH header says no more than which record went, and when."""
-    found = {name: html.unescape(value).strip() for name, value in re.findall(r"<(?:\w+:)?(identifier|datestamp)>([^<]*)", text)}
+    found = {
+        name: html.unescape(value).strip()
+        for name, value in re.findall(r"<(?:\w+:)?(identifier|datestamp)>([^<]*)", text)
+    }
     identifier = found.get("identifier", "")
     number = identifier.split(":", 2)[-1] if identifier.startswith("oai:") else identifier
     if "://" in identifier or identifier.startswith("oai:dnb.de"):
@@ -128,13 +142,20 @@ def _escape(text: str) -> str:
 
 
 def to_marcxml(record: Record, *, standalone: bool = False) -> str:
-    lines = [f"{_DECLARATION}<record{_NAMESPACE}>" if standalone else "<record>", f"  <leader>{_escape(record.leader)}</leader>"]
+    lines = [
+        f"{_DECLARATION}<record{_NAMESPACE}>" if standalone else "<record>",
+        f"  <leader>{_escape(record.leader)}</leader>",
+    ]
     for tag, data in record.fields:
         if data[2:3] != DELIMITER:
             lines.append(f'  <controlfield tag="{tag}">{_escape(data)}</controlfield>')
             continue
         is_plain = "&" not in data and "<" not in data and ">" not in data and "\r" not in data
-        parts = [f"{_subfield(part[0])}{part[1:] if is_plain else _escape(part[1:])}</subfield>" for part in data[3:].split(DELIMITER) if part]
+        parts = [
+            f"{_subfield(part[0])}{part[1:] if is_plain else _escape(part[1:])}</subfield>"
+            for part in data[3:].split(DELIMITER)
+            if part
+        ]
         lines.append(f"{_opening(tag, data[:2])}{''.join(parts)}</datafield>")
     return "\n".join(lines) + "\n</record>\n"
 

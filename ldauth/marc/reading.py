@@ -14,7 +14,9 @@ _UNUSUAL = bytes([*range(9), 11, 12, *range(14, 29)])
 _FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1e\ud800-\udfff\ufffe\uffff]")
 _ESCAPES = re.compile(rb"\x1b[($)*+,\-./bgpno~|}HINO]|\x0e[^\x1e]*\x0f|\{esc\}")
 _ENCODED_TWICE = re.compile(rb"\xc3[\x83\x90\x91]\xc2[\x80-\xbf]|\xc3\xa2(?:\xe2\x82\xac|\xc2\x80)")
-_IDENTIFIER = re.compile(rb"""tag=["']001["'][^>]*>([^<]*)|"001"\s*:\s*"([^"]*)|^=?001\s+(.*)|^.{24}001[^\x1e]*\x1e([^\x1e]*)\x1e""", re.M)
+_IDENTIFIER = re.compile(
+    rb"""tag=["']001["'][^>]*>([^<]*)|"001"\s*:\s*"([^"]*)|^=?001\s+(.*)|^.{24}001[^\x1e]*\x1e([^\x1e]*)\x1e""", re.M
+)
 _NOT_MARC = (
     "no MARC records in it. ldauth reads ISO 2709, MARCXML, MarcXchange, MARC-in-JSON, MarcEdit, Aleph sequential "
     "and line formats"
@@ -52,7 +54,9 @@ def _form(head: bytes) -> Form | None:
         return marcxml.FORM._replace(codec="" if codec.startswith(("utf", "ascii")) else codec)
     if marcjson.START.search(head):
         return marcjson.FORM
-    return lines.detect(head.decode(errors="replace")) or (iso2709.FORM if b"\x1e\x1d" in head and b"\x1f" in head and b"\0" not in head else None)
+    return lines.detect(head.decode(errors="replace")) or (
+        iso2709.FORM if b"\x1e\x1d" in head and b"\x1f" in head and b"\0" not in head else None
+    )
 
 
 def _entries(stream: Stream, codec: str | None, limit: int) -> Iterator[Entry]:
@@ -69,13 +73,19 @@ def _entries(stream: Stream, codec: str | None, limit: int) -> Iterator[Entry]:
                 yield Entry(name, number, record, record.control("001"), raw, form.wrapping, "", warnings)
             except MarcError as cause:
                 found = b"".join(match.groups(b"")) if (match := _IDENTIFIER.search(raw)) else b""
-                yield Entry(name, number * is_record, None, found.decode(errors="replace"), raw, form.wrapping, str(cause))
+                yield Entry(
+                    name, number * is_record, None, found.decode(errors="replace"), raw, form.wrapping, str(cause)
+                )
     if number:
         return
     is_blank = not stream.head.strip() and not any(map(bytes.strip, stream.pieces))
     cause = "empty" if is_blank else "it holds no records" if form else _NOT_MARC
     # An empty or ruined export is a loss. Notes and checksums that lie beside the exports are not.
-    if stream.is_member and not form and not re.search(r"\.(mrc|marc|iso|xml|mrk|seq|jsonl|dat|gz|bz2|xz)$", name, re.I):
+    if (
+        stream.is_member
+        and not form
+        and not re.search(r"\.(mrc|marc|iso|xml|mrk|seq|jsonl|dat|gz|bz2|xz)$", name, re.I)
+    ):
         yield Entry(name, 0, warnings=[("", "not a MARC file, so it was passed over")])
     else:
         yield Entry(name, 0, error=f"the file is {cause}" if is_blank else cause)
@@ -92,7 +102,9 @@ def _record(form: Form, raw: bytes, decoding: Decoding, warnings: Warnings) -> R
     else:
         record = form.parse(text, warnings)
         if _ENCODED_TWICE.search(raw):
-            warnings.append(("", "its text looks encoded twice, as in Ã© for é. It is kept as it is: mend it at its source"))
+            warnings.append(
+                ("", "its text looks encoded twice, as in Ã© for é. It is kept as it is: mend it at its source")
+            )
         if is_plain and raw.count(b"\x1d") == 1:
             return record
     if any(_FORBIDDEN.search(data) for _, data in record.fields):

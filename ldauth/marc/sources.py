@@ -65,7 +65,9 @@ def _files(source: str | os.PathLike[str]) -> list[Path]:
 def total_size(sources: Iterable[Source]) -> int | None:
     """None when a source has no size. Raises MarcError for one that is missing."""
     sizes = [
-        sum(file.stat().st_size for file in _files(source)) if isinstance(source, str | os.PathLike) and source != "-" else 0
+        sum(file.stat().st_size for file in _files(source))
+        if isinstance(source, str | os.PathLike) and source != "-"
+        else 0
         for source in sources
     ]
     return sum(sizes) if all(sizes) else None
@@ -79,7 +81,9 @@ def streams(source: Source, progress: Callable[[int], None]) -> Iterator[Stream]
 
     if source == "-" or not isinstance(source, str | os.PathLike):
         file = sys.stdin.buffer if isinstance(source, str | os.PathLike) else source
-        yield from _unpack("standard input" if source == "-" else str(getattr(file, "name", "input")), counted(file), False, 0)
+        yield from _unpack(
+            "standard input" if source == "-" else str(getattr(file, "name", "input")), counted(file), False, 0
+        )
         return
     if not (paths := _files(source)):
         yield Stream(str(source), b"", iter(()), False)
@@ -138,6 +142,8 @@ def _unzip(name: str, pieces: Iterator[bytes], depth: int) -> Iterator[Stream]:
                     return
                 for member in sorted(members, key=lambda each: each.filename):
                     with archive.open(member) as file:
-                        yield from _unpack(f"{name}:{member.filename}", iter(partial(file.read, _PIECE), b""), True, depth + 1)
+                        yield from _unpack(
+                            f"{name}:{member.filename}", iter(partial(file.read, _PIECE), b""), True, depth + 1
+                        )
     except (*BROKEN, ValueError) as error:
         yield Stream(name, b"", _failing(OSError(error)), False)

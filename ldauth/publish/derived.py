@@ -55,7 +55,12 @@ def change_store(changes: Changes, previous: Path, generation: Path) -> None:
 
 
 def write_blocks(
-    db: sqlite3.Connection, base: str, store: BulkStore | None, dumps: DumpWriter | None, workers: Workers, progress: Progress
+    db: sqlite3.Connection,
+    base: str,
+    store: BulkStore | None,
+    dumps: DumpWriter | None,
+    workers: Workers,
+    progress: Progress,
 ) -> None:
     """One pass over the catalog serves both."""
     every = list(blocks.all_blocks(db))
@@ -74,7 +79,9 @@ def write_blocks(
         if store:
             store.add(blocks.expand(stored).encode())
         if dumps:
-            pending.append((block, old or workers.submit(make_pieces, base, policies, stored, blocks.stored_records(db, block))))
+            pending.append(
+                (block, old or workers.submit(make_pieces, base, policies, stored, blocks.stored_records(db, block)))
+            )
             drain(keep=32)
         progress.advance(1)
     drain(keep=0)

@@ -1,31 +1,27 @@
 """Changes to a catalog, and settling the links that they move."""
 
-
-import secrets
 import sqlite3
 import time
 from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import Future
-from contextlib import ExitStack, contextmanager, suppress
 from itertools import groupby
 
-from ldauth.catalog import connect, exists, feed, schema, settling, tables, writer_lock
+from ldauth.catalog import feed, schema, settling, tables
 from ldauth.catalog.changes import Changes
-from ldauth.catalog.connection import open_database
-from ldauth.catalog.entries import Derived, digest
+from ldauth.catalog.entries import Derived
+from ldauth.catalog.intake import Intake
 from ldauth.catalog.policies import dump_policy, policy_of, stored_policies
-from ldauth.catalog.transaction import Transaction, flush_folder, scrub, transaction
 from ldauth.errors import LdauthError
-from ldauth.publish import derived, dumps
+from ldauth.marc import Entry
+from ldauth.publish.ingest import Account, ingest
 from ldauth.publish.mapping import Mapping, Warnings
 from ldauth.publish.progress import Progress
-from ldauth.publish.workers import Workers, mapping_workers
-from ldauth.rdf import MAPPER_VERSION
+from ldauth.publish.workers import Workers
 from ldauth.rdf.links import LinkMapper
 from ldauth.rdf.schemes import scheme_triples
 from ldauth.settings import Settings
-from ldauth.store import building, generations
+
 
 def describe_scheme(settings: Settings, base: str, name: str) -> str:
     own = settings.of_scheme(name)
@@ -36,7 +32,13 @@ class Draft:
     """Changes to a catalog that are not yet settled. With no count of `triples`, every derived table is made again."""
 
     def __init__(
-        self, db: sqlite3.Connection, settings: Settings, base: str, workers: Workers, progress: Progress, triples: int | None
+        self,
+        db: sqlite3.Connection,
+        settings: Settings,
+        base: str,
+        workers: Workers,
+        progress: Progress,
+        triples: int | None,
     ) -> None:
         self.db, self.settings, self.base, self.workers, self.progress = db, settings, base, workers, progress
         self.now = int(time.time())
@@ -46,17 +48,28 @@ class Draft:
             schema.reset_derived(db)
         self.changes = Changes(db, anew=triples is None, triples=triples or 0)
         for name in sorted(self._known_schemes):
-            self.use_scheme(name)
+            self._use_scheme(name)
         if triples is None:
             self._map_again()
 
-    def mapping(self, scheme: str, *, searchable: bool = True) -> Mapping:
+    def _mapping(self, scheme: str, *, searchable: bool = True) -> Mapping:
         return Mapping(self.base, scheme, policy_of(self.settings, scheme), searchable)
 
-    def use_scheme(self, name: str) -> None:
+    def take(
+        self, entries: Iterator[Entry], account: Account, scheme: str, *, force: bool = False, searchable: bool = True
+    ) -> Intake:
+        self._use_scheme(scheme)
+        mapping = self._mapping(scheme, searchable=searchable)
+        intake = Intake(self.changes, scheme, mapping.derive, force=force)
+        ingest(self.workers, mapping, intake, entries, account)
+        return intake
+
+    def _use_scheme(self, name: str) -> None:
         (old,) = self.db.execute("SELECT triples FROM scheme WHERE name = ?", (name,)).fetchone() or ("",)
         new = describe_scheme(self.settings, self.base, name)
-        self.db.execute("REPLACE INTO scheme VALUES (?, ?, ?)", (name, dump_policy(policy_of(self.settings, name)), new))
+        self.db.execute(
+            "REPLACE INTO scheme VALUES (?, ?, ?)", (name, dump_policy(policy_of(self.settings, name)), new)
+        )
         self.changes.replace_triples("" if self.changes.anew and name not in self._described else old, new)
         self._described.add(name)
         if new != old and self._known_schemes:
@@ -72,7 +85,9 @@ class Draft:
                 mapped = []
                 for row, (entries, _) in zip(rows, task.result(), strict=True):
                     if isinstance(entries, str):
-                        raise LdauthError(f"{self.settings.data}: record {row[0]} of the catalog no longer maps: {entries}.")
+                        raise LdauthError(
+                            f"{self.settings.data}: record {row[0]} of the catalog no longer maps: {entries}."
+                        )
                     mapped.append(tables.Row(*row, entries))
                 tables.write(self.changes, mapped, set())
                 self.progress.advance(len(rows))
@@ -81,7 +96,7 @@ class Draft:
             query = "SELECT id, scheme, version, digest, marc, last_live FROM source CROSS JOIN record USING (id) WHERE id BETWEEN ? AND ?"
             for scheme, run in groupby(self.db.execute(query, (ids[0], ids[-1])).fetchall(), key=lambda row: row[1]):
                 rows = list(run)
-                task = self.workers.submit(self.mapping(scheme).derive_all, [row[4:] for row in rows])
+                task = self.workers.submit(self._mapping(scheme).derive_all, [row[4:] for row in rows])
                 pending.append(([row[:4] for row in rows], task))
                 write(keep=self.workers.count * 2)
         write(keep=0)
@@ -93,5 +108,3 @@ class Draft:
         settling.resolve_links(changes, self.progress.advance)
         settling.restate(changes, LinkMapper(self.base).triples, self.now, self._known_schemes, self.progress.advance)
         return feed.issue_pages(self.db, self.now)
-
-

@@ -35,7 +35,9 @@ class Piece(NamedTuple):
 def _deflate(text: str) -> Piece:
     content = text.encode()
     deflater = zlib_ng.compressobj(2, wbits=-15)
-    return Piece(deflater.compress(content) + deflater.flush(zlib_ng.Z_FULL_FLUSH), len(content), zlib_ng.crc32(content))
+    return Piece(
+        deflater.compress(content) + deflater.flush(zlib_ng.Z_FULL_FLUSH), len(content), zlib_ng.crc32(content)
+    )
 
 
 def make_pieces(
@@ -84,7 +86,9 @@ class DumpWriter:
     def __enter__(self) -> Self:
         self._folder.mkdir(parents=True)
         with ExitStack() as files:
-            self._old = [files.enter_context((self._previous / name).open("rb")) for name in NAMES] if self._previous else []
+            self._old = (
+                [files.enter_context((self._previous / name).open("rb")) for name in NAMES] if self._previous else []
+            )
             self._gzips = [_Gzip(files.enter_context((self._folder / name).open("wb"))) for name in NAMES]
             self._add_texts("", syntax("ttl", self._base).head, MARCXML_HEAD)
             self._files = files.pop_all()
@@ -106,7 +110,9 @@ class DumpWriter:
         ]
 
     def add(self, block: Block, pieces: list[Piece]) -> None:
-        self._index[f"{block.part}/{block.number}"] = [gzip.add(piece) for gzip, piece in zip(self._gzips, pieces, strict=True)]
+        self._index[f"{block.part}/{block.number}"] = [
+            gzip.add(piece) for gzip, piece in zip(self._gzips, pieces, strict=True)
+        ]
 
     def finish(self) -> None:
         self._add_texts("", "", MARCXML_TAIL)

@@ -3,28 +3,21 @@
 import secrets
 import sqlite3
 import time
-from collections import deque
 from collections.abc import Iterator
-from concurrent.futures import Future
 from contextlib import ExitStack, contextmanager, suppress
-from itertools import groupby
 
-from ldauth.catalog import connect, exists, feed, schema, settling, tables, writer_lock
-from ldauth.catalog.changes import Changes
+from ldauth.catalog import connect, exists, schema, tables, writer_lock
 from ldauth.catalog.connection import open_database
-from ldauth.catalog.entries import Derived, digest
-from ldauth.catalog.policies import dump_policy, policy_of, stored_policies
+from ldauth.catalog.entries import digest
+from ldauth.catalog.policies import policy_of, stored_policies
 from ldauth.catalog.transaction import Transaction, flush_folder, scrub, transaction
 from ldauth.errors import LdauthError
 from ldauth.publish import derived, dumps
 from ldauth.publish.draft import Draft
 from ldauth.publish.files import disk_errors
-from ldauth.publish.mapping import Mapping, Warnings
 from ldauth.publish.progress import Progress
 from ldauth.publish.workers import Workers, mapping_workers
 from ldauth.rdf import MAPPER_VERSION
-from ldauth.rdf.links import LinkMapper
-from ldauth.rdf.schemes import scheme_triples
 from ldauth.settings import Settings
 from ldauth.store import building, generations
 
@@ -32,7 +25,9 @@ DEFAULT_BASE = "http://127.0.0.1:8000/"
 
 
 class Edition(Draft):
-    def __init__(self, pending: Transaction, settings: Settings, workers: Workers, progress: Progress, *, rebuild: bool) -> None:
+    def __init__(
+        self, pending: Transaction, settings: Settings, workers: Workers, progress: Progress, *, rebuild: bool
+    ) -> None:
         self._transaction, meta = pending, pending.meta
         self.messages: list[str] = []
         self.store_is_behind = False
@@ -121,11 +116,15 @@ class Edition(Draft):
 def is_outdated(db: sqlite3.Connection, meta: dict[str, str], settings: Settings) -> bool:
     """Whether the same records would now be mapped differently."""
     policies = stored_policies(db)
-    return meta["mapper_version"] != str(MAPPER_VERSION) or any(policies[name] != policy_of(settings, name) for name in policies)
+    return meta["mapper_version"] != str(MAPPER_VERSION) or any(
+        policies[name] != policy_of(settings, name) for name in policies
+    )
 
 
 @contextmanager
-def editing(settings: Settings, progress: Progress, *, create: bool = False, rebuild: bool = False) -> Iterator[Edition]:
+def editing(
+    settings: Settings, progress: Progress, *, create: bool = False, rebuild: bool = False
+) -> Iterator[Edition]:
     """Nothing changes unless the edition is published."""
     folder = settings.data
     if not create:
@@ -152,7 +151,9 @@ def editing(settings: Settings, progress: Progress, *, create: bool = False, reb
                 push(settings, progress)
             except LdauthError as error:
                 edition.store_is_behind = True
-                edition.messages.append(f"Warning: {error} URIs are up to date, but the store is behind: run `ldauth sync` once it answers.")
+                edition.messages.append(
+                    f"Warning: {error} URIs are up to date, but the store is behind: run `ldauth sync` once it answers."
+                )
 
 
 def _sweep(settings: Settings, meta: dict[str, str]) -> None:

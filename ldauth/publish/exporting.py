@@ -1,6 +1,5 @@
 """`convert` and `export`: all the records of some files, or of a data folder, as one stream."""
 
-import os
 import sqlite3
 import tempfile
 from collections.abc import Iterator, Sequence
@@ -10,16 +9,27 @@ from typing import BinaryIO
 
 from ldauth.authority import publishable
 from ldauth.catalog import Catalog, blocks
-from ldauth.catalog.intake import Intake
 from ldauth.catalog.transaction import scratch
-from ldauth.marc import MARCXML_HEAD, MARCXML_TAIL, MarcError, Record, RejectFile, Source, to_iso2709, to_marcxml
+from ldauth.marc import MARCXML_HEAD, MARCXML_TAIL, MarcError, Record, Source, to_iso2709, to_marcxml
 from ldauth.publish.draft import Draft
 from ldauth.publish.files import disk_errors
-from ldauth.publish.ingest import Account, Report, ingest
+from ldauth.publish.ingest import Account, Report, temporary_rejects
 from ldauth.publish.progress import Progress
 from ldauth.publish.workers import mapping_workers
 from ldauth.rdf.syntaxes import SYNTAXES, syntax
-from ldauth.settings import Settings
+from ldauth.settings import Settings, check_scheme_name
+
+
+@contextmanager
+def passing_catalog(settings: Settings, base: str, progress: Progress) -> Iterator[Draft]:
+    """Links need every record, so files pass through a throw-away catalog: the result is that of a load."""
+    with (
+        disk_errors("The output or the temporary folder"),
+        tempfile.TemporaryDirectory(prefix="ldauth-") as folder,
+        scratch(Path(folder, "catalog")) as db,
+        mapping_workers() as workers,
+    ):
+        yield Draft(db, settings, base, workers, progress, None)
 
 
 def convert(
@@ -33,27 +43,13 @@ def convert(
     encoding: str | None = None,
     strict: bool = False,
 ) -> Report:
-    """Links need every record, so they pass through a throw-away catalog: the result is that of a load."""
-    with (
-        disk_errors("The output or the temporary folder"),
-        tempfile.TemporaryDirectory(prefix="ldauth-") as folder,
-        scratch(Path(folder, "catalog")) as db,
-        mapping_workers() as workers,
-        RejectFile(Path(f"{folder}-rejected")) as rejects,
-    ):
+    check_scheme_name(scheme)
+    with passing_catalog(settings, settings.base_uri, progress) as draft, temporary_rejects() as rejects:
         account = Account(None if strict else rejects)
-        draft = Draft(db, settings, settings.base_uri, workers, progress, None)
-        draft.use_scheme(scheme)
-        mapping = draft.mapping(scheme, searchable=False)
-        intake = Intake(draft.changes, scheme, mapping.derive)
-        ingest(draft, mapping, intake, account.records(sources, settings, encoding, progress), account)
-        if account.read == account.rejected:
-            rejects.discard()
-            raise account.refusal("No authority record could be read, so nothing was written.")
-        if account.errors and strict:
-            raise account.refusal("Nothing was written, because of --strict.")
+        draft.take(account.records(sources, settings, encoding, progress), account, scheme, searchable=False)
+        account.insist(strict=strict, outcome="written")
         draft.settle()
-        _write_rdf(db, settings.base_uri, to, output, progress)
+        _write_rdf(draft.db, settings.base_uri, to, output, progress)
         report = account.report()
         if repeated := report.read - report.rejected - draft.changes.count("record"):
             report.messages.append(f"{repeated:,} records repeat a 001. The newest of each is converted.")

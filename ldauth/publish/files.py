@@ -18,7 +18,9 @@ def disk_errors(place: object) -> Iterator[None]:
         if isinstance(error, BrokenPipeError | sqlite3.ProgrammingError | sqlite3.IntegrityError):
             raise
         cause = getattr(error, "strerror", None) or error
-        raise LdauthError(f"{place}: {cause}. Nothing was changed. Check free space and permissions, then try again.") from error
+        raise LdauthError(
+            f"{place}: {cause}. Nothing was changed. Check free space and permissions, then try again."
+        ) from error
 
 
 @contextmanager
@@ -37,5 +39,3 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
             partial.replace(path)
         finally:
             partial.unlink(missing_ok=True)
-
-

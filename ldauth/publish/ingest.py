@@ -1,19 +1,22 @@
-"""Files into a draft: reading here, mapping in the workers, and an account of what went wrong."""
+"""Files into a catalog: reading here, mapping in the workers, and an account of what went wrong."""
 
+import os
+import tempfile
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Future
 from dataclasses import dataclass, field
 from itertools import islice
+from pathlib import Path
 
 from ldauth.authority.text import squeeze
 from ldauth.catalog.entries import Derived, record_digest
 from ldauth.catalog.intake import Incoming, Intake
 from ldauth.errors import LdauthError
 from ldauth.marc import Entry, MarcError, RejectFile, Source, WarningLog, place, read, total_size
-from ldauth.publish.draft import Draft
 from ldauth.publish.mapping import Mapping, Warnings
 from ldauth.publish.progress import Progress
+from ldauth.publish.workers import Workers
 from ldauth.settings import Settings
 
 _BATCH = 400
@@ -49,11 +52,15 @@ class Account:
         self._messages: list[str] = []
         self._rejects = rejects
 
-    def records(self, sources: Sequence[Source], settings: Settings, encoding: str | None, progress: Progress) -> Iterator[Entry]:
+    def records(
+        self, sources: Sequence[Source], settings: Settings, encoding: str | None, progress: Progress
+    ) -> Iterator[Entry]:
         """The entries that hold a record. The others are accounted for here."""
         try:
             progress.stage("Reading", total_size(sources))
-            for entry in read(sources, encoding=encoding, max_record_bytes=settings.max_record_bytes, progress=progress.advance):
+            for entry in read(
+                sources, encoding=encoding, max_record_bytes=settings.max_record_bytes, progress=progress.advance
+            ):
                 self.read += entry.number > 0
                 if entry.warnings:
                     self.warn(entry, entry.warnings)
@@ -87,20 +94,44 @@ class Account:
     def refusal(self, reason: str) -> LdauthError:
         return LdauthError("\n".join([*self.messages(10 if self.read > self.rejected else 3), reason]))
 
-    def report(self) -> Report:
-        return Report(self.read, rejected=self.rejected, warnings=self.warnings.count, failed=bool(self.errors), messages=self.messages())
+    def insist(self, *, strict: bool, outcome: str) -> None:
+        """Raise unless there is something to publish."""
+        if self.read == self.rejected:
+            if self._rejects:
+                self._rejects.discard()  # They are the whole input.
+            raise self.refusal(f"No authority record could be read, so nothing was {outcome}.")
+        if self.errors and strict:
+            raise self.refusal(f"Nothing was {outcome}, because of --strict.")
+
+    def report(self, added: int = 0, updated: int = 0, unchanged: int = 0, deleted: int = 0) -> Report:
+        return Report(
+            self.read,
+            added,
+            updated,
+            unchanged,
+            deleted=deleted,
+            rejected=self.rejected,
+            warnings=self.warnings.count,
+            failed=bool(self.errors),
+            messages=self.messages(),
+        )
+
+
+def temporary_rejects() -> RejectFile:
+    """For a command that has no data folder to keep them in."""
+    return RejectFile(Path(tempfile.gettempdir(), f"ldauth-rejected-{os.getpid()}"))
 
 
 _Batch = tuple[list[Entry], list[Incoming], list[int], Future[list[tuple[Derived | str, Warnings]]]]
 
 
-def ingest(draft: Draft, mapping: Mapping, intake: Intake, entries: Iterator[Entry], account: Account) -> None:
+def ingest(workers: Workers, mapping: Mapping, intake: Intake, entries: Iterator[Entry], account: Account) -> None:
     pending: deque[_Batch] = deque()
     for batch, items in _batches(entries):
         held = intake.held_digests([item.number for item in items])
         new = [position for position, item in enumerate(items) if item.digest not in held]
-        pending.append((batch, items, new, draft.workers.submit(mapping.derive_all, [(items[at].marc, None) for at in new])))
-        if len(pending) > draft.workers.count * 2:
+        pending.append((batch, items, new, workers.submit(mapping.derive_all, [(items[at].marc, None) for at in new])))
+        if len(pending) > workers.count * 2:
             _take(intake, account, *pending.popleft())
     while pending:
         _take(intake, account, *pending.popleft())
@@ -144,5 +175,3 @@ def _take(
             account.reject(entry, refusal.cause)
         else:
             account.warn(entry, [("", refusal.cause)])
-
-

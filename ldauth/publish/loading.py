@@ -2,12 +2,11 @@
 
 import time
 from collections.abc import Sequence
-from dataclasses import replace as with_counts
 
 from ldauth.catalog.intake import Intake
 from ldauth.marc import RejectFile, Source
 from ldauth.publish.edition import editing
-from ldauth.publish.ingest import Account, Report, ingest
+from ldauth.publish.ingest import Account, Report
 from ldauth.publish.progress import Progress
 from ldauth.settings import Settings, check_scheme_name
 
@@ -31,20 +30,13 @@ def load(
     stem = settings.data / "rejected" / time.strftime("%Y%m%dT%H%M%S")
     with editing(settings, progress, create=True) as edition, RejectFile(stem) as rejects:
         account = Account(None if dry_run or strict else rejects)
-        edition.use_scheme(scheme)
-        mapping = edition.mapping(scheme)
-        intake = Intake(edition.changes, scheme, mapping.derive, force=force)
-        ingest(edition, mapping, intake, account.records(sources, settings, encoding, progress), account)
-        if account.read == account.rejected:
-            rejects.discard()  # They are the whole input.
-            raise account.refusal("No authority record could be read, so nothing was changed.")
-        if account.errors and strict:
-            raise account.refusal("Nothing was changed, because of --strict.")
+        intake = edition.take(account.records(sources, settings, encoding, progress), account, scheme, force=force)
+        account.insist(strict=strict, outcome="changed")
         absent = _replace(intake, account, sure=yes or dry_run) if replace else 0
         counts = intake.finish(edition.now)
         if not dry_run:
             edition.publish()
-    report = with_counts(account.report(), **counts)  # type: ignore[arg-type]
+    report = account.report(**counts)
     report.stale = report.read - report.rejected - sum(counts.values())
     report.deleted += absent
     if intake.unrelated >= max(_MANY_UNRELATED, intake.different // 5):

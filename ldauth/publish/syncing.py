@@ -48,7 +48,9 @@ def push(settings: Settings, progress: Progress) -> None:
         store = ExternalStore.of(settings, meta["base_uri"])
         if meta.get("store_reload"):
             progress.stage("Filling the external store", int(meta["triples"]))
-            for number, batch in enumerate(_batches(blocks.triples(db), _GRAPH_STORE_LINES if store.graph_url else _UPDATE_LINES)):
+            for number, batch in enumerate(
+                _batches(blocks.triples(db), _GRAPH_STORE_LINES if store.graph_url else _UPDATE_LINES)
+            ):
                 _retrying(store.add if number else store.replace, batch)
                 progress.advance(batch.count("\n"))
             db.execute("DELETE FROM meta WHERE name = 'store_reload'")
@@ -94,4 +96,6 @@ def verify(settings: Settings, progress: Progress) -> None:
         db.execute("REPLACE INTO meta VALUES ('store_reload', '1')")
     push(settings, progress)
     if not _agrees(settings, progress):
-        raise LdauthError("The external store differs from the catalog even after a reload. Does something else write to its graph?")
+        raise LdauthError(
+            "The external store differs from the catalog even after a reload. Does something else write to its graph?"
+        )

@@ -29,7 +29,9 @@ def status(settings: Settings) -> dict[str, Any]:
             problems.append("The external store is behind. Run `ldauth sync`.")
         if catalog.store_path and not building.is_sound(catalog.store_path):
             problems.append("The triple store is lost or damaged. Run `ldauth rebuild`.")
-        described = all(catalog.scheme_triples(name) == describe_scheme(settings, catalog.base, name) for name in schemes)
+        described = all(
+            catalog.scheme_triples(name) == describe_scheme(settings, catalog.base, name) for name in schemes
+        )
         same_store = bool(settings.store_query_url) == (catalog.store_path is None)
         if not described or not same_store or is_outdated(catalog.db, meta, settings):
             problems.append("The data was published with other settings or by another version. Run `ldauth rebuild`.")
@@ -63,7 +65,9 @@ def withdraw(settings: Settings, key: str, progress: Progress) -> Edition:
         wanted = squeeze(key_in(edition.base, key) or key)
         found = edition.db.execute("SELECT id, state FROM record WHERE key = ?", (wanted,)).fetchone()
         if not found:
-            raise LdauthError(f"{settings.data}: no record has the key {wanted}. A key is the 001, or SCHEME:001 in a named scheme.")
+            raise LdauthError(
+                f"{settings.data}: no record has the key {wanted}. A key is the 001, or SCHEME:001 in a named scheme."
+            )
         if found[1] != WITHDRAWN:
             tables.erase(edition.changes, found[0])
         edition.publish(erasing=found[1] != WITHDRAWN)
@@ -106,8 +110,18 @@ def backup(settings: Settings, destination: Path) -> None:
 
 def _copy(catalog: Catalog, settings: Settings, destination: Path) -> None:
     """Real copies, not links: a backup must outlive damage to the original. The catalog comes last."""
-    for path in (catalog.store_path, catalog.dumps_path, settings.data / SETTINGS_FILE, settings.logo and settings.data / settings.logo):
-        if path and path.exists() and path.is_relative_to(settings.data) and ".." not in path.relative_to(settings.data).parts:
+    for path in (
+        catalog.store_path,
+        catalog.dumps_path,
+        settings.data / SETTINGS_FILE,
+        settings.logo and settings.data / settings.logo,
+    ):
+        if (
+            path
+            and path.exists()
+            and path.is_relative_to(settings.data)
+            and ".." not in path.relative_to(settings.data).parts
+        ):
             copy = destination / path.relative_to(settings.data)
             copy.parent.mkdir(parents=True, exist_ok=True)
             (shutil.copytree if path.is_dir() else shutil.copy2)(path, copy)

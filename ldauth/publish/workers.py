@@ -47,7 +47,9 @@ class Workers:
         try:
             return child.call(function, *arguments)
         except ChildDied:
-            raise LdauthError("A worker process ended early, perhaps for lack of memory. Nothing was changed.") from None
+            raise LdauthError(
+                "A worker process ended early, perhaps for lack of memory. Nothing was changed."
+            ) from None
         finally:
             self._idle.put(child)
 

@@ -65,7 +65,10 @@ def dataset_triples(
     subjects = {base: dataset}
     for name, size, _ in dumps:
         extension, node = name.split(".")[1], f"{base}#{name}"
-        dataset += [("dcat:distribution", f"<{node}>"), *([("void:dataDump", f"<{base}dumps/{name}>")] * (extension != "marcxml"))]
+        dataset += [
+            ("dcat:distribution", f"<{node}>"),
+            *([("void:dataDump", f"<{base}dumps/{name}>")] * (extension != "marcxml")),
+        ]
         subjects[node] = [
             ("rdf:type", "dcat:Distribution"),
             ("dcat:downloadURL", f"<{base}dumps/{name}>"),

@@ -19,7 +19,11 @@ class Compactor:
         for name, term in self.context.items():
             if isinstance(term, dict):
                 datatype = term.get("@type", "")
-                described = (name, term.get("@container", ""), datatype if datatype[:1] in "@" else self._expand(datatype))
+                described = (
+                    name,
+                    term.get("@container", ""),
+                    datatype if datatype[:1] in "@" else self._expand(datatype),
+                )
                 self._terms[f"<{self._expand(term.get('@id', name))}>"] = described
 
     def _expand(self, name: str) -> str:
@@ -49,7 +53,9 @@ class Compactor:
                 found.append(self._node(subject, subjects, records, used))
         return found
 
-    def _node(self, subject: str, subjects: dict[str, list[tuple[str, str]]], records: set[str], used: set[str]) -> Node:
+    def _node(
+        self, subject: str, subjects: dict[str, list[tuple[str, str]]], records: set[str], used: set[str]
+    ) -> Node:
         node: Node = {"id": subject[1:-1]}
         for predicate, term in subjects.pop(subject):
             if predicate == _TYPE:

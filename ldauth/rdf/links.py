@@ -34,7 +34,9 @@ WORK_PROPERTIES = {"creator": "dct:creator", "contributor": "dct:contributor", "
 @lru_cache(4096)
 def properties(relations: tuple[str, ...]) -> list[str]:
     """The properties for one pair, less those that SKOS forbids beside the others."""
-    names = {name for each in relations if each for name in _PROPERTIES.get(Relation(each), ("skos:related", f"ld:{each}"))}
+    names = {
+        name for each in relations if each for name in _PROPERTIES.get(Relation(each), ("skos:related", f"ld:{each}"))
+    }
     if "skos:exactMatch" in names:
         names -= _INEXACT
     if names & _HIERARCHICAL:
@@ -67,7 +69,9 @@ class LinkMapper:
             own.add(self.work_link(work, role, uri))
             if title:
                 shared.add(f"<{work}> {terms['dct:title']} {literal(title)} .\n")
-        lines = [f"<{uri}> {terms[name]} <{target}> .\n" for target, each in targets.items() for name in properties(each)]
+        lines = [
+            f"<{uri}> {terms[name]} <{target}> .\n" for target, each in targets.items() for name in properties(each)
+        ]
         return "".join(sorted(lines) + sorted(own)), "".join(sorted(shared))
 
     def work_link(self, work: str, role: str, concept: str) -> str:

@@ -112,7 +112,9 @@ class JsonLd(Syntax):
         self.head = f'{{"@context": {json.dumps(self.compactor.context)},\n"@graph": [\n'
 
     def body(self, triples: str) -> str:
-        return self.separator.join([json.dumps(node, ensure_ascii=False) for node in self.compactor.nodes(triples, set())])
+        return self.separator.join(
+            [json.dumps(node, ensure_ascii=False) for node in self.compactor.nodes(triples, set())]
+        )
 
     def document(self, triples: str) -> str:
         return json.dumps(self.compactor.document(triples), ensure_ascii=False, indent=2) + "\n"

@@ -18,10 +18,16 @@ def answer(generation: Path, query: guard.Query, media_type: str, most: int) -> 
         try:
             store = _open(str(generation))
         except (OSError, RuntimeError):
-            raise QueryError("The triple store is damaged. Its operator can mend it with `ldauth rebuild`.", 503) from None
+            raise QueryError(
+                "The triple store is damaged. Its operator can mend it with `ldauth rebuild`.", 503
+            ) from None
         try:
             result = store.query(query.text)
-            return results.graph(result, media_type, most) if isinstance(result, QueryTriples) else results.table(result, media_type, most)
+            return (
+                results.graph(result, media_type, most)
+                if isinstance(result, QueryTriples)
+                else results.table(result, media_type, most)
+            )
         except SyntaxError as error:
             raise guard.syntax_error(error) from None
         except (OSError, RuntimeError, ValueError) as error:

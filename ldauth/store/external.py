@@ -48,9 +48,16 @@ class ExternalStore:
         graph = settings.store_graph or base
         if not web_address(graph) and not (graph.startswith("urn:") and not set(graph) & set(' <>"{}|\\^`')):
             raise LdauthError("store_graph must be an http, https or urn: URI.")
-        query, update, direct = map(_without_credentials, (settings.store_query_url, settings.store_update_url, settings.store_graph_url))
-        user, password = settings.store_user or unquote(given.username or ""), settings.store_password or unquote(given.password or "")
-        return cls(query, update or query, direct, web_address(graph) or graph, settings.store_auth, user, password, timeout)
+        query, update, direct = map(
+            _without_credentials, (settings.store_query_url, settings.store_update_url, settings.store_graph_url)
+        )
+        user, password = (
+            settings.store_user or unquote(given.username or ""),
+            settings.store_password or unquote(given.password or ""),
+        )
+        return cls(
+            query, update or query, direct, web_address(graph) or graph, settings.store_auth, user, password, timeout
+        )
 
     def _send(self, request: urllib.request.Request) -> tuple[bytes, Message]:
         """With no proxy and no redirect: nothing but the configured store is ever contacted."""
@@ -67,7 +74,9 @@ class ExternalStore:
         except HTTPError as error:
             error.close()  # Its body is not passed on: it may repeat credentials or name other graphs.
             hint = " Check store_user, store_password and store_auth." if error.code in (401, 403) else ""
-            raise QueryError(f"The external store answered {error.code}.{hint}", 400 if error.code == 400 else 502) from None
+            raise QueryError(
+                f"The external store answered {error.code}.{hint}", 400 if error.code == 400 else 502
+            ) from None
         except (OSError, http.client.HTTPException, ValueError) as error:
             if isinstance(getattr(error, "reason", error), TimeoutError):
                 raise QueryError("The external store did not answer in time.", 504) from None
@@ -84,8 +93,12 @@ class ExternalStore:
 
     def _query(self, text: str, accept: str) -> bytes:
         body, headers = self._send(self._request(text, accept, is_update=False))
-        if headers["X-SPARQL-MaxRows"] or headers["X-SQL-State"]:  # Virtuoso's signs of a partial answer with status 200.
-            raise QueryError("The external store cut the result short. Add a smaller LIMIT, or download a dump from /dumps/.", 502)
+        if (
+            headers["X-SPARQL-MaxRows"] or headers["X-SQL-State"]
+        ):  # Virtuoso's signs of a partial answer with status 200.
+            raise QueryError(
+                "The external store cut the result short. Add a smaller LIMIT, or download a dump from /dumps/.", 502
+            )
         return body
 
     def select(self, text: str) -> Any:
@@ -101,7 +114,9 @@ class ExternalStore:
         try:
             if query.gives_graph:
                 return results.graph(parse(self._query(query.plain, _GRAPH), RdfFormat.TURTLE), media_type, most)
-            return results.table(parse_query_results(self._query(query.plain, _TABLE), QueryResultsFormat.JSON), media_type, most)
+            return results.table(
+                parse_query_results(self._query(query.plain, _TABLE), QueryResultsFormat.JSON), media_type, most
+            )
         except (SyntaxError, OSError, RuntimeError, ValueError):
             raise QueryError("The external store's answer is broken off or is no query result.", 502) from None
 

@@ -30,7 +30,10 @@ _ESCAPE = re.compile(r"\\\\|\\u([0-9A-Fa-f]{4})|\\U([0-9A-Fa-f]{8})")
 _FORMS = ("SELECT", "ASK", "CONSTRUCT", "DESCRIBE")
 _NO_GRAPHS = "all the data is in the default graph, so leave it out"
 _REFUSED = {
-    **dict.fromkeys(("INSERT", "DELETE", "LOAD", "CLEAR", "CREATE", "DROP", "COPY", "MOVE", "ADD", "WITH"), "this endpoint is read-only"),
+    **dict.fromkeys(
+        ("INSERT", "DELETE", "LOAD", "CLEAR", "CREATE", "DROP", "COPY", "MOVE", "ADD", "WITH"),
+        "this endpoint is read-only",
+    ),
     **dict.fromkeys(("DEFINE", "OPTION"), "vendor pragmas are not part of SPARQL"),
     "SERVICE": "this endpoint contacts no other",
     "FROM": _NO_GRAPHS,
@@ -83,7 +86,9 @@ def check(text: str) -> Query:
         if kind == "space":
             continue
         if token == "(" and iri and not iri.startswith(PREFIXES["xsd"]):
-            raise _refusal(text, match.start(), f"The function <{iri[:100]}>", "only SPARQL's own functions and XSD casts are run")
+            raise _refusal(
+                text, match.start(), f"The function <{iri[:100]}>", "only SPARQL's own functions and XSD casts are run"
+            )
         iri = ""
         if kind == "word":
             if (word := token.upper().removesuffix("SILENT")) in _REFUSED:
@@ -98,7 +103,9 @@ def check(text: str) -> Query:
             iri = prefixes.get(prefix, f"{prefix}:") + local.replace("\\", "")
         elif kind == "mark" and (depth := depth + (token in "([{") - (token in ")]}")) > _DEEPEST:
             raise _refusal(text, match.start(), "The nesting", f"it is over {_DEEPEST} levels deep")
-        if (iri and _VENDORS.match(iri)) or (kind == "iri" and tokens and tokens[-1].upper() == "BASE" and _is_odd_base(iri)):
+        if (iri and _VENDORS.match(iri)) or (
+            kind == "iri" and tokens and tokens[-1].upper() == "BASE" and _is_odd_base(iri)
+        ):
             raise _refusal(text, match.start(), token[:100], "vendor extensions are not run")
         tokens.append(token)
     return Query(text, " ".join(tokens), form or "SELECT")

@@ -64,7 +64,9 @@ class QueryPool:
                     status = 504 if settings.store_query_url else 503
                     raise QueryError(f"The query was stopped after {settings.sparql_timeout:g} s. {_ADVICE}", status)
                 if _resident_mb(child) > settings.sparql_max_memory_mb:
-                    raise QueryError(f"The query was stopped at {settings.sparql_max_memory_mb:,} MB of memory. {_ADVICE}", 503)
+                    raise QueryError(
+                        f"The query was stopped at {settings.sparql_max_memory_mb:,} MB of memory. {_ADVICE}", 503
+                    )
                 if is_abandoned():
                     raise QueryError("The client has gone.")
 

@@ -3,7 +3,16 @@
 from collections.abc import Iterable
 from io import BytesIO
 
-from pyoxigraph import Quad, QueryBoolean, QueryResultsFormat, QuerySolutions, RdfFormat, Triple, parse_query_results, serialize
+from pyoxigraph import (
+    Quad,
+    QueryBoolean,
+    QueryResultsFormat,
+    QuerySolutions,
+    RdfFormat,
+    Triple,
+    parse_query_results,
+    serialize,
+)
 
 from ldauth.rdf.terms import PREFIXES
 from ldauth.store import QueryError

@@ -50,7 +50,10 @@ def dumps() -> Response:
     files, changed = dump_files(), int(catalog().meta["changed"])
     if choose(*PAGE_TYPES, JSON) != JSON:
         return page("dumps.html", files=files, changed=changed, systems=beacon_systems())
-    listed = [{"name": name, "url": f"{site_url()}dumps/{name}", "bytes": size, "sha256": checksum} for name, size, checksum in files]
+    listed = [
+        {"name": name, "url": f"{site_url()}dumps/{name}", "bytes": size, "sha256": checksum}
+        for name, size, checksum in files
+    ]
     return json_document({"modified": _moment(changed), "files": listed}, headers=VARY)
 
 
@@ -59,12 +62,17 @@ def dump(file: str) -> Response:
     for _ in range(2):
         if (folder := catalog().dumps_path) and file in (*NAMES, CHECKSUMS):
             try:
-                response = send_file(folder / file, "text/plain" if file == CHECKSUMS else "application/gzip", etag=f"{folder.name}-{file}")
+                response = send_file(
+                    folder / file,
+                    "text/plain" if file == CHECKSUMS else "application/gzip",
+                    etag=f"{folder.name}-{file}",
+                )
             except FileNotFoundError:
                 refresh_catalog()
             else:
                 return response
     abort(404, "There is no such dump. /dumps/ lists them.")
+    return None
 
 
 def _feed_page(number: int) -> dict[str, str]:
@@ -98,9 +106,20 @@ def changes_page(number: int) -> Response:
         for kind, scheme, key in activities
         if (uri := concept_uri(current.base, scheme, key) if key else scheme_uri(current.base, scheme))
     ]
-    around = {name: _feed_page(number + step) for name, step in (("prev", -1), ("next", 1)) if 1 <= number + step <= last}
+    around = {
+        name: _feed_page(number + step) for name, step in (("prev", -1), ("next", 1)) if 1 <= number + step <= last
+    }
     collection = {"id": f"{site_url()}changes", "type": "OrderedCollection"}
-    return json_document({"@context": _FEED_CONTEXT, **_feed_page(number), "partOf": collection, "totalItems": len(items), **around, "orderedItems": items})
+    return json_document(
+        {
+            "@context": _FEED_CONTEXT,
+            **_feed_page(number),
+            "partOf": collection,
+            "totalItems": len(items),
+            **around,
+            "orderedItems": items,
+        }
+    )
 
 
 @blueprint.get("/beacon/<code>.txt")
@@ -124,7 +143,10 @@ def beacon(code: str) -> Response:
         with Catalog(site.data) as own:  # The answer outlives the request's snapshot.
             rows = browse.identifiers_under(own, system.prefix)
             while some := list(islice(rows, 2000)):
-                yield "".join(f"{uri.removeprefix(system.prefix).removesuffix(system.suffix)}||{key_path(*key)}\n" for uri, *key in some)
+                yield "".join(
+                    f"{uri.removeprefix(system.prefix).removesuffix(system.suffix)}||{key_path(*key)}\n"
+                    for uri, *key in some
+                )
 
     return Response(lines(), mimetype="text/plain")
 
@@ -135,7 +157,10 @@ def _sitemap_count() -> int:
 
 @blueprint.get("/sitemap.xml")
 def sitemap_index() -> Response:
-    entries = "".join(f"<sitemap><loc>{escape(site_url())}sitemap-{number + 1}.xml</loc></sitemap>\n" for number in range(_sitemap_count()))
+    entries = "".join(
+        f"<sitemap><loc>{escape(site_url())}sitemap-{number + 1}.xml</loc></sitemap>\n"
+        for number in range(_sitemap_count())
+    )
     return document(f"{_XML}<sitemapindex {_SITEMAP}>\n{entries}</sitemapindex>\n", "application/xml")
 
 
@@ -146,7 +171,9 @@ def sitemap(number: int) -> Response:
     site = escape(site_url())
     entries = "".join(
         f"<url><loc>{site}doc/{key_path(scheme, key)}.html</loc><lastmod>{_moment(changed)}</lastmod></url>\n"
-        for scheme, key, changed in browse.changed_between(catalog(), (number - 1) * _SITEMAP_SIZE + 1, number * _SITEMAP_SIZE)
+        for scheme, key, changed in browse.changed_between(
+            catalog(), (number - 1) * _SITEMAP_SIZE + 1, number * _SITEMAP_SIZE
+        )
     )
     return document(f"{_XML}<urlset {_SITEMAP}>\n{entries}</urlset>\n", "application/xml")
 

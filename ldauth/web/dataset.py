@@ -72,7 +72,10 @@ def scheme(name: str = "") -> Response:
         abort(404, f"No scheme is called {name[:100]}.")
     uri, terms = scheme_uri(current.base, name), Terms(current.base)
     empty = f"<{uri}> {terms['rdf:type']} {terms['skos:ConceptScheme']} .\n"
-    return described(lambda: triples or empty, lambda: page("scheme.html", scheme=name, uri=uri, own=settings().of_scheme(name), kinds=_by_kind(name)))
+    return described(
+        lambda: triples or empty,
+        lambda: page("scheme.html", scheme=name, uri=uri, own=settings().of_scheme(name), kinds=_by_kind(name)),
+    )
 
 
 def _terms_page(triples: str) -> Response:
@@ -100,7 +103,9 @@ def classification(system: str) -> Response:
         "rdfs:label": literal(name),
         "rdfs:comment": literal("The datatype of class numbers from the system that records call by this name.", "en"),
     }
-    triples = "".join(f"<{classification_uri(base, system)}> {names[each]} {value} .\n" for each, value in statements.items())
+    triples = "".join(
+        f"<{classification_uri(base, system)}> {names[each]} {value} .\n" for each, value in statements.items()
+    )
     return described(lambda: triples, lambda: _terms_page(triples))
 
 
@@ -119,5 +124,7 @@ def logo() -> Response:
     if not settings().logo or not (path := settings().data / settings().logo).is_file():
         abort(404, "No logo is set.")
     response = send_file(path)
-    response.headers["Content-Security-Policy"] = "default-src 'none'; style-src 'unsafe-inline'"  # An SVG may hold a script.
+    response.headers["Content-Security-Policy"] = (
+        "default-src 'none'; style-src 'unsafe-inline'"  # An SVG may hold a script.
+    )
     return response

@@ -35,7 +35,10 @@ def _as_json(held: Held, matched: str) -> dict[str, str]:
 def gloss(held: Held) -> str:
     """A few words that tell namesakes apart."""
     authority = catalog().authority(held)
-    notes = sorted((note for note in authority.notes if note.kind is not NoteKind.SOURCE_NOT_FOUND), key=lambda note: note.kind is NoteKind.SOURCE)
+    notes = sorted(
+        (note for note in authority.notes if note.kind is not NoteKind.SOURCE_NOT_FOUND),
+        key=lambda note: note.kind is NoteKind.SOURCE,
+    )
     text = notes[0].text if notes else " ; ".join(form.label for form in authority.variants[:3] if not form.hidden)
     return text if len(text) <= 160 else text[:160].rpartition(" ")[0] + "…"
 
@@ -50,7 +53,9 @@ def search_view() -> Response:
     near = [] if hits else _results(search.near(catalog(), text, kind, scheme)[:5])
     if not is_page:
         answer: dict[str, Any] = {"total": len(hits), "results": [_as_json(*each) for each in results]}
-        return json_document(answer | ({"suggestions": [_as_json(*each) for each in near]} if near else {}), headers=VARY)
+        return json_document(
+            answer | ({"suggestions": [_as_json(*each) for each in near]} if near else {}), headers=VARY
+        )
     every = search.search(catalog(), text) if kind or scheme is not None else hits
     return page(
         "search.html",
@@ -61,7 +66,9 @@ def search_view() -> Response:
         is_capped=len(hits) > search.MOST // 2,
         results=[(held, matched, gloss(held)) for held, matched in (results or near)[:100]],
         kinds=Counter(hit.kind for hit in every if scheme in (None, hit.scheme)).most_common(),
-        schemes=Counter(hit.scheme for hit in every if kind in ("", hit.kind)).most_common() if len(catalog().policies) > 1 else [],
+        schemes=Counter(hit.scheme for hit in every if kind in ("", hit.kind)).most_common()
+        if len(catalog().policies) > 1
+        else [],
         offset=offset,
         limit=max(1, min(limit, 100)),
     )
@@ -72,7 +79,9 @@ def suggest() -> Response:
     text, limit = request.args.get("q", ""), number_argument("limit", 10, 100)
     results = _results(search.search(catalog(), text, _kind_argument(), scheme_argument(), most=200)[:limit])
     translate = templating.translations(templating.language())
-    descriptions = [translate[wording.KINDS[held.kind]] if matched == held.label else matched for held, matched in results]
+    descriptions = [
+        translate[wording.KINDS[held.kind]] if matched == held.label else matched for held, matched in results
+    ]
     answer = [text, [held.label for held, _ in results], descriptions, [uri_of(held) for held, _ in results]]
     return json_document(answer, headers=[("Vary", "Accept-Language, Cookie")])
 
@@ -112,7 +121,11 @@ def browse_view() -> Response:
     counts: Counter[str] = Counter()
     for name, kind, state, records in current.tally():
         counts[kind] += records if state == LIVE and scheme in (None, name) else 0
-    common = {"kinds": [(kind, counts[kind]) for kind in wording.KINDS if counts[kind]], "scheme": scheme, "schemes": list(current.policies)}
+    common = {
+        "kinds": [(kind, counts[kind]) for kind in wording.KINDS if counts[kind]],
+        "scheme": scheme,
+        "schemes": list(current.policies),
+    }
     if request.args.get("view") == "tree":
         return _tree(scheme, common)
     kind = _kind_argument() or next((kind for kind, _ in counts.most_common(1)), "")
@@ -120,7 +133,15 @@ def browse_view() -> Response:
     lines = browse.lines(current, kind, scheme, start, _LINES + 1)
     before = browse.lines(current, kind, scheme, start, _LINES, backwards=True)
     initials = browse.initials(current, kind)
-    return page("browse.html", kind=kind, initials=initials, lines=lines[:_LINES], following=lines[_LINES:], preceding=before[-1:], **common)
+    return page(
+        "browse.html",
+        kind=kind,
+        initials=initials,
+        lines=lines[:_LINES],
+        following=lines[_LINES:],
+        preceding=before[-1:],
+        **common,
+    )
 
 
 def _tree(scheme: str | None, common: dict[str, Any]) -> Response:
@@ -129,10 +150,26 @@ def _tree(scheme: str | None, common: dict[str, Any]) -> Response:
     parent = current.find(key) if (key := request.args.get("under")) else None
     if key and (not parent or parent.state == WITHDRAWN):
         abort(404, f"No record has the key {key[:200]}.")
-    terms = browse.narrower(current, parent.id, _LINES + 1, offset) if parent else browse.tops(current, scheme, _LINES + 1, offset)
+    terms = (
+        browse.narrower(current, parent.id, _LINES + 1, offset)
+        if parent
+        else browse.tops(current, scheme, _LINES + 1, offset)
+    )
     branches = [
-        (term, [(child, bool(browse.narrower(current, child.id, 1))) for child in browse.narrower(current, term.id, 13)])
+        (
+            term,
+            [(child, bool(browse.narrower(current, child.id, 1))) for child in browse.narrower(current, term.id, 13)],
+        )
         for term in terms[:_LINES]
     ]
     ancestors = [*browse.path_to_top(current, parent.id), parent] if parent else []
-    return page("tree.html", kind="", ancestors=ancestors, branches=branches, offset=offset, size=_LINES, has_more=len(terms) > _LINES, **common)
+    return page(
+        "tree.html",
+        kind="",
+        ancestors=ancestors,
+        branches=branches,
+        offset=offset,
+        size=_LINES,
+        has_more=len(terms) > _LINES,
+        **common,
+    )

@@ -25,7 +25,9 @@ def mounted(application: WSGIApplication, service: Service) -> WSGIApplication:
 
     def serve(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         def start(status: str, headers: list[tuple[str, str]], *failure: Any) -> Callable[[bytes], object]:
-            return start_response(status, headers + _HEADERS + _PREFLIGHT * (environ["REQUEST_METHOD"] == "OPTIONS"), *failure)
+            return start_response(
+                status, headers + _HEADERS + _PREFLIGHT * (environ["REQUEST_METHOD"] == "OPTIONS"), *failure
+            )
 
         catalog = environ["ldauth.catalog"] = service.borrow()
         try:

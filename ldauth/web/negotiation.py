@@ -42,7 +42,9 @@ def _best(accept: str, offers: tuple[str, ...]) -> str | None:
         name = item.partition(";")[0].strip()
         stated = re.search(r";\s*q\s*=\s*([0-9]*\.?[0-9]+)", item)
         # Between types with no weight the client's order decides; between equal weights, ours does.
-        ranges.setdefault("*/*" if name == "*" else name, (min(float(stated[1]), 1), -len(accept)) if stated else (1, -position))
+        ranges.setdefault(
+            "*/*" if name == "*" else name, (min(float(stated[1]), 1), -len(accept)) if stated else (1, -position)
+        )
 
     def merit(offer: str) -> tuple[float, int, int]:
         for vagueness, name in enumerate((offer, f"{offer.partition('/')[0]}/*", "*/*")):

@@ -54,9 +54,15 @@ _PARAMETERS = {
 _ROUTES = {
     "/id/{key}": ("", "A concept: 303 to a document, by Accept; 301 after a merge; 410 once withdrawn."),
     "/doc/{key}.{extension}": ("", "A record's document."),
-    "/search": ("q kind scheme limit offset", "Records by any form of their name, best first: JSON, or a page for browsers."),
+    "/search": (
+        "q kind scheme limit offset",
+        "Records by any form of their name, best first: JSON, or a page for browsers.",
+    ),
     "/suggest": ("q kind scheme limit", "The OpenSearch Suggestions array: the text, labels, descriptions and URIs."),
-    "/label/{text}": ("kind scheme", "302 to the concept with this label, with X-URI and X-PrefLabel-Encoded; 300 with the choices; 404."),
+    "/label/{text}": (
+        "kind scheme",
+        "302 to the concept with this label, with X-URI and X-PrefLabel-Encoded; 300 with the choices; 404.",
+    ),
     "/resolve": ("id kind scheme", "The same, for an outside identifier such as an ISNI, an ORCID or an ark."),
     "/browse": ("kind scheme from view under offset", "Pages of headings in filing order, and of the hierarchy."),
     "/sparql": ("query format", "The SPARQL 1.1 Protocol for queries. With no query, the service description."),
@@ -64,6 +70,7 @@ _ROUTES = {
     "/reconcile/suggest/{what}": ("prefix cursor type", "Suggestions for OpenRefine."),
     "/reconcile/properties": ("type limit", "The properties that data extension offers."),
     "/reconcile/preview/{key}": ("", "A small page about a record, for a frame."),
+    "/reconcile/view/{key}": ("", "A redirect to the record, for ids that OpenRefine has encoded twice."),
     "/changes": ("", "The entry point of the Entity Metadata Management change feed."),
     "/changes/{number}": ("", "A page of the feed, oldest first."),
     "/dumps/": ("", "The dumps, with sizes and checksums: a page, or JSON."),
@@ -88,10 +95,18 @@ _ROUTES = {
     "/metrics": ("", "Prometheus metrics."),
 }
 _FORMS = ("/sparql", "/reconcile")
-_RESULT = {"type": "object", "required": ["id", "uri", "label", "kind", "matched"], "additionalProperties": {"type": "string"}}
+_RESULT = {
+    "type": "object",
+    "required": ["id", "uri", "label", "kind", "matched"],
+    "additionalProperties": {"type": "string"},
+}
 _RESULTS = {"type": "array", "items": _RESULT}
 _SCHEMAS = {
-    "/search": {"type": "object", "required": ["total", "results"], "properties": {"total": {"type": "integer"}, "results": _RESULTS, "suggestions": _RESULTS}},
+    "/search": {
+        "type": "object",
+        "required": ["total", "results"],
+        "properties": {"total": {"type": "integer"}, "results": _RESULTS, "suggestions": _RESULTS},
+    },
     "/suggest": {"type": "array", "minItems": 4, "maxItems": 4},
 }
 
@@ -99,20 +114,35 @@ _SCHEMAS = {
 def _path(path: str, names: list[str], summary: str) -> Json:
     places = {name: "path" for name in _PARAMETERS if f"{{{name}}}" in path} | dict.fromkeys(names, "query")
     parameters = [
-        {"name": name, "in": where, "required": where == "path", "description": _PARAMETERS[name][0], "schema": _PARAMETERS[name][1]}
+        {
+            "name": name,
+            "in": where,
+            "required": where == "path",
+            "description": _PARAMETERS[name][0],
+            "schema": _PARAMETERS[name][1],
+        }
         for name, where in places.items()
     ]
     content = {"content": {"application/json": {"schema": _SCHEMAS[path]}, "text/html": {}}} if path in _SCHEMAS else {}
-    responses = {"200": {"description": summary, **content}, "default": {"description": "A redirect, or an error as application/problem+json."}}
+    responses = {
+        "200": {"description": summary, **content},
+        "default": {"description": "A redirect, or an error as application/problem+json."},
+    }
     methods: Json = {"get": {"summary": summary, "parameters": parameters, "responses": responses}}
     if path in _FORMS:
         form = {"schema": {"type": "object", "properties": {name: _PARAMETERS[name][1] for name in names}}}
-        methods["post"] = {"summary": summary, "requestBody": {"content": {"application/x-www-form-urlencoded": form}}, "responses": responses}
+        methods["post"] = {
+            "summary": summary,
+            "requestBody": {"content": {"application/x-www-form-urlencoded": form}},
+            "responses": responses,
+        }
     return methods
 
 
 def _specification() -> Json:
-    about = "Everything is read-only and open to any origin. Errors are application/problem+json, or pages for browsers."
+    about = (
+        "Everything is read-only and open to any origin. Errors are application/problem+json, or pages for browsers."
+    )
     return {
         "openapi": "3.0.3",
         "info": {"title": settings().title, "version": version("ldauth"), "description": about},

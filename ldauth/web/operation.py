@@ -19,7 +19,21 @@ blueprint = Blueprint("operation", __name__)
 _access = logging.getLogger("ldauth.access")
 _BUCKETS = (0.001, 0.005, 0.025, 0.1, 0.5, 2.5, 10)
 # The first segment of a path is its route. All else counts as one, so clients cannot make the metrics grow.
-_ROUTES = {"", "id", "doc", "sparql", "search", "suggest", "label", "resolve", "browse", "reconcile", "changes", "dumps", "healthz"}
+_ROUTES = {
+    "",
+    "id",
+    "doc",
+    "sparql",
+    "search",
+    "suggest",
+    "label",
+    "resolve",
+    "browse",
+    "reconcile",
+    "changes",
+    "dumps",
+    "healthz",
+}
 
 
 class Meter:
@@ -29,7 +43,9 @@ class Meter:
         self._application, self._log = application, log
         self.registry = CollectorRegistry()
         self._requests = Counter("ldauth_requests", "Requests answered", ["route", "status"], registry=self.registry)
-        self._seconds = Histogram("ldauth_request_seconds", "Time to answer", ["route"], buckets=_BUCKETS, registry=self.registry)
+        self._seconds = Histogram(
+            "ldauth_request_seconds", "Time to answer", ["route"], buckets=_BUCKETS, registry=self.registry
+        )
         self._series: dict[tuple[str, str], tuple[Counter, Histogram]] = {}
 
     def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
@@ -49,8 +65,14 @@ class Meter:
         self._series[key][0].inc()
         self._series[key][1].observe(seconds)
         if self._log:
-            path = environ.get("SCRIPT_NAME", "") + environ["PATH_INFO"] + (f"?{query}" if (query := environ.get("QUERY_STRING")) else "")
-            client, target = (quote(text, "/?&=%+:,", "latin-1", "replace") for text in (environ.get("REMOTE_ADDR", "-"), path[:2000]))
+            path = (
+                environ.get("SCRIPT_NAME", "")
+                + environ["PATH_INFO"]
+                + (f"?{query}" if (query := environ.get("QUERY_STRING")) else "")
+            )
+            client, target = (
+                quote(text, "/?&=%+:,", "latin-1", "replace") for text in (environ.get("REMOTE_ADDR", "-"), path[:2000])
+            )
             _access.info('%s "%s %s" %s %.1f ms', client, environ["REQUEST_METHOD"], target, status, seconds * 1000)
 
 
@@ -64,7 +86,12 @@ def _store_state() -> str:
 def health() -> Response:
     """200 whenever URIs can be answered: a load balancer must not drop the site because its store is in trouble."""
     store = _store_state()
-    body = {"status": "ok" if store == "ok" else "degraded", "store": store, **catalog().counts(), "loaded_at": catalog().meta["loaded_at"]}
+    body = {
+        "status": "ok" if store == "ok" else "degraded",
+        "store": store,
+        **catalog().counts(),
+        "loaded_at": catalog().meta["loaded_at"],
+    }
     return Response(json.dumps(body), headers={"Cache-Control": "no-store"}, mimetype="application/json")
 
 
@@ -81,7 +108,9 @@ def metrics() -> Response:
     if shared := service().shared:
         MultiProcessCollector(state, str(shared))  # type: ignore[no-untyped-call]
     own = b"" if shared else generate_latest(current_app.extensions["ldauth.meter"].registry)
-    return Response(generate_latest(state) + own, headers={"Cache-Control": "no-store"}, content_type=CONTENT_TYPE_PLAIN_0_0_4)
+    return Response(
+        generate_latest(state) + own, headers={"Cache-Control": "no-store"}, content_type=CONTENT_TYPE_PLAIN_0_0_4
+    )
 
 
 class _Gauge(NamedTuple):

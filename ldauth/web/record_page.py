@@ -92,21 +92,37 @@ def _groups(catalog: Catalog, held: Held, connections: Iterable[Connection]) -> 
         relation = Relation.SEE if each.relation == Relation.SEE_FROM else each.relation or Relation.EXACT_MATCH
         found.setdefault(relation, set()).add(_item(each, held.scheme))
     if Relation.RELATED in found:  # A precise relation says it better.
-        found[Relation.RELATED] -= {item for relation, items in found.items() if relation != Relation.RELATED for item in items}
+        found[Relation.RELATED] -= {
+            item for relation, items in found.items() if relation != Relation.RELATED for item in items
+        }
     for work in catalog.works(held):
-        found.setdefault(_WORK_GROUPS.get(work.role, "works-other"), set()).add(Item(work.title or work.uri, "", work.uri, "", False))
+        found.setdefault(_WORK_GROUPS.get(work.role, "works-other"), set()).add(
+            Item(work.title or work.uri, "", work.uri, "", False)
+        )
     groups = []
     for relation in sorted(found, key=_ORDER.__getitem__):
         items = sorted(found[relation], key=lambda item: (fold(item.label), item.href))
-        start, size = (number_argument("offset", 0, 10**7), _A_PAGE) if request.args.get("relation") == relation else (0, _AT_FIRST)
+        start, size = (
+            (number_argument("offset", 0, 10**7), _A_PAGE)
+            if request.args.get("relation") == relation
+            else (0, _AT_FIRST)
+        )
         if items:
-            groups.append(Group(relation, items[start : start + size], len(items), start + size if start + size < len(items) else 0))
+            groups.append(
+                Group(
+                    relation, items[start : start + size], len(items), start + size if start + size < len(items) else 0
+                )
+            )
     return groups
 
 
 def _picture(groups: list[Group]) -> list[tuple[str, Item]]:
     """A few neighbours, taken from each relation in turn."""
-    turns = [(turn, group.relation, item) for group in groups for turn, item in enumerate(item for item in group.items if item.is_held)]
+    turns = [
+        (turn, group.relation, item)
+        for group in groups
+        for turn, item in enumerate(item for item in group.items if item.is_held)
+    ]
     chosen = sorted(turns, key=lambda each: each[0])[:_IN_PICTURE]
     return [(relation, item) for _, relation, item in sorted(chosen, key=lambda each: _ORDER[each[1]])]
 

@@ -47,7 +47,9 @@ def concept(key: str) -> Response:
         path = _document_path(_published(held), _EXTENSIONS[choose(*_EXTENSIONS)])
         return redirect(303, path, VARY + label_headers(held))
     if survivor := catalog().survivor(held) if held else catalog().absorber(key):
-        return redirect(301, id_path(_published(survivor)), [("Cache-Control", "max-age=3600")])  # A merge can be undone.
+        return redirect(
+            301, id_path(_published(survivor)), [("Cache-Control", "max-age=3600")]
+        )  # A merge can be undone.
     stem, _, extension = key.rpartition(".")
     if extension in _EXTENSIONS.values() and (held := catalog().find(stem) or catalog().absorber(stem)):
         return redirect(303, _document_path(_published(held), extension))

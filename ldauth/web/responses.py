@@ -28,7 +28,9 @@ def with_charset(media_type: str) -> str:
     return f"{media_type}; charset=utf-8" if media_type.startswith("text/") else media_type
 
 
-def document(body: str | bytes, media_type: str, changed: int | None = None, headers: Headers | None = None) -> Response:
+def document(
+    body: str | bytes, media_type: str, changed: int | None = None, headers: Headers | None = None
+) -> Response:
     """`changed` is the time of the last load unless it is given. Caches must ask again, and mostly get 304."""
     content = body.encode() if isinstance(body, str) else body
     tag = f'"{crc32(content):08x}{len(content):x}"'
@@ -52,7 +54,9 @@ def page(template: str, status: int = 200, *, may_be_framed: bool = False, **val
         ("Content-Language", language := templating.language()),
     ]
     body, media_type = templating.render(template, language, values), best(tuple(PAGE_TYPES)) or HTML
-    response = document(body, media_type, headers=headers) if status == 200 else Response(body, status, headers, media_type)
+    response = (
+        document(body, media_type, headers=headers) if status == 200 else Response(body, status, headers, media_type)
+    )
     if request.args.get("lang") == language:
         response.set_cookie("lang", language, 365 * 86400, samesite="Lax", httponly=True)
     return response

@@ -38,7 +38,9 @@ def check_address(settings: Settings) -> str:
         socket.create_server(place, family=family).close()  # type: ignore[arg-type]
     except (OSError, UnicodeError) as error:
         cause = os.strerror(error.errno) if isinstance(error, OSError) and (error.errno or 0) > 0 else "no such host"
-        raise LdauthError(f"Cannot listen on {settings.host}, port {settings.port}: {cause}. Choose another with --host or --port.") from error
+        raise LdauthError(
+            f"Cannot listen on {settings.host}, port {settings.port}: {cause}. Choose another with --host or --port."
+        ) from error
     return str(place[0])
 
 

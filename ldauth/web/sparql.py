@@ -13,12 +13,17 @@ from ldauth.store.external import ExternalStore
 from ldauth.store.results import GRAPH_FORMATS, TABLE_FORMATS
 from ldauth.web import query_examples
 from ldauth.web.context import catalog, refresh_catalog, service, settings
-from ldauth.web.negotiation import PAGE_TYPES, choose, wants_page
+from ldauth.web.negotiation import choose, wants_page
 from ldauth.web.responses import VARY, described, page, with_charset
 
 blueprint = Blueprint("sparql", __name__)
 _JSON, _N_TRIPLES = "application/sparql-results+json", "application/n-triples"
-_TABLE_NAMES = {"json": _JSON, "xml": "application/sparql-results+xml", "csv": "text/csv", "tsv": "text/tab-separated-values"}
+_TABLE_NAMES = {
+    "json": _JSON,
+    "xml": "application/sparql-results+xml",
+    "csv": "text/csv",
+    "tsv": "text/tab-separated-values",
+}
 _GRAPH_NAMES = {"ttl": "text/turtle", "jsonld": "application/ld+json", "rdf": "application/rdf+xml", "nt": _N_TRIPLES}
 _ROWS_SHOWN = 1000
 
@@ -97,7 +102,14 @@ def _page(text: str | None) -> Response:
             values |= _tabulate(_checked(text))
         except QueryError as error:
             values["error"], status = str(error), error.status
-    response = page("sparql.html", status, query=examples[0][1] if text is None else text, examples=examples, base=catalog().base, **values)
+    response = page(
+        "sparql.html",
+        status,
+        query=examples[0][1] if text is None else text,
+        examples=examples,
+        base=catalog().base,
+        **values,
+    )
     if status == 503:
         response.headers["Retry-After"] = "2"
     return response
@@ -107,7 +119,12 @@ def _tabulate(query: guard.Query) -> dict[str, Any]:
     if query.gives_graph:
         lines = _run(query, _N_TRIPLES).decode().split(" .\n")[:-1]
         rows = [[_cell(term) for term in line.split(" ", 2)] for line in lines[:_ROWS_SHOWN]]
-        return {"columns": ["subject", "predicate", "object"], "rows": rows, "total": len(lines), "downloads": list(_GRAPH_NAMES)}
+        return {
+            "columns": ["subject", "predicate", "object"],
+            "rows": rows,
+            "total": len(lines),
+            "downloads": list(_GRAPH_NAMES),
+        }
     result = json.loads(_run(query, _JSON))
     if "boolean" in result:
         return {"answer": result["boolean"]}

@@ -29,7 +29,9 @@ def language() -> str:
             return str(chosen)
     if "HTTP_ACCEPT_LANGUAGE" not in request.environ:
         return "en"
-    return next((tag[:2].lower() for tag, weight in request.accept_languages if weight and tag[:2].lower() in LANGUAGES), "en")
+    return next(
+        (tag[:2].lower() for tag, weight in request.accept_languages if weight and tag[:2].lower() in LANGUAGES), "en"
+    )
 
 
 class _Translations(dict[str, str]):
@@ -42,7 +44,9 @@ def translations(tag: str) -> dict[str, str]:
     if tag == "en":
         return _Translations()
     with (_FOLDER / "locale" / f"{tag}.po").open("rb") as file:
-        return _Translations({str(message.id): str(message.string) for message in read_po(file) if message.id and message.string})
+        return _Translations(
+            {str(message.id): str(message.string) for message in read_po(file) if message.id and message.string}
+        )
 
 
 def _language_name(tag: str, locale: Locale) -> str:
@@ -60,7 +64,11 @@ def _date(value: str | int, locale: Locale) -> str:
     if value[0] == "-" or value == "0000":
         return f"{1 - int(value)} {locale.eras['abbreviated'][0]}"
     if len(value) < 10:
-        return dates.format_date(datetime.fromisoformat(f"{value}-01"), "MMMM y", locale) if len(value) == 7 else value.lstrip("0")
+        return (
+            dates.format_date(datetime.fromisoformat(f"{value}-01"), "MMMM y", locale)
+            if len(value) == 7
+            else value.lstrip("0")
+        )
     return dates.format_date(datetime.fromisoformat(value), "long", locale)
 
 
@@ -68,9 +76,16 @@ def _date(value: str | int, locale: Locale) -> str:
 def _environment(tag: str) -> Environment:
     locale = Locale(tag)
     environment = Environment(
-        loader=FileSystemLoader(_FOLDER / "templates"), autoescape=True, undefined=StrictUndefined, auto_reload=False, trim_blocks=True, lstrip_blocks=True
+        loader=FileSystemLoader(_FOLDER / "templates"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        auto_reload=False,
+        trim_blocks=True,
+        lstrip_blocks=True,
     )
-    environment.globals.update(_=translations(tag).__getitem__, lang=tag, languages=LANGUAGES, words=wording, key_path=key_path, here=_here)
+    environment.globals.update(
+        _=translations(tag).__getitem__, lang=tag, languages=LANGUAGES, words=wording, key_path=key_path, here=_here
+    )
     environment.filters.update(
         language_name=lru_cache(512)(lambda value: _language_name(value, locale)),
         country_name=lambda code: locale.territories.get(code, code),
@@ -84,7 +99,10 @@ def _environment(tag: str) -> Environment:
 
 def _marc_lines(fields: list[Field]) -> str:
     """In the notation of the IFLA manual."""
-    lines = [f"{tag} {data[:2].replace(' ', '#')} {data[2:]}\n" if data[2:3] == "\x1f" else f"{tag} {data}\n" for tag, data in fields]
+    lines = [
+        f"{tag} {data[:2].replace(' ', '#')} {data[2:]}\n" if data[2:3] == "\x1f" else f"{tag} {data}\n"
+        for tag, data in fields
+    ]
     return "".join(lines).replace("\x1f", "$").replace("\x98", "").replace("\x9c", "")
 
 

@@ -46,11 +46,29 @@ NOTES: dict[str, str] = {
     NoteKind.SCOPE: _("Scope"), NoteKind.BIOGRAPHY: _("Biography or history"), NoteKind.GENERAL: _("Note"),
     NoteKind.CHANGE: _("Change"), NoteKind.EDITORIAL: _("Cataloguer’s note"),
 }  # fmt: skip
-FACTS = {"occupation": _("Occupation"), "field": _("Field of activity"), "affiliation": _("Affiliation"), "place": _("Place")}
+FACTS = {
+    "occupation": _("Occupation"),
+    "field": _("Field of activity"),
+    "affiliation": _("Affiliation"),
+    "place": _("Place"),
+}
 GENDERS = {"female": _("Female"), "male": _("Male")}
-ACTIVITIES = {"Add": _("Added"), "Create": _("Added"), "Update": _("Changed"), "Deprecate": _("Deprecated"), "Delete": _("Withdrawn")}
+ACTIVITIES = {
+    "Add": _("Added"),
+    "Create": _("Added"),
+    "Update": _("Changed"),
+    "Deprecate": _("Deprecated"),
+    "Delete": _("Withdrawn"),
+}
 ERRORS = {
     400: _("The request cannot be answered"), 404: _("Not found"), 410: _("This record was withdrawn"),
     500: _("Something went wrong"), 503: _("The service is busy"),
 }  # fmt: skip
-FORMATS = {"ttl": "Turtle", "jsonld": "JSON-LD", "rdf": "RDF/XML", "nt": "N-Triples", "marcxml": "MARCXML", "mrc": "ISO 2709"}
+FORMATS = {
+    "ttl": "Turtle",
+    "jsonld": "JSON-LD",
+    "rdf": "RDF/XML",
+    "nt": "N-Triples",
+    "marcxml": "MARCXML",
+    "mrc": "ISO 2709",
+}

@@ -1,0 +1,35 @@
+"""Exact look-ups for the matcher."""
+
+from typing import NamedTuple
+
+from ldauth.authority import Kind, fold
+from ldauth.catalog.forms import exact_key, name_key
+from ldauth.catalog.reader import HELD, Catalog, Held
+from ldauth.catalog.schema import SHIFT, rows_of
+
+
+class Form(NamedTuple):
+    rank: int
+    label: str
+    held: Held
+
+
+def forms_named(catalog: Catalog, label: str, kind: Kind) -> list[Form]:
+    """The forms that are this label, then some that are the same name with other qualifiers or in another order."""
+    rows = catalog.db.execute(
+        f"SELECT rank, form.label, {HELD} FROM form CROSS JOIN record ON record.id = form.id >> {SHIFT} WHERE form.id IN ("
+        " SELECT id FROM (SELECT id FROM form WHERE exact = ? LIMIT 100)"
+        " UNION ALL SELECT id FROM (SELECT id FROM form WHERE name = ? LIMIT 20)) ORDER BY rank",
+        (exact_key(fold(label)) or None, name_key(label, kind) or None),
+    )
+    return [Form(row[0], row[1], Held._make(row[2:])) for row in rows]
+
+
+def labels_of(catalog: Catalog, record: int) -> list[str]:
+    return [label for (label,) in catalog.db.execute(f"SELECT label FROM form WHERE {rows_of('id', '?1')}", (record,))]
+
+
+def identifiers_of(catalog: Catalog, record: int) -> set[str]:
+    """The canonical URIs that a record is known by."""
+    query = f"SELECT token FROM alias WHERE {rows_of('id', '?1')} AND substr(token, 2, 1) != ':'"
+    return {token for (token,) in catalog.db.execute(query, (record,))}

@@ -1,0 +1,1 @@
+"""The quality report that a cataloguer works from."""

@@ -1,0 +1,120 @@
+"""What is wrong between records. It reads a catalog whose links are settled."""
+
+import sqlite3
+from collections.abc import Iterator
+
+from ldauth.authority import Relation, fold
+from ldauth.authority.identifiers import SYSTEMS
+from ldauth.authority.relations import MATCHES
+from ldauth.catalog.entries import HELD_ONLY, unpack_tracings
+from ldauth.catalog.schema import LIVE, SHIFT, rows_of
+from ldauth.checking.findings import Finding
+
+_NOT_ASSOCIATIVE = ", ".join(f"'{each}'" for each in (*MATCHES, "", "broader", "narrower", "see", "replacedBy"))
+
+
+def findings(db: sqlite3.Connection) -> Iterator[Finding]:
+    yield from _headings(db)
+    yield from _links(db)
+    yield from _hierarchy(db)
+    prefix = SYSTEMS["isni"].prefix
+    for token, key, first in db.execute(
+        f"SELECT * FROM (SELECT token, key, first_value(key) OVER (PARTITION BY token, scheme ORDER BY record.id) AS first"
+        f" FROM alias JOIN record ON record.id = alias.id >> {SHIFT} WHERE token > ?1 AND token < ?1 || 'Z' AND state = {LIVE})"
+        " WHERE key != first",
+        (prefix,),
+    ):
+        yield Finding("shared-isni", key, "010", f"Record {first} has ISNI {token.removeprefix(prefix)} too.")
+
+
+def _headings(db: sqlite3.Connection) -> Iterator[Finding]:
+    """Accents count here: pêche and péché are two headings."""
+    rows = db.execute(
+        f"""
+        SELECT own.key, mine.rank, mine.label, theirs.label, min(other.key) FROM form AS mine
+        CROSS JOIN form AS theirs ON theirs.id IN (
+            SELECT id FROM form WHERE exact = mine.exact AND rank = 0 AND kind = mine.kind AND scheme = mine.scheme
+            AND id >> {SHIFT} != mine.id >> {SHIFT} AND (mine.rank = 2 OR id < mine.id) LIMIT 3
+        )
+        CROSS JOIN record AS own ON own.id = mine.id >> {SHIFT} CROSS JOIN record AS other ON other.id = theirs.id >> {SHIFT}
+        WHERE mine.rank IN (0, 2) AND own.role = 'concept' AND other.role = 'concept' GROUP BY mine.id
+        """
+    )
+    for key, rank, label, their_label, other in rows:
+        if fold(label) == fold(their_label) and [*filter(str.isalnum, label.casefold())] == [
+            *filter(str.isalnum, their_label.casefold())
+        ]:
+            code, tag = ("variant-is-heading", "4--") if rank else ("same-heading", "2--")
+            yield Finding(code, key, tag, f"“{label}” is the heading of record {other}.")
+
+
+def _links(db: sqlite3.Connection) -> Iterator[Finding]:
+    for record, key, packed in db.execute(
+        f"SELECT id, key, packed FROM record JOIN tracing USING (id) WHERE packed != '' AND state = {LIVE}"
+    ):
+        query = f"SELECT position, target, key, label FROM edge JOIN record ON record.id = target WHERE {rows_of('edge.id', '?1')}"
+        targets = {position: rest for position, *rest in db.execute(query, (record,))}
+        for position, each in enumerate(unpack_tracings(packed)):
+            named = each.label or each.number or each.uri
+            if (
+                each.relation in MATCHES or HELD_ONLY in each.flags
+            ):  # An equivalent is rarely a record of the same file.
+                continue
+            if position not in targets:
+                if each.tag != "548":  # GND keeps dates there.
+                    yield Finding(
+                        "outside-target" if each.uri else "no-target", key, each.tag, f"“{named}” is not in the file."
+                    )
+                continue
+            target, target_key, label = targets[position]
+            headings = [
+                label,
+                *(
+                    row[0]
+                    for row in db.execute(f"SELECT label FROM form WHERE {rows_of('id', '?1')} AND rank = 1", (target,))
+                ),
+            ]
+            # BnF's exports may give only a link's subdivisions.
+            if each.folded and not any(
+                sorted(each.folded.split()) == sorted(fold(text).split())
+                or fold(text.partition("--")[2]) == each.folded
+                for text in headings
+            ):
+                yield Finding("link-text", key, each.tag, f"“{named}” points at record {target_key}, “{label}”.")
+
+
+def _hierarchy(db: sqlite3.Connection) -> Iterator[Finding]:
+    parents: dict[int, set[int]] = {}
+    for source, target, relation in db.execute(
+        f"SELECT id >> {SHIFT}, target, relation FROM edge WHERE relation IN ('broader', 'narrower')"
+    ):
+        child, parent = (source, target) if relation == Relation.BROADER else (target, source)
+        parents.setdefault(child, set()).add(parent)
+
+    def ancestors(record: int) -> set[int]:
+        found: set[int] = set()
+        waiting = [record]
+        while waiting:
+            new = parents.get(waiting.pop(), set()) - found
+            found |= new
+            waiting += new
+        return found
+
+    def key(record: int) -> str:
+        return str(db.execute("SELECT key FROM record WHERE id = ?", (record,)).fetchone()[0])
+
+    for record in sorted(parents.keys() & {parent for each in parents.values() for parent in each}):
+        if record in ancestors(record):
+            through = min(parent for parent in parents[record] if record in ancestors(parent))
+            yield Finding(
+                "hierarchy-cycle", key(record), "5--", f"Its broader term, record {key(through)}, leads back to it."
+            )
+    pairs = db.execute(
+        f"SELECT DISTINCT min(id >> {SHIFT}, target), max(id >> {SHIFT}, target) FROM edge WHERE relation NOT IN ({_NOT_ASSOCIATIVE})"
+    )
+    for first, second in pairs:
+        for lower, upper in ((first, second), (second, first)):
+            if lower in parents and upper in ancestors(lower):
+                yield Finding(
+                    "related-ancestor", key(lower), "5--", f"It is related to record {key(upper)}, which is above it."
+                )

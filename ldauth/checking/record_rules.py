@@ -1,0 +1,136 @@
+"""The format's rules for one record. Local fields, and what the sources leave unverified, are left alone."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+
+from ldauth.authority.dates import full_date, version_stamp
+from ldauth.authority.identifiers import canonical, system_of
+from ldauth.authority.languages import language_tag
+from ldauth.authority.unimarc import SCRIPTS
+from ldauth.marc import Field, Record
+
+Problem = tuple[str, str, str]  # Code, tag and message.
+
+_MANDATORY = {False: ("001", "100", "152", "2--", "801"), True: ("001", "008", "040", "1--")}
+# BnF repeats 010 and 815 by design, so they are not here.
+_NOT_REPEATABLE = {
+    False: {"001", "005", "100", "101", "102", "104", "106", "120", "150", "152", "154", "160", "320"},
+    True: {"001", "003", "005", "008", "010", "040", "100", "110", "111", "130", "150", "151", "155"},
+}
+# By the whole tag, or by the last digits of a heading or tracing.
+_SINGLE_SUBFIELDS = {
+    "00": "abdfg", "10": "aefg", "15": "a", "16": "af", "20": "af", "30": "aklmquw", "50": "a", "80": "a",
+    "010": "a", "035": "a", "100": "a", "120": "a", "152": "a", "675": "ab", "676": "ab", "680": "ab", "801": "abc",
+}  # fmt: skip
+_CHARACTER_SETS = {"01", "02", "03", "04", "05", "06", "07", "08", "09", "11", "50", "79", "89", "99", "  "}
+_CONTROL_SHAPES = {
+    "6": (r"[a-z|][0-9]{2}([0-9]{3})?|[0-9]{2}", "a letter and a two-digit number"),
+    "7": (r"[a-z|]{2}([01| ][a-z| ][a-z|]{2}[01| ][a-z| ]?)?", "a script code of 2 characters, or 8"),
+}
+
+
+def problems(record: Record, is_marc21: bool) -> Iterator[Problem]:
+    tags = Counter(field.tag for field in record.fields)
+    is_deleted = record.leader[5] == "d"
+    for wanted in _MANDATORY[is_marc21][: 1 if is_deleted else None]:
+        if not any(tag.startswith(wanted.rstrip("-")) for tag in tags):
+            yield "missing-field", wanted, f"There is no {wanted}."
+    for tag, count in tags.items():
+        if count > 1 and tag in _NOT_REPEATABLE[is_marc21]:
+            yield "repeated-field", tag, f"It occurs {count} times."
+    for position, codes in ((5, "acdnosx" if is_marc21 else "cdn"), (6, "z" if is_marc21 else "xyz")):
+        if record.leader[position] not in codes:
+            yield (
+                "label-code",
+                "LDR",
+                f"Position {position:02} is {record.leader[position]!r}, not one of {', '.join(codes)}.",
+            )
+    if (version := record.control("005")) and not version_stamp(version)[0]:
+        yield "coded-value", "005", f"{version!r} does not begin with a date, YYYYMMDD."
+    fields = [field for field in record.fields if "9" not in field.tag]
+    yield from _check_characters(fields, is_marc21)
+    yield from _pairs(fields, is_marc21)
+    if not is_marc21:
+        for field in fields:
+            if not field.is_control:
+                yield from _unimarc_field(field, record.leader[6])
+
+
+def _check_characters(fields: list[Field], is_marc21: bool) -> Iterator[Problem]:
+    for field in fields:
+        if field.tag in ("003", "010", "017", "024", "033", "035"):
+            value = (field.data if field.is_control else field.first("a")).strip()
+            code = field.first("2").lower()
+            code = "isni" if field.tag == "010" and not is_marc21 and code != "orcid" else code
+            system = system_of(value)
+            has_check = (
+                code in ("isni", "orcid")
+                or value.startswith("FRBNF")
+                or (system and system.code in ("bnf", "idref", "isni", "orcid", "ror"))
+            )
+            if has_check and any(map(str.isdigit, value)) and not canonical(value, code):
+                yield "check-character", field.tag, f"{value} cannot be right, so it is not linked."
+
+
+def _pairs(fields: list[Field], is_marc21: bool) -> Iterator[Problem]:
+    """The two fields of a pair carry the same number. MARC 21 uses 00 for a field that has no partner."""
+    pattern = r"[0-9]{3}-([0-9]{2,})" if is_marc21 else r"[a-z|]?([0-9]{2})"
+    numbered = [
+        (field.tag, match[1]) for field in fields for value in field.all("6") if (match := re.match(pattern, value))
+    ]
+    counts = Counter(number for _, number in numbered)
+    for tag, number in numbered:
+        if counts[number] == 1 and number != "00":
+            yield "unpaired-link", tag, f"No other field has $6 number {number}."
+
+
+def _unimarc_field(field: Field, record_type: str) -> Iterator[Problem]:
+    tag, subfields = field.tag, field.subfields
+    codes = "".join(code for code, _ in subfields)
+    is_heading = tag[0] in "2457"
+    for code in _SINGLE_SUBFIELDS.get(tag[1:] if is_heading else tag, ""):
+        if codes.count(code) > 1:
+            yield "repeated-subfield", tag, f"${code} occurs {codes.count(code)} times."
+    if tag == "100":
+        yield from _general_data(field.first("a"), record_type)
+    for value in field.all("a") if tag in ("101", "102") else ():
+        if not (
+            language_tag(value) or value.strip() in ("und", "|||")
+            if tag == "101"
+            else re.fullmatch("[A-Z|]{2}", value.strip())
+        ):
+            yield "coded-value", tag, f"{value!r} is not a {'language' if tag == '101' else 'country'} code."
+    if not is_heading:
+        return
+    if not any(code.islower() and value.strip() for code, value in subfields):
+        yield "empty-heading", tag, "It has no text."
+    if "1" not in codes and (late := re.search("[a-np-z].*?([05678])", codes.replace("p", ""))):
+        yield "subfield-order", tag, f"${late[1]} stands after the text."
+    for code, value in subfields:
+        if code in _CONTROL_SHAPES and not re.fullmatch(_CONTROL_SHAPES[code][0], value.strip()):
+            yield "coded-value", tag, f"${code} is {value!r}, not {_CONTROL_SHAPES[code][1]}."
+        elif code == "8" and any(
+            part.strip(" #|") not in ("", "und") and not language_tag(part) for part in (value[:3], value[3:])
+        ):
+            yield "coded-value", tag, f"$8 is {value!r}, not one or two language codes."
+
+
+def _general_data(coded: str, record_type: str) -> Iterator[Problem]:
+    if not 23 <= len(coded.rstrip(" ").ljust(min(len(coded), 23))) <= 24:
+        yield "coded-value", "100", f"$a has {len(coded)} characters, not 24, so its positions cannot be trusted."
+        return
+    for place, name, value, is_right in (
+        ("0-7", "date entered", coded[:8], full_date(coded)),
+        ("8", "status", coded[8], coded[8] in ("acx|" if record_type == "x" else "x| ac")),
+        ("9-11", "language of cataloguing", coded[9:12], language_tag(coded[9:12])),
+        (
+            "13-16",
+            "character sets",
+            coded[13:17],
+            coded[13:15].strip() and {coded[13:15], coded[15:17]} <= _CHARACTER_SETS,
+        ),
+        ("21-22", "script of cataloguing", coded[21:23], coded[21:23] in (*SCRIPTS, "zz", "||")),
+    ):
+        if not is_right:
+            yield "fill-character" if "|" in value else "coded-value", "100", f"$a/{place}, the {name}, is {value!r}."

@@ -1,0 +1,143 @@
+"""Running every rule over some files or a data folder."""
+
+import json
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from typing import IO, Any
+
+from ldauth.authority import Policy, UnusableRecord, read_authority
+from ldauth.authority.text import squeeze
+from ldauth.catalog import Catalog, schema
+from ldauth.checking import file_rules, record_rules
+from ldauth.checking.elements import ELEMENTS
+from ldauth.checking.findings import ERROR, INFO, RULES, WARNING, Finding
+from ldauth.marc import Entry, Format, Record, Source, detect_format
+from ldauth.publish.exporting import passing_catalog
+from ldauth.publish.ingest import Account
+from ldauth.publish.progress import Progress
+from ldauth.settings import Settings
+
+EXAMPLES = 200
+
+
+class Report(Account):
+    """All findings go to `spool`, a line each. Only counts and the first of each code stay in memory."""
+
+    def __init__(self, spool: IO[str]) -> None:
+        super().__init__()
+        self._spool = spool
+        self.counts: Counter[str] = Counter()
+        self.examples: dict[str, list[Finding]] = {}
+        self._present: Counter[str] = Counter()
+        self._applicable: Counter[str] = Counter()
+
+    def add(self, finding: Finding) -> None:
+        self.counts[finding.code] += 1
+        if self.counts[finding.code] <= EXAMPLES:
+            self.examples.setdefault(finding.code, []).append(finding)
+        print(json.dumps(finding), file=self._spool)
+
+    def warn(self, entry: Entry, warnings: Iterable[tuple[str, str]]) -> None:
+        for tag, cause in warnings:
+            self.add(
+                Finding(
+                    "recovered", entry.identifier, tag, f"{cause[:1].upper()}{cause[1:]}.", entry.source, entry.number
+                )
+            )
+
+    def reject(self, entry: Entry, cause: str) -> None:
+        super().reject(entry, cause)
+        self.add(
+            Finding("unreadable", entry.identifier, "", f"{cause[:1].upper()}{cause[1:]}.", entry.source, entry.number)
+        )
+
+    def examine(self, record: Record, identifier: str, source: str = "", number: int = 0) -> None:
+        if (form := detect_format(record)) not in (Format.UNIMARC_AUTHORITY, Format.MARC21_AUTHORITY):
+            return
+        for code, tag, message in record_rules.problems(record, form.is_marc21):
+            self.add(Finding(code, identifier, tag, message, source, number))
+        with suppress(UnusableRecord):  # The mapping reports it.
+            if not (authority := read_authority(record, Policy())).deleted:
+                for element in ELEMENTS:
+                    if (found := element.is_in(record, authority, form.is_marc21)) is not None:
+                        self._applicable[element.name] += 1
+                        self._present[element.name] += bool(found)
+
+    def severities(self) -> dict[str, int]:
+        return {
+            each: sum(count for code, count in self.counts.items() if RULES[code].severity == each)
+            for each in (ERROR, WARNING, INFO)
+        }
+
+    def codes(self) -> list[str]:
+        """The gravest first, then the commonest."""
+        return sorted(
+            self.counts, key=lambda code: ((ERROR, WARNING, INFO).index(RULES[code].severity), -self.counts[code])
+        )
+
+    def elements(self) -> list[dict[str, Any]]:
+        return [
+            {"element": name, "level": level, "field": field, "present": self._present[name], "applicable": self._applicable[name],
+             "share": round(self._present[name] / self._applicable[name], 4) if self._applicable[name] else None}
+            for name, level, field, _ in ELEMENTS
+        ]  # fmt: skip
+
+    def as_json(self) -> Iterator[str]:
+        yield json.dumps(
+            {"records": self.read, "severities": self.severities(), "counts": self.counts, "elements": self.elements()}
+        )[:-1]
+        yield ', "findings": ['
+        self._spool.seek(0)
+        for position, line in enumerate(self._spool):
+            code, identifier, tag, message, source, number = json.loads(line)
+            found = {"code": code, "severity": RULES[code].severity, "id": identifier, "tag": tag, "message": message}
+            yield (
+                "," * bool(position)
+                + "\n"
+                + json.dumps(found | {"mend": RULES[code].mend, "file": source, "record": number})
+            )
+        yield "\n]}\n"
+
+
+def check_files(
+    report: Report, sources: Sequence[Source], settings: Settings, encoding: str | None, progress: Progress
+) -> None:
+    with passing_catalog(settings, "http://localhost/", progress) as draft:
+        draft.db.execute("CREATE TEMP TABLE numbers (number TEXT PRIMARY KEY, place TEXT) WITHOUT ROWID")
+
+        def examined() -> Iterator[Entry]:
+            for entry in report.records(sources, settings, encoding, progress):
+                assert entry.record
+                report.examine(entry.record, entry.identifier.strip(), entry.source, entry.number)
+                here = f"record {entry.number} of {entry.source}"
+                if number := squeeze(entry.identifier):
+                    upsert = (
+                        "INSERT INTO numbers VALUES (?, ?) ON CONFLICT DO UPDATE SET number = number RETURNING place"
+                    )
+                    if (first := draft.db.execute(upsert, (number, here)).fetchall()[0][0]) != here:
+                        report.add(
+                            Finding("repeated-001", number, "001", f"So has {first}.", entry.source, entry.number)
+                        )
+                yield entry
+
+        draft.take(examined(), report, "")
+        if not report.read or (report.read == report.rejected and report.counts.keys() <= {"unreadable", "recovered"}):
+            raise report.refusal("No authority record could be read.")
+        draft.settle()
+        schema.index(draft.db, "form")
+        for finding in file_rules.findings(draft.db):
+            report.add(finding)
+
+
+def check_folder(report: Report, settings: Settings, progress: Progress) -> None:
+    with Catalog(settings.data) as catalog, catalog.snapshot():
+        progress.stage("Checking", catalog.counts()["records"])
+        for key, marc in catalog.db.execute(
+            f"SELECT key, marc FROM record JOIN source USING (id) WHERE state = {schema.LIVE}"
+        ):
+            report.read += 1
+            report.examine(Record.unpack(marc), key)
+            progress.advance(1)
+        for finding in file_rules.findings(catalog.db):
+            report.add(finding)

@@ -1,0 +1,1 @@
+"""Matching outside headings and bibliographic records to the authorities."""

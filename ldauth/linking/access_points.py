@@ -1,0 +1,128 @@
+"""The access points of a bibliographic record, each cut into its main heading and subdivisions."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from ldauth.authority import Kind, labels, marc21_headings
+from ldauth.authority.text import clean
+from ldauth.marc import Field, Record
+
+# A tag's last digits in the authority format, and the work's relation to the heading.
+_UNIMARC = {
+    "500": ("30", "work"), "506": ("31", "work"), "507": ("32", "work"), "576": ("41", "work"), "577": ("42", "work"),
+    "600": ("00", "subject"), "601": ("10", "subject"), "602": ("20", "subject"), "604": ("40", "subject"),
+    "605": ("30", "subject"), "606": ("50", "subject"), "607": ("15", "subject"), "608": ("80", "form"),
+    "609": ("50", "subject"), "616": ("16", "subject"), "716": ("16", "contributor"),
+    "690": ("00", "subject"), "691": ("10", "subject"), "692": ("20", "subject"),
+    "790": ("00", "contributor"), "791": ("10", "contributor"), "792": ("20", "contributor"),
+    **{f"7{agent}{level}": (f"{agent}0", "creator" if level < 2 else "contributor") for agent in range(3) for level in range(4)},
+}  # fmt: skip
+_MARC21 = {
+    **dict.fromkeys(("100", "110", "111"), "creator"),
+    **dict.fromkeys(("130", "240"), "work"),
+    **dict.fromkeys(("600", "610", "611", "630", "647", "648", "650", "651"), "subject"),
+    "655": "form",
+    **dict.fromkeys(("700", "710", "711"), "contributor"),
+    **dict.fromkeys(("730", "751"), "related"),
+    **dict.fromkeys(("800", "810", "811", "830"), "series"),
+}
+_SUBDIVISION_KINDS = {
+    False: {"j": Kind.FORM, "x": Kind.TOPIC, "y": Kind.PLACE, "z": Kind.PERIOD},
+    True: {"v": Kind.FORM, "x": Kind.TOPIC, "y": Kind.PERIOD, "z": Kind.PLACE},
+}
+_IDENTIFIERS = {False: "39oR", True: "019"}
+# Subfields that are no part of the heading: affiliations, roles, relations, a part's medium or number.
+_UNIMARC_EXTRAS = {"00": "opr", "10": "opr", "20": "opr", "30": "v", "80": "k"}
+_MARC21_EXTRAS = {"00": "ehiuw", "10": "ehiuw", "11": "hijuw", "30": "ehiw"}
+_AUTHOR_RELATORS = {"070", "230", "aut", "cre", "cmp"}
+
+
+@dataclass(slots=True)
+class Part:
+    """`position` is where it starts among the field's subfields. An identifier is a subfield's code and value."""
+
+    kind: Kind
+    position: int
+    subfields: labels.Subfields = field(default_factory=list)
+    identifiers: labels.Subfields = field(default_factory=list)
+    label: str = ""
+
+
+@dataclass(slots=True)
+class AccessPoint:
+    """`loose` are the identifiers that stand after the text, and may be of any part."""
+
+    tag: str
+    occurrence: int
+    index: int
+    role: str
+    parts: list[Part]
+    loose: labels.Subfields
+    separator: str
+    author: str = ""
+
+    def text(self, start: int, end: int) -> str:
+        return self.separator.join([part.label for part in self.parts[start:end]])
+
+
+def title_of(record: Record, is_marc21: bool) -> str:
+    found = record.first("245" if is_marc21 else "200")
+    return clean(" ".join(found.first(code) for code in ("ab" if is_marc21 else "a"))).rstrip(" /:;=,") if found else ""
+
+
+def access_points(record: Record, is_marc21: bool) -> Iterator[AccessPoint]:
+    occurrences: Counter[str] = Counter()
+    points = []
+    for index, each in enumerate(record.fields):
+        if each.tag in (_MARC21 if is_marc21 else _UNIMARC):
+            occurrences[each.tag] += 1
+            if point := _access_point(each, occurrences[each.tag], index, is_marc21):
+                points.append(point)
+    author = next(
+        (point.parts[0].label for point in points if point.tag in ("100", "110", "111", "700", "710", "720")), ""
+    )
+    for point in points:
+        point.author = author if point.tag in ("240", "500") else ""
+        yield point
+
+
+def _access_point(source: Field, occurrence: int, index: int, is_marc21: bool) -> AccessPoint | None:
+    tag = source.tag
+    family, role = ("30" if tag == "240" else tag[1:], _MARC21[tag]) if is_marc21 else _UNIMARC[tag]
+    subdivisions = _SUBDIVISION_KINDS[is_marc21] if tag[0] == "6" or tag == "500" else {}
+    extras = (
+        _MARC21_EXTRAS.get(family, "eiw") + "vx"
+        if is_marc21
+        else _UNIMARC_EXTRAS.get(family, "") + "z" * (tag[0] == "7")
+    )
+    parts, waiting = [Part(Kind.OTHER, 0)], []
+    for position, (code, value) in enumerate(source.subfields):
+        if not (value := value.strip()):
+            continue
+        if code in _IDENTIFIERS[is_marc21] and (code != "o" or value.startswith("ISNI") or "o" in extras):
+            waiting.append((code, value))
+        elif code in subdivisions or ("a" <= code <= "z" and code not in extras) or (code == "1" and not is_marc21):
+            if code in subdivisions and parts[-1].subfields:
+                parts.append(Part(subdivisions[code], position))
+            parts[-1].subfields.append(("a" if code in subdivisions else code, value))
+            if not is_marc21:  # There they stand before their part.
+                parts[-1].identifiers += waiting
+                waiting = []
+    main = parts[0]
+    if is_marc21:
+        main.kind = marc21_headings.kind_of(Field(f"1{family}", source.data), main.subfields)
+        role = "related" if main.kind is Kind.NAME_TITLE and role == "contributor" else role
+    else:
+        main.kind = labels.kind_of(family, source.data)
+    for part in parts:
+        part.label = clean(
+            marc21_headings.compose(part.subfields) if is_marc21 else labels.compose(family, part.subfields)
+        )
+    if role == "contributor" and not _AUTHOR_RELATORS.isdisjoint(source.all("4")):
+        role = "creator"
+    return (
+        AccessPoint(tag, occurrence, index, role, parts, waiting, "--" if is_marc21 else " -- ")
+        if main.label or waiting
+        else None
+    )

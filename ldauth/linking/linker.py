@@ -1,0 +1,79 @@
+"""An access point's links: by identifier, by the whole string, then part by part."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ldauth.authority import Kind
+from ldauth.catalog import Held
+from ldauth.linking.access_points import AccessPoint
+from ldauth.linking.matcher import CONFLICT, LINKED, UNMATCHED, Match, Matcher
+
+
+class Result(NamedTuple):
+    point: AccessPoint
+    part: int
+    heading: str
+    match: Match
+
+    @property
+    def held(self) -> Held | None:
+        return self.match.candidates[0] if self.match.status == LINKED else None
+
+
+def link(matcher: Matcher, point: AccessPoint) -> Iterator[Result]:
+    """The main heading, whatever becomes of it, and each subdivision that is linked."""
+    loose = [held for code, value in sorted(point.loose, key=_trust) for held in matcher.holders(code, value)]
+    start = 0
+    while start < len(point.parts):
+        end, match = _span(matcher, point, start, loose)
+        if start == 0 or match.status == LINKED:
+            yield Result(point, start, point.text(start, end), match)
+        start = end
+
+
+def _trust(identifier: tuple[str, str]) -> int:
+    """Our own URIs and record numbers first. Koha's number is local to a system that may not be this one."""
+    return "R309o1".index(identifier[0])
+
+
+def _span(matcher: Matcher, point: AccessPoint, start: int, loose: list[Held]) -> tuple[int, Match]:
+    """One record may stand for several parts, up to the next that has its own identifier."""
+    parts, part = point.parts, point.parts[start]
+    last = next((at for at in range(start + 1, len(parts)) if parts[at].identifiers), len(parts))
+    ends = range(last, start, -1)
+    own = [held for code, value in sorted(part.identifiers, key=_trust) for held in matcher.holders(code, value)]
+    if len(parts) > 1:
+        for end in ends:
+            for held in own + loose:
+                if matcher.is_named(held, point.text(start, end)):
+                    if (
+                        match := matcher.by_identifier([held], "", part.kind if start == 0 else Kind.OTHER)
+                    ).status == LINKED:
+                        return end, match
+    if start == 0:
+        own += [held for held in loose if not any(matcher.is_named(held, other.label) for other in parts[1:])]
+    if own:
+        end = min(last, start + 1 + own[0].label.count("--"))
+        return end, matcher.by_identifier(own, point.text(start, end), part.kind if start == 0 else Kind.OTHER)
+    for end in ends:
+        match = _by_heading(matcher, point, point.text(start, end), part.kind)
+        if (
+            match.status == LINKED
+            or (match.method in ("heading", "variant") and match.status != CONFLICT)
+            or end == start + 1
+        ):
+            break
+    identifiers = part.identifiers + (point.loose if len(parts) == 1 else [])
+    if match.status == LINKED and matcher.is_another(match.candidates[0], identifiers):
+        return end, Match(CONFLICT, match.method, match.candidates)
+    return end, matcher.close(part.label, part.kind) if match.status == UNMATCHED and start == 0 else match
+
+
+def _by_heading(matcher: Matcher, point: AccessPoint, text: str, kind: Kind) -> Match:
+    if not point.author:
+        return matcher.by_heading(text, kind)
+    # A uniform title is entered under its author, and the bare title may be another author's work.
+    for title in dict.fromkeys((text, point.parts[0].subfields[0][1] if point.parts[0].subfields else text)):
+        if (match := matcher.by_heading(f"{point.author}. {title}", Kind.NAME_TITLE)).status == LINKED:
+            return match
+    return matcher.by_heading(text, kind)

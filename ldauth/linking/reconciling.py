@@ -1,0 +1,158 @@
+"""Ranked candidates for a name and what else is known about it, as reconciliation clients ask."""
+
+import re
+from typing import NamedTuple
+
+from rapidfuzz import fuzz
+
+from ldauth.authority import Kind, Role, fold
+from ldauth.authority.identifiers import SYSTEMS, canonical, number_in, system_of
+from ldauth.catalog import LIVE, Catalog, Held, lookup, search
+from ldauth.catalog.entries import key_of
+from ldauth.catalog.forms import name_key
+from ldauth.linking.matcher import Matcher, dates_clash, fits, years
+from ldauth.rdf.uris import concept_uri, key_in
+
+PROPERTIES = {
+    "birthDate": "Birth or start date",
+    "deathDate": "Death or end date",
+    **{system.code: system.name for system in SYSTEMS.values()},
+    "uri": "URI",
+    "prefLabel": "Authorized heading",
+    "altLabel": "Variant forms",
+    "country": "Country",
+    "note": "Notes",
+    "broader": "Broader",
+    "narrower": "Narrower",
+    "related": "Related",
+}
+_DATES = ("birthDate", "deathDate")
+_CONSIDERED = 40
+_SURE = 90  # The name is the same, in some order.
+
+
+class Candidate(NamedTuple):
+    held: Held
+    score: float
+    is_match: bool
+
+
+def property_values(catalog: Catalog, held: Held, name: str) -> list[str] | list[Held]:
+    if name in SYSTEMS:
+        authority = catalog.authority(held)
+        return [
+            number_in(uri, SYSTEMS[name])
+            for uri in authority.same_records + authority.same_entities
+            if system_of(uri) is SYSTEMS[name]
+        ]
+    if name in ("broader", "narrower", "related"):
+        links = [each for each in catalog.connections(held) if each.number and each.relation == name]
+        return [found for each in dict.fromkeys(links) if (found := catalog.find(key_of(each.scheme, each.number)))]
+    authority = catalog.authority(held)
+    texts = {
+        "birthDate": [authority.entity.start],
+        "deathDate": [authority.entity.end],
+        "uri": [concept_uri(catalog.base, held.scheme, held.number)],
+        "prefLabel": [held.label],
+        "altLabel": [form.label for form in authority.variants if not form.hidden],
+        "country": authority.entity.countries,
+        "note": [note.text for note in authority.notes if not note.kind.startswith("source")],
+    }
+    return list(dict.fromkeys(filter(None, texts.get(name, []))))
+
+
+def reconcile(catalog: Catalog, text: str, kinds: list[str], properties: dict[str, list[str]]) -> list[Candidate]:
+    text = text.strip()[:500]
+    names = _named(catalog, text, kinds) if text else {}
+    for name in properties.keys() & SYSTEMS.keys():
+        for value in properties[name]:
+            for held in search.identified(catalog, canonical(value, name)):
+                names.setdefault(held, _likeness(text, held.label) if text else 100)
+    scored = []
+    for held, likeness in names.items():
+        if (
+            held.state == LIVE
+            and held.role == Role.CONCEPT
+            and (not kinds or any(fits(kind, held.kind) for kind in kinds))
+        ):
+            verdicts = [_agrees(catalog, held, name, values) for name, values in properties.items()]
+            clashes = verdicts.count(False) + dates_clash(text, held.label)
+            scored.append((held, likeness, verdicts.count(True), clashes))
+    scored.sort(key=lambda each: -_score(*each[1:]))
+    sure = [
+        each
+        for each in scored
+        if not each[3] and (each[1] >= _SURE or (each[1] >= 60 and _is_identified(catalog, each[0], properties)))
+    ]
+    # What agrees with a property, or has the very dates or qualifiers that were typed, beats its namesakes.
+    qualified = "(" in text or years(text) != (None, None)
+    best = (
+        [each for each in sure if each[2]]
+        or [each for each in sure if each[1] >= 96 and (qualified or each[0].kind != Kind.PERSON)]
+        or sure
+    )
+    distinct = Matcher(catalog).distinct(each[0] for each in best)
+    match = best[0][0] if len(distinct) == 1 else None
+    return [Candidate(held, _score(*rest), held == match and held == scored[0][0]) for held, *rest in scored]
+
+
+def _score(likeness: float, agreements: float, clashes: float) -> float:
+    return round((likeness + 10 * agreements) / (1 + clashes), 1)
+
+
+def _named(catalog: Catalog, text: str, kinds: list[str]) -> dict[Held, float]:
+    own = catalog.find(key := key_in(catalog.base, text) or text) or catalog.absorber(key)
+    found: dict[Held, float] = dict.fromkeys([catalog.survivor(own)] if own else [], 100)
+    if re.search(r"[0-9]{5}|[0-9]{4} [0-9]{4} |://|^Q[0-9]+$", text.replace("-", " ")):
+        found |= dict.fromkeys(search.identified(catalog, text), 100)
+    hits = search.search(catalog, text, most=200)
+    if not any(_likeness(text, hit.matched) >= _SURE for hit in hits[:3]):
+        hits = search.near(catalog, text)[: _CONSIDERED // 2] + hits
+    hits = [hit for hit in hits if not kinds or any(fits(kind, hit.kind) for kind in kinds)][:_CONSIDERED]
+    for hit, held in zip(hits, catalog.get(hit.record for hit in hits), strict=True):
+        likeness = max(_likeness(text, held.label), _likeness(text, hit.matched) - 4)
+        found[held] = max(likeness, found.get(held, 0))
+    return found
+
+
+def _likeness(text: str, label: str) -> float:
+    """100 for the same heading, 95 for the same name of two words or more, at most 85 for anything else."""
+    typed, folded = fold(text), fold(label)
+    if typed.replace(" ", "") == folded.replace(" ", ""):
+        return 100
+    first, second = (name_key(each, Kind.PERSON) for each in (text, label))
+    has_other_qualifier = "(" in text and not set(fold(text).split()) - set(folded.split()) <= set(
+        re.findall("[0-9]+", typed)
+    )
+    numbers_fit = set(re.findall("[0-9]+", typed)) <= set(folded.split()) or years(text) != (None, None)
+    if first == second and " " in first and numbers_fit and not has_other_qualifier:
+        return 95
+    bare = fold(re.sub(r"\(.*?\)", "", label))
+    reversed_name = " ".join(fold(part) for part in reversed(re.sub(r"\(.*?\)", "", label).split(",", 1)))
+    return 0.85 * max(fuzz.ratio(first, second), *(fuzz.ratio(typed, each) for each in (folded, bare, reversed_name)))
+
+
+def _is_identified(catalog: Catalog, held: Held, properties: dict[str, list[str]]) -> bool:
+    return any(_agrees(catalog, held, name, values) for name, values in properties.items() if name in SYSTEMS)
+
+
+def _agrees(catalog: Catalog, held: Held, name: str, values: list[str]) -> bool | None:
+    """None when one side does not say."""
+    if name in SYSTEMS:
+        own = {uri for uri in lookup.identifiers_of(catalog, held.id) if system_of(uri) is SYSTEMS[name]}
+        return any(canonical(value, name) in own for value in values) if own and values else None
+    known = property_values(catalog, held, name) if values else []
+    if name in _DATES:
+        dates = [
+            match[0] for value in values if (match := re.search(r"-?[0-9]{4}(-[0-9]{2}){0,2}|^[0-9]{1,3}$", value))
+        ]
+        own_dates = [str(each) for each in known]
+        return (
+            any(
+                each.zfill(4).startswith(date) or date.startswith(each.zfill(4)) for each in dates for date in own_dates
+            )
+            if dates and known
+            else None
+        )
+    texts = {fold(text) for each in known for text in ((each.key, each.label) if isinstance(each, Held) else (each,))}
+    return not texts.isdisjoint(map(fold, values)) if texts and name != "note" else None
