@@ -88,6 +88,7 @@ def work(descriptor: int) -> None:
     try:
         while True:
             function, arguments = _message(channel)
+            answer: tuple[object, Exception | None]
             try:
                 answer = function(*arguments), None
             except Exception as error:

@@ -178,7 +178,8 @@ class Intake:
 
 def _runs_without_repeats(batch: list[Incoming]) -> Iterator[tuple[int, list[Incoming]]]:
     """A key's second record must find the first one in the catalog."""
-    start, numbers = 0, set()
+    start = 0
+    numbers: set[str] = set()
     for position, item in enumerate(batch):
         if item.number in numbers:
             yield start, batch[start:position]

@@ -182,7 +182,8 @@ class Resolver:
 
     def _survivors(self, deleted: Holder) -> list[Holder]:
         """The live records at the ends of its chains of merges."""
-        seen, waiting, live = {deleted.id}, [deleted], []
+        seen, waiting = {deleted.id}, [deleted]
+        live: list[Holder] = []
         while waiting:
             for successor in self._successors(waiting.pop()):
                 if successor.id not in seen:

@@ -29,7 +29,9 @@ def resolve_links(changes: Changes, advance: Advance) -> None:
     several_schemes = changes.count("scheme") > 1
     for ids in changes.batches("record" if changes.anew else "unresolved"):
         old = {} if changes.anew else _forget(changes, ids)
-        edges, wants, successors, dirty = [], [], [], set()
+        edges, successors = [], []
+        wants: list[tuple[int, str]] = []
+        dirty: set[int] = set()
         for source, found, wanted, successor in Resolver(db, several_schemes).resolve(ids):
             first = source.id << SHIFT
             edges += [(row_id, *edge) for row_id, edge in enumerate(found, first)]

@@ -23,6 +23,9 @@ class Wrapping(NamedTuple):
     tail: bytes = b""
 
 
+_BARE = Wrapping(".mrc")
+
+
 @dataclass(slots=True)
 class Entry:
     """A record, or the `error` that stands in its place. Number 0 is about the file as a whole."""
@@ -32,7 +35,7 @@ class Entry:
     record: Record | None = None
     identifier: str = ""
     raw: bytes = b""
-    wrapping: Wrapping = Wrapping(".mrc")
+    wrapping: Wrapping = _BARE
     error: str = ""
     warnings: Sequence[tuple[str, str]] = ()
 

@@ -73,9 +73,9 @@ def parse(text: str, warnings: Warnings) -> Record:
     for element in _element(text, warnings).iter("{*}leader", "{*}controlfield", "{*}datafield"):
         if element.tag.endswith("datafield"):
             subfields = [
-                (each.get("code", ""), "".join(each.itertext()) if len(each) else each.text or "")
+                (each.get("code", ""), "".join(map(str, each.itertext())) if len(each) else each.text or "")
                 for each in element.iterchildren("{*}subfield")
-            ]  # type: ignore[arg-type]
+            ]
             indicators = (element.get("ind1") or " ")[0] + (element.get("ind2") or " ")[0]
             fields.append(data_field(element.get("tag", ""), indicators, subfields))
         elif element.tag.endswith("leader") or element.get("tag") == "LDR":

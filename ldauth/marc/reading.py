@@ -71,10 +71,10 @@ def _entries(stream: Stream, codec: str | None, limit: int) -> Iterator[Entry]:
                     raise MarcError(error)
                 record = _record(form, raw, decoding, warnings)
                 yield Entry(name, number, record, record.control("001"), raw, form.wrapping, "", warnings)
-            except MarcError as cause:
+            except MarcError as failure:
                 found = b"".join(match.groups(b"")) if (match := _IDENTIFIER.search(raw)) else b""
                 yield Entry(
-                    name, number * is_record, None, found.decode(errors="replace"), raw, form.wrapping, str(cause)
+                    name, number * is_record, None, found.decode(errors="replace"), raw, form.wrapping, str(failure)
                 )
     if number:
         return

@@ -56,7 +56,8 @@ class LinkMapper:
         base, terms = self.base, self.terms
         uri = concept_uri(base, scheme, number)
         targets: dict[str, tuple[str, ...]] = {}
-        own, shared = set(), set()
+        own: set[str] = set()
+        shared: set[str] = set()
         for relation, held_scheme, held_number, outside, fragment, label, language in connections:
             if held_number:
                 target = concept_uri(base, held_scheme, held_number)

@@ -121,7 +121,7 @@ def browse_view() -> Response:
     counts: Counter[str] = Counter()
     for name, kind, state, records in current.tally():
         counts[kind] += records if state == LIVE and scheme in (None, name) else 0
-    common = {
+    common: dict[str, Any] = {
         "kinds": [(kind, counts[kind]) for kind in wording.KINDS if counts[kind]],
         "scheme": scheme,
         "schemes": list(current.policies),

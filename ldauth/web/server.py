@@ -35,9 +35,9 @@ def check_address(settings: Settings) -> str:
     try:
         found = socket.getaddrinfo(settings.host, settings.port, type=socket.SOCK_STREAM)
         family, _, _, _, place = min(found, key=lambda each: each[0])
-        socket.create_server(place, family=family).close()  # type: ignore[arg-type]
+        socket.create_server(place, family=family).close()
     except (OSError, UnicodeError) as error:
-        cause = os.strerror(error.errno) if isinstance(error, OSError) and (error.errno or 0) > 0 else "no such host"
+        cause = os.strerror(number) if (number := getattr(error, "errno", 0)) > 0 else "no such host"
         raise LdauthError(
             f"Cannot listen on {settings.host}, port {settings.port}: {cause}. Choose another with --host or --port."
         ) from error
