@@ -1,0 +1,177 @@
+import bz2
+import gzip
+import io
+import json
+import lzma
+import random
+import subprocess
+import zipfile
+
+import pymarc
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from ldauth.marc import MARCXML_HEAD, MARCXML_TAIL, Field, Format, MarcError, Record, detect_format, read, to_iso2709, to_marcxml
+from tests.support import tool
+
+LEADER = "00000nx   2200000   450 "
+FIELDS = [Field("001", "A1"), Field("200", " 1\x1faBrontë,\x1fbEmily")]
+JSON = {"leader": LEADER, "fields": [{"001": "A1"}, {"200": {"ind1": " ", "ind2": "1", "subfields": [{"a": "Brontë,"}, {"b": "Emily"}]}}]}
+XML = (
+    f'<record><leader>{LEADER}</leader><controlfield tag="001">A1</controlfield><datafield tag="200" ind1=" " ind2="1">'
+    '<subfield code="a">Brontë,</subfield><subfield code="b">Emily</subfield></datafield></record>'
+)
+PREFIXED = XML.replace("<", "<m:").replace("<m:/", "</m:")
+TEXTS = {
+    "bare record": XML,
+    "collection": f'<?xml version="1.0"?>\n<collection xmlns="http://www.loc.gov/MARC21/slim"><!-- <record> -->{XML}</collection>',
+    "sru": f'<s:searchRetrieveResponse xmlns:s="urn:s" xmlns:m="info:lc/xmlns/marcxchange-v2"><s:record><s:recordData>{PREFIXED}'
+    "</s:recordData></s:record></s:searchRetrieveResponse>",
+    "sru as string": f"<searchRetrieveResponse><record><recordData>{XML.replace('<', '&lt;')}</recordData></record></searchRetrieveResponse>",
+    "oai-pmh": f"<OAI-PMH><record><header><identifier>oai:x:A1</identifier></header><metadata>{XML}</metadata></record></OAI-PMH>",
+    "json object": json.dumps(JSON, indent=2),
+    "json array": json.dumps([JSON], ensure_ascii=False),
+    "mrk": f"=LDR  {LEADER}\n=001  A1\n=200  \\1$aBront{{uml}}e,$bEmily\n",
+    "yaz": f"{LEADER}\n001 A1\n200  1 $a Brontë, $b Emily\n",
+    "aleph": f"000000007 LDR   L {LEADER.replace(' ', '^')}\n000000007 FMT   L AU\n000000007 001   L A1\n000000007 200 1 L $$aBrontë,$$bEmily\n",
+    "manual": "001 A1\n200 #1$aBrontë,$bEmily\n",
+}
+SAVED = {
+    "plain": str.encode,
+    "bom": lambda text: text.encode("utf-8-sig"),
+    "utf-16": lambda text: text.encode("utf-16"),
+    "crlf": lambda text: text.replace("\n", "\r\n").encode(),
+    "blank lines": lambda text: ("\n\n" + text.replace("\n", "\n\n")).encode(),
+    "title": lambda text: f"Export of 1 record\n\n{text}".encode(),
+    "windows-1252": lambda text: text.encode("cp1252"),
+    "gzip": lambda text: gzip.compress(text.encode()),
+    "bzip2": lambda text: bz2.compress(text.encode()),
+    "xz": lambda text: lzma.compress(text.encode()),
+}
+
+
+def entries(content, **options):
+    return list(read([io.BytesIO(content)], **options))
+
+
+def numbered(number):
+    return Record(LEADER, [Field("001", f"A{number}"), *FIELDS[1:], Field("300", f"0 \x1faNoté {number}")])
+
+
+def outcomes(content, **options):
+    return [entry.identifier if entry.record else "error" for entry in entries(content, **options)]
+
+
+@pytest.mark.parametrize("saved", SAVED)
+@pytest.mark.parametrize("form", TEXTS)
+def test_each_form_as_people_save_it(form, saved):
+    assert [entry.record and entry.record.fields for entry in entries(SAVED[saved](TEXTS[form]))] == [FIELDS]
+
+
+def test_folders_and_archives_pass_over_what_is_not_marc(tmp_path):
+    with zipfile.ZipFile(tmp_path / "a.zip", "w") as archive:
+        archive.writestr("in/a.xml.gz", gzip.compress(XML.encode()))
+        archive.writestr("__MACOSX/._a", b"\0")
+    (tmp_path / "README").write_text("Exported on Monday")
+    found = list(read([tmp_path]))
+    assert [(bool(each.record), each.error, len(each.warnings)) for each in found] == [(False, "", 1), (True, "", 0)]
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [(b"", "empty"), (b"name,date\nFlaubert,1821\n", "no MARC records"), (b"<collection/>", "no records"), (gzip.compress(b"x" * 999)[:-9], "cut off")],
+)
+def test_a_useless_file_says_why(content, cause):
+    assert cause in entries(content)[-1].error
+
+
+def test_entities_are_never_expanded(tmp_path):
+    (secret := tmp_path / "secret").write_text("hidden")
+    laughs = "".join(f'<!ENTITY e{n + 1} "{f"&e{n};" * 10}">' for n in range(9))
+    doctype = f'<!DOCTYPE c [<!ENTITY x SYSTEM "{secret.as_uri()}"><!ENTITY e0 "ha">{laughs}]>'
+    found = entries(f"{doctype}<c>{XML.replace('Emily', '&x;')}{XML.replace('Emily', '&e9;')}{XML}</c>".encode())
+    assert ["never expanded" in each.error for each in found] == [True, True, False]
+
+
+A, B, C = (to_iso2709(numbered(number)) for number in (1, 2, 3))
+
+
+@pytest.mark.parametrize(
+    "damaged",
+    [
+        b"\r\n" + B + b"\r\n",
+        b"00099" + B[5:],
+        B[:27] + b"0009" + B[31:],
+        B[:-1],
+        B.replace(b"Emily", b"Emi\x1dly"),
+        B.replace(b"Emily", b"Emi\x1ely"),
+        B.replace(b"Emily", b"Emi\x07ly"),
+        to_iso2709(Record.unpack(numbered(2).pack().replace("ë", "~").replace("é", "`"))).replace(b"~", "ë".encode()).replace(b"`", "é".encode()),
+    ],
+    ids=["newlines", "length", "directory", "no end", "stray end", "stray field end", "control", "lengths in characters"],
+)
+def test_damage_that_loses_nothing(damaged):
+    assert [each.record.fields for each in entries(A + damaged + C)] == [numbered(number).fields for number in (1, 2, 3)]
+
+
+def test_a_ruined_record_costs_no_other():
+    assert outcomes(A + B[:70] + C + A[:-9]) == ["A1", "error", "A3", "error"]
+    assert outcomes(f"<c>{XML}{XML[:120]}{XML}".encode()) == ["A1", "error", "A1", "error"]
+    assert outcomes(f"[{json.dumps(JSON)[:70]}, {json.dumps(JSON)}]".encode()) == ["error", "A1"]
+
+
+@pytest.mark.parametrize("form", ["bare record", "json object", "manual"])
+def test_the_size_limit_holds_for_compressed_input(form):
+    text = TEXTS[form].replace("Emily", "x" * 3_000_000) + "\n" + TEXTS[form]
+    first, second = entries(gzip.compress(text.encode()))
+    assert ("max_record_bytes" in first.error, first.raw, second.identifier) == (True, b"", "A1")
+
+
+def test_an_oai_deletion_is_a_record():
+    header = '<header status="deleted"><identifier>oai:example.org:A1</identifier><datestamp>2024-01-31</datestamp></header>'
+    record = entries(f"<OAI-PMH><record>{header}</record></OAI-PMH>".encode())[0].record
+    assert (record.leader[5], record.fields) == ("d", [("001", "A1"), ("005", "20240131000000.0")])
+
+
+VALUES = st.text(st.characters(exclude_categories=("Cc", "Cs", "Cn")) | st.sampled_from("\n\r<&\x98"), max_size=20)
+DATA = st.builds(Field.build, st.sampled_from(["200", "300", "999"]), st.sampled_from(["  ", "01", " |"]), st.lists(st.tuples(st.sampled_from("ab3"), VALUES), min_size=1))
+
+
+@given(st.lists(DATA, max_size=5))
+def test_what_is_written_is_read_back_equal_by_us_and_by_pymarc(fields):
+    record = Record(LEADER, [FIELDS[0], *fields])
+    for content in (to_iso2709(record), (MARCXML_HEAD + to_marcxml(record) + MARCXML_TAIL).encode()):
+        assert entries(content)[0].record.fields == record.fields
+    assert pymarc.Record(to_iso2709(record), force_utf8=True).as_marc()[24:] == to_iso2709(record)[24:]
+
+
+def test_a_record_too_long_for_iso_2709_is_refused():
+    with pytest.raises(MarcError, match="9,999"):
+        to_iso2709(Record(LEADER, [Field("300", "  \x1fa" + "x" * 10_000)]))
+
+
+@pytest.mark.parametrize("write", [to_iso2709, lambda record: to_marcxml(record).encode()])
+def test_mutated_bytes_cost_only_the_damaged_record_and_its_neighbour(write):
+    chance, pieces = random.Random(1), [write(numbered(number)) for number in range(6)]
+    for _ in range(500):
+        damaged = bytearray(pieces[2])
+        for _ in range(chance.randint(1, 4)):
+            at = chance.randrange(len(damaged))
+            damaged[at : at + chance.randint(0, 9)] = chance.choice([b"", b"\x1d", b"\x1e", b"<", chance.randbytes(2)])
+        assert {"A0", "A4", "A5"} <= set(outcomes(b"".join([*pieces[:2], damaged, *pieces[3:]])))
+
+
+@pytest.mark.parametrize("form", ["marc", "marcxml", "marcxchange", "json", "line"])
+def test_the_corpus_is_the_same_in_each_form_that_yaz_writes(corpus, form):
+    for name in ("unimarc-auth/roubaix-koha-158.mrc", "unimarc-auth/koha-zebraexport.mrc", "marc21-auth/gnd-ada.mrc"):
+        turned = subprocess.check_output([tool("yaz-marcdump", "yaz"), "-o", form, corpus / name])
+        assert [each.record.fields for each in entries(turned)] == [each.record.fields for each in read([corpus / name])]
+
+
+def test_every_corpus_file_is_read_and_its_format_told(corpus):
+    for folder, expected in zip(("unimarc-auth", "marc21-auth", "unimarc-bib", "marc21-bib"), Format, strict=False):
+        found = [each for each in read([corpus / folder]) if "bnportugal-repox" not in each.source]
+        assert [each.error for each in found if each.error] == []
+        others = [each.identifier for each in found if detect_format(each.record) is not expected]
+        assert others == (["350117799"] if folder == "marc21-auth" else [])  # The GND dump holds one book.

@@ -1,0 +1,139 @@
+import os
+import shutil
+import sqlite3
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+
+import pytest
+
+import ldauth
+from ldauth.catalog import schema, writer_lock
+from ldauth.publish import upkeep
+from ldauth.publish.progress import Progress
+from ldauth.settings import Settings
+from tests.support import assert_agreement, client, get, load, record, run, serving, tool
+
+# A real load that sends itself SIGKILL at the nth call or return in the code that writes. 0 counts them instead.
+KILLED = """
+import atexit, os, sys, ldauth.publish.loading
+from ldauth.cli import main
+last, calls = int(sys.argv.pop(1)), [0]
+def count(frame, event, _):
+    if frame.f_code.co_filename.endswith(("edition.py", "transaction.py", "building.py", "generations.py", "dumps.py")):
+        calls[0] += 1
+        if calls[0] == last:
+            os.kill(os.getpid(), 9)
+atexit.register(lambda: print(calls[0]))
+sys.setprofile(count)
+main()
+"""
+
+
+def version(day, count=30):
+    return [record(number, f"005 202401{day:02}", f"250 ## $aTerm {number} day{day}", f"550 ## $3{number + day}$aNext") for number in range(count)]
+
+
+@pytest.fixture
+def states(tmp_path):
+    """A data folder, an update for it, and its triples before and after."""
+    load(old := tmp_path / "old", *version(1))
+    (update := tmp_path / "update.txt").write_text("".join(version(2, 40)))
+    ldauth.load(update, shutil.copytree(old, tmp_path / "new"))
+    return old, update, assert_agreement(old), assert_agreement(tmp_path / "new")
+
+
+def test_a_load_killed_at_any_point_leaves_the_old_state_or_the_new(states, tmp_path):
+    old, update, before, after = states
+
+    def killed(point):
+        data = shutil.copytree(old, tmp_path / str(point))
+        return data, subprocess.run([sys.executable, "-c", KILLED, str(point), "load", update, "--data", data], capture_output=True)
+
+    points, outcomes = int(killed(0)[1].stdout.split()[-1]), []
+    for point in range(1, points - 5, points // 24):
+        data, done = killed(point)
+        assert done.returncode == -9
+        outcomes.append([before, after].index(assert_agreement(data)))
+        ldauth.load(update, data)
+        assert assert_agreement(data) == after
+        assert [len(list((data / part).iterdir())) for part in ("store", "dumps")] == [1, 1]
+    assert (len(outcomes) >= 20, set(outcomes)) == (True, {0, 1})
+
+
+def in_own_mounts(script, *arguments):
+    command = [tool("unshare", "util-linux"), "--mount", "--map-root-user", "sh", "-ec"]
+    if subprocess.run([*command, "true"], capture_output=True).returncode:
+        pytest.skip("this system allows no private mounts")
+    return [*command, script, "sh", *map(str, arguments)]
+
+
+@pytest.mark.parametrize("free_kb", [8, 100, 200, 300, 450, 20_000])
+def test_a_full_disk_leaves_the_old_state_or_the_new(states, tmp_path, free_kb):
+    old, update, before, after = states
+    (small := tmp_path / "small").mkdir()
+    script = (
+        'mount -t tmpfs -o size=$(($(du -sk "$2" | cut -f1) + $3))k none "$1"; cp -r "$2"/. "$1"; status=0;'
+        '"$4" -m ldauth load "$5" --data "$1" || status=$?; cp -r "$1" "$1.after"; exit $status'
+    )
+    done = subprocess.run(in_own_mounts(script, small, old, free_kb, sys.executable, update), capture_output=True, text=True)
+    assert "Traceback" not in done.stderr
+    assert (done.returncode, assert_agreement(tmp_path / "small.after")) in [(2, before)] * (free_kb < 20_000) + [(0, after)] * (free_kb > 8)
+
+
+def test_a_backup_is_served_from_a_read_only_folder(tmp_path):
+    load(data := tmp_path / "data", *version(1))
+    assert run("backup", copy := tmp_path / "copy", "--data", data).returncode == 0
+    assert assert_agreement(copy) == assert_agreement(data)
+    for lock_file in copy.glob("catalog.sqlite-*"):
+        lock_file.unlink()
+    script = 'mount --bind "$1" "$1"; mount -o remount,ro,bind "$1"; shift; exec "$@"'
+    with serving(copy, command=in_own_mounts(script, copy, sys.executable, "-m", "ldauth")) as server:
+        assert "Term 1 day1" in get(f"{server.url}id/1").text
+        assert get(f"{server.url}sparql?query=ASK{{?s ?p ?o}}").json()["boolean"]
+
+
+def test_clients_never_fail_or_see_half_of_a_load(tmp_path):
+    load(tmp_path, *version(1))
+    query = 'SELECT DISTINCT (STRAFTER(STR(?l), "day") AS ?day) { ?s <http://www.w3.org/2004/02/skos/core#prefLabel> ?l }'
+
+    def follow(url):
+        while True:
+            [row] = get(f"{url}sparql", params={"query": query}).json()["results"]["bindings"]
+            assert [get(url + path).status_code for path in ("id/7", "search?q=term", "dumps/authorities.nt.gz")] == [200] * 3
+            if row["day"]["value"] == "9":
+                return get(f"{url}id/7").text
+
+    with ThreadPoolExecutor(2) as threads, serving(tmp_path) as server:
+        clients = [threads.submit(follow, server.url) for _ in range(2)]
+        for day in range(2, 10):
+            load(tmp_path, *version(day))
+        assert all("day9" in each.result() for each in clients)
+
+
+def test_a_second_writer_is_told(tmp_path):
+    with writer_lock(tmp_path, 0), pytest.raises(ldauth.LdauthError, match="another ldauth command"):
+        load(tmp_path, *version(1), lock_timeout=0)
+
+
+def test_a_newer_format_is_refused_and_an_older_one_is_migrated(tmp_path, monkeypatch):
+    load(tmp_path, *version(1))
+    lines = assert_agreement(tmp_path)
+    monkeypatch.setattr(schema, "FORMAT_VERSION", 2)
+    monkeypatch.setitem(schema.MIGRATIONS, 1, lambda db: db.execute("CREATE TABLE added (id)"))
+    with pytest.raises(ldauth.LdauthError, match="older ldauth"):
+        client(tmp_path)
+    upkeep.rebuild(Settings(tmp_path), Progress())
+    assert assert_agreement(tmp_path) == lines
+    with closing(sqlite3.connect(tmp_path / "catalog.sqlite")) as db:
+        assert db.execute("SELECT count(*) FROM added").fetchone() == (0,)
+    done = run("status", "--data", tmp_path)
+    assert (done.returncode, "newer ldauth" in done.stderr) == (2, True)
+
+
+def test_a_load_large_enough_for_workers_equals_convert(tmp_path):
+    (path := tmp_path / "many.txt").write_text("".join(version(3, 2500)))
+    ldauth.load(path, tmp_path / "data", base_uri="http://example.org/")
+    converted = run("convert", "-", "--base-uri", "http://example.org/", input=path.read_text(), cwd=os.fspath(tmp_path.parent))
+    assert set(converted.stdout.splitlines()) == assert_agreement(tmp_path / "data")

@@ -1,0 +1,163 @@
+import json
+import random
+import shutil
+
+import pytest
+
+import ldauth
+from ldauth.catalog import Catalog
+from ldauth.publish import upkeep
+from ldauth.publish.progress import Progress
+from ldauth.settings import Settings
+from tests.support import BASE, assert_agreement, client, exported, load, record, run
+
+EXACT = "<http://www.w3.org/2004/02/skos/core#exactMatch>"
+
+
+def topic(number, *fields, day=1, **options):
+    return record(number, f"005 202401{day:02}120000.0", f"250 ## $aTerm {number}", *fields, **options)
+
+
+def deletion(number, *fields):
+    return record(number, *fields, label="dx", language="")
+
+
+def counts(report):
+    return {name: count for name, count in report.counts().items() if count and name != "read"}
+
+
+def where(data, key):
+    response = client(data).get(f"/id/{key}")
+    return response.status_code, response.location
+
+
+def test_counts_and_the_same_file_again_changes_nothing(tmp_path):
+    records = topic("A", day=2), topic("A", "450 ## $aOld"), topic("B"), topic("C"), deletion("C")
+    assert counts(load(tmp_path, *records)) == {"added": 2, "stale": 2, "deleted": 1}
+    before = upkeep.status(Settings(tmp_path)), client(tmp_path).get("/changes").json
+    assert counts(load(tmp_path, *records)) == {"unchanged": 3, "stale": 2}
+    assert (upkeep.status(Settings(tmp_path)), client(tmp_path).get("/changes").json) == before
+    assert counts(load(tmp_path, records[1])) == {"stale": 1}
+    assert counts(load(tmp_path, records[1], force=True, dry_run=True)) == {"updated": 1}
+    assert "Old" not in client(tmp_path).get("/doc/A.nt").text
+    assert counts(load(tmp_path, records[1], force=True)) == {"updated": 1}
+    assert "<ins>005 20240101120000.0\n450 ## $aOld" in client(tmp_path).get("/doc/A.html").text
+
+
+def test_a_bad_record_is_named_and_saved_and_strict_changes_nothing(tmp_path):
+    (path := tmp_path / "names.txt").write_text(topic("A") + (bad := record("B", "300 ## $aNo heading")))
+    data = tmp_path / "data"
+    assert (run("load", path, "--data", data, "--strict").returncode, data.exists()) == (2, False)
+    done = run("load", path, "--data", data, "--json")
+    assert (done.returncode, json.loads(done.stdout)["added"]) == (1, 1)
+    assert f"{path}, record 2 (001 B): no heading" in done.stderr
+    [saved] = (data / "rejected").iterdir()
+    assert (str(saved) in done.stderr, saved.read_text()) == (True, bad)
+
+
+def test_replace_deprecates_what_is_absent_but_only_when_it_is_safe(tmp_path):
+    records = [topic(number) for number in range(20)]
+    load(tmp_path, *records)
+    with pytest.raises(ldauth.LdauthError, match="--yes"):
+        load(tmp_path, *records[3:], replace=True)
+    with pytest.raises(ldauth.LdauthError, match="could not be read"):
+        load(tmp_path, *records[1:], record("0"), replace=True, yes=True)
+    assert counts(load(tmp_path, *records[2:], replace=True)) == {"unchanged": 18, "deleted": 2}
+    assert "owl:deprecated" in client(tmp_path).get("/doc/0.ttl").text
+    assert counts(load(tmp_path, *records)) == {"unchanged": 18, "updated": 2}
+
+
+def test_the_life_of_a_uri(tmp_path):
+    load(tmp_path, *map(topic, "ABCDEFG"), topic("L", "550 ## $3A$aTerm A"))
+    load(tmp_path, deletion("A"), topic("B", "035 ## $zA", "035 ## $aOLD$9sudoc", day=2))
+    load(tmp_path, deletion("B", "835 ## $aMerged$bTerm C"), deletion("D", "835 ## $bTerm C$bTerm G"))
+    load(tmp_path, deletion("E", "835 ## $bTerm F"), deletion("F", "835 ## $bTerm E"))
+    assert [where(tmp_path, key) for key in ("A", "B", "OLD")] == [(301, "/id/C")] * 3
+    assert [where(tmp_path, key)[0] for key in "DEF"] == [303] * 3
+    web = client(tmp_path)
+    assert f"skos:related <{BASE}id/C>" in web.get("/doc/L.ttl").text
+    split = web.get("/doc/D.jsonld").json
+    assert (split["prefLabel"], split["deprecated"], len(split["isReplacedBy"])) == ({"fr": "Term D"}, True, 2)
+    assert web.get("/label/Term D").status_code == 404
+    assert_agreement(tmp_path)
+
+
+def test_withdraw_leaves_no_trace_in_any_file(tmp_path):
+    load(tmp_path, topic("A", "450 ## $aquixotically"), topic("B", "550 ## $3A$aOther"))
+    load(tmp_path, secret := topic("A", "450 ## $aquixotically", "300 ## $aquixotically again", day=2))
+    assert run("withdraw", "A", "--data", tmp_path).returncode == 0
+    assert counts(load(tmp_path, secret)) == {"stale": 1, "warnings": 1}
+    assert [path for path in tmp_path.rglob("*") if path.is_file() and b"xotically" in path.read_bytes()] == []
+    assert not any("xotically" in line or f"<{BASE}id/A>" in line for line in assert_agreement(tmp_path))
+    assert (where(tmp_path, "A")[0], client(tmp_path).get("/doc/A.mrc").status_code) == (410, 410)
+    assert counts(load(tmp_path, secret, force=True)) == {"added": 1}
+
+
+def test_schemes_keep_numbers_apart_and_are_joined_by_identifiers(tmp_path):
+    (tmp_path / "ldauth.toml").write_text('[schemes.b]\ntitle = "Second"\nlicence = "https://example.org/licence"\n')
+    isni = "010 ## $a0000000122762442"
+    load(tmp_path, record("1", isni, "200 #1 $aFlaubert"), topic("2"))
+    load(tmp_path, topic("1", "550 ## $32$aElse"), record("3", isni, "200 #1 $aFlaubert, G."), scheme="b")
+    joined = {f"<{BASE}id/1> {EXACT} <{BASE}id/b:3> .", f"<{BASE}id/b:3> {EXACT} <{BASE}id/1> ."}
+    assert joined <= assert_agreement(tmp_path)
+    assert "#link-" in client(tmp_path).get("/doc/b:1.nt").text
+    assert 'dct:title "Second"' in client(tmp_path).get("/scheme/b").text
+    load(tmp_path, record("1", "200 #1 $aFlaubert"))
+    assert not joined & assert_agreement(tmp_path)
+
+
+def test_a_forgotten_scheme_is_warned_of(tmp_path):
+    load(tmp_path, *map(topic, range(9)))
+    assert "--scheme" in load(tmp_path, *(record(number, "215 ## $aPlace") for number in range(9))).messages[-1]
+
+
+def random_record(chance, day):
+    def other():
+        return chance.randrange(8)
+
+    number = other()
+    if chance.random() < 0.25:
+        return deletion(number, *chance.sample([f"835 ## $bTerm {other()}", f"250 ## $aTerm {number}"], chance.randrange(3)))
+    fields = [
+        f"550 ## $5{chance.choice('ghza')}$3{other()}$aTerm", f"550 ## $aTerm {other()}", f"750 ## $3{other()}$aTerm {other()}",
+        f"035 ## $z{other()}", f"836 ## $bTerm {other()}", f"822 12 $aShared$uhttp://x.org/{other() % 2}", f"033 ## $ahttp://x.org/{other()}",
+    ]  # fmt: skip
+    return record(number, f"005 2024{day // 28 + 1:02}{day % 28 + 1:02}", f"250 ## $aTerm {chance.choice([number, other()])}", *chance.sample(fields, 3))
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_any_history_equals_a_rebuild_and_can_be_followed_through_the_feed(tmp_path, seed):
+    chance, days, data = random.Random(seed), iter(range(300)), tmp_path / "data"
+    load(data, topic("first"))
+    web, copy, page = client(data), {}, 0
+    for _ in range(10):
+        load(data, *(random_record(chance, next(days)) for _ in range(chance.randint(1, 6))), scheme=chance.choice(["", "", "b"]))
+        lines = assert_agreement(data)
+        while (answer := web.get(f"/changes/{page + 1}")).status_code == 200:
+            page += 1
+            for uri in (item["object"]["id"].removeprefix(BASE) for item in answer.json["orderedItems"]):
+                copy[uri] = web.get(f"doc/{uri[3:]}.nt" if uri.startswith("id/") else uri, headers={"Accept": "application/n-triples"}).text
+        assert set("".join([*copy.values(), web.get("/scheme", headers={"Accept": "application/n-triples"}).text]).splitlines()) == lines
+    tally = Catalog(data).tally(), web.get("/search?q=term&limit=99").json
+    upkeep.rebuild(Settings(data), Progress())
+    assert (assert_agreement(data), (Catalog(data).tally(), web.get("/search?q=term&limit=99").json)) == (lines, tally)
+    assert web.get(f"/changes/{page + 1}").status_code == 404
+
+
+def test_rebuild_alone_changes_the_base_and_mends_a_lost_store(tmp_path):
+    load(tmp_path, topic("A"))
+    lines = exported(tmp_path)
+    with pytest.raises(ldauth.LdauthError, match="rebuild --base-uri"):
+        load(tmp_path, topic("A"), base_uri="https://other.example/")
+    shutil.rmtree(tmp_path / "store")
+    assert "rebuild" in run("status", "--data", tmp_path).stderr
+    assert client(tmp_path).get("/sparql?query=ASK{}").status_code == 503
+    assert run("rebuild", "--data", tmp_path, "--base-uri", "https://other.example").returncode == 0
+    assert assert_agreement(tmp_path) == {line.replace(BASE, "https://other.example/") for line in lines}
+
+
+def test_a_changed_mapping_setting_reaches_every_record(tmp_path):
+    load(tmp_path, topic("A", "830 ## $aSecret"), publish_fields="830")
+    assert any("Secret" in line for line in exported(tmp_path))
+    load(tmp_path, topic("B"))
+    assert not any("Secret" in line for line in assert_agreement(tmp_path))
