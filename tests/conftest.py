@@ -7,7 +7,9 @@ from hypothesis import HealthCheck, settings
 import ldauth
 from tests.support import DEMO, free_port, serving
 
-settings.register_profile("seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck))
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
 settings.load_profile("seeded")
 
 

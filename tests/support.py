@@ -31,7 +31,20 @@ PREFIXES = """
 @prefix rdfs: <http://www.w3.org/2000/01/rdf-schema#> . @prefix schema: <http://schema.org/> .
 @prefix skos: <http://www.w3.org/2004/02/skos/core#> . @prefix xsd: <http://www.w3.org/2001/XMLSchema#> .
 """
-AWKWARD = ["IT\\ICCU\\SBLV\\218266", "78/34279", "/a//b/", "n 80 1", "a.ttl", "..", "50%25", "a#b", "a?b=c", "Ж.12", "a:b", "a+b"]
+AWKWARD = [
+    "IT\\ICCU\\SBLV\\218266",
+    "78/34279",
+    "/a//b/",
+    "n 80 1",
+    "a.ttl",
+    "..",
+    "50%25",
+    "a#b",
+    "a?b=c",
+    "Ж.12",
+    "a:b",
+    "a+b",
+]
 _PORTS = itertools.count(os.getpid())
 
 
@@ -99,7 +112,11 @@ def get(url, accept="*/*", **options):
 
 def record(number, *fields, label="nx", language="fre"):
     """A UNIMARC authority in the notation of the IFLA manual."""
-    general = [f"100 ## $a########a{language}y50######ba0"] if language and not any(each[:3] == "100" for each in fields) else []
+    general = (
+        [f"100 ## $a########a{language}y50######ba0"]
+        if language and not any(each[:3] == "100" for each in fields)
+        else []
+    )
     return "\n".join([f"LDR 00000{label}###2200000###450#", f"001 {number}", *general, *fields]) + "\n\n"
 
 
@@ -148,5 +165,7 @@ def assert_agreement(data):
     with Catalog(data) as catalog:
         assert {quad.triple for quad in Store.read_only(str(catalog.store_path))} == triples
         for name, syntax in (("nt", RdfFormat.N_TRIPLES), ("ttl", RdfFormat.TURTLE)):
-            assert parsed(gzip.decompress((catalog.dumps_path / f"authorities.{name}.gz").read_bytes()), syntax) == triples
+            assert (
+                parsed(gzip.decompress((catalog.dumps_path / f"authorities.{name}.gz").read_bytes()), syntax) == triples
+            )
     return lines

@@ -64,7 +64,9 @@ class Job:
             output.write(head + content)
             head = b""
             self.statuses.update(result.match.status for result in results)
-            self.unmatched.update(result.heading for result in results if result.match.status == UNMATCHED)
+            self.unmatched.update(
+                result.heading for result in results if result.heading and result.match.status == UNMATCHED
+            )
             if len(self.unmatched) > _HEADINGS_COUNTED:
                 self.unmatched = Counter(dict(self.unmatched.most_common(_HEADINGS_COUNTED // 10)))
             yield (

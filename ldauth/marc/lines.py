@@ -84,7 +84,7 @@ def _split(dialect: Dialect, pieces: Iterable[bytes], limit: int) -> Iterator[Ch
             starts_again = (
                 tag == "LDR"
                 or (tag == "001" and tag in tags)
-                or (after_blank and "200" >= tag <= tags[-1] if tags else False)
+                or (after_blank and "200" >= tag <= tags[-1] != "LDR" if tags else False)
             )
             if tags and (own_number != number if own_number else starts_again):
                 yield Chunk(b"".join(lines).rstrip(b"\r\n")) if size <= limit else too_long(limit)

@@ -23,7 +23,7 @@ _START = re.compile(rb"<(?:[\w.-]{1,40}:)?record(?=[\s>/])", re.I)
 _END = re.compile(rb"</(?:[\w.-]+:)?record\s*>", re.I)
 _CONTENT = re.compile(rb"<(?:[\w.-]+:)?(?:leader|controlfield|datafield)[\s>]", re.I)
 _DELETED = re.compile(r"""<(?:\w+:)?header[^<>]*status\s*=\s*["']deleted""")
-_ESCAPED = re.compile(rb"&lt;(?:[\w.-]+:)?record[\s&].*&lt;/(?:[\w.-]+:)?record(?:&gt;|>)", re.S)
+_ESCAPED = re.compile(rb"&lt;(?:[\w.-]+:)?record[\s&>].*&lt;/(?:[\w.-]+:)?record(?:&gt;|>)", re.S)
 _ROOT = re.compile(rb"<([A-Za-z][\w:.-]*)(?:\s[^<>]*)?(?<!/)>")
 _FORBIDDEN = re.compile(
     "[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]|&#(?:x0*(?:[0-8bBcCeEfF]|1[0-9a-fA-F])|0*(?:[0-8]|1[124-9]|2[0-9]|3[01]));"

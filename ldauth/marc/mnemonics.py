@@ -4,6 +4,9 @@ import re
 import unicodedata
 from html.entities import html5
 
+from ldauth.marc.entries import MarcError
+from ldauth.marc.iso2022 import decode_marc8
+
 _MARKS = {
     "hooka": "\u0309", "grave": "\u0300", "acute": "\u0301", "circ": "\u0302", "tilde": "\u0303", "macr": "\u0304",
     "breve": "\u0306", "dot": "\u0307", "uml": "\u0308", "diaer": "\u0308", "caron": "\u030c", "ring": "\u030a",
@@ -38,4 +41,8 @@ def expand(text: str) -> str:
 
     if "{" not in text:
         return text
-    return _RUN.sub(replace, text) if is_marc8 else unicodedata.normalize("NFC", _RUN.sub(replace, text))
+    text = _RUN.sub(replace, text)
+    try:
+        return unicodedata.normalize("NFC", decode_marc8(text) if is_marc8 else text)
+    except ValueError as error:
+        raise MarcError(f"the text after {{esc}} is not MARC-8: {error}") from None

@@ -12,7 +12,7 @@ from ldauth.marc.sources import BROKEN, Source, Stream, streams
 
 _UNUSUAL = bytes([*range(9), 11, 12, *range(14, 29)])
 _FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1e\ud800-\udfff\ufffe\uffff]")
-_ESCAPES = re.compile(rb"\x1b[($)*+,\-./bgpno~|}HINO]|\x0e[^\x1e]*\x0f|\{esc\}")
+_ESCAPES = re.compile(rb"\x1b[($)*+,\-./bgpno~|}HINO]|\x0e[^\x1e]*\x0f")
 _ENCODED_TWICE = re.compile(rb"\xc3[\x83\x90\x91]\xc2[\x80-\xbf]|\xc3\xa2(?:\xe2\x82\xac|\xc2\x80)")
 _IDENTIFIER = re.compile(
     rb"""tag=["']001["'][^>]*>([^<]*)|"001"\s*:\s*"([^"]*)|^=?001\s+(.*)|^.{24}001[^\x1e]*\x1e([^\x1e]*)\x1e""", re.M

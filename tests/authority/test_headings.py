@@ -30,7 +30,10 @@ def authority(*fields, **options):
         ("230 ## $aIndia Song$nfilm", "India Song (film)"),
         ("240 ## $aApollinaire$bGuillaume$f1880-1918$tAlcools", "Apollinaire, Guillaume (1880-1918). Alcools"),
         ("240 ## $1215##$aFrance.$1230##$a Bulletin officiel", "France. Bulletin officiel"),
-        ("245 ## $1200#1$aShakespeare,$bWilliam,$f1564-1616.$12350#$aWorks.$mRussian", "Shakespeare, William (1564-1616). Works. Russian"),
+        (
+            "245 ## $1200#1$aShakespeare,$bWilliam,$f1564-1616.$12350#$aWorks.$mRussian",
+            "Shakespeare, William (1564-1616). Works. Russian",
+        ),
         ("219 ## $aVolga$hriver", "Volga. river"),
     ],
 )
@@ -38,7 +41,9 @@ def test_labels(field, label):
     assert authority(field).headings[0].label == label
 
 
-@pytest.mark.parametrize("text", ["\x98Les \x9carts", "\x88Les \x89arts", "Les @arts", "<<Les >>arts", "[Les] arts", "Les |arts"])
+@pytest.mark.parametrize(
+    "text", ["\x98Les \x9carts", "\x88Les \x89arts", "Les @arts", "<<Les >>arts", "[Les] arts", "Les |arts"]
+)
 def test_non_sorting_words_stay_in_the_label_and_leave_the_sort_key(text):
     heading = authority(f"230 ## $a{text}").headings[0]
     assert (heading.label, heading.sort) == ("Les arts", "arts")
@@ -53,14 +58,30 @@ def test_language_tags_follow_the_real_script(control, text, tag):
     assert authority("200 #1 $aName", f"400 #1 {control}$a{text}").variants[0].language == tag
 
 
-@pytest.mark.parametrize("coded", ["19750103afrey50######ba0", "19750103afrey50#ba0", "20121025##############frey50#######", "197501033afrey50######ba0"])
+@pytest.mark.parametrize(
+    "coded",
+    [
+        "19750103afrey50######ba0",
+        "19750103afrey50#ba0",
+        "20121025##############frey50#######",
+        "197501033afrey50######ba0",
+    ],
+)
 def test_the_language_is_found_in_each_layout_of_100(coded):
     assert authority(f"100 ## $a{coded}", "200 #1 $aName").language == "fr"
 
 
 @pytest.mark.parametrize(
     ("coded", "date"),
-    [(" 18210113 ", "1821-01-13"), (" 182101   ", "1821-01"), (" 18210231 ", "1821-02"), ("d1922", "1922"), ("-0460     ", "-0459"), (" 19..     ", ""), (" 1430    ?", "")],
+    [
+        (" 18210113 ", "1821-01-13"),
+        (" 182101   ", "1821-01"),
+        (" 18210231 ", "1821-02"),
+        ("d1922", "1922"),
+        ("-0460     ", "-0459"),
+        (" 19..     ", ""),
+        (" 1430    ?", ""),
+    ],
 )
 def test_dates_claim_no_more_than_is_known(coded, date):
     assert coded_date(coded) == date

@@ -10,7 +10,11 @@ from tests.support import tool
 
 
 def entry(name, declared, **options):
-    fields = [Field("001", "1"), Field("100", f"  \x1fa20200101afrey{declared:8}ba0"), Field("200", " 1\x1fa" + "~" * len(name))]
+    fields = [
+        Field("001", "1"),
+        Field("100", f"  \x1fa20200101afrey{declared:8}ba0"),
+        Field("200", " 1\x1fa" + "~" * len(name)),
+    ]
     content = to_iso2709(Record("00000nx   2200000   450 ", fields)).replace(b"~" * len(name), name)
     return next(read([io.BytesIO(content)], **options))
 
@@ -23,7 +27,11 @@ def entry(name, declared, **options):
         ("Толстой".encode("koi8-r"), "0102", "Толстой"),
         (b"\x1b(NtOLSTOJ\x1b(B L.", "01", "Толстой L."),
         ("Hélène".encode(), "0103", "Hélène"),
-        *((name.encode("cp1252"), declared, name) for declared in ("0103", "50") for name in ("Hélène", "Müller", "Muñoz", "Émile Zola", "François")),
+        *(
+            (name.encode("cp1252"), declared, name)
+            for declared in ("0103", "50")
+            for name in ("Hélène", "Müller", "Muñoz", "Émile Zola", "François")
+        ),
         ("Толстой, Лев".encode("cp1251"), "0189", "Толстой, Лев"),
         ("Толстой, Лев".encode("cp866"), "0179", "Толстой, Лев"),
         ("Толстой, Лев".encode("koi8-r"), "0199", "Толстой, Лев"),
@@ -48,19 +56,31 @@ def test_text_encoded_twice_is_warned_of():
 
 @pytest.mark.parametrize(
     ("code", "command", "name", "high"),
-    [("03", "yaz-iconv", "iso5426", 0x80), ("05", "yaz-iconv", "iso5428:1984", 0x80), ("02", "iconv", "ISO-IR-37", 0), ("04", "iconv", "ISO-IR-54", 0)],
+    [
+        ("03", "yaz-iconv", "iso5426", 0x80),
+        ("05", "yaz-iconv", "iso5428:1984", 0x80),
+        ("02", "iconv", "ISO-IR-37", 0),
+        ("04", "iconv", "ISO-IR-54", 0),
+    ],
 )
 def test_the_tables_agree_with_independent_decoders(code, command, name, high):
-    letters = [byte for byte, letter in UNIMARC_SETS[code].items() if code != "05" or (letter.isalpha() and byte > 0x40)]
+    letters = [
+        byte for byte, letter in UNIMARC_SETS[code].items() if code != "05" or (letter.isalpha() and byte > 0x40)
+    ]
     ending = b"a " if high else b""
-    theirs = subprocess.check_output([tool(command, "yaz"), "-f", name, "-t", "utf-8"], input=b"".join(bytes([byte | high]) + ending for byte in letters))
+    theirs = subprocess.check_output(
+        [tool(command, "yaz"), "-f", name, "-t", "utf-8"],
+        input=b"".join(bytes([byte | high]) + ending for byte in letters),
+    )
     ours = decode_unimarc("".join(chr(byte | 0x80) + ending.decode() for byte in letters), [code])
     assert unicodedata.normalize("NFKC", ours) == unicodedata.normalize("NFKC", theirs.decode())
 
 
 def test_marc_8_and_mnemonics_give_the_agencys_unicode(corpus):
     def fields(name):
-        return [unicodedata.normalize("NFC", data) for _, data in next(read([corpus / "marc21-auth" / name])).record.fields]
+        return [
+            unicodedata.normalize("NFC", data) for _, data in next(read([corpus / "marc21-auth" / name])).record.fields
+        ]
 
     assert fields("lc-marc8.mrc") == fields("lc-utf8.mrc")
     assert fields("lc-mnemonics.mrk") == fields("lc-utf8.mrc")

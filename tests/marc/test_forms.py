@@ -12,12 +12,26 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ldauth.marc import MARCXML_HEAD, MARCXML_TAIL, Field, Format, MarcError, Record, detect_format, read, to_iso2709, to_marcxml
+from ldauth.marc import (
+    MARCXML_HEAD,
+    MARCXML_TAIL,
+    Field,
+    Format,
+    MarcError,
+    Record,
+    detect_format,
+    read,
+    to_iso2709,
+    to_marcxml,
+)
 from tests.support import tool
 
 LEADER = "00000nx   2200000   450 "
 FIELDS = [Field("001", "A1"), Field("200", " 1\x1faBrontë,\x1fbEmily")]
-JSON = {"leader": LEADER, "fields": [{"001": "A1"}, {"200": {"ind1": " ", "ind2": "1", "subfields": [{"a": "Brontë,"}, {"b": "Emily"}]}}]}
+JSON = {
+    "leader": LEADER,
+    "fields": [{"001": "A1"}, {"200": {"ind1": " ", "ind2": "1", "subfields": [{"a": "Brontë,"}, {"b": "Emily"}]}}],
+}
 XML = (
     f'<record><leader>{LEADER}</leader><controlfield tag="001">A1</controlfield><datafield tag="200" ind1=" " ind2="1">'
     '<subfield code="a">Brontë,</subfield><subfield code="b">Emily</subfield></datafield></record>'
@@ -80,7 +94,12 @@ def test_folders_and_archives_pass_over_what_is_not_marc(tmp_path):
 
 @pytest.mark.parametrize(
     ("content", "cause"),
-    [(b"", "empty"), (b"name,date\nFlaubert,1821\n", "no MARC records"), (b"<collection/>", "no records"), (gzip.compress(b"x" * 999)[:-9], "cut off")],
+    [
+        (b"", "empty"),
+        (b"name,date\nFlaubert,1821\n", "no MARC records"),
+        (b"<collection/>", "no records"),
+        (gzip.compress(b"x" * 999)[:-9], "cut off"),
+    ],
 )
 def test_a_useless_file_says_why(content, cause):
     assert cause in entries(content)[-1].error
@@ -107,12 +126,25 @@ A, B, C = (to_iso2709(numbered(number)) for number in (1, 2, 3))
         B.replace(b"Emily", b"Emi\x1dly"),
         B.replace(b"Emily", b"Emi\x1ely"),
         B.replace(b"Emily", b"Emi\x07ly"),
-        to_iso2709(Record.unpack(numbered(2).pack().replace("ë", "~").replace("é", "`"))).replace(b"~", "ë".encode()).replace(b"`", "é".encode()),
+        to_iso2709(Record.unpack(numbered(2).pack().replace("ë", "~").replace("é", "`")))
+        .replace(b"~", "ë".encode())
+        .replace(b"`", "é".encode()),
     ],
-    ids=["newlines", "length", "directory", "no end", "stray end", "stray field end", "control", "lengths in characters"],
+    ids=[
+        "newlines",
+        "length",
+        "directory",
+        "no end",
+        "stray end",
+        "stray field end",
+        "control",
+        "lengths in characters",
+    ],
 )
 def test_damage_that_loses_nothing(damaged):
-    assert [each.record.fields for each in entries(A + damaged + C)] == [numbered(number).fields for number in (1, 2, 3)]
+    assert [each.record.fields for each in entries(A + damaged + C)] == [
+        numbered(number).fields for number in (1, 2, 3)
+    ]
 
 
 def test_a_ruined_record_costs_no_other():
@@ -129,13 +161,20 @@ def test_the_size_limit_holds_for_compressed_input(form):
 
 
 def test_an_oai_deletion_is_a_record():
-    header = '<header status="deleted"><identifier>oai:example.org:A1</identifier><datestamp>2024-01-31</datestamp></header>'
+    header = (
+        '<header status="deleted"><identifier>oai:example.org:A1</identifier><datestamp>2024-01-31</datestamp></header>'
+    )
     record = entries(f"<OAI-PMH><record>{header}</record></OAI-PMH>".encode())[0].record
     assert (record.leader[5], record.fields) == ("d", [("001", "A1"), ("005", "20240131000000.0")])
 
 
 VALUES = st.text(st.characters(exclude_categories=("Cc", "Cs", "Cn")) | st.sampled_from("\n\r<&\x98"), max_size=20)
-DATA = st.builds(Field.build, st.sampled_from(["200", "300", "999"]), st.sampled_from(["  ", "01", " |"]), st.lists(st.tuples(st.sampled_from("ab3"), VALUES), min_size=1))
+DATA = st.builds(
+    Field.build,
+    st.sampled_from(["200", "300", "999"]),
+    st.sampled_from(["  ", "01", " |"]),
+    st.lists(st.tuples(st.sampled_from("ab3"), VALUES), min_size=1),
+)
 
 
 @given(st.lists(DATA, max_size=5))
@@ -166,7 +205,9 @@ def test_mutated_bytes_cost_only_the_damaged_record_and_its_neighbour(write):
 def test_the_corpus_is_the_same_in_each_form_that_yaz_writes(corpus, form):
     for name in ("unimarc-auth/roubaix-koha-158.mrc", "unimarc-auth/koha-zebraexport.mrc", "marc21-auth/gnd-ada.mrc"):
         turned = subprocess.check_output([tool("yaz-marcdump", "yaz"), "-o", form, corpus / name])
-        assert [each.record.fields for each in entries(turned)] == [each.record.fields for each in read([corpus / name])]
+        assert [each.record.fields for each in entries(turned)] == [
+            each.record.fields for each in read([corpus / name])
+        ]
 
 
 def test_every_corpus_file_is_read_and_its_format_told(corpus):

@@ -32,7 +32,10 @@ main()
 
 
 def version(day, count=30):
-    return [record(number, f"005 202401{day:02}", f"250 ## $aTerm {number} day{day}", f"550 ## $3{number + day}$aNext") for number in range(count)]
+    return [
+        record(number, f"005 202401{day:02}", f"250 ## $aTerm {number} day{day}", f"550 ## $3{number + day}$aNext")
+        for number in range(count)
+    ]
 
 
 @pytest.fixture
@@ -49,7 +52,9 @@ def test_a_load_killed_at_any_point_leaves_the_old_state_or_the_new(states, tmp_
 
     def killed(point):
         data = shutil.copytree(old, tmp_path / str(point))
-        return data, subprocess.run([sys.executable, "-c", KILLED, str(point), "load", update, "--data", data], capture_output=True)
+        return data, subprocess.run(
+            [sys.executable, "-c", KILLED, str(point), "load", update, "--data", data], capture_output=True
+        )
 
     points, outcomes = int(killed(0)[1].stdout.split()[-1]), []
     for point in range(1, points - 5, points // 24):
@@ -77,9 +82,13 @@ def test_a_full_disk_leaves_the_old_state_or_the_new(states, tmp_path, free_kb):
         'mount -t tmpfs -o size=$(($(du -sk "$2" | cut -f1) + $3))k none "$1"; cp -r "$2"/. "$1"; status=0;'
         '"$4" -m ldauth load "$5" --data "$1" || status=$?; cp -r "$1" "$1.after"; exit $status'
     )
-    done = subprocess.run(in_own_mounts(script, small, old, free_kb, sys.executable, update), capture_output=True, text=True)
+    done = subprocess.run(
+        in_own_mounts(script, small, old, free_kb, sys.executable, update), capture_output=True, text=True
+    )
     assert "Traceback" not in done.stderr
-    assert (done.returncode, assert_agreement(tmp_path / "small.after")) in [(2, before)] * (free_kb < 20_000) + [(0, after)] * (free_kb > 8)
+    assert (done.returncode, assert_agreement(tmp_path / "small.after")) in [(2, before)] * (free_kb < 20_000) + [
+        (0, after)
+    ] * (free_kb > 8)
 
 
 def test_a_backup_is_served_from_a_read_only_folder(tmp_path):
@@ -96,12 +105,16 @@ def test_a_backup_is_served_from_a_read_only_folder(tmp_path):
 
 def test_clients_never_fail_or_see_half_of_a_load(tmp_path):
     load(tmp_path, *version(1))
-    query = 'SELECT DISTINCT (STRAFTER(STR(?l), "day") AS ?day) { ?s <http://www.w3.org/2004/02/skos/core#prefLabel> ?l }'
+    query = (
+        'SELECT DISTINCT (STRAFTER(STR(?l), "day") AS ?day) { ?s <http://www.w3.org/2004/02/skos/core#prefLabel> ?l }'
+    )
 
     def follow(url):
         while True:
             [row] = get(f"{url}sparql", params={"query": query}).json()["results"]["bindings"]
-            assert [get(url + path).status_code for path in ("id/7", "search?q=term", "dumps/authorities.nt.gz")] == [200] * 3
+            assert [get(url + path).status_code for path in ("id/7", "search?q=term", "dumps/authorities.nt.gz")] == [
+                200
+            ] * 3
             if row["day"]["value"] == "9":
                 return get(f"{url}id/7").text
 
@@ -135,5 +148,7 @@ def test_a_newer_format_is_refused_and_an_older_one_is_migrated(tmp_path, monkey
 def test_a_load_large_enough_for_workers_equals_convert(tmp_path):
     (path := tmp_path / "many.txt").write_text("".join(version(3, 2500)))
     ldauth.load(path, tmp_path / "data", base_uri="http://example.org/")
-    converted = run("convert", "-", "--base-uri", "http://example.org/", input=path.read_text(), cwd=os.fspath(tmp_path.parent))
+    converted = run(
+        "convert", "-", "--base-uri", "http://example.org/", input=path.read_text(), cwd=os.fspath(tmp_path.parent)
+    )
     assert set(converted.stdout.splitlines()) == assert_agreement(tmp_path / "data")

@@ -117,12 +117,19 @@ def random_record(chance, day):
 
     number = other()
     if chance.random() < 0.25:
-        return deletion(number, *chance.sample([f"835 ## $bTerm {other()}", f"250 ## $aTerm {number}"], chance.randrange(3)))
+        return deletion(
+            number, *chance.sample([f"835 ## $bTerm {other()}", f"250 ## $aTerm {number}"], chance.randrange(3))
+        )
     fields = [
         f"550 ## $5{chance.choice('ghza')}$3{other()}$aTerm", f"550 ## $aTerm {other()}", f"750 ## $3{other()}$aTerm {other()}",
         f"035 ## $z{other()}", f"836 ## $bTerm {other()}", f"822 12 $aShared$uhttp://x.org/{other() % 2}", f"033 ## $ahttp://x.org/{other()}",
     ]  # fmt: skip
-    return record(number, f"005 2024{day // 28 + 1:02}{day % 28 + 1:02}", f"250 ## $aTerm {chance.choice([number, other()])}", *chance.sample(fields, 3))
+    return record(
+        number,
+        f"005 2024{day // 28 + 1:02}{day % 28 + 1:02}",
+        f"250 ## $aTerm {chance.choice([number, other()])}",
+        *chance.sample(fields, 3),
+    )
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -131,13 +138,26 @@ def test_any_history_equals_a_rebuild_and_can_be_followed_through_the_feed(tmp_p
     load(data, topic("first"))
     web, copy, page = client(data), {}, 0
     for _ in range(10):
-        load(data, *(random_record(chance, next(days)) for _ in range(chance.randint(1, 6))), scheme=chance.choice(["", "", "b"]))
+        load(
+            data,
+            *(random_record(chance, next(days)) for _ in range(chance.randint(1, 6))),
+            scheme=chance.choice(["", "", "b"]),
+        )
         lines = assert_agreement(data)
         while (answer := web.get(f"/changes/{page + 1}")).status_code == 200:
             page += 1
             for uri in (item["object"]["id"].removeprefix(BASE) for item in answer.json["orderedItems"]):
-                copy[uri] = web.get(f"doc/{uri[3:]}.nt" if uri.startswith("id/") else uri, headers={"Accept": "application/n-triples"}).text
-        assert set("".join([*copy.values(), web.get("/scheme", headers={"Accept": "application/n-triples"}).text]).splitlines()) == lines
+                copy[uri] = web.get(
+                    f"doc/{uri[3:]}.nt" if uri.startswith("id/") else uri, headers={"Accept": "application/n-triples"}
+                ).text
+        assert (
+            set(
+                "".join(
+                    [*copy.values(), web.get("/scheme", headers={"Accept": "application/n-triples"}).text]
+                ).splitlines()
+            )
+            == lines
+        )
     tally = Catalog(data).tally(), web.get("/search?q=term&limit=99").json
     upkeep.rebuild(Settings(data), Progress())
     assert (assert_agreement(data), (Catalog(data).tally(), web.get("/search?q=term&limit=99").json)) == (lines, tally)

@@ -23,7 +23,11 @@ def graph(corpus_data):
 def test_only_records_without_a_heading_and_one_book_are_rejected(corpus, tmp_path):
     assert ldauth.load(corpus / "unimarc-auth", tmp_path, dry_run=True).rejected == 0
     report = ldauth.load(corpus / "marc21-auth", tmp_path, dry_run=True)
-    assert [re.search("bibliographic|no heading", message)[0] for message in report.messages[: report.rejected]] == ["bibliographic", "no heading", "no heading"]
+    assert [re.search("bibliographic|no heading", message)[0] for message in report.messages[: report.rejected]] == [
+        "bibliographic",
+        "no heading",
+        "no heading",
+    ]
 
 
 def test_the_shapes_pass_the_corpus_and_catch_a_fault(graph):
@@ -36,7 +40,12 @@ def test_the_shapes_pass_the_corpus_and_catch_a_fault(graph):
 
 def test_no_local_link_dangles_and_our_terms_are_defined(graph):
     known = set(graph.subjects()) | set(Graph().parse(ROOT / "vocab" / "ldauth.ttl", publicID=BASE).subjects())
-    local = {term for triple in graph for term in triple if isinstance(term, URIRef) and term.startswith((f"{BASE}id/", f"{BASE}vocab#"))}
+    local = {
+        term
+        for triple in graph
+        for term in triple
+        if isinstance(term, URIRef) and term.startswith((f"{BASE}id/", f"{BASE}vocab#"))
+    }
     assert local - known == set()
     assert (None, RDF.type, None) in graph
 
@@ -46,13 +55,24 @@ def test_no_heading_or_tracing_loses_its_text(corpus_data, graph):
         for held in catalog.get(range(1, 1904)):
             uri = URIRef(f"{BASE}id/{key_path(held.scheme, held.number)}")
             nodes = [uri, *(each for each in graph.objects(uri) if isinstance(each, URIRef))]
-            words = {word for node in nodes for text in graph.objects(node) if isinstance(text, Literal) for word in fold(text).split()}
+            words = {
+                word
+                for node in nodes
+                for text in graph.objects(node)
+                if isinstance(text, Literal)
+                for word in fold(text).split()
+            }
             for field in catalog.public_record(held).fields:
-                if field.tag[0] in "2457" and not (field.tag[0] == "5" and field.first("3")):  # A held target has its own label.
+                if field.tag[0] in "2457" and not (
+                    field.tag[0] == "5" and field.first("3")
+                ):  # A held target has its own label.
                     assert set(fold(field.first("a")).split()) <= words, (held.key, field)
 
 
-@pytest.mark.parametrize(("to", "name", "rapper"), [("ttl", "turtle", "turtle"), ("rdf", "xml", "rdfxml"), ("nt", "nt", "ntriples"), ("jsonld", "json-ld", "")])
+@pytest.mark.parametrize(
+    ("to", "name", "rapper"),
+    [("ttl", "turtle", "turtle"), ("rdf", "xml", "rdfxml"), ("nt", "nt", "ntriples"), ("jsonld", "json-ld", "")],
+)
 def test_independent_parsers_read_each_syntax_alike(corpus_data, graph, tmp_path, to, name, rapper):
     assert run("export", "--data", corpus_data, "-o", path := tmp_path / f"all.{to}").returncode == 0
     assert set(Graph().parse(data=path.read_bytes(), format=name)) == set(graph)

@@ -13,7 +13,10 @@ LINKS = (SKOS.related, SKOS.broader, SKOS.narrower, SKOS.exactMatch, SKOS.closeM
 
 def unhashed(graph):
     """A fragment's hash is ours to choose, so it is not part of what is expected."""
-    return {tuple(URIRef(term.partition("#link-")[0] + "#link") if "#link-" in term else term for term in triple) for triple in graph}
+    return {
+        tuple(URIRef(term.partition("#link-")[0] + "#link") if "#link-" in term else term for term in triple)
+        for triple in graph
+    }
 
 
 def links(*records, **settings):
@@ -41,7 +44,11 @@ def test_a_person_with_a_parallel_heading():
 
 def test_an_embedded_name_title_with_stored_punctuation_and_backslashes():
     found = graph_of(
-        record("IT\\ICCU\\SBLV\\218266", "240 ## $1200#1$aBohier$b, Nicolas $f<1469-1539>$1230##$aConsilia", "550 ## $3XY\\A\\01\\2$aLaw"),
+        record(
+            "IT\\ICCU\\SBLV\\218266",
+            "240 ## $1200#1$aBohier$b, Nicolas $f<1469-1539>$1230##$aConsilia",
+            "550 ## $3XY\\A\\01\\2$aLaw",
+        ),
         record("XY\\A\\01\\2", "250 ## $aLaw$yItaly", language="ita"),
     )
     work, topic = "id/IT%5CICCU%5CSBLV%5C218266", "id/XY%5CA%5C01%5C2"
@@ -70,21 +77,27 @@ def test_a_marc_21_record():
         "880 1# $6100-01$aШекспир\n880 ## $6667-00$aСлужебное\n"
     )
     assert set(found) == set(turtle(SCHEME + """
-        <id/n1> a skos:Concept, mads:PersonalName ; skos:inScheme <scheme> ; dct:identifier "n 1" ; ld:rules "AACR2" ;
+        <id/n1> a skos:Concept, mads:PersonalName ; skos:inScheme <scheme> ; dct:identifier "n 1" ;
             dct:created "1980-10-14"^^xsd:date ; skos:prefLabel "Shakespeare, William, 1564-1616"@en, "Шекспир"@und-Cyrl ;
             skos:hiddenLabel "Shakspere"@en ; skos:broader <https://d-nb.info/gnd/4053309-8> ;
             skos:exactMatch <http://id.loc.gov/authorities/names/n78095332> ; foaf:focus <id/n1#entity> .
         <https://d-nb.info/gnd/4053309-8> rdfs:label "Poets--Biography"@en .
         <id/n1#entity> a schema:Person ; schema:name "William Shakespeare" ; schema:familyName "Shakespeare" ;
             schema:givenName "William" ; schema:birthDate "1564-04"^^xsd:gYearMonth ; schema:deathDate "1616-04-23"^^xsd:date .
-        """.replace('ld:rules "AACR2" ;', "")))  # fmt: skip
+        """))  # fmt: skip
 
 
 ARK = "http://data.bnf.fr/ark:/12148/cb"
 
 
 def test_in_a_koha_copy_a_bnf_number_is_not_a_local_one():
-    copy = record("1", "003 http://catalogue.bnf.fr/ark:/12148/cb11862410t", "250 ## $aA", "550 ## $313876179$aB", "550 ## $9777$aC")
+    copy = record(
+        "1",
+        "003 http://catalogue.bnf.fr/ark:/12148/cb11862410t",
+        "250 ## $aA",
+        "550 ## $313876179$aB",
+        "550 ## $9777$aC",
+    )
     assert links(copy, record("13876179", "250 ## $aOther"), record("777", "250 ## $aRenamed")) == set(turtle(
         f"<id/1> skos:exactMatch <{ARK}11862410t> ; skos:related <{ARK}13876179d>, <id/777> . <id/777> skos:related <id/1> ."
     ))  # fmt: skip
@@ -120,7 +133,17 @@ def test_precise_relations_read_both_ways():
 
 def test_skos_integrity_holds_in_any_order():
     records = [
-        record("A", "250 ## $aA", "250 ## $aA2", "450 ## $aA", "550 ## $3A$aA", "550 ## $3B$aB", "822 12 $uhttp://x.org/1", "822 15 $uhttp://x.org/1", "822 11 $aNone"),
+        record(
+            "A",
+            "250 ## $aA",
+            "250 ## $aA2",
+            "450 ## $aA",
+            "550 ## $3A$aA",
+            "550 ## $3B$aB",
+            "822 12 $uhttp://x.org/1",
+            "822 15 $uhttp://x.org/1",
+            "822 11 $aNone",
+        ),
         record("B", "250 ## $aB", "550 ## $5h$3A$aA"),
     ]
     for order in itertools.permutations(records):
@@ -130,12 +153,23 @@ def test_skos_integrity_holds_in_any_order():
 
 
 def test_a_uri_of_ours_that_does_not_resolve_is_never_a_target():
-    assert links(record("A", "250 ## $aA", f"550 ## $R{BASE}id/missing$aB")) == set(turtle("<id/A> skos:related <id/A#link> ."))
+    assert links(record("A", "250 ## $aA", f"550 ## $R{BASE}id/missing$aB")) == set(
+        turtle("<id/A> skos:related <id/A#link> .")
+    )
 
 
 def test_settings_publish_what_is_private_and_supply_a_language():
-    found = graph_of(record("A", "120 ## $aa", "200 #1 $aA", "830 ## $aNote", language=""), publish_gender=True, publish_fields="830", language="ger")
-    assert set(turtle('<id/A> skos:prefLabel "A"@de ; skos:editorialNote "Note"@de . <id/A#entity> schema:gender schema:Female .')) <= set(found)
+    found = graph_of(
+        record("A", "120 ## $aa", "200 #1 $aA", "830 ## $aNote", language=""),
+        publish_gender=True,
+        publish_fields="830",
+        language="ger",
+    )
+    assert set(
+        turtle(
+            '<id/A> skos:prefLabel "A"@de ; skos:editorialNote "Note"@de . <id/A#entity> schema:gender schema:Female .'
+        )
+    ) <= set(found)
 
 
 def test_a_pymarc_record_becomes_a_graph():
