@@ -1,0 +1,1 @@
+"""ldauth's speed, each figure beside a baseline that is measured in the same run."""

@@ -1,0 +1,149 @@
+"""python -m benchmarks [--small N] [--large N] [--folder DIR] [PART...]"""
+
+import argparse
+import os
+import random
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+from urllib.parse import quote
+
+from benchmarks import records
+from benchmarks.abuse import abuse
+from benchmarks.measuring import BASELINE, LDAUTH, cost, milliseconds, rate, server
+from ldauth.authority.checkdigits import frbnf_check
+from ldauth.authority.labels import compose
+from ldauth.catalog import Catalog
+
+BASE = ("--base-uri", "http://example.org/")
+
+
+def say(work, ours, baseline="", ratio=None):
+    print(f"| {work} | {ours} | {baseline} | {'' if ratio is None else f'{ratio:.3g}'} |", flush=True)
+
+
+def compare(work, ours, baseline):
+    say(work, ours, baseline, ours.seconds / baseline.seconds)
+
+
+def file_of(size):
+    return records.write(FOLDER / f"{size}.mrc", (records.authority(number, size) for number in range(size)))
+
+
+def sample(size, count):
+    return random.Random(1).sample(range(size), count)
+
+
+def keys(size, count):
+    return [f"FRBNF{own}{frbnf_check(own)}" for own in map(records.digits, sample(size, count))]
+
+
+def load(size, **settings):
+    shutil.rmtree(data := FOLDER / f"data-{size}", ignore_errors=True)
+    return cost(*LDAUTH, "load", file_of(size), "--data", data, *BASE, env=os.environ | settings)
+
+
+def converting():
+    ours = cost(*LDAUTH, "convert", file_of(SMALL), *BASE, "-o", FOLDER / "all.nt")
+    compare(f"convert {SMALL:,}; pymarc reading", ours, cost(*BASELINE, "pymarc_read", file_of(SMALL)))
+    compare("the same; a plain script", ours, cost(*BASELINE, "plain_script", file_of(SMALL), FOLDER / "plain.nt"))
+
+
+def loading():
+    shutil.rmtree(FOLDER / "oxigraph", ignore_errors=True)
+    baseline = cost(*BASELINE, "bulk_load", FOLDER / "all.nt", FOLDER / "oxigraph")
+    compare(f"load {SMALL:,} without dumps; Oxigraph", load(SMALL, LDAUTH_DUMPS="false"), baseline)
+    compare(f"load {SMALL:,}; Oxigraph", small := load(SMALL), baseline)
+    compare(f"load {LARGE:,}; load {SMALL:,}", large := load(LARGE), small)
+    data = FOLDER / f"data-{LARGE}"
+    sizes = {
+        part.name: sum(each.stat().st_size for each in (part, *part.rglob("*"))) // LARGE for part in data.iterdir()
+    }
+    say(
+        "bytes a record",
+        {"input": file_of(LARGE).stat().st_size // LARGE} | {name: size for name, size in sizes.items() if size},
+    )
+    for year, dumps in ((2025, "true"), (2026, "false")):
+        changed = records.write(
+            FOLDER / f"update-{LARGE}-{year}.mrc",
+            (records.authority(each, LARGE, year) for each in sample(LARGE, 1000)),
+        )
+        update = cost(*LDAUTH, "load", changed, "--data", data, env=os.environ | {"LDAUTH_DUMPS": dumps})
+        compare(f"update of 1,000, dumps={dumps}; the full load", update, large)
+
+
+def finding(size):
+    """One-letter prefixes and the commonest names are among the texts."""
+    labels = [
+        compose(family, records.field(f"200  {text}").subfields)
+        for family, text in map(records.heading, sample(size, 100))
+    ]
+    texts = [*"bcdfglmnpr", *map(records.word, range(20, 30)), *labels[:40], *(label[:4] for label in labels[40:80])]
+    paths = {
+        "document": [f"/doc/{key}.html" for key in keys(size, 200)],
+        **{route: [f"/{route}?q={quote(text)}" for text in texts] for route in ("suggest", "search")},
+        "browse": [f"/browse?kind=person&from={quote(text)}" for text in texts],
+        "label": [f"/label/{quote(label)}" for label in labels],
+    }
+    with server(*LDAUTH, "serve", "--data", FOLDER / f"data-{size}", "--port=") as process:
+        return {f"p95 of {name}": milliseconds(process.port, each * 2, 95) for name, each in paths.items()} | {
+            "start": 1000 * process.start
+        }
+
+
+def serving():
+    data, chosen = FOLDER / f"data-{SMALL}", keys(SMALL, 5000)
+    with server(*BASELINE, "empty_route", "") as process:
+        empty = rate(process.port, ["/doc/1.ttl"], FOLDER)
+    queries = [quote(f"SELECT * {{ <{BASE[1]}id/{key}> ?p ?o }}") for key in chosen[:200]]
+    with (
+        Catalog(data) as catalog,
+        server(
+            Path(sys.executable).with_name("oxigraph"),
+            "serve-read-only",
+            "--location",
+            catalog.store_path,
+            "--bind=127.0.0.1:",
+        ) as process,
+    ):
+        theirs = milliseconds(process.port, [f"/query?query={each}" for each in queries], 50)
+    with server(*LDAUTH, "serve", "--data", data, "--port=") as process:
+        for extension in ("ttl", "html"):
+            ours = rate(process.port, [f"/doc/{key}.{extension}" for key in chosen], FOLDER)
+            say(f"{extension} documents a second; an empty route", f"{ours:,.0f}", f"{empty:,.0f}", ours / empty)
+        ours = milliseconds(process.port, [f"/sparql?query={each}" for each in queries], 50)
+        say("median one-record query; Oxigraph's server", f"{ours:.2f} ms", f"{theirs:.2f} ms")
+    small, large = finding(SMALL), finding(LARGE)
+    for name, ours in large.items():
+        say(f"{name} at {LARGE:,}; at {SMALL:,}", f"{ours:.1f} ms", f"{small[name]:.1f} ms", ours / small[name])
+
+
+def linking():
+    books = records.write(FOLDER / f"books-{LARGE}.mrc", (records.book(number, LARGE) for number in range(20_000)))
+    compare(
+        "link 20,000; pymarc reading",
+        cost(*LDAUTH, "link", books, "--data", FOLDER / f"data-{LARGE}"),
+        cost(*BASELINE, "pymarc_read", books),
+    )
+
+
+def abusing():
+    say("mixed load", abuse(FOLDER, FOLDER / f"data-{SMALL}", keys(SMALL, 5000), SMALL))
+
+
+PARTS = {"convert": converting, "load": loading, "serve": serving, "link": linking, "abuse": abusing}
+parser = argparse.ArgumentParser(usage=__doc__)
+parser.add_argument("--small", type=int, default=100_000)
+parser.add_argument("--large", type=int, default=1_000_000)
+parser.add_argument("--folder", type=Path, help="keep the files here, for later runs of single parts")
+parser.add_argument(
+    "parts", nargs="*", default=PARTS, help=f"of {', '.join(PARTS)}; each needs the files of those before it"
+)
+options = parser.parse_args()
+with tempfile.TemporaryDirectory() as scratch:
+    SMALL, LARGE, FOLDER = options.small, options.large, options.folder or Path(scratch)
+    FOLDER.mkdir(exist_ok=True)
+    print("| Work; baseline | ldauth | Baseline | Ratio |\n|---|---|---|---|")
+    for part in options.parts:
+        PARTS[part]()

@@ -1,0 +1,93 @@
+"""Timing processes and requests."""
+
+import http.client
+import re
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager, suppress
+from typing import NamedTuple
+
+import psutil
+
+LDAUTH, BASELINE = [sys.executable, "-m", "ldauth"], [sys.executable, "-m", "benchmarks.baselines"]
+
+
+class Cost(NamedTuple):
+    seconds: float
+    megabytes: int
+
+    def __str__(self):
+        return f"{self.seconds:.1f} s, {self.megabytes:,} MB"
+
+
+def megabytes(process):
+    """Resident, over the process and all below it."""
+    with suppress(psutil.Error):
+        return sum(each.memory_info().rss for each in (process, *process.children(recursive=True))) >> 20
+    return 0
+
+
+def cost(*command, env=None):
+    began, peak = time.perf_counter(), 0
+    with psutil.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, env=env) as process:
+        while True:
+            peak = max(peak, megabytes(process))
+            with suppress(psutil.TimeoutExpired):
+                if process.wait(0.2):
+                    raise SystemExit(f"{command} failed")
+                return Cost(time.perf_counter() - began, peak)
+
+
+def fetch(connection, path, accept="*/*"):
+    connection.request("GET", path, headers={"Accept": accept})
+    response = connection.getresponse()
+    response.read()
+    return response
+
+
+@contextmanager
+def server(*command):
+    """The command's last word is completed with a free port. Gives the process, with `port` and `start` in seconds."""
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    began = time.perf_counter()
+    with psutil.Popen(
+        [*map(str, command[:-1]), f"{command[-1]}{port}"], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+    ) as process:
+        try:
+            while time.perf_counter() < began + 60:
+                with suppress(OSError):
+                    fetch(http.client.HTTPConnection("127.0.0.1", port), "/healthz")
+                    break
+                time.sleep(0.01)
+            process.port, process.start = port, time.perf_counter() - began
+            yield process
+        finally:
+            process.terminate()
+
+
+def milliseconds(port, paths, percentile):
+    connection, times = http.client.HTTPConnection("127.0.0.1", port), []
+    fetch(connection, paths[-1])
+    for path in paths:
+        began = time.perf_counter()
+        if (status := fetch(connection, path).status) >= 400:
+            raise SystemExit(f"{path} answered {status}")
+        times.append(1000 * (time.perf_counter() - began))
+    return sorted(times)[len(times) * percentile // 100]
+
+
+def rate(port, paths, folder):
+    script = folder / "paths.lua"
+    listed = ", ".join(f'"{path}"' for path in paths)
+    script.write_text(
+        f'paths = {{{listed}}}\nrequest = function() return wrk.format("GET", paths[math.random(#paths)]) end\n'
+    )
+    report = subprocess.check_output(
+        ["wrk", "-t1", "-c32", "-d4s", "-s", script, f"http://127.0.0.1:{port}"], text=True
+    )
+    if "Non-2xx" in report:
+        raise SystemExit(report)
+    return float(re.search(r"Requests/sec:\s+(\S+)", report)[1])
