@@ -8,7 +8,9 @@ from ldauth.authority.checkdigits import ark_check, frbnf_check, isni_check
 from ldauth.marc import Field, Record, to_iso2709
 
 SYLLABLES = [
-    start + end for start in "b c d f g l m n p r s t v ch br".split() for end in "a e i o ou é an er in ar".split()
+    start + end
+    for start in ["b", "c", "d", "f", "g", "l", "m", "n", "p", "r", "s", "t", "v", "ch", "br"]
+    for end in ["a", "e", "i", "o", "ou", "é", "an", "er", "in", "ar"]
 ]
 CYRILLIC = str.maketrans("abcdefghilmnoprstuvéBCDFGLMNPRSTV", "абкдефгхилмнопрстувэБКДФГЛМНПРСТВ")
 CONTROL = "$7ba0yba0y$8fre   $9 0 "

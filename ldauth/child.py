@@ -4,6 +4,7 @@ It is a plain subprocess rather than a fork, so it inherits no lock or connectio
 script. It ends when its parent does, however that ends.
 """
 
+import gc
 import os
 import pickle
 import select
@@ -77,6 +78,11 @@ def _message(channel: socket.socket) -> Any:
     return pickle.loads(_receive(channel, int.from_bytes(_receive(channel, 8))))
 
 
+def collect_rarely() -> None:
+    """Batches of records make many objects and no cycles, so the collector's usual pace only costs time."""
+    gc.set_threshold(200_000, 20, 20)
+
+
 def work(descriptor: int) -> None:
     # The kernel sends SIGIO when the parent's end of standard input closes. That stops even code stuck outside Python.
     signal.signal(signal.SIGIO, signal.SIG_DFL if sys.platform == "linux" else lambda *_: os._exit(0))
@@ -84,6 +90,7 @@ def work(descriptor: int) -> None:
     fcntl(0, F_SETFL, os.O_ASYNC)
     if select.select([0], [], [], 0)[0]:
         return
+    collect_rarely()
     channel = socket.socket(fileno=descriptor)
     try:
         while True:

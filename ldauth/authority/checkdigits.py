@@ -3,25 +3,25 @@
 from operator import mul
 
 _ARK_ALPHABET = "0123456789bcdfghjkmnpqrstvwxz"
+_VALUES = bytes.maketrans(b"0123456789", bytes(range(10)))
 _MOD_11 = "0123456789X"
 
 
-def _weighted(digits: str, weights: range) -> int:
-    total: int = sum(map(mul, digits.encode(), weights))
-    return total - ord("0") * sum(weights)
+def _weighted(digits: str, *weights: int) -> int:
+    return sum(map(mul, digits.encode().translate(_VALUES), weights))
 
 
 def ark_check(digits: str) -> str:
     """For `cb` and a BnF number's 8 digits. The letters c and b are worth 11 and 10 at positions 1 and 2."""
-    return _ARK_ALPHABET[(31 + _weighted(digits, range(3, 11))) % 29]
+    return _ARK_ALPHABET[(31 + _weighted(digits, 3, 4, 5, 6, 7, 8, 9, 10)) % 29]
 
 
 def frbnf_check(digits: str) -> str:
-    return _MOD_11[_weighted(digits, range(1, 9)) % 11]
+    return _MOD_11[_weighted(digits, 1, 2, 3, 4, 5, 6, 7, 8) % 11]
 
 
 def ppn_check(digits: str) -> str:
-    return _MOD_11[-_weighted(digits, range(9, 1, -1)) % 11]
+    return _MOD_11[-_weighted(digits, 9, 8, 7, 6, 5, 4, 3, 2) % 11]
 
 
 def isni_check(digits: str) -> str:

@@ -4,6 +4,7 @@ import posixpath
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from urllib.parse import quote
 
 from ldauth.authority.checkdigits import ark_check, frbnf_check, isni_check, ppn_check, ror_check
@@ -121,6 +122,7 @@ def system_called(code: str) -> System | None:
     return _BY_CODE.get(code.strip().lower())
 
 
+@lru_cache(64)  # One record asks about the same few URIs several times.
 def system_of(uri: str) -> System | None:
     """The system that an address belongs to, whether or not its number is sound."""
     match = _ADDRESS.match(uri)

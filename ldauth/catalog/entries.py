@@ -21,14 +21,15 @@ OWN, SAME, FORMER = 0, 1, 2
 BY_HEADING, HELD_ONLY, LABEL_ONLY = "b", "h", "l"
 
 
-class _Compressor(threading.local):
+class _Zstd(threading.local):
     """Setting one up costs more than using it, and it cannot be shared between threads."""
 
     def __init__(self) -> None:
         self.compress = zstandard.ZstdCompressor(level=1).compress
+        self.decompress = zstandard.ZstdDecompressor().decompress
 
 
-_COMPRESSOR = _Compressor()
+_ZSTD = _Zstd()
 _SUCCESSION = (Relation.REPLACED_BY, Relation.REPLACES)
 
 
@@ -80,7 +81,7 @@ def record_digest(marc: str) -> int:
 
 
 def decompress(triples: bytes) -> str:
-    return zstandard.decompress(triples).decode()
+    return _ZSTD.decompress(triples).decode()
 
 
 def unpack_tracings(packed: str) -> list[Tracing]:
@@ -102,7 +103,7 @@ def derive(authority: Authority, triples: str, *, searchable: bool) -> Derived:
         main.label if main else "",
         main.language if main else "",
         folded[0] if main else "",
-        _COMPRESSOR.compress(content),
+        _ZSTD.compress(content),
         content.count(b"\n"),
         crc32(content),
         "\x1e".join([_tracing(authority, link) for link in authority.links if _is_traced(authority, link)]),

@@ -139,6 +139,8 @@ class Resolver:
             candidates += [
                 (each, 8) for each in holders if each.scheme == source.scheme and _agree(each.folded, tracing.folded)
             ]
+        if len(candidates) < 2:
+            return candidates[0][0] if candidates else None
         groups: dict[tuple[bool, int, int, int], list[Holder]] = {}
         for holder, order in candidates:
             groups.setdefault((holder.scheme != source.scheme, order, holder.state, holder.rank), []).append(holder)

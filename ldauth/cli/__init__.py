@@ -5,6 +5,7 @@ import sys
 
 import click
 
+from ldauth.child import collect_rarely
 from ldauth.cli import checking, linking, publishing, serving, upkeep
 from ldauth.cli.common import tell
 from ldauth.errors import LdauthError
@@ -34,6 +35,8 @@ def cli() -> None:
 
 
 def main() -> None:
+    if sys.argv[1:2] != ["serve"]:
+        collect_rarely()
     try:
         sys.exit(cli.main(prog_name="ldauth", standalone_mode=False))
     except click.ClickException as error:

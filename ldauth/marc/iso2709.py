@@ -10,7 +10,8 @@ from ldauth.marc.record import DELIMITER, TERMINATOR, Field, Record
 
 START = re.compile(rb"[0-9 ]{5}[ -~]{5}[2 ]{2}[0-9 ]{5}[ -~]{7}(?:[0-9A-Za-z]{3}[0-9]{9}){1,9000}\x1e")
 _LOOSE_START = re.compile(rb"[ -~]{24}(?:[0-9A-Za-z]{3}[0-9]{9})+\x1e")
-_TAGS, _OFFSETS = re.compile("([0-9A-Za-z]{3}).{9}"), re.compile(".{7}(.....)")
+_ENTRY = re.compile("([0-9A-Za-z]{3})....(.....)")
+_ODD_INDICATORS = re.compile('\x1e(?![ -"$-~]{2}\x1f)[^\x1e\x1f]*+\x1f')
 _PADDING = b"\r\n\x00\x1a\t"
 _WRONG_LENGTHS = ("", "its lengths or directory are wrong, so it was read by its terminators")
 
@@ -74,21 +75,19 @@ def _is_short(record: bytes) -> bool:
 def parse(text: str, warnings: Warnings) -> Record:
     head, *values, end = text.split(TERMINATOR) if TERMINATOR in text else (text, "")
     directory = head[24:]
-    tags, offsets = _TAGS.findall(directory), _OFFSETS.findall(directory)
-    if not tags or len(tags) * 12 != len(directory):
+    entries = _ENTRY.findall(directory)
+    if not entries or len(entries) * 12 != len(directory):
         raise MarcError("its label or directory is ruined or cut off. Export the record again")
+    tags, offsets = map(list, zip(*entries, strict=True))
     if len(values) != len(tags) or end != "\x1d" or offsets != sorted(offsets):
         values = _recover(text[len(head) + 1 :], directory, tags, warnings)
     elif head[:5] != f"{len(text):05}" and head[:5] != f"{len(text.encode(errors='replace')):05}":
         warnings.append(_WRONG_LENGTHS)
     leader = head[:24] if head.isascii() and head.isprintable() else leader_from(head[:24])
     fields = list(map(tuple.__new__, repeat(Field), zip(tags, values, strict=True)))
-    if len(_WITH_INDICATORS.findall(text)) != sum(DELIMITER in value for value in values):
+    if _ODD_INDICATORS.search(text) or len(values) != text.count(TERMINATOR) - 1:
         fields = [_with_indicators(field) for field in fields]
     return Record(leader, fields)
-
-
-_WITH_INDICATORS = re.compile('\x1e[ -"$-~]{2}\x1f')
 
 
 def _with_indicators(field: Field) -> Field:

@@ -5,7 +5,7 @@ import unicodedata
 from html.entities import html5
 
 from ldauth.marc.entries import MarcError
-from ldauth.marc.iso2022 import decode_marc8
+from ldauth.marc.iso2022 import decode_marc8, marc8_sets
 
 _MARKS = {
     "hooka": "\u0309", "grave": "\u0300", "acute": "\u0301", "circ": "\u0302", "tilde": "\u0303", "macr": "\u0304",
@@ -26,23 +26,24 @@ _RUN = re.compile(r"((?:\{(?:" + "|".join(_MARKS) + r")\})*)(?:\{(\w+|U\+\w{4,5}
 
 def expand(text: str) -> str:
     """A mark's mnemonic stands before its letter, as in MARC-8. An unknown name is left as text."""
-    is_marc8 = "{esc}" in text
-
-    def replace(match: re.Match[str]) -> str:
-        marks = "".join(_MARKS[name] for name in re.findall(r"\w+", match[1]))
-        if not (name := match[2]):
-            return match[3] + marks
-        if re.fullmatch("[0-9A-F]{2}", name) and is_marc8:
-            return chr(int(name, 16))
-        if re.fullmatch(r"U\+[0-9A-F]+", name) and int(name[2:], 16) > 31:
-            return chr(int(name[2:], 16)) + marks
-        letter = _LETTERS.get(name) or _MARKS.get(name) or html5.get(f"{name};", f"{{{name}}}")
-        return (f"&#x{ord(letter[0]):X};" if is_marc8 and "\x7f" < letter <= "\xff" else letter) + marks
-
     if "{" not in text:
         return text
-    text = _RUN.sub(replace, text)
+    if "{esc}" not in text:
+        return unicodedata.normalize("NFC", _RUN.sub(_after_letter, text))
+    # Here a mnemonic names a byte, which means something else once an escape has chosen another set.
+    as_bytes = {letter: chr(code | 0x80) for code, letter in marc8_sets()["E"].items()}
+    text = re.sub(r"\{(\w+)\}", lambda match: as_bytes.get(letter := _letter(match[1]), letter), text)
     try:
-        return unicodedata.normalize("NFC", decode_marc8(text) if is_marc8 else text)
+        return unicodedata.normalize("NFC", decode_marc8(text))
     except ValueError as error:
         raise MarcError(f"the text after {{esc}} is not MARC-8: {error}") from None
+
+
+def _letter(name: str) -> str:
+    if re.fullmatch(r"[89A-F][0-9A-F]|U\+[0-9A-F]{4,5}", name):
+        return chr(int(name.removeprefix("U+"), 16))
+    return _LETTERS.get(name) or _MARKS.get(name, html5.get(f"{name};", f"{{{name}}}"))
+
+
+def _after_letter(match: re.Match[str]) -> str:
+    return (_letter(match[2]) if match[2] else match[3]) + "".join(map(_letter, re.findall(r"\w+", match[1])))

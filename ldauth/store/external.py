@@ -1,6 +1,7 @@
 """An external SPARQL 1.1 store, which holds our data in one named graph."""
 
 import http.client
+import json
 import urllib.request
 from base64 import b64encode
 from dataclasses import dataclass, field
@@ -114,9 +115,13 @@ class ExternalStore:
         try:
             if query.gives_graph:
                 return results.graph(parse(self._query(query.plain, _GRAPH), RdfFormat.TURTLE), media_type, most)
-            return results.table(
-                parse_query_results(self._query(query.plain, _TABLE), QueryResultsFormat.JSON), media_type, most
-            )
+            body = self._query(query.plain, _TABLE)
+            if query.form == "ASK" and b"__ASK_RETVAL" in body:  # Virtuoso answers with a table.
+                rows = json.loads(body)["results"]["bindings"]
+                body = json.dumps(
+                    {"head": {}, "boolean": any(row["__ASK_RETVAL"]["value"] == "1" for row in rows)}
+                ).encode()
+            return results.table(parse_query_results(body, QueryResultsFormat.JSON), media_type, most)
         except (SyntaxError, OSError, RuntimeError, ValueError):
             raise QueryError("The external store's answer is broken off or is no query result.", 502) from None
 

@@ -97,7 +97,8 @@ def changes() -> Response:
 @blueprint.get("/changes/<int:number>")
 def changes_page(number: int) -> Response:
     current = catalog()
-    if not 1 <= number <= (last := feed.page_count(current.db)):
+    last = feed.page_count(current.db)
+    if not 1 <= number <= last:
         abort(404, f"The feed's pages are numbered from 1 to {last}.")
     published, activities = feed.page(current.db, number)
     moment = _moment(published)

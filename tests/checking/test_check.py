@@ -53,7 +53,10 @@ CASES = {
         [sound(1, "250 ## $aPêche"), sound(2, "250 ## $apêche.")],
         [sound(1, "250 ## $aPêche"), sound(2, "250 ## $aPéché")],
     ),
-    "variant-is-heading": ([sound(1), sound(2, "450 ## $aTerm 1")], [sound(1), sound(2, "415 ## $aTerm 1")]),
+    "variant-is-heading": (
+        [sound(1), sound(2, "450 ## $aTerm 1")],
+        [sound(1), sound(2, "215 ## $aPlace", "415 ## $aTerm 1")],
+    ),
     "no-target": ([sound(1, up(2))], [sound(1, "750 ## $aOther")]),
     "outside-target": (
         [sound(1, "550 ## $3FRBNF138761797$aA")],

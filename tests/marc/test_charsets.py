@@ -64,9 +64,8 @@ def test_text_encoded_twice_is_warned_of():
     ],
 )
 def test_the_tables_agree_with_independent_decoders(code, command, name, high):
-    letters = [
-        byte for byte, letter in UNIMARC_SETS[code].items() if code != "05" or (letter.isalpha() and byte > 0x40)
-    ]
+    # yaz lacks the archaic Greek letters.
+    letters = [byte for byte, letter in UNIMARC_SETS[code].items() if code != "05" or "Α" <= letter <= "ω"]
     ending = b"a " if high else b""
     theirs = subprocess.check_output(
         [tool(command, "yaz"), "-f", name, "-t", "utf-8"],
