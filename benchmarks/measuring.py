@@ -1,6 +1,7 @@
 """Timing processes and requests."""
 
 import http.client
+import os
 import re
 import socket
 import subprocess
@@ -16,10 +17,11 @@ LDAUTH, BASELINE = [sys.executable, "-m", "ldauth"], [sys.executable, "-m", "ben
 
 class Cost(NamedTuple):
     seconds: float
+    processor: float
     megabytes: int
 
     def __str__(self):
-        return f"{self.seconds:.1f} s, {self.megabytes:,} MB"
+        return f"{self.seconds:.1f} s ({self.processor:.0f} s of CPU), {self.megabytes:,} MB"
 
 
 def megabytes(process):
@@ -30,14 +32,14 @@ def megabytes(process):
 
 
 def cost(*command, env=None):
-    began, peak = time.perf_counter(), 0
+    began, used, peak = time.perf_counter(), sum(os.times()[2:4]), 0
     with psutil.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, env=env) as process:
         while True:
             peak = max(peak, megabytes(process))
             with suppress(psutil.TimeoutExpired):
                 if process.wait(0.2):
                     raise SystemExit(f"{command} failed")
-                return Cost(time.perf_counter() - began, peak)
+                return Cost(time.perf_counter() - began, sum(os.times()[2:4]) - used, peak)
 
 
 def fetch(connection, path, accept="*/*"):

@@ -9,14 +9,16 @@ from ldauth.authority import Kind, fold
 from ldauth.authority.identifiers import SYSTEMS, canonical, outside_uri
 from ldauth.authority.practice import number_uri
 from ldauth.authority.text import clean, squeeze
+from ldauth.catalog.connection import listed
 from ldauth.catalog.entries import NUMBER
 from ldauth.catalog.forms import UNSPACED, exact_key, name_key, spaced
 from ldauth.catalog.reader import Catalog, Held
 from ldauth.catalog.schema import LIVE, SHIFT
 
 # Only so many forms are ranked, which keeps the commonest name as quick in a large file as in a small one.
-MOST = 10_000
+MOST = 6000
 _LONGEST, _MOST_WORDS, _SHORTEST_PREFIX = 500, 40, 3
+_NEAR_FORMS = 200
 _ALPHABETS = (string.ascii_lowercase, "абвгдежзиклмнопрстуфхцчшщъыьэюяіє", "αβγδεζηθικλμνξοπρστυφχψω",
               "ابتثجحخدذرزسشصضطظعغفقكلمنهوي", "אבגדהוזחטיךכלםמןנסעףפץצקרשת")  # fmt: skip
 _FILTER = "(:kind = '' OR kind = :kind) AND (:scheme IS NULL OR scheme = :scheme)"
@@ -90,12 +92,13 @@ def _by_name(db: sqlite3.Connection, text: str, kind: str, scheme: str | None, m
     values |= {f"part{number}": part for number, part in enumerate(within)}
     parts = "".join(f" AND instr(' ' || form.words, :part{number})" for number in range(len(within)))
     starting = f"SELECT id FROM form WHERE exact > :exact AND exact < :exact || char(1114111) AND {_STARTS} AND {_FILTER} LIMIT :most"
+    values["starting"] = listed(ids := [row[0] for row in db.execute(starting, values)])
     sources = [
         f"SELECT id FROM form WHERE exact = :exact AND {_FILTER} LIMIT {MOST}",
         f"SELECT id FROM form WHERE name IN (:name, :undated) AND {_FILTER} LIMIT :most",
-        starting,
+        "SELECT value AS id FROM json_each(:starting)",
     ]
-    if db.execute(f"SELECT count(*) FROM ({starting})", values).fetchone()[0] < most:
+    if len(ids) < most:
         sources.append(
             "SELECT form.id FROM form_words CROSS JOIN form ON form.id = form_words.rowid"
             f" WHERE form_words MATCH :match AND {_FILTER}{parts} LIMIT :most"
@@ -132,7 +135,7 @@ def near(catalog: Catalog, text: str, kind: str = "", scheme: str | None = None,
     def forms(match: str) -> list[tuple[int, str, str, str, str, str]]:
         return db.execute(
             f"SELECT form.id >> {SHIFT}, label, kind, scheme, form.words, name FROM form_words"
-            f" CROSS JOIN form ON form.id = form_words.rowid WHERE form_words MATCH :match AND {_FILTER} LIMIT 200",
+            f" CROSS JOIN form ON form.id = form_words.rowid WHERE form_words MATCH :match AND {_FILTER} LIMIT {_NEAR_FORMS}",
             {**values, "match": match},
         ).fetchall()
 
@@ -145,11 +148,12 @@ def near(catalog: Catalog, text: str, kind: str = "", scheme: str | None = None,
         if not db.execute("SELECT 1 FROM form_words WHERE form_words MATCH ?", (f'"{term}"',)).fetchone()
     ]
     known = [f'"{term}"' for term in terms if term not in unknown]
-    found = (
-        forms(" AND ".join(known + [any_of(_slips(term)) for term in unknown]))
-        if 0 < len(unknown) <= (3 if thorough else 1)
-        else []
-    )
+    found = []
+    if 0 < len(unknown) <= (3 if thorough else 1):
+        # Trying every slip is slow, so it is left for when the other words do not narrow the field.
+        found = forms(" ".join(known)) if known else []
+        if not known or len(found) == _NEAR_FORMS:
+            found = forms(" AND ".join(known + [any_of(_slips(term)) for term in unknown]))
     if thorough and not found and len(terms) > 1:  # The slip made another word, or joined or split two.
         for left_out in unknown[:1] or terms[:6]:
             if rest := [term for term in known if term != f'"{left_out}"']:

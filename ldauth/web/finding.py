@@ -63,12 +63,13 @@ def search_view() -> Response:
         kind=kind,
         scheme=scheme,
         total=len(hits),
-        is_capped=len(hits) > search.MOST // 2,
+        is_capped=len(hits) > search.MOST * 0.9,
         results=[(held, matched, gloss(held)) for held, matched in (results or near)[:100]],
         kinds=Counter(hit.kind for hit in every if scheme in (None, hit.scheme)).most_common(),
         schemes=Counter(hit.scheme for hit in every if kind in ("", hit.kind)).most_common()
         if len(catalog().policies) > 1
         else [],
+        last=min(len(hits), search.MOST),
         offset=offset,
         limit=max(1, min(limit, 100)),
     )

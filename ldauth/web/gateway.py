@@ -19,7 +19,7 @@ from ldauth.settings import Settings
 from ldauth.store.pool import QUEUE_PER_WORKER
 
 _BODY_SECONDS = 20
-_IS_CHEAP = re.compile(r"/(?:id/|doc/.*\.(?:ttl|nt)$|healthz$)")
+_IS_CHEAP = re.compile(r"/(?:id/|doc/|healthz$)")
 
 Answer = tuple[int, list[tuple[str, str]], bytes, Iterator[bytes] | None, Iterable[bytes]]
 
