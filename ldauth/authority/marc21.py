@@ -11,8 +11,7 @@ from ldauth.authority.model import Authority, Heading, Kind, Link, Note, NoteKin
 from ldauth.authority.practice import add_identifier, add_pages
 from ldauth.authority.relations import Relation
 from ldauth.authority.text import clean, label_and_sort, squeeze
-from ldauth.authority.unimarc_facts import READERS as UNIMARC_FACTS
-from ldauth.authority.unimarc_facts import centre, degrees
+from ldauth.authority.unimarc_facts import centre, degrees, read_areas, read_languages
 from ldauth.marc import Field, Record
 
 _DELETED = "dsxo"  # Deleted, split, replaced, obsolete.
@@ -182,7 +181,7 @@ def _read_gender(authority: Authority, field: Field) -> None:
 
 
 def _read_area(authority: Authority, field: Field) -> None:
-    UNIMARC_FACTS["160"](authority.entity, field)
+    read_areas(authority.entity, field)
     codes = (
         re.fullmatch("(?:X[A-Z]-)?([A-Z]{2})(?:-.*)?", value.strip()) for value in field.all("c")
     )  # GND adds a continent.
@@ -207,6 +206,6 @@ _READERS: dict[str, Callable[[Authority, Field], None]] = {
     "046": _read_dates,
     "370": _read_places,
     "375": _read_gender,
-    "377": lambda authority, field: UNIMARC_FACTS["101"](authority.entity, field),
+    "377": lambda authority, field: read_languages(authority.entity, field),
     "856": add_pages,
 }

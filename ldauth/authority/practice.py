@@ -99,6 +99,8 @@ class Origin:
         ]
         sources = [system.code for system in systems if system in (_BNF, _IDREF)]
         sources += [system.code for uri in authority.known_as if (system := system_of(uri))]
+        if "idref" in (link_source, *sources) and (ppn := _IDREF.uri(number)) and ppn not in authority.known_as:
+            authority.known_as.append(ppn)  # An IdRef export may lack its 003.
         is_agencys = bool(own) or any(number in uri for uri in authority.known_as if len(number) >= 8)
         is_copy = not is_agencys and bool(authority.known_as or authority.same_records)
         return cls([link_source, *sources] if link_source else sources, is_copy, number.isdigit() and not is_agencys)

@@ -37,7 +37,7 @@ def _bare(value: str) -> str:
     return clean(value if value.isalpha() else mark_non_sorting(value)).strip(",;:() ")
 
 
-def _languages(entity: Entity, field: Field) -> None:
+def read_languages(entity: Entity, field: Field) -> None:
     entity.languages += [
         code for value in field.all("a") if len(code := value.strip().lower()) == 3 and language_tag(code)
     ]
@@ -96,7 +96,7 @@ def _coordinates(entity: Entity, field: Field) -> None:
         entity.coordinates = entity.coordinates or centre(*(degrees(field.first(code)) for code in codes))
 
 
-def _areas(entity: Entity, field: Field) -> None:
+def read_areas(entity: Entity, field: Field) -> None:
     codes = [value.strip().rstrip("-").lower() for value in field.all("a")]
     entity.areas += [code for code in codes if re.fullmatch("[a-z][a-z-]{0,6}", code)]
 
@@ -119,13 +119,13 @@ def _event(entity: Entity, field: Field) -> None:
 
 
 READERS: dict[str, Callable[[Entity, Field], None]] = {
-    "101": _languages,
+    "101": read_languages,
     "102": _countries,
     "103": _french_dates,
     "104": _main_dates,
     "120": _gender,
     "123": _coordinates,
-    "160": _areas,
+    "160": read_areas,
     "301": _birthplace,
     "640": _event,
 }

@@ -40,7 +40,8 @@ def stored_triples(db: sqlite3.Connection, block: Block) -> list[tuple[bytes, st
             "SELECT x'', line || char(10) FROM shared WHERE id BETWEEN ? AND ?", _ids(block, _LINES)
         ).fetchall()
     return db.execute(
-        "SELECT document.triples, coalesce(linked.triples, '') FROM document LEFT JOIN linked USING (id) WHERE id BETWEEN ? AND ?",
+        "SELECT document.triples, coalesce(linked.triples, '') FROM document LEFT JOIN linked USING (id)"
+        " WHERE id BETWEEN ? AND ?",
         _ids(block, _RECORDS),
     ).fetchall()
 

@@ -48,7 +48,8 @@ def lines(
     """From a filing key and a line's id onwards, or the lines before that."""
     bound, order = ("<", "DESC") if backwards else (">=", "ASC")
     rows = catalog.db.execute(
-        f"SELECT form.id, sort, form.label, form.language, rank = 2, {HELD} FROM form CROSS JOIN record ON record.id = form.id >> {SHIFT}"
+        f"SELECT form.id, sort, form.label, form.language, rank = 2, {HELD} FROM form CROSS JOIN record"
+        f" ON record.id = form.id >> {SHIFT}"
         f" WHERE form.kind = ?1 AND rank < 3 AND (sort, form.id) {bound} (?2, ?3) AND (?4 IS NULL OR form.scheme = ?4)"
         f" ORDER BY sort {order}, form.id {order} LIMIT ?5",
         (kind, *start, scheme, count),
@@ -79,7 +80,8 @@ def narrower(catalog: Catalog, record: int, count: int, offset: int = 0) -> list
 def tops(catalog: Catalog, scheme: str | None, count: int, offset: int = 0) -> list[Held]:
     """The concepts that have narrower ones and no broader one."""
     rows = catalog.db.execute(
-        f"SELECT {HELD} FROM top CROSS JOIN record USING (id) WHERE ?1 IS NULL OR top.scheme = ?1 ORDER BY top.folded LIMIT ?2 OFFSET ?3",
+        f"SELECT {HELD} FROM top CROSS JOIN record USING (id) WHERE ?1 IS NULL OR top.scheme = ?1"
+        " ORDER BY top.folded LIMIT ?2 OFFSET ?3",
         (scheme, count, offset),
     )
     return list(map(Held._make, rows))
@@ -101,7 +103,8 @@ def identifiers_under(catalog: Catalog, prefix: str, most: int = -1) -> Iterator
     """Each URI that begins so, with the scheme and number of a live record that has it."""
     return catalog.db.execute(
         f"SELECT token, scheme, number FROM alias CROSS JOIN record ON record.id = alias.id >> {SHIFT}"
-        f" WHERE token > ?1 AND token < ?1 || char(1114111) AND rank != {FORMER} AND state = {LIVE} ORDER BY token LIMIT ?2",
+        f" WHERE token > ?1 AND token < ?1 || char(1114111) AND rank != {FORMER} AND state = {LIVE}"
+        " ORDER BY token LIMIT ?2",
         (prefix, most),
     )
 

@@ -20,6 +20,10 @@ def listed(values: Iterable[object]) -> str:
     return json.dumps(list(values), ensure_ascii=False)
 
 
+def read_meta(db: sqlite3.Connection) -> dict[str, str]:
+    return dict(db.execute("SELECT name, value FROM meta"))
+
+
 def exists(folder: Path) -> bool:
     return (folder / FILE_NAME).is_file()
 
@@ -62,7 +66,8 @@ def _open(path: Path, mode: str) -> sqlite3.Connection:
 @contextmanager
 def connect(folder: Path, *, write: bool = False) -> Iterator[sqlite3.Connection]:
     """A connection in autocommit mode. Hold the writer's lock before asking to write."""
-    # The last to close a catalog deletes its lock files, unless it is a reader. A server with no right to write needs them.
+    # The last to close a catalog deletes its lock files, unless it is a reader.
+    # A server with no right to write needs them.
     with closing(open_database(folder)) as reader:
         if not write:
             yield reader

@@ -136,12 +136,14 @@ class Intake:
     def absent(self) -> tuple[int, int]:
         """How many of the scheme's live records the input did not name, and how many it had."""
         self._db.execute(
-            f"CREATE TEMP TABLE absent AS SELECT id FROM record WHERE scheme = ? AND state = {LIVE} AND id <= ? AND id NOT IN (SELECT id FROM seen)",
+            f"CREATE TEMP TABLE absent AS SELECT id FROM record WHERE scheme = ? AND state = {LIVE} AND id <= ?"
+            " AND id NOT IN (SELECT id FROM seen)",
             (self._scheme, self._last_old),
         )
         self._db.execute("CREATE INDEX temp.absent_id ON absent (id)")
         named = self._db.execute(
-            f"SELECT count(*) FROM seen CROSS JOIN record USING (id) LEFT JOIN before USING (id) WHERE coalesce(before.state, record.state) = {LIVE}"
+            "SELECT count(*) FROM seen CROSS JOIN record USING (id) LEFT JOIN before USING (id)"
+            f" WHERE coalesce(before.state, record.state) = {LIVE}"
         ).fetchone()[0]
         absent = self._changes.count("absent")
         return absent, absent + named

@@ -17,7 +17,8 @@ class Form(NamedTuple):
 def forms_named(catalog: Catalog, label: str, kind: Kind) -> list[Form]:
     """The forms that are this label, then some that are the same name with other qualifiers or in another order."""
     rows = catalog.db.execute(
-        f"SELECT rank, form.label, {HELD} FROM form CROSS JOIN record ON record.id = form.id >> {SHIFT} WHERE form.id IN ("
+        f"SELECT rank, form.label, {HELD} FROM form CROSS JOIN record ON record.id = form.id >> {SHIFT}"
+        " WHERE form.id IN ("
         " SELECT id FROM (SELECT id FROM form WHERE exact = ? LIMIT 100)"
         " UNION ALL SELECT id FROM (SELECT id FROM form WHERE name = ? LIMIT 20)) ORDER BY rank",
         (exact_key(fold(label)) or None, name_key(label, kind) or None),

@@ -1,5 +1,6 @@
 """Reading the catalog: records by key, and what is published about them."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -8,8 +9,8 @@ from typing import NamedTuple, Self
 
 from ldauth.authority import Authority, Connection, Policy, publishable
 from ldauth.authority.reading import read_with_last_live
-from ldauth.catalog import blocks, neighbours, schema
-from ldauth.catalog.connection import listed, open_database
+from ldauth.catalog import neighbours, schema
+from ldauth.catalog.connection import listed, open_database, read_meta
 from ldauth.catalog.entries import decompress
 from ldauth.catalog.policies import stored_policies
 from ldauth.errors import LdauthError
@@ -75,7 +76,7 @@ class Catalog:
     def _refresh(self) -> None:
         version = self.db.execute("PRAGMA data_version").fetchone()[0]
         if version != self._version:
-            self._meta = dict(self.db.execute("SELECT name, value FROM meta"))
+            self._meta = read_meta(self.db)
             self._policies = stored_policies(self.db)
             self._version = version
 
@@ -114,6 +115,11 @@ class Catalog:
         """How many records there are of each scheme, kind and state."""
         return self.db.execute("SELECT scheme, kind, state, records FROM tally ORDER BY 1, 2, 3").fetchall()
 
+    def by_kind(self, scheme: str | None = None) -> Counter[str]:
+        """The live records of one scheme, or of all."""
+        query = f"SELECT kind, sum(records) FROM tally WHERE state = {schema.LIVE} AND (?1 IS NULL OR scheme = ?1) GROUP BY 1"
+        return Counter(dict(self.db.execute(query, (scheme,))))
+
     def counts(self) -> dict[str, int]:
         by_state = dict(self.db.execute("SELECT state, sum(records) FROM tally GROUP BY 1"))
         states = {"records": schema.LIVE, "deprecated": schema.DEPRECATED, "withdrawn": schema.WITHDRAWN}
@@ -148,7 +154,8 @@ class Catalog:
     def holders(self, token: str) -> list[tuple[Held, int]]:
         """The records known by a canonical URI, or by `NUMBER` and a 001 in any scheme, each with its alias's rank."""
         rows = self.db.execute(
-            f"SELECT rank, {HELD} FROM alias CROSS JOIN record ON record.id = alias.id >> {schema.SHIFT} WHERE token = ? ORDER BY rank",
+            f"SELECT rank, {HELD} FROM alias CROSS JOIN record ON record.id = alias.id >> {schema.SHIFT}"
+            " WHERE token = ? ORDER BY rank",
             (token,),
         )
         return [(Held._make(row[1:]), row[0]) for row in rows]
@@ -165,10 +172,6 @@ class Catalog:
     def scheme_triples(self, name: str) -> str | None:
         row = self.db.execute("SELECT triples FROM scheme WHERE name = ?", (name,)).fetchone()
         return row[0] if row else None
-
-    def triples(self) -> Iterator[bytes]:
-        """All that is published, as pieces of N-Triples."""
-        return (piece.encode() for piece in blocks.triples(self.db) if piece)
 
     def public_record(self, held: Held) -> Record:
         (marc,) = self.db.execute("SELECT marc FROM source WHERE id = ?", (held.id,)).fetchone()

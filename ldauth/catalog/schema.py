@@ -36,7 +36,9 @@ CREATE TABLE earlier (id INTEGER PRIMARY KEY, record INTEGER NOT NULL, replaced 
 CREATE INDEX earlier_record ON earlier (record);
 -- A former number keeps redirecting even after the record stops naming it.
 CREATE TABLE redirect (key TEXT PRIMARY KEY, record INTEGER NOT NULL) WITHOUT ROWID;
-CREATE TABLE stamp (id INTEGER PRIMARY KEY, state INTEGER NOT NULL, fingerprint INTEGER NOT NULL, changed INTEGER NOT NULL);
+CREATE TABLE stamp (
+    id INTEGER PRIMARY KEY, state INTEGER NOT NULL, fingerprint INTEGER NOT NULL, changed INTEGER NOT NULL
+);
 -- An activity is about a record, or else about a scheme.
 CREATE TABLE activity (id INTEGER PRIMARY KEY, type TEXT NOT NULL, record INTEGER, scheme TEXT);
 CREATE TABLE page (id INTEGER PRIMARY KEY, first INTEGER NOT NULL, last INTEGER NOT NULL, published INTEGER NOT NULL);
@@ -52,14 +54,17 @@ DERIVED = {
     "document": "TABLE document (id INTEGER PRIMARY KEY, triples BLOB NOT NULL)",
     "tracing": "TABLE tracing (id INTEGER PRIMARY KEY, fingerprint INTEGER NOT NULL, packed TEXT NOT NULL)",
     "linked": "TABLE linked (id INTEGER PRIMARY KEY, triples TEXT NOT NULL, shared TEXT NOT NULL)",
-    "shared": "TABLE shared (id INTEGER PRIMARY KEY, digest INTEGER NOT NULL UNIQUE, uses INTEGER NOT NULL, line TEXT NOT NULL)",
+    "shared": "TABLE shared (id INTEGER PRIMARY KEY, digest INTEGER NOT NULL UNIQUE, uses INTEGER NOT NULL,"
+    " line TEXT NOT NULL)",
     "alias": "TABLE alias (id INTEGER PRIMARY KEY, token TEXT NOT NULL, rank INTEGER NOT NULL)",
     "want": "TABLE want (id INTEGER PRIMARY KEY, token TEXT NOT NULL)",
-    "edge": "TABLE edge (id INTEGER PRIMARY KEY, position INTEGER NOT NULL, target INTEGER NOT NULL, relation TEXT NOT NULL)",
+    "edge": "TABLE edge (id INTEGER PRIMARY KEY, position INTEGER NOT NULL, target INTEGER NOT NULL,"
+    " relation TEXT NOT NULL)",
     "top": "TABLE top (id INTEGER PRIMARY KEY, scheme TEXT NOT NULL, folded TEXT NOT NULL)",
     "tally": "TABLE tally (scheme TEXT, kind TEXT, state INTEGER, records INTEGER, PRIMARY KEY (scheme, kind, state))",
     "form": "TABLE form (id INTEGER PRIMARY KEY, rank INTEGER NOT NULL, label TEXT NOT NULL, language TEXT NOT NULL,"
-    " exact TEXT NOT NULL, sort TEXT NOT NULL, name TEXT NOT NULL, words TEXT NOT NULL, kind TEXT NOT NULL, scheme TEXT NOT NULL)",
+    " exact TEXT NOT NULL, sort TEXT NOT NULL, name TEXT NOT NULL, words TEXT NOT NULL, kind TEXT NOT NULL,"
+    " scheme TEXT NOT NULL)",
     "form_words": "VIRTUAL TABLE form_words USING fts5 (words, content='', detail=none, columnsize=0, tokenize=ascii)",
 }
 # Made after a first load's rows, which is several times faster than keeping them up to date.

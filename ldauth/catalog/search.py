@@ -26,7 +26,8 @@ _STARTS = "words >= :words AND words < :words || char(1114111)"
 # Lower is better: the whole form, its words in any order, its start, its words; each time a heading before a variant.
 _SCORE = f"""
     4 * CASE WHEN exact = :exact THEN 0 WHEN name IN (:name, :undated) OR sort = :folded THEN 1
-             WHEN instr(words || ' ', :words || ' ') = 1 THEN 2 WHEN instr(' ' || words || ' ', ' ' || :words || ' ') THEN 3
+             WHEN instr(words || ' ', :words || ' ') = 1 THEN 2
+             WHEN instr(' ' || words || ' ', ' ' || :words || ' ') THEN 3
              WHEN {_STARTS} THEN 4 ELSE 5 END + 2 * (rank > 1) + (label != :text)
 """
 
@@ -104,7 +105,8 @@ def _by_name(db: sqlite3.Connection, text: str, kind: str, scheme: str | None, m
             f" WHERE form_words MATCH :match AND {_FILTER}{parts} LIMIT :most"
         )
     rows = db.execute(
-        f"SELECT id >> {SHIFT}, label, kind, scheme, min(({_SCORE}) * 4096 + min(length(label), 4095)) AS score FROM form"
+        f"SELECT id >> {SHIFT}, label, kind, scheme, min(({_SCORE}) * 4096 + min(length(label), 4095)) AS score"
+        " FROM form"
         f" WHERE id IN ({' UNION ALL '.join(f'SELECT id FROM ({source})' for source in sources)})"
         " GROUP BY 1 ORDER BY score, sort, 1",
         values,
@@ -135,7 +137,8 @@ def near(catalog: Catalog, text: str, kind: str = "", scheme: str | None = None,
     def forms(match: str) -> list[tuple[int, str, str, str, str, str]]:
         return db.execute(
             f"SELECT form.id >> {SHIFT}, label, kind, scheme, form.words, name FROM form_words"
-            f" CROSS JOIN form ON form.id = form_words.rowid WHERE form_words MATCH :match AND {_FILTER} LIMIT {_NEAR_FORMS}",
+            " CROSS JOIN form ON form.id = form_words.rowid WHERE form_words MATCH :match"
+            f" AND {_FILTER} LIMIT {_NEAR_FORMS}",
             {**values, "match": match},
         ).fetchall()
 

@@ -66,7 +66,8 @@ def _remove(changes: Changes, record: int) -> tuple[set[tuple[str, int]], str]:
             (record,),
         )
         db.execute(
-            "UPDATE tally SET records = records - 1 WHERE (scheme, kind, state) = (SELECT scheme, kind, state FROM record WHERE id = ?)",
+            "UPDATE tally SET records = records - 1 WHERE (scheme, kind, state) = (SELECT scheme, kind, state"
+            " FROM record WHERE id = ?)",
             (record,),
         )
     db.execute(f"DELETE FROM form WHERE {own}", (record,))

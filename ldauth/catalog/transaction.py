@@ -7,7 +7,7 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 from ldauth.catalog import schema
-from ldauth.catalog.connection import FILE_NAME, connect, exists
+from ldauth.catalog.connection import FILE_NAME, connect, exists, read_meta
 
 _CACHE_KB = 48_000
 
@@ -38,7 +38,7 @@ def scratch(path: Path) -> Iterator[sqlite3.Connection]:
 class Transaction:
     def __init__(self, db: sqlite3.Connection, folder: Path, *, is_first: bool) -> None:
         self.db, self.is_first, self._folder = db, is_first, folder
-        self.meta: dict[str, str] = dict(db.execute("SELECT name, value FROM meta"))
+        self.meta: dict[str, str] = read_meta(db)
 
     def commit(self) -> None:
         self.db.executemany("INSERT OR REPLACE INTO meta VALUES (?, ?)", self.meta.items())

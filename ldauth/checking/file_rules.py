@@ -19,8 +19,10 @@ def findings(db: sqlite3.Connection) -> Iterator[Finding]:
     yield from _hierarchy(db)
     prefix = SYSTEMS["isni"].prefix
     for token, key, first in db.execute(
-        f"SELECT * FROM (SELECT token, key, first_value(key) OVER (PARTITION BY token, scheme ORDER BY record.id) AS first"
-        f" FROM alias JOIN record ON record.id = alias.id >> {SHIFT} WHERE token > ?1 AND token < ?1 || 'Z' AND state = {LIVE})"
+        "SELECT * FROM (SELECT token, key, first_value(key) OVER (PARTITION BY token, scheme"
+        " ORDER BY record.id) AS first"
+        f" FROM alias JOIN record ON record.id = alias.id >> {SHIFT} WHERE token > ?1 AND token < ?1 || 'Z'"
+        f" AND state = {LIVE})"
         " WHERE key != first",
         (prefix,),
     ):
@@ -36,7 +38,8 @@ def _headings(db: sqlite3.Connection) -> Iterator[Finding]:
             SELECT id FROM form WHERE exact = mine.exact AND rank = 0 AND kind = mine.kind AND scheme = mine.scheme
             AND id >> {SHIFT} != mine.id >> {SHIFT} AND (mine.rank = 2 OR id < mine.id) LIMIT 3
         )
-        CROSS JOIN record AS own ON own.id = mine.id >> {SHIFT} CROSS JOIN record AS other ON other.id = theirs.id >> {SHIFT}
+        CROSS JOIN record AS own ON own.id = mine.id >> {SHIFT}
+        CROSS JOIN record AS other ON other.id = theirs.id >> {SHIFT}
         WHERE mine.rank IN (0, 2) AND own.role = 'concept' AND other.role = 'concept' GROUP BY mine.id
         """
     )
@@ -110,7 +113,8 @@ def _hierarchy(db: sqlite3.Connection) -> Iterator[Finding]:
                 "hierarchy-cycle", key(record), "5--", f"Its broader term, record {key(through)}, leads back to it."
             )
     pairs = db.execute(
-        f"SELECT DISTINCT min(id >> {SHIFT}, target), max(id >> {SHIFT}, target) FROM edge WHERE relation NOT IN ({_NOT_ASSOCIATIVE})"
+        f"SELECT DISTINCT min(id >> {SHIFT}, target), max(id >> {SHIFT}, target) FROM edge"
+        f" WHERE relation NOT IN ({_NOT_ASSOCIATIVE})"
     )
     for first, second in pairs:
         for lower, upper in ((first, second), (second, first)):

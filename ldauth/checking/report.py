@@ -78,10 +78,16 @@ class Report(Account):
 
     def elements(self) -> list[dict[str, Any]]:
         return [
-            {"element": name, "level": level, "field": field, "present": self._present[name], "applicable": self._applicable[name],
-             "share": round(self._present[name] / self._applicable[name], 4) if self._applicable[name] else None}
+            {
+                "element": name,
+                "level": level,
+                "field": field,
+                "present": self._present[name],
+                "applicable": self._applicable[name],
+                "share": round(self._present[name] / self._applicable[name], 4) if self._applicable[name] else None,
+            }
             for name, level, field, _ in ELEMENTS
-        ]  # fmt: skip
+        ]
 
     def as_json(self) -> Iterator[str]:
         yield json.dumps(

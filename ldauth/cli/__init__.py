@@ -1,6 +1,7 @@
 """The `ldauth` command. Each command imports what it needs when it runs, so that all of them start quickly."""
 
 import os
+import sqlite3
 import sys
 
 import click
@@ -45,6 +46,8 @@ def main() -> None:
         tell(["Interrupted."])
     except LdauthError as error:
         tell([str(error)])
+    except sqlite3.DatabaseError as error:
+        tell([f"The catalog cannot be read: {error}. Run `ldauth rebuild`, or restore a backup."])
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except OSError as error:

@@ -56,7 +56,8 @@ def serve(
         if _is_local(base.hostname or "") and not _is_local(settings.host):
             common.tell([
                 f"Warning: {settings.host} may be public, but every URI begins with {status['base_uri']}, which only "
-                "this machine can follow. Run `ldauth rebuild --base-uri` with the public address before others link to them."
+                "this machine can follow. Run `ldauth rebuild --base-uri` with the public address before others"
+                " link to them."
             ])  # fmt: skip
         home = address + base.path[1:]
         greeting = f"Serving {status['records']:,} records. Press Ctrl+C to stop.\n  Home    {home}\n"

@@ -32,7 +32,8 @@ def status(data: str | None, as_json: bool) -> None:
         schemes = ", ".join(f"{name or 'default'} ({records:,})" for name, records in found["schemes"].items())
         click.echo(
             f"Base URI     {found['base_uri']}\n"
-            f"Records      {found['records']:,} live, {found['deprecated']:,} deprecated, {found['withdrawn']:,} withdrawn\n"
+            f"Records      {found['records']:,} live, {found['deprecated']:,} deprecated,"
+            f" {found['withdrawn']:,} withdrawn\n"
             f"Triples      {found['triples']:,}\n"
             f"Schemes      {schemes}\n"
             f"Last change  {found['loaded_at']}\n"

@@ -16,7 +16,8 @@ _UNIMARC = {
     "609": ("50", "subject"), "616": ("16", "subject"), "716": ("16", "contributor"),
     "690": ("00", "subject"), "691": ("10", "subject"), "692": ("20", "subject"),
     "790": ("00", "contributor"), "791": ("10", "contributor"), "792": ("20", "contributor"),
-    **{f"7{agent}{level}": (f"{agent}0", "creator" if level < 2 else "contributor") for agent in range(3) for level in range(4)},
+    **{f"7{agent}{level}": (f"{agent}0", "creator") for agent in "012" for level in "01"},
+    **{f"7{agent}{level}": (f"{agent}0", "contributor") for agent in "012" for level in "23"},
 }  # fmt: skip
 _MARC21 = {
     **dict.fromkeys(("100", "110", "111"), "creator"),

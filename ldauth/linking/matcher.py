@@ -149,7 +149,7 @@ class Matcher:
         return Match(SUGGESTED, "close", found) if found else Match(UNMATCHED)
 
     def distinct(self, records: Iterable[Held]) -> tuple[Held, ...]:
-        """One record for each entity. Records that share an identifier are the same, and the agency's own stands for them."""
+        """Records that share an identifier are one entity, and the agency's own record stands for them."""
         unique = list(dict.fromkeys(records))[: _MOST_CANDIDATES * 4]
         if len(unique) < 2:
             return tuple(unique)

@@ -114,7 +114,8 @@ class Decoding:
         others = [code for code in sets if code not in ("", "01", "50")]
         if others and others[0] not in UNIMARC_SETS:
             raise MarcError(
-                f"field 100 declares character set {others[0]}, which is not supported. Export as UTF-8, or give --encoding"
+                f"field 100 declares character set {others[0]}, which is not supported. Export as UTF-8,"
+                " or give --encoding"
             )
         return "iso5426" if others == ["03"] else "declared" if others else ""
 

@@ -32,7 +32,7 @@ def too_long(limit: int) -> Chunk:
 
 
 def split_before(pieces: Iterable[bytes], start: re.Pattern[bytes], limit: int) -> Iterator[bytes | None]:
-    """The text before the first match, then the text from each match to the next. None stands for one over the limit."""
+    """The text before the first match, then from each match to the next. None stands for one over the limit."""
     buffer, resume, skipping = b"", 0, False
     for piece in pieces:
         buffer += piece

@@ -44,7 +44,8 @@ _YAZ = Dialect(
 _NOTATION = Dialect(
     ".txt",
     re.compile(
-        rf"(?P<label>{_LABEL}) *$|[ \t]*(?P<tag>LDR|LBL|LAB|LEADER|(?:Record )?[Ll]abel:?|00[0-9](?=\s)|[0-9]{{3}}(?=[\s0-9#_|\\]{{0,6}}[$‡ǂ]|\s+[0-9#_|]{{2}}\s))[ \t]?(?P<data>.*)"
+        rf"(?P<label>{_LABEL}) *$|[ \t]*(?P<tag>LDR|LBL|LAB|LEADER|(?:Record )?[Ll]abel:?|00[0-9](?=\s)"
+        r"|[0-9]{3}(?=[\s0-9#_|\\]{0,6}[$‡ǂ]|\s+[0-9#_|]{2}\s))[ \t]?(?P<data>.*)"
     ),
     re.compile("[$‡ǂ]([0-9A-Za-z])"),
     "#",

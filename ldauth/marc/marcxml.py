@@ -147,7 +147,7 @@ def to_marcxml(record: Record, *, standalone: bool = False) -> str:
         f"  <leader>{_escape(record.leader)}</leader>",
     ]
     for tag, data in record.fields:
-        if data[2:3] != DELIMITER:
+        if data[2:3] != DELIMITER and (tag < "010" or len(data) != 2):  # A data field may have no subfields.
             lines.append(f'  <controlfield tag="{tag}">{_escape(data)}</controlfield>')
             continue
         is_plain = "&" not in data and "<" not in data and ">" not in data and "\r" not in data

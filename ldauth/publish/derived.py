@@ -9,6 +9,7 @@ from pathlib import Path
 from ldauth.catalog import blocks
 from ldauth.catalog.changes import Changes
 from ldauth.catalog.policies import stored_policies
+from ldauth.errors import LdauthError
 from ldauth.publish.dumps import DumpWriter, Piece, make_pieces
 from ldauth.publish.progress import Progress
 from ldauth.publish.workers import Workers
@@ -51,7 +52,12 @@ class BulkStore:
 
 def change_store(changes: Changes, previous: Path, generation: Path) -> None:
     building.checkpoint(previous, generation)
-    building.change(generation, changes.delta(added=False), changes.delta(added=True))
+    try:
+        building.change(generation, changes.delta(added=False), changes.delta(added=True))
+    except RuntimeError as error:
+        raise LdauthError(
+            f"{previous}: the store is damaged ({error}). Run `ldauth rebuild`, then try again."
+        ) from error
 
 
 def write_blocks(

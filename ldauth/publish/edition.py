@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 
 from ldauth.catalog import connect, exists, schema, tables, writer_lock
-from ldauth.catalog.connection import open_database
+from ldauth.catalog.connection import open_database, read_meta
 from ldauth.catalog.entries import digest
 from ldauth.catalog.policies import policy_of, stored_policies
 from ldauth.catalog.transaction import Transaction, flush_folder, scrub, transaction
@@ -169,7 +169,7 @@ def _tidy(settings: Settings) -> list[str]:
         meta = {}
         if exists(settings.data):
             with connect(settings.data) as db:
-                meta = dict(db.execute("SELECT name, value FROM meta"))
+                meta = read_meta(db)
         _sweep(settings, meta)
         if meta.get("unscrubbed") and not scrub(settings.data):
             return ["A long read keeps erased text in the catalog's log. The next `ldauth load` removes it."]

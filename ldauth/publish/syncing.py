@@ -1,6 +1,5 @@
 """Keeping an external store equal to the catalog. Every step can be repeated, so an interrupted run is resumed."""
 
-import sqlite3
 import time
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
@@ -9,6 +8,7 @@ from itertools import groupby, islice
 from pyoxigraph import Literal, RdfFormat, parse
 
 from ldauth.catalog import blocks, connect
+from ldauth.catalog.connection import read_meta
 from ldauth.errors import LdauthError
 from ldauth.publish.progress import Progress
 from ldauth.settings import Settings
@@ -37,14 +37,10 @@ def _batches(pieces: Iterable[str], size: int) -> Iterator[str]:
         yield "\n".join(batch) + "\n"
 
 
-def _meta(db: sqlite3.Connection) -> dict[str, str]:
-    return dict(db.execute("SELECT name, value FROM meta"))
-
-
 def push(settings: Settings, progress: Progress) -> None:
     """Send what the store lacks. Hold the writer's lock."""
     with connect(settings.data, write=True) as db:
-        meta = _meta(db)
+        meta = read_meta(db)
         store = ExternalStore.of(settings, meta["base_uri"])
         if meta.get("store_reload"):
             progress.stage("Filling the external store", int(meta["triples"]))
@@ -71,7 +67,7 @@ def _comparable(subject: object, predicate: object, value: object) -> tuple[obje
 def _agrees(settings: Settings, progress: Progress) -> bool:
     """The store has as many triples as the catalog, and has each of them."""
     with connect(settings.data) as db:
-        meta = _meta(db)
+        meta = read_meta(db)
         store = ExternalStore.of(settings, meta["base_uri"])
         if store.select("SELECT (COUNT(*) AS ?n) WHERE { ?s ?p ?o }")[0]["n"].value != meta["triples"]:
             return False

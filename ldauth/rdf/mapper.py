@@ -26,7 +26,13 @@ _SPAN = ("schema:startDate", "schema:endDate", "schema:location", "schema:locati
 _WORK = ("schema:CreativeWork", "schema:dateCreated", "schema:endDate", "schema:locationCreated", "schema:location")
 _ENTITIES = {
     Kind.PERSON: ("schema:Person", "schema:birthDate", "schema:deathDate", "schema:birthPlace", "schema:deathPlace"),
-    Kind.BODY: ("schema:Organization", "schema:foundingDate", "schema:dissolutionDate", "schema:foundingLocation", "schema:location"),
+    Kind.BODY: (
+        "schema:Organization",
+        "schema:foundingDate",
+        "schema:dissolutionDate",
+        "schema:foundingLocation",
+        "schema:location",
+    ),
     Kind.FAMILY: ("foaf:Group", *_SPAN),
     Kind.MEETING: ("schema:Event", *_SPAN),
     Kind.PLACE: ("schema:Place", *_SPAN),
@@ -34,7 +40,7 @@ _ENTITIES = {
     Kind.TRADEMARK: ("schema:Brand", *_SPAN),
     Kind.TITLE: _WORK,
     Kind.NAME_TITLE: _WORK,
-}  # fmt: skip
+}
 _NOTES = {
     NoteKind.GENERAL: ("skos:note",),
     NoteKind.SCOPE: ("skos:scopeNote",),

@@ -26,7 +26,7 @@ class Busy(QueryError):
 
 
 def _prepare(megabytes: int) -> None:
-    """The limit is a backstop for memory that grows faster than it is watched. Threads reserve much that they never touch."""
+    """The limit is a backstop for memory that grows faster than it is watched. Threads reserve more than they use."""
     import ldauth.store.embedded  # noqa: F401 - so that no query's time goes on starting up
 
     os.nice(5)  # URIs come first.

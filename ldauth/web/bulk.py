@@ -192,6 +192,7 @@ def opensearch() -> Response:
         f'{_XML}<OpenSearchDescription xmlns="http://a9.com/-/spec/opensearch/1.1/">\n'
         f"<ShortName>{escape(title[:16])}</ShortName>\n<Description>{escape(title)}</Description>\n<InputEncoding>UTF-8</InputEncoding>\n"
         f'<Url type="text/html" template="{site}search?q={{searchTerms}}"/>\n'
-        f'<Url type="application/x-suggestions+json" template="{site}suggest?q={{searchTerms}}"/>\n</OpenSearchDescription>\n',
+        f'<Url type="application/x-suggestions+json" template="{site}suggest?q={{searchTerms}}"/>\n'
+        "</OpenSearchDescription>\n",
         "application/opensearchdescription+xml",
     )

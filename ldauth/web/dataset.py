@@ -1,11 +1,9 @@
 """The home page, and what describes the service as a whole: VoID and DCAT, the schemes, our terms."""
 
-from collections import Counter
-
 from flask import Blueprint, Response, abort, send_file
 
 from ldauth.authority import fold
-from ldauth.catalog import LIVE, browse
+from ldauth.catalog import browse
 from ldauth.rdf import vocabulary
 from ldauth.rdf.dataset import dataset_triples
 from ldauth.rdf.terms import Terms, by_subject, literal, parse_literal
@@ -30,20 +28,12 @@ def _dataset() -> str:
     )
 
 
-def _by_kind(scheme: str | None = None) -> list[tuple[str, int]]:
-    counts: Counter[str] = Counter()
-    for name, kind, state, records in catalog().tally():
-        if state == LIVE and scheme in (None, name):
-            counts[kind] += records
-    return counts.most_common()
-
-
 def _home_page() -> Response:
     current = catalog()
     return page(
         "home.html",
         counts=current.counts(),
-        kinds=_by_kind(),
+        kinds=current.by_kind().most_common(),
         scheme=None,
         schemes=list(current.policies),
         recent=browse.recent(current, 8),
@@ -74,7 +64,13 @@ def scheme(name: str = "") -> Response:
     empty = f"<{uri}> {terms['rdf:type']} {terms['skos:ConceptScheme']} .\n"
     return described(
         lambda: triples or empty,
-        lambda: page("scheme.html", scheme=name, uri=uri, own=settings().of_scheme(name), kinds=_by_kind(name)),
+        lambda: page(
+            "scheme.html",
+            scheme=name,
+            uri=uri,
+            own=settings().of_scheme(name),
+            kinds=current.by_kind(name).most_common(),
+        ),
     )
 
 

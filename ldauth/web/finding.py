@@ -119,9 +119,7 @@ def resolve() -> Response:
 @blueprint.get("/browse")
 def browse_view() -> Response:
     current, scheme = catalog(), scheme_argument()
-    counts: Counter[str] = Counter()
-    for name, kind, state, records in current.tally():
-        counts[kind] += records if state == LIVE and scheme in (None, name) else 0
+    counts = current.by_kind(scheme)
     common: dict[str, Any] = {
         "kinds": [(kind, counts[kind]) for kind in wording.KINDS if counts[kind]],
         "scheme": scheme,

@@ -11,7 +11,8 @@ def examples(catalog: Catalog) -> list[tuple[str, str]]:
     found = [
         (
             _("Some records"),
-            "SELECT ?record ?number ?label WHERE {\n  ?record dct:identifier ?number .\n  OPTIONAL { ?record skos:prefLabel ?label }\n} LIMIT 20",
+            "SELECT ?record ?number ?label WHERE"
+            " {\n  ?record dct:identifier ?number .\n  OPTIONAL { ?record skos:prefLabel ?label }\n} LIMIT 20",
         )
     ]
     if held := catalog.example():
@@ -24,7 +25,8 @@ def examples(catalog: Catalog) -> list[tuple[str, str]]:
             (_("All about one record"), f"DESCRIBE <{uri}> <{uri}#entity>"),
             (
                 _("Count records by class"),
-                "SELECT ?class (COUNT(*) AS ?records) WHERE {\n  ?record a ?class .\n} GROUP BY ?class ORDER BY DESC(?records)",
+                "SELECT ?class (COUNT(*) AS ?records) WHERE {\n  ?record a ?class .\n} GROUP BY ?class"
+                " ORDER BY DESC(?records)",
             ),
         ]
     for top in browse.tops(catalog, None, 1):
@@ -32,7 +34,8 @@ def examples(catalog: Catalog) -> list[tuple[str, str]]:
         found.append(
             (
                 _("Everything under a subject"),
-                f"SELECT ?term ?label WHERE {{\n  <{uri}> skos:narrower+ ?term .\n  ?term skos:prefLabel ?label .\n}} LIMIT 100",
+                "SELECT ?term ?label WHERE"
+                f" {{\n  <{uri}> skos:narrower+ ?term .\n  ?term skos:prefLabel ?label .\n}} LIMIT 100",
             )
         )
     if any(browse.identifiers_under(catalog, "http://isni.org/", 1)):

@@ -79,7 +79,7 @@ def _manifest() -> Json:
         "documentation": f"{site}api",
         "identifierSpace": f"{catalog().base}id/",
         "schemaSpace": f"{PREFIXES['skos']}Concept",
-        "defaultTypes": [_type(kind) for kind in wording.KINDS if any(row[1] == kind for row in catalog().tally())],
+        "defaultTypes": [_type(kind) for kind, _ in catalog().by_kind().most_common()],
         "batchSize": min(50, settings().reconcile_max_queries),
         "view": {"url": f"{service}/view/{{{{id}}}}"},
         "preview": {"url": f"{service}/preview/{{{{id}}}}", "width": 400, "height": 140},

@@ -51,9 +51,17 @@ def test_non_sorting_words_stay_in_the_label_and_leave_the_sort_key(text):
 
 @pytest.mark.parametrize(
     ("control", "text", "tag"),
-    [("", "Tolstoï", "fr"), ("$8freger", "Tolstoi", "de"), ("$8fre|||", "Толстой", "und-Cyrl"), ("$8frerus", "Толстой", "ru"),
-     ("$8fregre", "Platon", "el-Latn"), ("$7ba0yba0y", "鲁迅", "und-Hani"), ("$8frejpn", "漱石", "ja"), ("", "α-Amylase", "fr")],
-)  # fmt: skip
+    [
+        ("", "Tolstoï", "fr"),
+        ("$8freger", "Tolstoi", "de"),
+        ("$8fre|||", "Толстой", "und-Cyrl"),
+        ("$8frerus", "Толстой", "ru"),
+        ("$8fregre", "Platon", "el-Latn"),
+        ("$7ba0yba0y", "鲁迅", "und-Hani"),
+        ("$8frejpn", "漱石", "ja"),
+        ("", "α-Amylase", "fr"),
+    ],
+)
 def test_language_tags_follow_the_real_script(control, text, tag):
     assert authority("200 #1 $aName", f"400 #1 {control}$a{text}").variants[0].language == tag
 

@@ -28,8 +28,14 @@ def test_nginx_in_front_of_two_replicas(tmp_path):
     options = {"env": {"LDAUTH_TRUST_FORWARDED": "true"}}
     with serving(data, "--workers", "1", **options) as first, serving(data, "--workers", "1", **options) as second:
         site = (DEPLOY / "nginx.conf").read_text()
-        for old, new in {":8000;": f":{first.port};", ":8001;": f":{second.port};", "listen 80;": f"listen 127.0.0.1:{free_port()};",
-                         "listen 443": f"listen 127.0.0.1:{port}", "/etc/ssl/ldauth": tmp_path, "/var/cache/nginx": tmp_path}.items():  # fmt: skip
+        for old, new in {
+            ":8000;": f":{first.port};",
+            ":8001;": f":{second.port};",
+            "listen 80;": f"listen 127.0.0.1:{free_port()};",
+            "listen 443": f"listen 127.0.0.1:{port}",
+            "/etc/ssl/ldauth": tmp_path,
+            "/var/cache/nginx": tmp_path,
+        }.items():
             site = site.replace(old, str(new))
         folders = "".join(
             f"{name}_temp_path {tmp_path}/{name};" for name in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")

@@ -1,3 +1,4 @@
+import itertools
 import json
 import random
 
@@ -19,9 +20,17 @@ def answer(web, **query):
 
 @pytest.mark.parametrize(
     ("text", "key", "is_match"),
-    [("Gustave Flaubert", "flaubert", True), ("Bronte, Emily.", "emily-bronte", True), ("Bible: Genesis", "genesis", True), ("cats", "cats", True),
-     ("0000 0001 2281 0491", "doyle", True), ("Gustave Flaubret", "flaubert", False), ("Alexandre Dumas", "dumas-pere", False), ("Hugo, Victor, 1950-", "hugo", False)],
-)  # fmt: skip
+    [
+        ("Gustave Flaubert", "flaubert", True),
+        ("Bronte, Emily.", "emily-bronte", True),
+        ("Bible: Genesis", "genesis", True),
+        ("cats", "cats", True),
+        ("0000 0001 2281 0491", "doyle", True),
+        ("Gustave Flaubret", "flaubert", False),
+        ("Alexandre Dumas", "dumas-pere", False),
+        ("Hugo, Victor, 1950-", "hugo", False),
+    ],
+)
 def test_names(demo, text, key, is_match):
     first = answer(demo, query=text)[0]
     assert (first["id"], first["match"]) == (key, is_match)
@@ -118,9 +127,7 @@ def test_corpus_names_are_found_and_strangers_are_not_matched(corpus_data):
                         for each in reconcile(catalog, text, [], {})[:1]
                     )
                 )
-        strangers = [
-            f"{first.given_name} {second.family_name}" for first, second in zip(people, people[1:], strict=False)
-        ]
+        strangers = [f"{first.given_name} {second.family_name}" for first, second in itertools.pairwise(people)]
         matched = [
             any(each.is_match for each in reconcile(catalog, name, [], {}))
             for name in strangers

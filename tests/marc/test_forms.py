@@ -39,16 +39,21 @@ XML = (
 PREFIXED = XML.replace("<", "<m:").replace("<m:/", "</m:")
 TEXTS = {
     "bare record": XML,
-    "collection": f'<?xml version="1.0"?>\n<collection xmlns="http://www.loc.gov/MARC21/slim"><!-- <record> -->{XML}</collection>',
-    "sru": f'<s:searchRetrieveResponse xmlns:s="urn:s" xmlns:m="info:lc/xmlns/marcxchange-v2"><s:record><s:recordData>{PREFIXED}'
+    "collection": f'<?xml version="1.0"?>\n<collection xmlns="http://www.loc.gov/MARC21/slim">'
+    f"<!-- <record> -->{XML}</collection>",
+    "sru": f'<s:searchRetrieveResponse xmlns:s="urn:s" xmlns:m="info:lc/xmlns/marcxchange-v2">'
+    f"<s:record><s:recordData>{PREFIXED}"
     "</s:recordData></s:record></s:searchRetrieveResponse>",
-    "sru as string": f"<searchRetrieveResponse><record><recordData>{XML.replace('<', '&lt;')}</recordData></record></searchRetrieveResponse>",
-    "oai-pmh": f"<OAI-PMH><record><header><identifier>oai:x:A1</identifier></header><metadata>{XML}</metadata></record></OAI-PMH>",
+    "sru as string": f"<searchRetrieveResponse><record><recordData>{XML.replace('<', '&lt;')}"
+    "</recordData></record></searchRetrieveResponse>",
+    "oai-pmh": f"<OAI-PMH><record><header><identifier>oai:x:A1</identifier></header>"
+    f"<metadata>{XML}</metadata></record></OAI-PMH>",
     "json object": json.dumps(JSON, indent=2),
     "json array": json.dumps([JSON], ensure_ascii=False),
     "mrk": f"=LDR  {LEADER}\n=001  A1\n=200  \\1$aBront{{uml}}e,$bEmily\n",
     "yaz": f"{LEADER}\n001 A1\n200  1 $a Brontë, $b Emily\n",
-    "aleph": f"000000007 LDR   L {LEADER.replace(' ', '^')}\n000000007 FMT   L AU\n000000007 001   L A1\n000000007 200 1 L $$aBrontë,$$bEmily\n",
+    "aleph": f"000000007 LDR   L {LEADER.replace(' ', '^')}\n000000007 FMT   L AU\n000000007 001   L A1\n000000007"
+    " 200 1 L $$aBrontë,$$bEmily\n",
     "manual": "001 A1\n200 #1$aBrontë,$bEmily\n",
 }
 SAVED = {
@@ -98,7 +103,7 @@ def test_folders_and_archives_pass_over_what_is_not_marc(tmp_path):
         (b"", "empty"),
         (b"name,date\nFlaubert,1821\n", "no MARC records"),
         (b"<collection/>", "no records"),
-        (gzip.compress(b"x" * 999)[:-9], "cut off"),
+        (gzip.compress(XML.encode(), mtime=0)[:-9], "cut off"),
     ],
 )
 def test_a_useless_file_says_why(content, cause):

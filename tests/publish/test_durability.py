@@ -93,7 +93,8 @@ def test_a_full_disk_leaves_the_old_state_or_the_new(states, tmp_path, free_kb):
 
 def test_a_backup_is_served_from_a_read_only_folder(tmp_path):
     load(data := tmp_path / "data", *version(1))
-    assert run("backup", copy := tmp_path / "copy", "--data", data).returncode == 0
+    copy = tmp_path / "copy"
+    assert run("backup", copy, "--data", data).returncode == 0
     assert assert_agreement(copy) == assert_agreement(data)
     for lock_file in copy.glob("catalog.sqlite-*"):
         lock_file.unlink()

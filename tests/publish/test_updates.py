@@ -121,9 +121,14 @@ def random_record(chance, day):
             number, *chance.sample([f"835 ## $bTerm {other()}", f"250 ## $aTerm {number}"], chance.randrange(3))
         )
     fields = [
-        f"550 ## $5{chance.choice('ghza')}$3{other()}$aTerm", f"550 ## $aTerm {other()}", f"750 ## $3{other()}$aTerm {other()}",
-        f"035 ## $z{other()}", f"836 ## $bTerm {other()}", f"822 12 $aShared$uhttp://x.org/{other() % 2}", f"033 ## $ahttp://x.org/{other()}",
-    ]  # fmt: skip
+        f"550 ## $5{chance.choice('ghza')}$3{other()}$aTerm",
+        f"550 ## $aTerm {other()}",
+        f"750 ## $3{other()}$aTerm {other()}",
+        f"035 ## $z{other()}",
+        f"836 ## $bTerm {other()}",
+        f"822 12 $aShared$uhttp://x.org/{other() % 2}",
+        f"033 ## $ahttp://x.org/{other()}",
+    ]
     return record(
         number,
         f"005 2024{day // 28 + 1:02}{day % 28 + 1:02}",

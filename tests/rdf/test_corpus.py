@@ -74,7 +74,8 @@ def test_no_heading_or_tracing_loses_its_text(corpus_data, graph):
     [("ttl", "turtle", "turtle"), ("rdf", "xml", "rdfxml"), ("nt", "nt", "ntriples"), ("jsonld", "json-ld", "")],
 )
 def test_independent_parsers_read_each_syntax_alike(corpus_data, graph, tmp_path, to, name, rapper):
-    assert run("export", "--data", corpus_data, "-o", path := tmp_path / f"all.{to}").returncode == 0
+    path = tmp_path / f"all.{to}"
+    assert run("export", "--data", corpus_data, "-o", path).returncode == 0
     assert set(Graph().parse(data=path.read_bytes(), format=name)) == set(graph)
     if rapper:
         triples = subprocess.check_output([tool("rapper", "raptor2-utils"), "-q", "-i", rapper, path])

@@ -33,12 +33,14 @@ def test_a_person_with_a_parallel_heading():
     assert unhashed(found) == set(turtle(SCHEME + """
         <id/A100> a skos:Concept, mads:PersonalName ; skos:inScheme <scheme> ; dct:identifier "A100" ;
             dct:created "1975-01-03"^^xsd:date ; dct:modified "2024-01-31T10:15:00"^^xsd:dateTime ;
-            skos:prefLabel "Flaubert, Gustave (1821-1880)"@fr ; skos:altLabel "Flaubert, G."@fr ; skos:hiddenLabel "Flobert"@fr ;
+            skos:prefLabel "Flaubert, Gustave (1821-1880)"@fr ; skos:altLabel "Flaubert, G."@fr ;
+            skos:hiddenLabel "Flobert"@fr ;
             skos:note "Romancier"@fr ; ld:biographicalNote "Romancier"@fr ; dct:source "Larousse" ;
             mads:classification "843"^^dct:DDC ; skos:exactMatch <id/A100#link> ; foaf:focus <id/A100#entity> .
         <id/A100#link> rdfs:label "Флобер, Гюстав"@ru .
         <id/A100#entity> a schema:Person ; schema:name "Gustave Flaubert" ; schema:familyName "Flaubert" ;
-            schema:givenName "Gustave" ; schema:birthDate "1821-12-12"^^xsd:date ; schema:deathDate "1880-05-08"^^xsd:date ;
+            schema:givenName "Gustave" ; schema:birthDate "1821-12-12"^^xsd:date ;
+            schema:deathDate "1880-05-08"^^xsd:date ;
             owl:sameAs <http://isni.org/isni/0000000122762442> ."""))  # fmt: skip
 
 
@@ -54,7 +56,8 @@ def test_an_embedded_name_title_with_stored_punctuation_and_backslashes():
     work, topic = "id/IT%5CICCU%5CSBLV%5C218266", "id/XY%5CA%5C01%5C2"
     assert set(found) == set(turtle(SCHEME + rf"""
         <{work}> a skos:Concept, mads:NameTitle ; skos:inScheme <scheme> ; dct:identifier "IT\\ICCU\\SBLV\\218266" ;
-            skos:prefLabel "Bohier, Nicolas (1469-1539). Consilia"@fr ; skos:related <{topic}> ; foaf:focus <{work}#entity> .
+            skos:prefLabel "Bohier, Nicolas (1469-1539). Consilia"@fr ; skos:related <{topic}> ;
+            foaf:focus <{work}#entity> .
         <{work}#entity> a schema:CreativeWork ; schema:name "Bohier, Nicolas (1469-1539). Consilia" .
         <{topic}> a skos:Concept, mads:Topic ; skos:inScheme <scheme> ; dct:identifier "XY\\A\\01\\2" ;
             skos:prefLabel "Law -- Italy"@it ; skos:related <{work}> ."""))  # fmt: skip
@@ -72,18 +75,21 @@ def test_a_reference_record_is_no_concept():
 def test_a_marc_21_record():
     found = graph_of(
         "LDR 00000nz##a2200000n##4500\n001 n  1\n008 801014n|#azannaabn##########|b#aaa######\n040 ## $beng\n"
-        "010 ## $an  78095332\n046 ## $f1564-04$g1616-04-23\n100 1# $6880-01$aShakespeare, William,$d1564-1616\n375 ## $amale\n"
+        "010 ## $an  78095332\n046 ## $f1564-04$g1616-04-23\n100 1# $6880-01$aShakespeare,"
+        " William,$d1564-1616\n375 ## $amale\n"
         "400 1# $wnnna$aShakspere\n550 ## $wg$aPoets$vBiography$0(DE-588)4053309-8\n667 ## $aInternal\n"
         "880 1# $6100-01$aШекспир\n880 ## $6667-00$aСлужебное\n"
     )
     assert set(found) == set(turtle(SCHEME + """
         <id/n1> a skos:Concept, mads:PersonalName ; skos:inScheme <scheme> ; dct:identifier "n 1" ;
-            dct:created "1980-10-14"^^xsd:date ; skos:prefLabel "Shakespeare, William, 1564-1616"@en, "Шекспир"@und-Cyrl ;
+            dct:created "1980-10-14"^^xsd:date ;
+            skos:prefLabel "Shakespeare, William, 1564-1616"@en, "Шекспир"@und-Cyrl ;
             skos:hiddenLabel "Shakspere"@en ; skos:broader <https://d-nb.info/gnd/4053309-8> ;
             skos:exactMatch <http://id.loc.gov/authorities/names/n78095332> ; foaf:focus <id/n1#entity> .
         <https://d-nb.info/gnd/4053309-8> rdfs:label "Poets--Biography"@en .
         <id/n1#entity> a schema:Person ; schema:name "William Shakespeare" ; schema:familyName "Shakespeare" ;
-            schema:givenName "William" ; schema:birthDate "1564-04"^^xsd:gYearMonth ; schema:deathDate "1616-04-23"^^xsd:date .
+            schema:givenName "William" ; schema:birthDate "1564-04"^^xsd:gYearMonth ;
+            schema:deathDate "1616-04-23"^^xsd:date .
         """))  # fmt: skip
 
 
@@ -99,7 +105,8 @@ def test_in_a_koha_copy_a_bnf_number_is_not_a_local_one():
         "550 ## $9777$aC",
     )
     assert links(copy, record("13876179", "250 ## $aOther"), record("777", "250 ## $aRenamed")) == set(turtle(
-        f"<id/1> skos:exactMatch <{ARK}11862410t> ; skos:related <{ARK}13876179d>, <id/777> . <id/777> skos:related <id/1> ."
+        f"<id/1> skos:exactMatch <{ARK}11862410t> ; skos:related <{ARK}13876179d>, <id/777> ."
+        " <id/777> skos:related <id/1> ."
     ))  # fmt: skip
 
 
@@ -148,7 +155,8 @@ def test_skos_integrity_holds_in_any_order():
     ]
     for order in itertools.permutations(records):
         assert about(graph_of(*order), *LINKS, SKOS.prefLabel, SKOS.altLabel) == set(turtle("""
-            <id/A> skos:prefLabel "A"@fr ; skos:altLabel "A2"@fr ; skos:broader <id/B> ; skos:exactMatch <http://x.org/1> .
+            <id/A> skos:prefLabel "A"@fr ; skos:altLabel "A2"@fr ; skos:broader <id/B> ;
+            skos:exactMatch <http://x.org/1> .
             <id/B> skos:prefLabel "B"@fr ; skos:narrower <id/A> ."""))  # fmt: skip
 
 
@@ -176,3 +184,11 @@ def test_a_pymarc_record_becomes_a_graph():
     theirs = pymarc.Record(leader="00000nx   2200000   450 ")
     theirs.add_field(pymarc.Field("001", data="1"), pymarc.Field("250", subfields=[pymarc.Subfield("a", "Cats")]))
     assert (URIRef(f"{BASE}id/1"), RDF.type, SKOS.Concept) in ldauth.to_graph(theirs, BASE)
+
+
+def test_idref_records_with_no_003_still_find_each_other():
+    bnf, abes = "035 ## $aFRBNF138761797", "801 #3 $bAbes"
+    found = links(
+        record("026362163", bnf, abes, "250 ## $aA", "550 ## $302787916X$aB"), record("02787916X", "250 ## $aB")
+    )
+    assert set(turtle("<id/026362163> skos:related <id/02787916X> .")) <= found

@@ -66,21 +66,34 @@ def test_every_form_and_format(endpoint):
 
 
 def test_dangerous_words_are_harmless_as_text(endpoint):
-    query = 'PREFIX service: <urn:graph:> SELECT ?from { BIND("SERVICE <x> # \\u00e9" AS ?from) FILTER(service:a != ?from) } # INSERT'
+    query = (
+        'PREFIX service: <urn:graph:> SELECT ?from { BIND("SERVICE <x> # \\u00e9" AS ?from)'
+        " FILTER(service:a != ?from) } # INSERT"
+    )
     assert ask(endpoint, query, "text/csv").text == "from\r\nSERVICE <x> # é\r\n"
 
 
 @pytest.mark.parametrize(
     "query",
     [
-        "INSERT DATA { <a:a> <a:a> <a:a> }", "load <MOCK>", "SELECT * { SERVICE <MOCK> { ?s ?p ?o } }", "SELECT*{sErViCeSILENT<MOCK>{}}",
-        "SELECT * { \\u0053ERVICE <MOCK> {} }", "PREFIX : <MOCK> SELECT * { SERVICE:x {} }", "SELECT * { ?s ?p 1SERVICE<MOCK>{} }",
-        "SELECT * { FILTER(1<'>\"') SERVICE <MOCK> {} } #\"", "SELECT * FROM <urn:other> { ?s ?p ?o }", "SELECT * { GRAPH ?g { ?s ?p ?o } }",
-        "PREFIX : <urn:> SELECT * { GRAPH:other { ?s ?p ?o } }", 'DEFINE get:soft "soft" ASK {}', "SELECT (<bif:http_get>('MOCK') AS ?x) {}",
-        "SELECT * { ?s <bif:contains> 'x' }", "ASK " + "{" * 5000 + "}" * 5000,
+        "INSERT DATA { <a:a> <a:a> <a:a> }",
+        "load <MOCK>",
+        "SELECT * { SERVICE <MOCK> { ?s ?p ?o } }",
+        "SELECT*{sErViCeSILENT<MOCK>{}}",
+        "SELECT * { \\u0053ERVICE <MOCK> {} }",
+        "PREFIX : <MOCK> SELECT * { SERVICE:x {} }",
+        "SELECT * { ?s ?p 1SERVICE<MOCK>{} }",
+        "SELECT * { FILTER(1<'>\"') SERVICE <MOCK> {} } #\"",
+        "SELECT * FROM <urn:other> { ?s ?p ?o }",
+        "SELECT * { GRAPH ?g { ?s ?p ?o } }",
+        "PREFIX : <urn:> SELECT * { GRAPH:other { ?s ?p ?o } }",
+        'DEFINE get:soft "soft" ASK {}',
+        "SELECT (<bif:http_get>('MOCK') AS ?x) {}",
+        "SELECT * { ?s <bif:contains> 'x' }",
+        "ASK " + "{" * 5000 + "}" * 5000,
     ],
     ids=lambda query: query[:40],
-)  # fmt: skip
+)
 def test_the_guard_refuses_and_nothing_is_contacted(endpoint, query):
     with socket.create_server(("127.0.0.1", 0)) as mock:
         mock.setblocking(False)

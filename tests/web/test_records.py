@@ -11,12 +11,22 @@ RDF_XML, HTML, XHTML = "application/rdf+xml", "text/html", "application/xhtml+xm
 @pytest.mark.parametrize(
     ("accept", "expected"),
     [
-        (None, "text/turtle"), ("*/*", "text/turtle"), (RDF_XML, RDF_XML), (f"{XHTML},{HTML}", XHTML),
-        (f"{RDF_XML};q=0.5,{HTML};q=.3", RDF_XML), (f"{RDF_XML};q=0.3,{HTML};q=.5", HTML), (f"{HTML};q=.5,{RDF_XML};q=0.5", RDF_XML),
-        (f"{HTML},{RDF_XML}", HTML), (f"{RDF_XML},{HTML}", RDF_XML), (f"{XHTML};q=0.5", XHTML), (f"{HTML};q=0.5", HTML),
-        ("text/turtle;q=0,*/*", RDF_XML), ("application/json", "application/ld+json"), ("application/marc", "application/marc"),
+        (None, "text/turtle"),
+        ("*/*", "text/turtle"),
+        (RDF_XML, RDF_XML),
+        (f"{XHTML},{HTML}", XHTML),
+        (f"{RDF_XML};q=0.5,{HTML};q=.3", RDF_XML),
+        (f"{RDF_XML};q=0.3,{HTML};q=.5", HTML),
+        (f"{HTML};q=.5,{RDF_XML};q=0.5", RDF_XML),
+        (f"{HTML},{RDF_XML}", HTML),
+        (f"{RDF_XML},{HTML}", RDF_XML),
+        (f"{XHTML};q=0.5", XHTML),
+        (f"{HTML};q=0.5", HTML),
+        ("text/turtle;q=0,*/*", RDF_XML),
+        ("application/json", "application/ld+json"),
+        ("application/marc", "application/marc"),
     ],
-)  # fmt: skip
+)
 def test_the_accept_cases_of_vapour(site, accept, expected):
     response = get(f"{site}id/flaubert", accept)
     assert [(each.status_code, each.headers["Vary"]) for each in response.history] == [(303, "Accept")]

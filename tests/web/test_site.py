@@ -26,9 +26,20 @@ def found(web, text, **more):
 
 @pytest.mark.parametrize(
     ("text", "first"),
-    [("maria sklodowska", "marie-curie"), ("FLAUB", "flaubert"), ("flaubert g", "flaubert"), ("漱石", "soseki"), ("树人", "luxun"), ("гюго", "hugo"),
-     ("0000 0001 2276 2442", "flaubert"), ("Q90", "paris"), ("france", "france"), ("bronte emily", "emily-bronte"), ("alices adventures", "alice-french")],
-)  # fmt: skip
+    [
+        ("maria sklodowska", "marie-curie"),
+        ("FLAUB", "flaubert"),
+        ("flaubert g", "flaubert"),
+        ("漱石", "soseki"),
+        ("树人", "luxun"),
+        ("гюго", "hugo"),
+        ("0000 0001 2276 2442", "flaubert"),
+        ("Q90", "paris"),
+        ("france", "france"),
+        ("bronte emily", "emily-bronte"),
+        ("alices adventures", "alice-french"),
+    ],
+)
 def test_search(demo, text, first):
     assert found(demo, text)[0] == first
 

@@ -1,0 +1,44 @@
+import os
+import pty
+import subprocess
+import sys
+from contextlib import suppress
+
+import pytest
+
+from tests.support import DEMO, record, run
+
+
+def test_a_terminal_gets_progress_bars(tmp_path):
+    ours, theirs = pty.openpty()
+    command, shown = [sys.executable, "-m", "ldauth", "load", DEMO, "--data", tmp_path], b""
+    with subprocess.Popen(command, stderr=theirs, stdout=subprocess.DEVNULL, env=os.environ | {"TERM": "xterm"}):
+        os.close(theirs)
+        with suppress(OSError):
+            while piece := os.read(ours, 65536):
+                shown += piece
+    os.close(ours)
+    assert ("Reading" in shown.decode(), "━" in shown.decode()) == (True, True)
+
+
+@pytest.mark.parametrize("command", ["load", "convert", "check"])
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [("", "empty"), ("Dear reader", "no MARC records"), (record(1, "200 1# $aA book", label="na"), "bibliographic")],
+)
+def test_a_useless_file_does_nothing_and_says_why(tmp_path, command, content, cause):
+    done = run(command, "-", input=content, cwd=tmp_path, env={"LDAUTH_BASE_URI": "http://example.org/"})
+    assert (done.returncode, cause in done.stderr, done.stdout, list(tmp_path.iterdir())) == (2, True, "", [])
+
+
+def test_an_input_is_never_overwritten(tmp_path):
+    (path := tmp_path / "names.txt").write_text(text := record(1, "250 ## $aCats"))
+    assert run("convert", path, "--base-uri", "http://example.org/", "-o", path).returncode == 2
+    assert path.read_text() == text
+
+
+def test_a_record_too_long_for_iso_2709_is_left_out_and_named(tmp_path):
+    records = record(1, "250 ## $aCats") + record(2, "250 ## $aDogs", "300 ## $a" + "x" * 10_000)
+    run("load", "-", "--data", tmp_path, input=records)
+    done = run("export", "--to", "mrc", "--data", tmp_path)
+    assert (done.returncode, "Record 2 is left out" in done.stderr, done.stdout.count("\x1d")) == (1, True, 1)
