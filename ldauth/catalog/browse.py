@@ -115,7 +115,10 @@ def last_id(catalog: Catalog) -> int:
 
 def changed_between(catalog: Catalog, first: int, last: int) -> list[tuple[str, str, int]]:
     """The scheme, number and time of change of the live records with these ids."""
-    query = f"SELECT scheme, number, changed FROM record CROSS JOIN stamp USING (id) WHERE id BETWEEN ? AND ? AND record.state = {LIVE}"
+    query = (
+        "SELECT scheme, number, changed FROM record CROSS JOIN stamp USING (id) WHERE id BETWEEN ? AND ?"
+        f" AND record.state = {LIVE}"
+    )
     return catalog.db.execute(query, (first, last)).fetchall()
 
 

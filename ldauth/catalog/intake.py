@@ -150,7 +150,10 @@ class Intake:
 
     def delete_absent(self) -> None:
         for ids in self._changes.batches("absent"):
-            query = "SELECT record.id, scheme, state, version, digest, folded, 0 FROM json_each(?) CROSS JOIN record ON record.id = value"
+            query = (
+                "SELECT record.id, scheme, state, version, digest, folded, 0 FROM json_each(?) CROSS JOIN record"
+                " ON record.id = value"
+            )
             for old in map(_Held._make, self._db.execute(query, (listed(ids),)).fetchall()):
                 marc = self._source(old.id)[0]
                 self._replace(old, f"{marc[:5]}d{marc[6:]}", None)

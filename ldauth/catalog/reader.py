@@ -117,7 +117,10 @@ class Catalog:
 
     def by_kind(self, scheme: str | None = None) -> Counter[str]:
         """The live records of one scheme, or of all."""
-        query = f"SELECT kind, sum(records) FROM tally WHERE state = {schema.LIVE} AND (?1 IS NULL OR scheme = ?1) GROUP BY 1"
+        query = (
+            f"SELECT kind, sum(records) FROM tally WHERE state = {schema.LIVE}"
+            " AND (?1 IS NULL OR scheme = ?1) GROUP BY 1"
+        )
         return Counter(dict(self.db.execute(query, (scheme,))))
 
     def counts(self) -> dict[str, int]:

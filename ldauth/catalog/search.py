@@ -92,7 +92,10 @@ def _by_name(db: sqlite3.Connection, text: str, kind: str, scheme: str | None, m
     ]
     values |= {f"part{number}": part for number, part in enumerate(within)}
     parts = "".join(f" AND instr(' ' || form.words, :part{number})" for number in range(len(within)))
-    starting = f"SELECT id FROM form WHERE exact > :exact AND exact < :exact || char(1114111) AND {_STARTS} AND {_FILTER} LIMIT :most"
+    starting = (
+        f"SELECT id FROM form WHERE exact > :exact AND exact < :exact || char(1114111) AND {_STARTS}"
+        f" AND {_FILTER} LIMIT :most"
+    )
     values["starting"] = listed(ids := [row[0] for row in db.execute(starting, values)])
     sources = [
         f"SELECT id FROM form WHERE exact = :exact AND {_FILTER} LIMIT {MOST}",

@@ -55,7 +55,10 @@ def _links(db: sqlite3.Connection) -> Iterator[Finding]:
     for record, key, packed in db.execute(
         f"SELECT id, key, packed FROM record JOIN tracing USING (id) WHERE packed != '' AND state = {LIVE}"
     ):
-        query = f"SELECT position, target, key, label FROM edge JOIN record ON record.id = target WHERE {rows_of('edge.id', '?1')}"
+        query = (
+            "SELECT position, target, key, label FROM edge JOIN record ON record.id = target"
+            f" WHERE {rows_of('edge.id', '?1')}"
+        )
         targets = {position: rest for position, *rest in db.execute(query, (record,))}
         for position, each in enumerate(unpack_tracings(packed)):
             named = each.label or each.number or each.uri

@@ -36,7 +36,10 @@ def check(files: tuple[str, ...], as_json: bool, html: Path | None, encoding: st
             else:
                 checking.check_folder(report, settings, progress)
         found = report.severities()
-        summary = f"Checked {report.read:,} records: {found['error']:,} errors, {found['warning']:,} warnings, {found['info']:,} notes."
+        summary = (
+            f"Checked {report.read:,} records: {found['error']:,} errors, {found['warning']:,} warnings,"
+            f" {found['info']:,} notes."
+        )
         if html:
             template = jinja2.Template(
                 Path(checking.__file__).with_name("report.html").read_text("utf-8"), autoescape=True

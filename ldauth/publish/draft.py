@@ -93,7 +93,10 @@ class Draft:
                 self.progress.advance(len(rows))
 
         for ids in self.changes.batches("source"):
-            query = "SELECT id, scheme, version, digest, marc, last_live FROM source CROSS JOIN record USING (id) WHERE id BETWEEN ? AND ?"
+            query = (
+                "SELECT id, scheme, version, digest, marc, last_live FROM source CROSS JOIN record USING (id)"
+                " WHERE id BETWEEN ? AND ?"
+            )
             for scheme, run in groupby(self.db.execute(query, (ids[0], ids[-1])).fetchall(), key=lambda row: row[1]):
                 rows = list(run)
                 task = self.workers.submit(self._mapping(scheme).derive_all, [row[4:] for row in rows])
