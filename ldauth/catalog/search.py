@@ -85,7 +85,7 @@ def _by_name(db: sqlite3.Connection, text: str, kind: str, scheme: str | None, m
     values |= {"name": name_key(text), "undated": name_key(text, Kind.PERSON) or None, "most": most}
     # A short word would match much of the index, so it only filters what the others find.
     short = [term for term in terms if len(term) < _SHORTEST_PREFIX and not UNSPACED.match(term)]
-    indexed = [f'"{term}"' + "*" * (len(term) >= _SHORTEST_PREFIX) for term in terms if term not in short]
+    indexed = [f'"{term}"' + "*" * _is_prefix(term, words) for term in terms if term not in short]
     values["match"] = " ".join(indexed or [f'"{term}"' for term in terms])
     within = [f" {term}" for term in short] + [spaced(word) for word in folded.split() if UNSPACED.search(word)][
         :_MOST_WORDS
@@ -115,6 +115,11 @@ def _by_name(db: sqlite3.Connection, text: str, kind: str, scheme: str | None, m
         values,
     )
     return [Hit._make(row[:4]) for row in rows]
+
+
+def _is_prefix(term: str, words: str) -> bool:
+    """A prefix costs a merge of every word that has it, which a year is spared."""
+    return len(term) >= _SHORTEST_PREFIX and not (len(term) == 4 and term.isdigit() and term != words)
 
 
 def _slips(word: str) -> Iterator[str]:
