@@ -1,7 +1,6 @@
 """The keys under which each form of a name is found."""
 
 import re
-from enum import IntEnum
 
 from ldauth.authority import Authority, Heading, Kind, Relation, fold
 
@@ -14,12 +13,8 @@ _DATED = (Kind.PERSON, Kind.FAMILY, Kind.NAME_TITLE)
 FormRow = tuple[int, str, str, str, str, str, str]  # As the columns of `form`, from rank to words.
 
 
-class Rank(IntEnum):
-    MAIN = 0
-    HEADING = 1  # The authorized form in another script.
-    VARIANT = 2
-    PARALLEL = 3  # A 7--.
-    HIDDEN = 4
+# A form's rank: the main heading, the heading in another script, a 4--, a 7--, and a 4-- that is not shown.
+MAIN, OTHER_SCRIPT, VARIANT, PARALLEL, HIDDEN = range(5)
 
 
 def exact_key(folded: str) -> str:
@@ -45,12 +40,12 @@ def spaced(folded: str) -> str:
 def forms_of(authority: Authority) -> list[FormRow]:
     found: dict[str, tuple[int, Heading]] = {}
     for position, form in enumerate(authority.headings):
-        found.setdefault(form.label, (1 if position else 0, form))
+        found.setdefault(form.label, (OTHER_SCRIPT if position else MAIN, form))
     for form in authority.variants:
-        found.setdefault(form.label, (4 if form.hidden else 2, form))
+        found.setdefault(form.label, (HIDDEN if form.hidden else VARIANT, form))
     for link in authority.links:
         if link.heading.tag[0] == "7" and link.relation is not Relation.RELATED_MATCH and link.heading.label:
-            found.setdefault(link.heading.label, (3, link.heading))
+            found.setdefault(link.heading.label, (PARALLEL, link.heading))
     rows = []
     for label, (rank, form) in found.items():
         folded = fold(label)

@@ -13,7 +13,7 @@ from ldauth.authority.practice import number_uri
 from ldauth.authority.text import squeeze
 from ldauth.catalog import LIVE, Catalog, Held, lookup, search
 from ldauth.catalog.entries import NUMBER
-from ldauth.catalog.forms import Rank, name_key
+from ldauth.catalog.forms import OTHER_SCRIPT, name_key
 from ldauth.rdf.uris import key_in
 
 LINKED, SUGGESTED, AMBIGUOUS, CONFLICT, UNMATCHED = "linked", "suggested", "ambiguous", "conflict", "unmatched"
@@ -117,7 +117,7 @@ class Matcher:
             form for form in fitting if not dates_clash(label, form.label) and not dates_clash(label, form.held.label)
         ]
         same = [form for form in possible if _is_same(label, form)]
-        for method, found in (("heading", [form for form in same if form.rank <= Rank.HEADING]), ("variant", same)):
+        for method, found in (("heading", [form for form in same if form.rank <= OTHER_SCRIPT]), ("variant", same)):
             if found:
                 as_typed = [form for form in found if _letters(form.label) == _letters(label)]
                 records = self.distinct(form.held for form in as_typed or found)
@@ -192,7 +192,7 @@ def _is_same(label: str, form: lookup.Form) -> bool:
         return True
     # A variant often lacks the dates that its heading has.
     dated = years(label) == years(form.held.label) != (None, None)
-    return form.rank > Rank.HEADING and dated and [word for word in words if not word.isdigit()] == own
+    return form.rank > OTHER_SCRIPT and dated and [word for word in words if not word.isdigit()] == own
 
 
 def _resembles(label: str, form: str, is_person: bool) -> bool:

@@ -53,8 +53,22 @@ _NOTATION = Dialect(
 )
 
 
+def _plain(text: str) -> str:
+    """Less what copying from a terminal or a web page adds: colour codes, and no-break spaces in the layout."""
+    text = re.sub("\x1b\\[[0-9;]*m|\ufeff", "", text)
+    return (
+        re.sub(
+            r"(?m)^[^$\n]{0,8}|(?<![^\x00-\x7f])\xa0(?=\$\w)|(?<=\$\w)\xa0",
+            lambda match: match[0].replace("\xa0", " "),
+            text,
+        )
+        if "\xa0" in text
+        else text
+    )
+
+
 def detect(head: str) -> Form | None:
-    lines = re.split("\r\n?|\n", head)
+    lines = re.split("\r\n?|\n", head := _plain(head))
     counts = {
         dialect: sum(bool(dialect.line.match(line)) for line in lines) for dialect in (_MARCEDIT, _ALEPH, _NOTATION)
     }
@@ -79,7 +93,7 @@ def _split(dialect: Dialect, pieces: Iterable[bytes], limit: int) -> Iterator[Ch
     tags: list[str] = []
     size, number, after_blank = 0, "", False
     for line in split_before(pieces, re.compile(b"(?<=\n)[^\x00]|(?<=\r)[^\n]"), limit):
-        match = dialect.line.match(line.decode(errors="replace").lstrip("\ufeff").rstrip("\r\n")) if line else None
+        match = dialect.line.match(_plain(line.decode(errors="replace")).rstrip("\r\n")) if line else None
         if match:
             tag, own_number = _tag(match), match.groupdict().get("number", "")
             starts_again = (
@@ -103,7 +117,7 @@ def _split(dialect: Dialect, pieces: Iterable[bytes], limit: int) -> Iterator[Ch
 def _parse(dialect: Dialect, text: str, warnings: Warnings) -> Record:
     found: list[list[str]] = []
     number, after_blank = "", False
-    for line in re.split("\r\n?|\n", text.replace("\ufeff", "").rstrip("\x1a")):
+    for line in re.split("\r\n?|\n", _plain(text).rstrip("\x1a")):
         if match := dialect.line.match(line):
             parts = match.groupdict()
             tag, number = _tag(match), parts.get("number", "")

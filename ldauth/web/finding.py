@@ -78,7 +78,9 @@ def search_view() -> Response:
 @blueprint.get("/suggest")
 def suggest() -> Response:
     text, limit = request.args.get("q", ""), number_argument("limit", 10, 100)
-    results = _results(search.search(catalog(), text, _kind_argument(), scheme_argument(), most=max(limit, 10) * 4)[:limit])
+    results = _results(
+        search.search(catalog(), text, _kind_argument(), scheme_argument(), most=max(limit, 10) * 4)[:limit]
+    )
     translate = templating.translations(templating.language())
     descriptions = [
         translate[wording.KINDS[held.kind]] if matched == held.label else matched for held, matched in results

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from flask import request
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from ldauth.authority import Authority, Connection, Relation, fold
 from ldauth.authority.identifiers import number_in, system_of
@@ -48,7 +48,7 @@ def values(catalog: Catalog, held: Held, triples: str, changed: int) -> dict[str
     return {
         "held": held,
         "uri": uri_of(held),
-        "path": key_path(held.scheme, held.number),
+        "path": escape(key_path(held.scheme, held.number)),
         "authority": authority,
         "entity": authority.entity if authority.has_entity else None,
         "entity_languages": [language_tag(code) for code in authority.entity.languages],

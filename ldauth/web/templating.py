@@ -2,7 +2,7 @@
 
 import re
 from datetime import UTC, datetime
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlencode
@@ -10,7 +10,8 @@ from urllib.parse import urlencode
 from babel import Locale, dates, numbers
 from babel.messages.pofile import read_po
 from flask import request
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from jinja2 import Environment, FunctionLoader, StrictUndefined
+from markupsafe import escape
 
 from ldauth.authority.identifiers import web_address
 from ldauth.marc import Field
@@ -72,11 +73,17 @@ def _date(value: str | int, locale: Locale) -> str:
     return dates.format_date(datetime.fromisoformat(value), "long", locale)
 
 
+def _source(tag: str, name: str) -> str:
+    """Fixed texts are translated once here, not on every page."""
+    source = (_FOLDER / "templates" / name).read_text("utf-8")
+    return re.sub(r"\{\{ _\('([^']*)'\) \}\}", lambda match: escape(translations(tag)[match[1]]), source)
+
+
 @cache
 def _environment(tag: str) -> Environment:
     locale = Locale(tag)
     environment = Environment(
-        loader=FileSystemLoader(_FOLDER / "templates"),
+        loader=FunctionLoader(partial(_source, tag)),
         autoescape=True,
         undefined=StrictUndefined,
         auto_reload=False,
@@ -84,7 +91,12 @@ def _environment(tag: str) -> Environment:
         lstrip_blocks=True,
     )
     environment.globals.update(
-        _=translations(tag).__getitem__, lang=tag, languages=LANGUAGES, words=wording, key_path=key_path, here=_here
+        _=translations(tag).__getitem__,
+        lang=tag,
+        other_languages=[each for each in LANGUAGES.items() if each[0] != tag],
+        words=wording,
+        key_path=key_path,
+        here=_here,
     )
     environment.filters.update(
         language_name=lru_cache(512)(lambda value: _language_name(value, locale)),
@@ -113,5 +125,5 @@ def _here(**changes: object) -> str:
 
 
 def render(template: str, tag: str, values: dict[str, Any]) -> str:
-    text = _environment(tag).get_template(template).render(values, root=root(), site=settings())
+    text = _environment(tag).get_template(template).render(values, root=escape(root()), site=settings())
     return _FORBIDDEN.sub("", text) if request.args or template == "error.html" else text

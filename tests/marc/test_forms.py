@@ -88,6 +88,11 @@ def test_each_form_as_people_save_it(form, saved):
     assert [entry.record and entry.record.fields for entry in entries(SAVED[saved](TEXTS[form]))] == [FIELDS]
 
 
+@pytest.mark.parametrize("form", ["yaz", "manual"])
+def test_lines_copied_from_a_terminal_or_a_web_page(form):
+    assert entries(TEXTS[form].replace("200 ", "\x1b[32m200\x1b[0m\xa0").encode())[0].record.fields == FIELDS
+
+
 def test_folders_and_archives_pass_over_what_is_not_marc(tmp_path):
     with zipfile.ZipFile(tmp_path / "a.zip", "w") as archive:
         archive.writestr("in/a.xml.gz", gzip.compress(XML.encode()))
