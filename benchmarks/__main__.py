@@ -128,11 +128,17 @@ def linking():
     )
 
 
+def growing():
+    for size in (SMALL // 5, SMALL * 2):
+        say(f"convert {size:,}", cost(*LDAUTH, "convert", file_of(size), *BASE, "-o", os.devnull))
+        say(f"load {size:,}", load(size))
+
+
 def abusing():
     say("mixed load", abuse(FOLDER, FOLDER / f"data-{SMALL}", keys(SMALL, 5000), SMALL))
 
 
-PARTS = {"convert": converting, "load": loading, "serve": serving, "link": linking, "abuse": abusing}
+PARTS = {"convert": converting, "load": loading, "serve": serving, "link": linking, "memory": growing, "abuse": abusing}
 parser = argparse.ArgumentParser(usage=__doc__)
 parser.add_argument("--small", type=int, default=100_000)
 parser.add_argument("--large", type=int, default=1_000_000)

@@ -10,6 +10,7 @@ from ldauth.marc.chunks import Chunk, Form, control_field, data_field, leader_fr
 from ldauth.marc.entries import MarcError, Warnings, Wrapping
 from ldauth.marc.record import Field, Record
 
+_LAYOUT = re.compile(r"(?m)^[^$\n]{0,8}|(?<![^\x00-\x7f])\xa0(?=\$\w)|(?<=\$\w)\xa0")
 _LABEL = r"[0-9 #]{5}[a-z #][a-z #][ -~]{3}22[ -~]{9,12}"
 
 
@@ -56,15 +57,7 @@ _NOTATION = Dialect(
 def _plain(text: str) -> str:
     """Less what copying from a terminal or a web page adds: colour codes, and no-break spaces in the layout."""
     text = re.sub("\x1b\\[[0-9;]*m|\ufeff", "", text)
-    return (
-        re.sub(
-            r"(?m)^[^$\n]{0,8}|(?<![^\x00-\x7f])\xa0(?=\$\w)|(?<=\$\w)\xa0",
-            lambda match: match[0].replace("\xa0", " "),
-            text,
-        )
-        if "\xa0" in text
-        else text
-    )
+    return _LAYOUT.sub(lambda match: match[0].replace("\xa0", " "), text) if "\xa0" in text else text
 
 
 def detect(head: str) -> Form | None:
