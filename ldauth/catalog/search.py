@@ -17,6 +17,7 @@ from ldauth.catalog.schema import LIVE, SHIFT
 
 # Only so many forms are ranked, which keeps the commonest name as quick in a large file as in a small one.
 MOST = 6000
+AS_TYPED = 100  # For suggestions.
 _LONGEST, _MOST_WORDS, _SHORTEST_PREFIX = 500, 40, 3
 _NEAR_FORMS = 200
 _ALPHABETS = (string.ascii_lowercase, "абвгдежзиклмнопрстуфхцчшщъыьэюяіє", "αβγδεζηθικλμνξοπρστυφχψω",
@@ -93,7 +94,7 @@ def _by_name(db: sqlite3.Connection, text: str, kind: str, scheme: str | None, m
     values |= {f"part{number}": part for number, part in enumerate(within)}
     parts = "".join(f" AND instr(' ' || form.words, :part{number})" for number in range(len(within)))
     starting = (
-        f"SELECT id FROM form WHERE exact > :exact AND exact < :exact || char(1114111) AND {_STARTS}"
+        f"SELECT id FROM form WHERE exact >= :exact AND exact < :exact || char(1114111) AND {_STARTS}"
         f" AND {_FILTER} LIMIT :most"
     )
     values["starting"] = listed(ids := [row[0] for row in db.execute(starting, values)])
@@ -102,7 +103,8 @@ def _by_name(db: sqlite3.Connection, text: str, kind: str, scheme: str | None, m
         f"SELECT id FROM form WHERE name IN (:name, :undated) AND {_FILTER} LIMIT :most",
         "SELECT value AS id FROM json_each(:starting)",
     ]
-    if len(ids) < most:
+    # While someone types, several words that begin a heading are answer enough.
+    if len(ids) < (1 if most <= AS_TYPED and len(terms) > 1 else most):
         sources.append(
             "SELECT form.id FROM form_words CROSS JOIN form ON form.id = form_words.rowid"
             f" WHERE form_words MATCH :match AND {_FILTER}{parts} LIMIT :most"

@@ -79,7 +79,7 @@ def search_view() -> Response:
 def suggest() -> Response:
     text, limit = request.args.get("q", ""), number_argument("limit", 10, 100)
     results = _results(
-        search.search(catalog(), text, _kind_argument(), scheme_argument(), most=max(limit, 10) * 4)[:limit]
+        search.search(catalog(), text, _kind_argument(), scheme_argument(), most=search.AS_TYPED)[:limit]
     )
     translate = templating.translations(templating.language())
     descriptions = [
