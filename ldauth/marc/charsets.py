@@ -71,6 +71,7 @@ def _oddness(text: str) -> float:
         cost += 2 * bool(re.search(r"[^\W\d][^\w’‘–—…·\xa0\u0300-\u036f\ufe20-\ufe23][^\W\d]", word))
         if "LATIN" in scripts:
             cost += 2 * len(re.findall(r"(?=[À-ɏ]{3})", word))
+        cost += 2 * (not word.isupper() and any(letter > "\x7f" and letter.isupper() for letter in letters[1:]))
         cost += 0.5 * (len(letters) > 3 and word.isupper())
         for letter in word:
             if letter > "\x7f" and letter.lower() not in _COMMON and not "ά" <= letter.lower() <= "ώ":

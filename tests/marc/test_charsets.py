@@ -23,6 +23,7 @@ def entry(name, declared, **options):
     ("content", "declared", "text"),
     [
         (b"Dvo\xcfr\xc2ak, Anton\xc2in", "0103", "Dvořák, Antonín"),
+        (b"G\xc2eraldine", "50", "Géraldine"),
         (b"\x88Le \x89c\xfaur", "0103", "\x98Le \x9ccœur"),
         ("Толстой".encode("koi8-r"), "0102", "Толстой"),
         (b"\x1b(NtOLSTOJ\x1b(B L.", "01", "Толстой L."),
@@ -30,7 +31,7 @@ def entry(name, declared, **options):
         *(
             (name.encode("cp1252"), declared, name)
             for declared in ("0103", "50")
-            for name in ("Hélène", "Müller", "Muñoz", "Émile Zola", "François")
+            for name in ("Hélène", "Müller", "Muñoz", "Émile Zola", "Géraldine", "Léa", "François")
         ),
         ("Толстой, Лев".encode("cp1251"), "0189", "Толстой, Лев"),
         ("Толстой, Лев".encode("cp866"), "0179", "Толстой, Лев"),
