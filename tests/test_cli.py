@@ -5,7 +5,10 @@ import sys
 from contextlib import suppress
 
 import pytest
+from click.testing import CliRunner
 
+from ldauth.cli import cli
+from ldauth.web import server
 from tests.support import DEMO, record, run
 
 
@@ -42,3 +45,11 @@ def test_a_record_too_long_for_iso_2709_is_left_out_and_named(tmp_path):
     run("load", "-", "--data", tmp_path, input=records)
     done = run("export", "--to", "mrc", "--data", tmp_path)
     assert (done.returncode, "Record 2 is left out" in done.stderr, done.stdout.count("\x1d")) == (1, True, 1)
+
+
+@pytest.mark.parametrize(("host", "is_warned"), [("0.0.0.0", True), ("127.0.0.1", False)])
+def test_a_public_address_with_a_local_base_is_warned_of(monkeypatch, host, is_warned):
+    for name in ("check_address", "serve"):  # Tests listen on loopback only.
+        monkeypatch.setattr(server, name, lambda *_: None)
+    result = CliRunner().invoke(cli, ["serve", "--demo", "--host", host])
+    assert (result.exit_code, "rebuild --base-uri" in result.stderr) == (0, is_warned)

@@ -23,9 +23,11 @@ _COMMON = set("àáâãäåæçèéêëíîïñóôõöøùúûüßœìòýąć�
 _COMMON |= set("абвгдеёжзийклмнопрстуфхцчшщъыьэюяіїєґў")
 # What a Latin-1 letter looks like when it is read as ISO 5426 or MARC-8, and the reverse.
 _UNLIKELY = re.compile(
-    "[þĳ]|^[ðß]|[aeiou]æ|æ[aeiou]|[iía]ð$|ið|œ(?![ui]|l|d)|ù.|^[ÂÃÅ][aeiouy]|[ъь][ъьы]|^[ъьы]|[^aeiouy]ł[^aeiouy]"
+    "[þĳ]|^[ðß]|[aeiou]æ|æ[aeiou]|[iía]ð$|ið|œ(?![uild])|ù.|[^aeiouy]ł[^aeiouy]|^[ÂÃÅ][aeiouy]"
+    "|^Ø[cdgmnpqt]|^Ł[^aeiouyąęó]|[âåè][aeiouAEIOU]|á[aeou]|ä[aon]|ã[aiu]|ð[cs]|[ъь][ъьы]|^[ъьы]"
 )
 _DECISIVE = 2
+_WORDS_JUDGED = 400
 
 
 def codec_named(name: str) -> str:
@@ -62,7 +64,7 @@ def _decoder(name: str, sets: list[str]) -> Callable[[str], str]:
 def _oddness(text: str) -> float:
     """How unlike words the text is."""
     cost = 0.0
-    for word in _WORD.findall(text)[:400]:
+    for word in _WORD.findall(text)[:_WORDS_JUDGED]:
         letters = [letter for letter in word if letter.isalpha()]
         scripts = Counter(unicodedata.name(letter, "?")[:5] for letter in letters)
         del scripts["MODIF"]
@@ -72,7 +74,7 @@ def _oddness(text: str) -> float:
         if "LATIN" in scripts:
             cost += 2 * len(re.findall(r"(?=[À-ɏ]{3})", word))
         cost += 2 * (not word.isupper() and any(letter > "\x7f" and letter.isupper() for letter in letters[1:]))
-        cost += 0.5 * (len(letters) > 3 and word.isupper())
+        cost += 0.5 * ((len(letters) > 3 and word.isupper()) or scripts["CYRIL"] == 1)
         for letter in word:
             if letter > "\x7f" and letter.lower() not in _COMMON and not "ά" <= letter.lower() <= "ώ":
                 cost += 1 if letter.isalpha() else 2
@@ -121,47 +123,31 @@ class Decoding:
         return "iso5426" if others == ["03"] else "declared" if others else ""
 
     def _choose(self, text: str, declared: str, native: str, sets: list[str], warnings: Warnings, tag: str) -> str:
+        if re.search("[\x0e\x1b]", text) and _readings(text, [declared or native], sets):
+            return declared or native  # No code page has escape sequences.
         names = list(dict.fromkeys(filter(None, (declared, native, *_GUESSES))))
-        if re.search("[\x0e\x1b]", text) and (name := declared or native) in _readings(text, [name], sets):
-            return name  # No code page has escape sequences.
-        readings = _readings(text, names, sets)
-        if not self._evidence and self._sample:
-            sample, self._sample = re.sub("[\x00-\x1a\x1c-\x1f]", " ", self._sample.decode("latin-1")), b""
-            self._learn(_readings(sample.rpartition(" ")[0], names, sets))
-        self._learn(readings)
-        if readings:
-            best = min(cost for cost, _ in readings.values())
-            near = [name for name, (cost, _) in readings.items() if cost < best + _DECISIVE]
-            usual = max(near, key=lambda name: self._evidence[name])
-            is_alone = len({readings[name][1] for name in near}) == 1
-            name = (
-                usual
-                if self._evidence[usual]
-                else declared
-                if declared in near
-                else min(near, key=lambda each: readings[each][0])
-            )
-            odd = readings[name][0] > max(
-                3, len(_WORD.findall(readings[name][1])[:400]) * (2 if name == declared else 0.7)
-            )
-            if name == declared and (odd or not (is_alone or self._evidence[name])):
-                warnings.append(
-                    (
-                        tag,
-                        "read in the declared character set, but may be in another. If it is garbled, give --encoding",
+        sample, self._sample = self._sample, b""
+        for piece in [each for each in re.split(b"[\n\x1e]", sample) if not each.isascii()][:200]:
+            if not _is_utf8(piece.decode("latin-1")):
+                self._learn(_readings(piece.decode("latin-1"), names, sets))
+        self._learn(readings := _readings(text, names, sets))
+        costs = {name: cost for name, (cost, _) in readings.items()}
+        near = sorted((name for name in costs if costs[name] < min(costs.values()) + _DECISIVE), key=costs.__getitem__)
+        if near:
+            name = max(near, key=lambda each: (self._evidence[each], each == declared))
+            is_clear = self._evidence[name] > 0 or len({readings[each][1] for each in near}) == 1
+            words = len(_WORD.findall(readings[name][1])[:_WORDS_JUDGED])
+            if name == declared:
+                if not is_clear or costs[name] > max(3, 2 * words):
+                    warnings.append(
+                        (tag, "read as it declares, but could be another set. If it is garbled, give --encoding")
                     )
-                )
-            if name == declared or (
-                not odd
-                and (
-                    is_alone
-                    or self._evidence[name]
-                    or readings[name][0] == 0 == sum(readings[each][0] == 0 for each in near) - 1
-                )
-            ):
+                return name
+            is_only_flawless = [each for each in near if not costs[each]] == [name]
+            if is_only_flawless or (is_clear and costs[name] <= max(3, 0.7 * words)):
                 return name
         raise MarcError(
-            f"field {tag or '?'} is not UTF-8, and its character set cannot be told. Name it, as in --encoding cp1250"
+            f"field {tag or '?'} is not UTF-8, and its character set cannot be told. Name it with --encoding"
         )
 
     def _learn(self, readings: dict[str, tuple[float, str]]) -> None:

@@ -31,7 +31,7 @@ def entry(name, declared, **options):
         *(
             (name.encode("cp1252"), declared, name)
             for declared in ("0103", "50")
-            for name in ("Hélène", "Müller", "Muñoz", "Émile Zola", "Géraldine", "Léa", "François")
+            for name in ("Hélène", "Müller", "Muñoz", "Émile Zola", "Géraldine", "Léa", "économie", "François")
         ),
         ("Толстой, Лев".encode("cp1251"), "0189", "Толстой, Лев"),
         ("Толстой, Лев".encode("cp866"), "0179", "Толстой, Лев"),
@@ -90,3 +90,17 @@ def test_the_russian_file_is_read_as_yaz_reads_it(corpus):
     path = corpus / "unimarc-bib" / "rusmarc-nlr-cp1251.iso"
     theirs = subprocess.check_output([tool("yaz-marcdump", "yaz"), "-f", "cp1251", "-t", "utf-8", "-o", "marc", path])
     assert [each.record.fields for each in read([path])] == [each.record.fields for each in read([io.BytesIO(theirs)])]
+
+
+def test_a_large_marc_8_file_is_read_as_yaz_reads_it(corpus):
+    def yaz(content, *options):
+        return subprocess.check_output(
+            [tool("yaz-marcdump", "yaz"), "-o", "marc", *options, "/dev/stdin"], input=content
+        )
+
+    def texts(content):
+        return [unicodedata.normalize("NFC", each.record.pack()[24:]) for each in read([io.BytesIO(content)])]
+
+    xml = (corpus / "marc21-auth" / "koha-sample-1706.xml").read_bytes()
+    marc8 = yaz(xml, "-i", "marcxml", "-f", "utf8", "-t", "marc8", "-l", "9=32")
+    assert texts(marc8) == texts(yaz(marc8, "-f", "marc8", "-t", "utf8"))
