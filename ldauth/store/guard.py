@@ -5,6 +5,8 @@ tokens than we do, `prove` then has a real parser show that no forbidden word ac
 """
 
 import re
+from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from pyoxigraph import Store
@@ -27,6 +29,7 @@ _TOKEN = re.compile(
     re.X | re.S,
 )
 _ESCAPE = re.compile(r"\\\\|\\u([0-9A-Fa-f]{4})|\\U([0-9A-Fa-f]{8})")
+_OPERATOR = re.compile(r"[(,=<>!&|+*/-]+|.*\^\^|DISTINCT", re.I | re.S)
 _FORMS = ("SELECT", "ASK", "CONSTRUCT", "DESCRIBE")
 _NO_GRAPHS = "all the data is in the default graph, so leave it out"
 _REFUSED = {
@@ -42,11 +45,16 @@ _REFUSED = {
 _DANGEROUS = re.compile("(servic)e|(grap)h|(fro)m", re.I)
 # Stores run code for predicates and functions in these namespaces.
 _VENDORS = re.compile(
-    r"(?:bif|sql|java|javascript|sys):|urn:x-arq|https?://(?:www\.)?(?:jena\.(?:apache\.org|hpl\.hp\.com)|openlinksw\.com"
-    r"|ontotext\.com|bigdata\.com|qlever\.|openrdf\.org|rdf4j\.org|spinrdf\.org|franz\.com)",
+    r"(?:bif|sql|java|javascript|sys):|urn:x-arq|(?:https?:)?//(?:www\.)?(?:jena\.(?:apache\.org|hpl\.hp\.com)"
+    r"|openlinksw\.com|ontotext\.com|bigdata\.com|qlever\.|openrdf\.org|rdf4j\.org|spinrdf\.org|franz\.com)",
     re.I,
 )
 _DEEPEST = 32
+# Oxigraph's parser reads the arguments of these twice, so each level doubles its time.
+_COSTLY = ("REGEX", "REPLACE", "SUBSTR", "GROUP_CONCAT")
+_DEEPEST_COSTLY = 20
+_BEFORE_EXPRESSION = ("FILTER", "BIND")
+_BEFORE_EXPRESSIONS = ("SELECT", "GROUP", "HAVING", "ORDER")
 
 
 class Query(NamedTuple):
@@ -61,9 +69,36 @@ class Query(NamedTuple):
         return self.form in ("CONSTRUCT", "DESCRIBE")
 
 
-def _refusal(text: str, at: int, what: str, why: str) -> QueryError:
+@dataclass
+class _Level:
+    """An open bracket. In a pattern, an IRI before `(` calls nothing: a path or a list follows it."""
+
+    is_pattern: bool = False
+    awaits_expression: bool = False
+    costly: int = 0
+
+    @property
+    def may_call(self) -> bool:
+        return not self.is_pattern or self.awaits_expression
+
+    def note(self, word: str) -> None:
+        self.awaits_expression |= any(each in word for each in _BEFORE_EXPRESSION)
+        self.is_pattern &= not word.startswith(_BEFORE_EXPRESSIONS)
+
+    def open(self, bracket: str, previous: str) -> "_Level":
+        inner = _Level(bracket == "{" or not self.may_call, costly=self.costly + previous.upper().endswith(_COSTLY))
+        self.awaits_expression = False
+        return inner
+
+
+def _place(match: re.Match[str]) -> str:
+    text, at = match.string, match.start()
     line, column = text.count("\n", 0, at) + 1, at - text.rfind("\n", 0, at)
-    return QueryError(f"{what} at line {line}, column {column} is refused: {why}.")
+    return f"at line {line}, column {column}"
+
+
+def _refusal(match: re.Match[str], what: str, why: str) -> QueryError:
+    return QueryError(f"{what} {_place(match)} is refused: {why}.")
 
 
 def _unescape(match: re.Match[str]) -> str:
@@ -72,42 +107,71 @@ def _unescape(match: re.Match[str]) -> str:
         return match[0]
     point = int(match[1] or match[2], 16)
     if point > 0x10FFFF or 0xD800 <= point <= 0xDFFF:
-        raise _refusal(match.string, match.start(), match[0], "it is no character")
+        raise _refusal(match, match[0], "it is no character")
     return {'"': '\\"', "'": "\\'", "\\": "\\\\", "\n": "\\n", "\r": "\\r"}.get(chr(point), chr(point))
+
+
+def _tokens(text: str) -> Iterator[re.Match[str]]:
+    for match in _ESCAPE.finditer(text):
+        if match.lastindex:
+            raise _refusal(match, match[0], "it is an escape made of escapes")
+    for match in _TOKEN.finditer(text):
+        # Going on would search the rest of the text again for each further quote.
+        if match[0] in ("'", '"'):
+            raise QueryError(f"Syntax error {_place(match)}: this string is not closed")
+        if match[0] == "\\":
+            raise QueryError(f"Syntax error {_place(match)}: a backslash cannot stand here")
+        if match.lastgroup != "space":
+            yield match
+
+
+def _nest(levels: list[_Level], match: re.Match[str], previous: str) -> None:
+    if match[0] in "([{":
+        levels.append(levels[-1].open(match[0], previous))
+        if len(levels) > _DEEPEST + 1:
+            raise _refusal(match, "The nesting", f"it is over {_DEEPEST} levels deep")
+        if levels[-1].costly > _DEEPEST_COSTLY:
+            raise _refusal(
+                match, f"The nesting of {previous}", f"it is over {_DEEPEST_COSTLY} deep. Split it with BIND"
+            )
+    elif match[0] in ")]}" and len(levels) > 1:
+        levels.pop()
 
 
 def check(text: str) -> Query:
     text = _ESCAPE.sub(_unescape, text.removeprefix("\ufeff"))
     tokens: list[str] = []
     prefixes: dict[str, str] = {}
-    form, iri, depth = "", "", 0
-    for match in _TOKEN.finditer(text):
+    levels = [_Level()]
+    form = iri = previous = ""
+    for match in _tokens(text):
         kind, token = match.lastgroup, match[0]
-        if kind == "space":
-            continue
-        if token == "(" and iri and not iri.startswith(PREFIXES["xsd"]):
-            raise _refusal(
-                text, match.start(), f"The function <{iri[:100]}>", "only SPARQL's own functions and XSD casts are run"
-            )
-        iri = ""
+        if token == "(" and iri and levels[-1].may_call and not iri.startswith(PREFIXES["xsd"]):
+            raise _refusal(match, f"The function <{iri[:100]}>", "only SPARQL's own functions and XSD casts are run")
+        iri = word = ""
         if kind == "word":
             if (word := token.upper().removesuffix("SILENT")) in _REFUSED:
-                raise _refusal(text, match.start(), word, _REFUSED[word])
-            form = form or next((each for each in _FORMS if word.startswith(each)), "")
+                raise _refusal(match, word, _REFUSED[word])
         elif kind == "iri":
             iri = token[1:-1]
+            if "(" in iri and len(levels) > 1 and not levels[-1].is_pattern and not _OPERATOR.fullmatch(previous):
+                # Oxigraph would read a comparison, with brackets and calls that we have not seen.
+                raise _refusal(match, token[:100], "it reads as an IRI, so put a space after <")
             if len(tokens) > 1 and tokens[-2].upper() == "PREFIX":
-                prefixes[tokens[-1][:-1]] = iri
+                prefixes[previous[:-1]] = iri
         elif kind == "name":
             prefix, _, local = token.partition(":")
             iri = prefixes.get(prefix, f"{prefix}:") + local.replace("\\", "")
-        elif kind == "mark" and (depth := depth + (token in "([{") - (token in ")]}")) > _DEEPEST:
-            raise _refusal(text, match.start(), "The nesting", f"it is over {_DEEPEST} levels deep")
-        if (iri and _VENDORS.match(iri)) or (
-            kind == "iri" and tokens and tokens[-1].upper() == "BASE" and _is_odd_base(iri)
-        ):
-            raise _refusal(text, match.start(), token[:100], "vendor extensions are not run")
-        tokens.append(token)
+            if previous.upper() != "PREFIX" and not (form and prefix in prefixes):
+                word = prefix.upper()  # Oxigraph needs no space after a keyword, as in DESCRIBE:name.
+        elif kind == "mark":
+            _nest(levels, match, previous)
+        if word:
+            form = form or next((each for each in _FORMS if word.startswith(each)), "")
+            levels[-1].note(word)
+        if _VENDORS.match(iri) or (kind == "iri" and previous.upper() == "BASE" and _is_odd_base(iri)):
+            raise _refusal(match, token[:100], "vendor extensions are not run")
+        tokens.append(previous := token)
     return Query(text, " ".join(tokens), form or "SELECT")
 
 
@@ -128,6 +192,8 @@ def prove(text: str) -> None:
         Store().query(_DANGEROUS.sub(lambda match: match[0][:-1] + ("Q" if match[0][-1].isupper() else "q"), text))
     except SyntaxError as error:
         raise syntax_error(error) from None
+    except (OSError, RuntimeError, ValueError) as error:
+        raise QueryError(f"The query failed: {error}") from None
 
 
 def syntax_error(error: SyntaxError) -> QueryError:

@@ -9,11 +9,13 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from typing import TypeVar
 
 from ldauth.child import Child, ChildDied
 from ldauth.settings import Settings
 from ldauth.store import QueryError
 
+T = TypeVar("T")
 QUEUE_PER_WORKER = 8
 _ADVICE = "Narrow it, or download a dump from /dumps/."
 _QUEUE_SECONDS = 2.0
@@ -53,7 +55,7 @@ class QueryPool:
         self._lock = threading.Lock()
         self._reaper: threading.Thread | None = None
 
-    def run(self, function: Callable[..., bytes], *arguments: object, is_abandoned: Callable[[], bool]) -> bytes:
+    def run(self, function: Callable[..., T], *arguments: object, is_abandoned: Callable[[], bool]) -> T:
         settings = self._settings
         with self._turn():
             child = self._child()

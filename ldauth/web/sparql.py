@@ -26,6 +26,7 @@ _TABLE_NAMES = {
 }
 _GRAPH_NAMES = {"ttl": "text/turtle", "jsonld": "application/ld+json", "rdf": "application/rdf+xml", "nt": _N_TRIPLES}
 _ROWS_SHOWN = 1000
+_SHORT_QUERY = 4000  # Checking a longer one here would take time from URIs.
 
 
 def _query_text() -> str | None:
@@ -50,7 +51,9 @@ def _query_text() -> str | None:
 def _checked(text: str) -> guard.Query:
     if len(text.encode(errors="replace")) > (most := settings().sparql_max_query_bytes):
         raise QueryError(f"The query is over {most:,} bytes long.", 413)
-    return guard.check(text)
+    if len(text) <= _SHORT_QUERY:
+        return guard.check(text)
+    return service().queries.run(guard.check, text, is_abandoned=request.environ.get("ldauth.is_abandoned", bool))
 
 
 def _run(query: guard.Query, media_type: str) -> bytes:
