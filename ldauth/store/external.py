@@ -1,11 +1,13 @@
 """An external SPARQL 1.1 store, which holds our data in one named graph."""
 
 import http.client
+import io
 import json
 import urllib.request
 from base64 import b64encode
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
-from email.message import Message
 from typing import Any
 from urllib.error import HTTPError
 from urllib.parse import unquote, urlencode, urlsplit
@@ -27,9 +29,39 @@ class _NoRedirects(urllib.request.HTTPRedirectHandler):
         return None
 
 
+def _failure(error: Exception) -> QueryError:
+    if isinstance(getattr(error, "reason", error), TimeoutError):
+        return QueryError("The external store did not answer in time.", 504)
+    return QueryError("The external store cannot be reached, or broke off its answer.", 502)
+
+
+class _Body(io.BytesIO):
+    """An answer that is read as it is parsed, so that one with too many rows is dropped early."""
+
+    def __init__(self, response: http.client.HTTPResponse) -> None:
+        self._response = response
+
+    def read(self, size: int | None = -1) -> bytes:
+        try:
+            content = self._response.read(None if size == -1 else size)
+        except (OSError, http.client.HTTPException, ValueError) as error:
+            raise _failure(error) from None
+        if size and not content and self._response.length:  # Reading in pieces does not notice this by itself.
+            raise _failure(EOFError())
+        return content
+
+
 def _without_credentials(url: str) -> str:
     parts = urlsplit(url)
     return parts._replace(netloc=parts.netloc.rpartition("@")[2]).geturl()
+
+
+def _boolean(body: bytes) -> bytes:
+    """Virtuoso answers ASK with a table."""
+    if b"__ASK_RETVAL" not in body:
+        return body
+    rows = json.loads(body)["results"]["bindings"]
+    return json.dumps({"head": {}, "boolean": any(row["__ASK_RETVAL"]["value"] == "1" for row in rows)}).encode()
 
 
 @dataclass(frozen=True)
@@ -60,7 +92,7 @@ class ExternalStore:
             query, update or query, direct, web_address(graph) or graph, settings.store_auth, user, password, timeout
         )
 
-    def _send(self, request: urllib.request.Request) -> tuple[bytes, Message]:
+    def _open(self, request: urllib.request.Request) -> http.client.HTTPResponse:
         """With no proxy and no redirect: nothing but the configured store is ever contacted."""
         handlers: list[urllib.request.BaseHandler] = [urllib.request.ProxyHandler({}), _NoRedirects()]
         if self.user and self.auth == "digest":
@@ -70,8 +102,9 @@ class ExternalStore:
         elif self.user:
             request.add_header("Authorization", "Basic " + b64encode(f"{self.user}:{self.password}".encode()).decode())
         try:
-            with urllib.request.build_opener(*handlers).open(request, timeout=self.timeout) as response:
-                return response.read(), response.headers
+            response: http.client.HTTPResponse = urllib.request.build_opener(*handlers).open(
+                request, None, self.timeout
+            )
         except HTTPError as error:
             error.close()  # Its body is not passed on: it may repeat credentials or name other graphs.
             hint = " Check store_user, store_password and store_auth." if error.code in (401, 403) else ""
@@ -79,9 +112,12 @@ class ExternalStore:
                 f"The external store answered {error.code}.{hint}", 400 if error.code == 400 else 502
             ) from None
         except (OSError, http.client.HTTPException, ValueError) as error:
-            if isinstance(getattr(error, "reason", error), TimeoutError):
-                raise QueryError("The external store did not answer in time.", 504) from None
-            raise QueryError("The external store cannot be reached, or broke off its answer.", 502) from None
+            raise _failure(error) from None
+        return response
+
+    def _send(self, request: urllib.request.Request) -> None:
+        with self._open(request) as response:
+            _Body(response).read()
 
     def _request(self, text: str, accept: str, *, is_update: bool) -> urllib.request.Request:
         client = SPARQLWrapper(self.query_url, self.update_url, JSON, None if is_update else self.graph)
@@ -92,38 +128,32 @@ class ExternalStore:
         client.addCustomHttpHeader("Accept", accept)
         return client._createRequest()  # Its way of sending follows redirects and changes global state.
 
-    def _query(self, text: str, accept: str) -> bytes:
-        body, headers = self._send(self._request(text, accept, is_update=False))
-        if (
-            headers["X-SPARQL-MaxRows"] or headers["X-SQL-State"]
-        ):  # Virtuoso's signs of a partial answer with status 200.
+    @contextmanager
+    def _query(self, text: str, accept: str) -> Iterator[_Body]:
+        with self._open(self._request(text, accept, is_update=False)) as response:
+            try:
+                yield _Body(response)
+            except (SyntaxError, OSError, RuntimeError, ValueError):
+                raise QueryError("The external store's answer is broken off or is no query result.", 502) from None
+        # Virtuoso's signs of a partial answer with status 200.
+        if response.headers["X-SPARQL-MaxRows"] or response.headers["X-SQL-State"]:
             raise QueryError(
                 "The external store cut the result short. Add a smaller LIMIT, or download a dump from /dumps/.", 502
             )
-        return body
 
     def select(self, text: str) -> Any:
-        try:
-            return list(parse_query_results(self._query(text, _TABLE), QueryResultsFormat.JSON))  # type: ignore[arg-type]
-        except SyntaxError:
-            raise QueryError("The external store's answer is broken off or is no query result.", 502) from None
+        with self._query(text, _TABLE) as body:
+            return list(parse_query_results(body.read(), QueryResultsFormat.JSON))  # type: ignore[arg-type]
 
     def answer(self, query: guard.Query, media_type: str, most: int) -> bytes:
         """Runs in a query process."""
         guard.prove(query.text)
         guard.prove(query.plain)
-        try:
+        with self._query(query.plain, _GRAPH if query.gives_graph else _TABLE) as body:
             if query.gives_graph:
-                return results.graph(parse(self._query(query.plain, _GRAPH), RdfFormat.TURTLE), media_type, most)
-            body = self._query(query.plain, _TABLE)
-            if query.form == "ASK" and b"__ASK_RETVAL" in body:  # Virtuoso answers with a table.
-                rows = json.loads(body)["results"]["bindings"]
-                body = json.dumps(
-                    {"head": {}, "boolean": any(row["__ASK_RETVAL"]["value"] == "1" for row in rows)}
-                ).encode()
-            return results.table(parse_query_results(body, QueryResultsFormat.JSON), media_type, most)
-        except (SyntaxError, OSError, RuntimeError, ValueError):
-            raise QueryError("The external store's answer is broken off or is no query result.", 502) from None
+                return results.graph(parse(body, RdfFormat.TURTLE), media_type, most)
+            source = _boolean(body.read()) if query.form == "ASK" else body
+            return results.table(parse_query_results(source, QueryResultsFormat.JSON), media_type, most)
 
     def _update(self, text: str) -> None:
         self._send(self._request(text, "*/*", is_update=True))

@@ -65,6 +65,15 @@ def test_every_form_and_format(endpoint):
             assert list(graph.objects(URIRef(f"{BASE}id/cats"), SKOS.prefLabel)) == [Literal("Cats", lang="en")]
 
 
+def test_a_path_in_brackets_may_follow_an_iri(endpoint):
+    query = f"SELECT ?l {{ <{BASE}id/cats> (<{SKOS.prefLabel}>|<urn:none>) ?l }}"
+    assert ask(endpoint, query, "text/csv").text == "l\r\nCats\r\n"
+
+
+def test_a_long_query_is_answered(endpoint):
+    assert ask(endpoint, LABEL + " " * 50_000, "text/csv").text == "l\r\nCats\r\n"
+
+
 def test_dangerous_words_are_harmless_as_text(endpoint):
     query = (
         'PREFIX service: <urn:graph:> SELECT ?from { BIND("SERVICE <x> # \\u00e9" AS ?from)'
@@ -90,6 +99,7 @@ def test_dangerous_words_are_harmless_as_text(endpoint):
         'DEFINE get:soft "soft" ASK {}',
         "SELECT (<bif:http_get>('MOCK') AS ?x) {}",
         "SELECT * { ?s <bif:contains> 'x' }",
+        "SELECT (<http://www.w3.org/2001/XMLSchema#nothing>(1) AS ?from) {}",
         "ASK " + "{" * 5000 + "}" * 5000,
     ],
     ids=lambda query: query[:40],
@@ -106,6 +116,7 @@ def test_errors_and_limits(endpoint):
     assert "line 2, column" in ask(endpoint, "SELECT *\n{ ?s ?p }").json()["detail"]
     for query in ("SELECT * { ?s ?p ?o }", "CONSTRUCT WHERE { ?s ?p ?o }"):
         assert "LIMIT" in ask(endpoint, query).json()["detail"]
+    assert "over 500 rows" in ask(endpoint, "SELECT * { ?a ?b ?c . ?d ?e ?f . ?g ?h ?i }").json()["detail"]
     assert len(ask(endpoint, "SELECT * { ?s ?p ?o } LIMIT 500").json()["results"]["bindings"]) == 500
     assert [ask(endpoint, "ASK {}" + " " * size).status_code for size in (200_000, 2_000_000)] == [413, 413]
     assert requests.post(endpoint, {"update": "CLEAR ALL"}, timeout=60).status_code == 400
