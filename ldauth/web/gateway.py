@@ -20,6 +20,8 @@ from ldauth.store.pool import QUEUE_PER_WORKER
 
 _BODY_SECONDS = 20
 _IS_CHEAP = re.compile(r"/(?:id/|doc/|healthz$)")
+# The base URI's path may hold /id/ or /doc/ too.
+_IS_COSTLY = re.compile(r"/(?:sparql|reconcile|search|suggest|label|resolve|browse|changes|dumps|beacon)(?:/|$)")
 
 Answer = tuple[int, list[tuple[str, str]], bytes, Iterator[bytes] | None, Iterable[bytes]]
 
@@ -45,7 +47,7 @@ class Gateway:
         run = asyncio.get_running_loop().run_in_executor
         route = scope.path.rpartition("/")[2]
         threads = self._threads.get(route, self._threads[""])
-        if _IS_CHEAP.search(scope.path):
+        if _IS_CHEAP.search(scope.path) and not _IS_COSTLY.search(scope.path):
             status, headers, body, rest, source = self._answer(environ)
         elif route == "sparql":
             gone = asyncio.ensure_future(protocol.client_disconnect())
