@@ -6,7 +6,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Callable
-from functools import partial
+from functools import lru_cache, partial
 
 from ldauth.marc.entries import MarcError, Warnings
 from ldauth.marc.formats import declared_sets, detect_format
@@ -18,12 +18,13 @@ _RUSMARC_SETS = {"79": "cp866", "89": "cp1251", "99": "koi8-r"}
 _GUESSES = ("cp1252", "cp1251", "koi8-r", "cp866")
 _BYTES = re.compile("[\x00-\xff]+")
 _UTF8 = re.compile("[\xc3-\xc5\xcc\xd0\xd1][\x80-\xbf]|\xe2[\x80-\xbf]{2}")
-_WORD = re.compile("[^\x00-@[-`{-\x7f\x98\x9c]*[^\x00-\x7f\x98\x9c][^\x00-@[-`{-\x7f\x98\x9c]*")
+_WORD = re.compile("[^\x00-@[-`{-\x7f\x98\x9c]{1,80}")
+_IS_ENCODED = re.compile("[^\x10-\x1a\x1c-%'-~]|&#").search
 _COMMON = set("àáâãäåæçèéêëíîïñóôõöøùúûüßœìòýąćčďęěğıłńňőřśşšţťůűźżžșțāēīōūăėįųļņķģđ«»‘’“”„–—…°©·§¡¿ªº\xa0№€ʻʼʹʺ")
 _COMMON |= set("абвгдеёжзийклмнопрстуфхцчшщъыьэюяіїєґў")
 # What a Latin-1 letter looks like when it is read as ISO 5426 or MARC-8, and the reverse.
 _UNLIKELY = re.compile(
-    "[þĳ]|^[ðß]|[aeiou]æ|æ[aeiou]|[iía]ð$|ið|œ(?![uild])|ù.|[^aeiouy]ł[^aeiouy]|^[ÂÃÅ][aeiouy]"
+    "[þĳẗ]|^[ðßḳ]|[^aeiouyäöü]ß|^Ølec|[aeiou]æ|æ[aeiou]|[iía]ð$|ið|œ(?![uild])|ù.|[^aeiouy]ł[^aeiouy]|^[ÂÃÅ][aeiouy]"
     "|^Ø[cdgmnpqt]|^Ł[^aeiouyąęó]|[âåè][aeiouAEIOU]|á[aeou]|ä[aon]|ã[aiu]|ð[cs]|[ъь][ъьы]|^[ъьы]"
 )
 _DECISIVE = 2
@@ -45,39 +46,61 @@ def codec_named(name: str) -> str:
     return "cp1252" if found == "iso8859-1" else found
 
 
+def is_code_page(name: str) -> bool:
+    return name not in ("marc8", "declared", *_ISO_SETS)
+
+
+def code_page_text(name: str, text: str) -> str:
+    """From text with a character for each byte. Raises ValueError for a byte that the code page lacks."""
+    if name == "cp1252":  # Latin-1 with the non-sorting marks of ISO 6630.
+        text = re.sub("[\x88\x98]([^\x89\x9c\x1f]{0,30})[\x89\x9c]", "\uf098\\1\uf09c", text)
+    decoded = _BYTES.sub(lambda run: run[0].encode("latin-1").decode(name), text)
+    return decoded.replace("\uf098", "\x98").replace("\uf09c", "\x9c")
+
+
 def _decoder(name: str, sets: list[str]) -> Callable[[str], str]:
     """From text with a character for each byte."""
+    if is_code_page(name):
+        return partial(code_page_text, name)
     if name == "marc8":
         return decode_marc8
-    if name == "declared" or name in _ISO_SETS:
-        return partial(decode_unimarc, codes=sets if name == "declared" else [_ISO_SETS[name]])
-
-    def decode(text: str) -> str:
-        if name == "cp1252":  # Latin-1 with the non-sorting marks of ISO 6630.
-            text = re.sub("[\x88\x98]([^\x89\x9c\x1f]{0,30})[\x89\x9c]", "\uf098\\1\uf09c", text)
-        decoded = _BYTES.sub(lambda run: run[0].encode("latin-1").decode(name), text)
-        return decoded.replace("\uf098", "\x98").replace("\uf09c", "\x9c")
-
-    return decode
+    return partial(decode_unimarc, codes=sets if name == "declared" else [_ISO_SETS[name]])
 
 
-def _oddness(text: str) -> float:
-    """How unlike words the text is."""
-    cost = 0.0
-    for word in _WORD.findall(text)[:_WORDS_JUDGED]:
-        letters = [letter for letter in word if letter.isalpha()]
-        scripts = Counter(unicodedata.name(letter, "?")[:5] for letter in letters)
-        del scripts["MODIF"]
-        cost += 4 * (len(scripts) > 1) + 2 * len(_UNLIKELY.findall(word))
-        cost += 3 * sum(first.islower() and second.isupper() for first, second in itertools.pairwise(word))
-        cost += 2 * bool(re.search(r"[^\W\d][^\w’‘–—…·\xa0\u0300-\u036f\ufe20-\ufe23][^\W\d]", word))
-        if "LATIN" in scripts:
-            cost += 2 * len(re.findall(r"(?=[À-ɏ]{3})", word))
-        cost += 2 * (not word.isupper() and any(letter > "\x7f" and letter.isupper() for letter in letters[1:]))
-        cost += 0.5 * ((len(letters) > 3 and word.isupper()) or scripts["CYRIL"] == 1)
-        for letter in word:
-            if letter > "\x7f" and letter.lower() not in _COMMON and not "ά" <= letter.lower() <= "ώ":
-                cost += 1 if letter.isalpha() else 2
+def normalized(record: Record) -> Record:
+    """In NFC, where a mark at the start of a subfield must not join its code."""
+    fields = []
+    for tag, data in record.fields:
+        if not data.isascii():
+            first, *values = data.split("\x1f")
+            data = "\x1f".join([first, *(value[:1] + unicodedata.normalize("NFC", value[1:]) for value in values)])
+        fields.append(Field(tag, data))
+    return Record(record.leader, fields)
+
+
+def _words(text: str) -> list[str]:
+    """Those with a character outside ASCII."""
+    return [word for word in _WORD.findall(text) if not word.isascii()][:_WORDS_JUDGED]
+
+
+@lru_cache(20_000)
+def _oddness(word: str) -> float:
+    """How unlike a word it is."""
+    letters = [letter for letter in word if letter.isalpha()]
+    scripts = Counter(unicodedata.name(letter, "?")[:5] for letter in letters)
+    del scripts["MODIF"]
+    if scripts["CYRIL"] > 2 and scripts["LATIN"] == word.lower().count("i"):  # Typed for the Ukrainian і.
+        del scripts["LATIN"]
+    cost = 4.0 * (len(scripts) > 1) + 2 * len(_UNLIKELY.findall(word))
+    cost += 3 * sum(first.islower() and second.isupper() for first, second in itertools.pairwise(word))
+    cost += 2 * bool(re.search(r"[^\W\d][^\w’‘–—…·\xa0\u0300-\u036f\ufe20-\ufe23][^\W\d]", word))
+    if "LATIN" in scripts:
+        cost += 2 * len(re.findall(r"(?=[À-ɏ]{3})", word))
+    cost += 2 * (not word.isupper() and any(letter > "\x7f" and letter.isupper() for letter in letters[1:]))
+    cost += 0.5 * ((len(letters) > 3 and word.isupper()) or scripts["CYRIL"] == 1)
+    for letter in word:
+        if letter > "\x7f" and letter.lower() not in _COMMON and not "ά" <= letter.lower() <= "ώ":
+            cost += 1 if letter.isalpha() else 2
     return cost
 
 
@@ -91,10 +114,14 @@ class Decoding:
 
     def recode(self, record: Record, warnings: Warnings) -> Record:
         """Takes a record read as Latin-1, which keeps its bytes."""
+        return self.apply(record, self.choose(record, warnings))
+
+    def choose(self, record: Record, warnings: Warnings) -> str:
+        """The name of the set that such a record is in."""
+        if self._forced:
+            return self._forced
         is_marc21 = detect_format(record).is_marc21
         sets = [] if is_marc21 else declared_sets(record)
-        if self._forced:
-            return self._apply(record, self._forced, sets)
         text = record.pack()
         tag = next((field.tag for field in record.fields if not _is_utf8(field.data)), "")
         if len(_UTF8.findall(text)) > sum(
@@ -105,7 +132,7 @@ class Decoding:
         name = self._choose(text, declared, "marc8" if is_marc21 else "iso5426", sets, warnings, tag)
         if name != declared:
             warnings.append(("", f"read as {name}, which is not what it declares. If that is wrong, give --encoding"))
-        return self._apply(record, name, sets)
+        return name
 
     @staticmethod
     def _declared(record: Record, is_marc21: bool, sets: list[str]) -> str:
@@ -123,7 +150,7 @@ class Decoding:
         return "iso5426" if others == ["03"] else "declared" if others else ""
 
     def _choose(self, text: str, declared: str, native: str, sets: list[str], warnings: Warnings, tag: str) -> str:
-        if re.search("[\x0e\x1b]", text) and _readings(text, [declared or native], sets):
+        if (text.isascii() or re.search("[\x0e\x1b]", text)) and _readings(text, [declared or native], sets):
             return declared or native  # No code page has escape sequences.
         names = list(dict.fromkeys(filter(None, (declared, native, *_GUESSES))))
         sample, self._sample = self._sample, b""
@@ -136,7 +163,7 @@ class Decoding:
         if near:
             name = max(near, key=lambda each: (self._evidence[each], each == declared))
             is_clear = self._evidence[name] > 0 or len({readings[each][1] for each in near}) == 1
-            words = len(_WORD.findall(readings[name][1])[:_WORDS_JUDGED])
+            words = len(_words(readings[name][1]))
             if name == declared:
                 if not is_clear or costs[name] > max(3, 2 * words):
                     warnings.append(
@@ -156,27 +183,28 @@ class Decoding:
             self._evidence[ranked[0][1]] += 1
 
     @staticmethod
-    def _apply(record: Record, name: str, sets: list[str]) -> Record:
-        decode, fields = _decoder(name, sets), []
+    def apply(record: Record, name: str) -> Record:
+        decode, fields = _decoder(name, declared_sets(record) if name == "declared" else []), []
         for tag, data in record.fields:
             try:
-                values = decode(data).split("\x1f")
+                fields.append(Field(tag, decode(data) if _IS_ENCODED(data) else data))
             except ValueError:
                 raise MarcError(f"field {tag} is not valid {name}. Try another --encoding") from None
-            normal = [values[0], *(value[:1] + unicodedata.normalize("NFC", value[1:]) for value in values[1:])]
-            fields.append(Field(tag, "\x1f".join(normal)))
-        return Record(record.leader, fields)
+        return normalized(Record(record.leader, fields))
 
 
 def _readings(text: str, names: list[str], sets: list[str]) -> dict[str, tuple[float, str]]:
-    readings = {}
+    """For each set that has all its bytes, the text and how odd it is."""
+    readings, fields = {}, list(filter(_IS_ENCODED, text.split("\x1e")))
     for name in names:
         try:
-            decoded = " ".join(map(_decoder(name, sets), text.split("\x1e")))
+            decoded = " ".join(map(_decoder(name, sets), fields))
         except ValueError:
             continue
         decoded = unicodedata.normalize("NFC", re.sub("\x1f.", " ", decoded))
-        readings[name] = _oddness(decoded), decoded
+        # The œ of Windows-1252, taken for the end of non-sorting text that never began.
+        has_lone_mark = "\x9c" in text and "\x9c" in decoded and "\x98" not in decoded
+        readings[name] = sum(map(_oddness, _words(decoded))) + 3 * has_lone_mark, decoded
     return readings
 
 

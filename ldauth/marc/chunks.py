@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 from ldauth.marc.entries import MarcError, Warnings, Wrapping
@@ -58,17 +59,28 @@ def leader_from(text: str) -> str:
     return re.sub("[^ -~]", " ", text.ljust(24)[:24])
 
 
-def checked_tag(tag: object) -> str:
-    if not isinstance(tag, str) or not re.fullmatch("[0-9A-Za-z]{1,3}", tag := tag.strip()):
+@lru_cache(4096)
+def checked_tag(tag: str) -> str:
+    if not re.fullmatch("[0-9A-Za-z]{1,3}", tag := tag.strip()):
         raise MarcError("a field has no tag of three characters")
     return tag.zfill(3)
 
 
+@lru_cache(1024)
+def _indicators(text: str) -> str:
+    return re.sub(r"[#_^\\]|[^ -~]", " ", text).ljust(2)
+
+
 def data_field(tag: str, indicators: str, subfields: list[tuple[str, str]]) -> Field:
-    indicators = re.sub(r"[#_^\\]|[^ -~]", " ", indicators).ljust(2)[:2]
-    parts = [DELIMITER + (code[:1] or " ") + re.sub("[\x1d-\x1f]", " ", value) for code, value in subfields]
-    return Field(checked_tag(tag), indicators + "".join(parts))
+    data = "".join([DELIMITER + (code[:1] or " ") + value for code, value in subfields])
+    if data.count(DELIMITER) != len(subfields) or "\x1d" in data or "\x1e" in data:
+        return data_field(tag, indicators, [(_spaced(code), _spaced(value)) for code, value in subfields])
+    return Field(checked_tag(tag[:9]), _indicators(indicators[:2]) + data)
+
+
+def _spaced(text: str) -> str:
+    return re.sub("[\x1d-\x1f]", " ", text)
 
 
 def control_field(tag: str, value: str) -> Field:
-    return Field(checked_tag(tag), re.sub("[\x1d-\x1f]", " ", value))
+    return Field(checked_tag(tag[:9]), _spaced(value))

@@ -52,6 +52,8 @@ _RIGHT_SHIFTS = {"\x1b~": 1, "\x1b}": 2, "\x1b|": 3}
 _SINGLE_SHIFTS = {"\x1bN": 2, "\x1bO": 3, "\x8e": 2, "\x8f": 3}
 _REGISTERS = {"(": 0, ",": 0, ")": 1, "-": 1, "*": 2, ".": 2, "+": 3, "/": 3}
 _TOKEN = re.compile("\x1f.?|\x1b[ -/]*.?|.", re.S)
+_RUN = re.compile("\x1f.?|[ -~]+|.", re.S)  # For text that never shifts away from ASCII.
+_SHIFT = re.compile("[\x0e\x1b\x8e\x8f]")
 _REFERENCE = re.compile("&#x([0-9A-Fa-f]{2,5});")
 
 
@@ -88,8 +90,12 @@ def _decode(text: str, registers: list[CharacterSet], finals: dict[str, Characte
     left, right, single, wide = 0, 1, 0, 0
     output: list[str] = []
     marks = ""
-    for token in _TOKEN.findall(text):
-        if token in controls:
+    is_shifting = _SHIFT.search(text)
+    for token in (_TOKEN if is_shifting else _RUN).findall(text):
+        if not is_shifting and " " <= token[0] <= "~":
+            output.append(token[0] + marks + token[1:])
+            marks = ""
+        elif token in controls:
             output.append(controls[token])
         elif token in _LEFT_SHIFTS or token in _RIGHT_SHIFTS or token in _SINGLE_SHIFTS:
             left, right, single = (

@@ -1,8 +1,10 @@
 """ISO 2709. Terminators are believed before lengths, which are often wrong."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache
 from itertools import repeat
+from operator import itemgetter
 
 from ldauth.marc.chunks import Chunk, Form, leader_from, too_long
 from ldauth.marc.entries import MarcError, Warnings, Wrapping
@@ -11,7 +13,10 @@ from ldauth.marc.record import DELIMITER, TERMINATOR, Field, Record
 START = re.compile(rb"[0-9 ]{5}[ -~]{5}[2 ]{2}[0-9 ]{5}[ -~]{7}(?:[0-9A-Za-z]{3}[0-9]{9}){1,9000}\x1e")
 _LOOSE_START = re.compile(rb"[ -~]{24}(?:[0-9A-Za-z]{3}[0-9]{9})+\x1e")
 _ENTRY = re.compile("([0-9A-Za-z]{3})....(.....)")
-_ODD_INDICATORS = re.compile('\x1e(?![ -"$-~]{2}\x1f)[^\x1e\x1f]*+\x1f')
+_ODD_INDICATORS = re.compile('\x1e(?![ -"$-~][ -"$-~]\x1f)[^\x1e\x1f]*+\x1f')
+_CONTROLS = bytes([*range(9), 11, 12, *range(14, 30)])
+_MOST_PLAIN_FIELDS = 200
+_RUINED = "its label or directory is ruined or cut off. Export the record again"
 _PADDING = b"\r\n\x00\x1a\t"
 _WRONG_LENGTHS = ("", "its lengths or directory are wrong, so it was read by its terminators")
 
@@ -55,7 +60,7 @@ def split(pieces: Iterable[bytes], limit: int) -> Iterator[Chunk]:
         is_data = b"\x1e" in before or b"\x1f" in before
         if held and is_data and len(held) <= limit:
             held += before
-        elif is_data or (not is_first and re.match(rb"\s*[0-9]{5}", before)):
+        elif is_data or _is_remnant(before, is_first):
             records.insert(0, before.lstrip(_PADDING))
         for record in records:
             if held:
@@ -68,8 +73,44 @@ def split(pieces: Iterable[bytes], limit: int) -> Iterator[Chunk]:
         yield Chunk(held) if len(held) <= limit else too_long(limit)
 
 
+def _is_remnant(between: bytes, is_first: bool) -> bool:
+    """Whether bytes with no terminator of a field are what is left of a record, rather than padding or a remark."""
+    text = between.strip(_PADDING + b" \x1d")
+    is_wiped = between.count(0) >= 40 and (between.endswith(b"\x1d") or (not between.isspace() and bool(text)))
+    return not is_first and (is_wiped or text.isdigit() or bool(re.match(rb"[0-9]{5}", text)))
+
+
 def _is_short(record: bytes) -> bool:
     return record.count(b"\x1e") - 1 < (record.find(b"\x1e") - 24) // 12
+
+
+@cache
+def _columns(count: int) -> tuple[Callable[[str], tuple[str, ...]], ...]:
+    """What takes the tags, and the offsets, out of a label and directory."""
+    starts = range(24, 24 + 12 * count, 12)
+    return tuple(itemgetter(*[slice(at + start, at + end) for at in starts]) for start, end in ((0, 3), (7, 12)))
+
+
+def parse_plain(raw: bytes, text: str) -> Record | None:
+    """The usual record at speed, or None when anything about it needs care."""
+    head, *values = text.split(TERMINATOR)
+    count = len(values) - 1
+    if not (
+        1 < count <= _MOST_PLAIN_FIELDS
+        and values.pop() == "\x1d"
+        and len(head) == 24 + 12 * count
+        and raw[:5] == b"%05d" % len(raw)
+        and raw[24 : len(head)].isdigit()
+        and head.isascii()
+        and head[:24].isprintable()
+        and len(raw.translate(None, _CONTROLS)) == len(raw) - 1
+        and not _ODD_INDICATORS.search(text, len(head))
+    ):
+        return None
+    tags, offsets = _columns(count)
+    if sorted(places := offsets(head)) != [*places]:
+        return None
+    return Record(head[:24], [*map(tuple.__new__, repeat(Field), zip(tags(head), values, strict=True))])
 
 
 def parse(text: str, warnings: Warnings) -> Record:
@@ -77,7 +118,7 @@ def parse(text: str, warnings: Warnings) -> Record:
     directory = head[24:]
     entries = _ENTRY.findall(directory)
     if not entries or len(entries) * 12 != len(directory):
-        raise MarcError("its label or directory is ruined or cut off. Export the record again")
+        raise MarcError(_RUINED)
     tags, offsets = map(list, zip(*entries, strict=True))
     if len(values) != len(tags) or end != "\x1d" or offsets != sorted(offsets):
         values = _recover(text[len(head) + 1 :], directory, tags, warnings)
@@ -86,11 +127,11 @@ def parse(text: str, warnings: Warnings) -> Record:
     leader = head[:24] if head.isascii() and head.isprintable() else leader_from(head[:24])
     fields = list(map(tuple.__new__, repeat(Field), zip(tags, values, strict=True)))
     if _ODD_INDICATORS.search(text) or len(values) != text.count(TERMINATOR) - 1:
-        fields = [_with_indicators(field) for field in fields]
+        fields = [with_indicators(field) for field in fields]
     return Record(leader, fields)
 
 
-def _with_indicators(field: Field) -> Field:
+def with_indicators(field: Field) -> Field:
     indicators, delimiter, rest = field.data.partition(DELIMITER)
     if not delimiter:
         return field
@@ -136,9 +177,16 @@ def _recover(body: str, directory: str, tags: list[str], warnings: Warnings) -> 
 
 
 def to_iso2709(record: Record) -> bytes:
-    values = [f"{data}{TERMINATOR}".encode() for _, data in record.fields]
+    if len(record.leader) != 24 or not (record.leader.isascii() and record.leader.isprintable()):
+        raise MarcError("its label is not 24 ASCII characters.")
+    try:
+        values = [f"{data}{TERMINATOR}".encode() for _, data in record.fields]
+    except UnicodeEncodeError:
+        raise MarcError("its text is not valid Unicode.") from None
     directory, offset = "", 0
     for (tag, _), value in zip(record.fields, values, strict=True):
+        if not (len(tag) == 3 and tag.isascii() and tag.isalnum()) or b"\x1d" in value or value.count(b"\x1e") > 1:
+            raise MarcError(f"field {tag} has a tag or a terminator in its text that ISO 2709 cannot hold.")
         if len(value) > 9999:
             raise MarcError(f"field {tag} is {len(value):,} bytes long, and ISO 2709 stops at 9,999. Use MARCXML.")
         directory += f"{tag}{len(value):04}{offset:05}"

@@ -8,9 +8,12 @@ from functools import partial
 from ldauth.marc import mnemonics
 from ldauth.marc.chunks import Chunk, Form, control_field, data_field, leader_from, split_before, too_long
 from ldauth.marc.entries import MarcError, Warnings, Wrapping
-from ldauth.marc.record import Field, Record
+from ldauth.marc.record import DELIMITER, Field, Record
 
-_LAYOUT = re.compile(r"(?m)^[^$\n]{0,8}|(?<![^\x00-\x7f])\xa0(?=\$\w)|(?<=\$\w)\xa0")
+_LAYOUT = re.compile(r"(?m)^[0-9]{9}\s[^$\n]{0,8}|^[^$\n]{0,8}|(?<![^\x00-\x7f])\xa0(?=\$\w)|(?<=\$\w)\xa0")
+_SPELT = re.compile(r"\{dollar\}|\{U\+([0-9A-F]{4})\}")
+_TO_SPELL = re.compile(r"[\x00-\x1e\x7f-\xa0$#‡ǂ\ufeff]|\{(?=dollar\}|U\+)")
+_LIKE_A_FIELD = re.compile(r"\s*=?(?:[0-9]{3}\s.{0,4}|(?:\w?[0-9]\w{0,2}|[A-Z]{3})\s+[0-9#_|\\]{2} ?)[$‡ǂ]")
 _LABEL = r"[0-9 #]{5}[a-z #][a-z #][ -~]{3}22[ -~]{9,12}"
 
 
@@ -46,11 +49,11 @@ _NOTATION = Dialect(
     ".txt",
     re.compile(
         rf"(?P<label>{_LABEL}) *$|[ \t]*(?P<tag>LDR|LBL|LAB|LEADER|(?:Record )?[Ll]abel:?|00[0-9](?=\s)"
-        r"|[0-9]{3}(?=[\s0-9#_|\\]{0,6}[$‡ǂ]|\s+[0-9#_|]{2}\s))[ \t]?(?P<data>.*)"
+        r"|[0-9]{3}(?=[\s0-9#_|\\]{0,6}[$‡ǂ]| [!-~]{2} [$‡ǂ]|\s+[0-9#_|]{2}\s))[ \t]?(?P<data>.*)"
     ),
     re.compile("[$‡ǂ]([0-9A-Za-z])"),
     "#",
-    lambda value: value.replace("{dollar}", "$"),
+    partial(_SPELT.sub, lambda match: chr(int(match[1], 16)) if match[1] else "$"),
 )
 
 
@@ -61,13 +64,13 @@ def _plain(text: str) -> str:
 
 
 def detect(head: str) -> Form | None:
-    lines = re.split("\r\n?|\n", head := _plain(head))
+    lines = (head := re.sub("\r\n?", "\n", _plain(head))).split("\n")
     counts = {
         dialect: sum(bool(dialect.line.match(line)) for line in lines) for dialect in (_MARCEDIT, _ALEPH, _NOTATION)
     }
     dialect = max(counts, key=lambda each: counts[each])
-    is_deletion = re.search(r"(?m)^(=?LDR +)?[0-9]{5}d[xyz]", head)
-    if not counts[dialect] or not (is_deletion or re.search(r"[0-9]{3}.{0,8}[$‡ǂ]", head)):
+    has_label = re.search(r"(?m)^(=?LDR +[0-9 #]{5}[a-z]{2}|[0-9]{5}d[xyz]|[0-9]{9} LDR )", head)
+    if not counts[dialect] or not (has_label or re.search(r"[0-9]{3}.{0,8}[$‡ǂ]", head)):
         return None
     if dialect is _NOTATION:
         codes = re.findall(r"(?m)^[0-9]{3} (..) ?\$.( ?)", head)
@@ -98,6 +101,8 @@ def _split(dialect: Dialect, pieces: Iterable[bytes], limit: int) -> Iterator[Ch
                 yield Chunk(b"".join(lines).rstrip(b"\r\n")) if size <= limit else too_long(limit)
                 lines, tags, size = [], [], 0
             tags, number = [*dict.fromkeys(each for each in tags if each == "001"), tag], own_number
+        elif line and not tags and _LIKE_A_FIELD.match(line.decode(errors="replace")):
+            tags = ["999"]  # A ruined first line belongs to its record, not to the text before the records.
         elif line is None:
             tags, size = tags or ["999"], limit + 1
         after_blank = line is not None and not line.strip()
@@ -126,7 +131,7 @@ def _parse(dialect: Dialect, text: str, warnings: Warnings) -> Record:
                 and not after_blank
                 and found[-1][0] > "009"
                 and found[-1][0] != "LDR"
-                and not re.match(r"=?[0-9]{3}\s.{0,4}\$", line)
+                and not _LIKE_A_FIELD.match(line)
             ):
                 found[-1][1] += "\n" + line if dialect is _YAZ else " " + line.lstrip(" \t")  # A long field goes on.
             elif dialect.delimiter.search(line):
@@ -163,14 +168,30 @@ def _field(dialect: Dialect, tag: str, data: str) -> Field:
         indicators = indicators[:2] if not indicators[2:].strip() else indicators.strip(" \t")
     if len(indicators) > 2:
         raise MarcError(f"field {tag} has text before its first subfield code")
-    subfields = [(code, dialect.unescape(value)) for code, value in zip(parts[::2], parts[1::2], strict=True)]
-    if dialect.blank != " ":
-        subfields = [
-            (code, value.replace(dialect.blank, " ") if _is_coded(tag, code, value) else value)
-            for code, value in subfields
-        ]
+    subfields = [
+        (code, dialect.unescape(value.replace(dialect.blank, " ") if _is_coded(tag, code, value) else value))
+        for code, value in zip(parts[::2], parts[1::2], strict=True)
+    ]
     return data_field(tag, indicators, subfields)
 
 
 def _is_coded(tag: str, code: str, value: str) -> bool:
     return (code == "1" and len(value) <= 6) or (tag[0] == "1" and bool(re.match(r"[-#^\\ ]*[0-9]{4}", value)))
+
+
+def to_notation(record: Record) -> str:
+    """In the notation of the IFLA manual. What it would misread is spelt out, as {dollar} or {U+0023}."""
+    lines = [f"LDR {record.leader.replace(' ', '#')}"]
+    for tag, data in record.fields:
+        indicators, *subfields = data.split(DELIMITER)
+        if tag < "010" and not subfields:
+            lines.append(f"{tag} " + re.sub("^ | $", "{U+0020}", _spelt(data)))
+        elif not (tag.isdigit() and len(indicators) == 2 and all(re.match("[0-9A-Za-z]", each) for each in subfields)):
+            raise MarcError(f"field {tag} has a tag or a subfield code that the notation cannot hold. Use MARCXML.")
+        else:
+            lines.append(f"{tag} {indicators.replace(' ', '#')} " + "".join(f"${_spelt(each)}" for each in subfields))
+    return "\n".join(lines) + "\n"
+
+
+def _spelt(text: str) -> str:
+    return _TO_SPELL.sub(lambda match: "{dollar}" if match[0] == "$" else f"{{U+{ord(match[0]):04X}}}", text)

@@ -18,12 +18,19 @@ from ldauth.marc.record import DELIMITER, Field, Record
 _NAMESPACE = ' xmlns="http://www.loc.gov/MARC21/slim"'
 _DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
 MARCXML_HEAD, MARCXML_TAIL = f"{_DECLARATION}<collection{_NAMESPACE}>\n", "</collection>\n"
+UNCLOSED = Chunk(b"", "the XML ends before it is closed, so the file was cut off. Fetch it again", is_record=False)
 
 _START = re.compile(rb"<(?:[\w.-]{1,40}:)?record(?=[\s>/])", re.I)
 _END = re.compile(rb"</(?:[\w.-]+:)?record\s*>", re.I)
 _CONTENT = re.compile(rb"<(?:[\w.-]+:)?(?:leader|controlfield|datafield)[\s>]", re.I)
 _DELETED = re.compile(r"""<(?:\w+:)?header[^<>]*status\s*=\s*["']deleted""")
+_LAST_STATE = re.compile(r"header\s*>.*?(<(?:[\w.-]+:)?record[\s>].*)</metadata></record>\Z", re.S)
 _ESCAPED = re.compile(rb"&lt;(?:[\w.-]+:)?record[\s&>].*&lt;/(?:[\w.-]+:)?record(?:&gt;|>)", re.S)
+_DIAGNOSTIC = re.compile(
+    rb"<(?:[\w.-]+:)?(?:error\s+code=.(\w+)[^<>]*>([^<]*)|diagnostic[\s>].*?message>([^<]*))", re.S
+)
+_QUOTED = re.compile(rb"<!--.*?(-->|\Z)|<!\[CDATA\[.*?(\]\]>|\Z)", re.S)
+_WRAPPED = re.compile(rb"recordData[^<>]*>\s*<!\[CDATA\[(?:\s|<\?[^<>]*>)*\Z")
 _ROOT = re.compile(rb"<([A-Za-z][\w:.-]*)(?:\s[^<>]*)?(?<!/)>")
 _FORBIDDEN = re.compile(
     "[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]|&#(?:x0*(?:[0-8bBcCeEfF]|1[0-9a-fA-F])|0*(?:[0-8]|1[124-9]|2[0-9]|3[01]));"
@@ -32,77 +39,136 @@ _AMPERSAND = re.compile(r"&(?!(?:amp|lt|gt|quot|apos|#[0-9]+|#x[0-9a-fA-F]+);)(\
 
 
 def split(pieces: Iterable[bytes], limit: int) -> Iterator[Chunk]:
-    root, tail, open_text = None, b"", b""
+    root, tail, open_text, deletion = None, b"", b"", b""
     for text in split_before(pieces, _START, limit):
         if text is None:
             yield too_long(limit)
-            root, open_text = b"", b""
+            root, open_text, deletion = b"", b"", b""
             continue
-        text = open_text + text
-        # A comment or a CDATA section may hold what looks like a record.
-        if text.rfind(b"<!--") > text.rfind(b"-->") and len(text) <= limit:
-            open_text = text
-            continue
-        open_text = b""
-        if b"<!--" in text:
-            text = re.sub(rb"<!--.*?-->", b"", text, flags=re.S)
+        text, open_text = open_text + text, b""
+        if b"<!" in text:
+            # A comment or a CDATA section may hold what looks like a record.
+            if any(not match[1] and not match[2] for match in _QUOTED.finditer(text)):
+                if _WRAPPED.search(text):  # SRU's recordPacking=string, as CDATA.
+                    continue
+                if len(text) <= limit:
+                    open_text = text
+                else:
+                    yield Chunk(b"", "a comment or CDATA section is never closed. Mend it")
+                continue
+            text = _QUOTED.sub(_unquoted, text)
         if root is None:
             root = match[1] if (match := _ROOT.search(text)) else b""
         tail = text
         if _START.match(text):
             end = _END.search(text)
             record, text = (text[: end.end()], text[end.end() :]) if end else (text, b"")
-            if escaped := _ESCAPED.search(record):  # SRU's recordPacking=string.
+            if not _CONTENT.search(record) and (escaped := _ESCAPED.search(record)):  # SRU's recordPacking=string.
                 yield Chunk(
                     re.sub(
                         rb"&(?:lt|gt|quot|apos|amp);", lambda each: html.unescape(each[0].decode()).encode(), escaped[0]
                     )
                 )
             elif end or _CONTENT.search(record):
-                yield Chunk(record)
+                # A repository may send a deleted record's last state under the header that deletes it.
+                yield Chunk(
+                    deletion + record + b"</metadata></record>" if deletion and _CONTENT.search(record) else record
+                )
+            deletion = record if not end and _DELETED.search(record[:600].decode("latin-1")) else b""
+        elif (said := _DIAGNOSTIC.search(text)) and said[1] != b"noRecordsMatch":
+            cause = " ".join(b" ".join(said.groups(b"")).decode(errors="replace").split())[:200]
+            yield Chunk(b"", f"the server answered with an error ({cause}). Ask it again", is_record=False)
         if _CONTENT.search(text):
             yield Chunk(text, "fields stand outside any <record>. Mend the tags around them")
     if open_text or (root and not re.search(rb"</" + re.escape(root) + rb"\s*>", tail)):
-        yield Chunk(b"", "the XML ends before it is closed, so the file was cut off. Fetch it again", is_record=False)
+        yield UNCLOSED
+
+
+def _unquoted(match: re.Match[bytes]) -> bytes:
+    """Nothing for a comment, and plain text for a CDATA section."""
+    return match[0][9:-3].replace(b"&", b"&amp;").replace(b"<", b"&lt;").replace(b">", b"&gt;") if match[2] else b""
 
 
 def parse(text: str, warnings: Warnings) -> Record:
     if _DELETED.search(text, 0, 600):
-        return _deletion(text)
+        if not (last_state := _LAST_STATE.search(text)):
+            return _deletion(text)
+        record = _record(last_state[1], warnings)
+        return Record(f"{record.leader[:5]}d{record.leader[6:]}", record.fields)
+    return _record(text, warnings)
+
+
+def _record(text: str, warnings: Warnings) -> Record:
     leader, fields = "", []
-    for element in _element(text, warnings).iter("{*}leader", "{*}controlfield", "{*}datafield"):
-        if element.tag.endswith("datafield"):
-            subfields = [
-                (each.get("code", ""), "".join(map(str, each.itertext())) if len(each) else each.text or "")
-                for each in element.iterchildren("{*}subfield")
-            ]
-            indicators = (element.get("ind1") or " ")[0] + (element.get("ind2") or " ")[0]
-            fields.append(data_field(element.get("tag", ""), indicators, subfields))
-        elif element.tag.endswith("leader") or element.get("tag") == "LDR":
+    pending = list(reversed(_element(text, warnings)))
+    while pending:
+        element = pending.pop()
+        name = _local(element.tag)
+        if name == "datafield":
+            fields.append(data_field(element.get("tag", ""), _indicators(element), _subfields(element)))
+        elif name == "leader" or (name == "controlfield" and not leader and element.get("tag") in ("LDR", "000")):
             leader = element.text or ""
-        else:
+        elif name == "controlfield":
             fields.append(control_field(element.get("tag", ""), element.text or ""))
+        elif name == "subfield":
+            raise MarcError("a subfield stands outside any <datafield>. Mend the tags around it")
+        else:
+            pending.extend(reversed(element))
     if not fields:
         raise MarcError("it holds no MARC fields. Ask the source for MARCXML or MarcXchange")
     return Record(leader_from(leader), fields)
 
 
+@lru_cache(64)
+def _local(tag: object) -> str:
+    return str(tag).rpartition("}")[2].lower()
+
+
+def _indicators(field: etree._Element) -> str:
+    return (field.get("ind1") or " ")[0] + (field.get("ind2") or " ")[0]
+
+
+def _subfields(field: etree._Element) -> list[tuple[str, str]]:
+    """Fields that MarcXchange nests in <embeddeddata> become the $1 that they stand for."""
+    subfields = []
+    for each in field:
+        name = _local(each.tag)
+        if name == "subfield":
+            subfields.append(
+                (each.get("code", ""), "".join(map(str, each.itertext())) if len(each) else each.text or "")
+            )
+        elif name == "embeddeddata":
+            for inner in each:
+                if _local(inner.tag) == "datafield":
+                    subfields += [("1", inner.get("tag", "") + _indicators(inner)), *_subfields(inner)]
+                elif _local(inner.tag) == "controlfield":
+                    subfields.append(("1", inner.get("tag", "") + (inner.text or "")))
+        else:
+            raise MarcError("a <datafield> holds an element that is no subfield. Mend the tags around it")
+    if not subfields and (text := (field.text or "").strip()):
+        return [("a", text)]
+    return subfields
+
+
 def _element(text: str, warnings: Warnings) -> etree._Element:
-    prefixes = set(re.findall(r"[<\s]([A-Za-z][\w.-]*):[A-Za-z]+[\s=>]", text[:400])) - {"xml", "xmlns"}
-    opening = (
-        "<r" + "".join(f' xmlns:{prefix}="urn:{at}"' for at, prefix in enumerate(prefixes) if prefix.isascii()) + ">"
-    )
-    parser = etree.XMLParser(resolve_entities=False, no_network=True, remove_pis=True)
+    """Prefixes that were declared outside the record are declared again around it."""
+    parser = etree.XMLParser(resolve_entities=False, no_network=True, remove_pis=True, remove_comments=True)
     try:
-        return etree.fromstring(f"{opening}{text}</r>", parser)
+        return etree.fromstring(f"{_declaring(text[:200])}{text}</r>", parser)
     except (etree.XMLSyntaxError, ValueError):
         mended = _AMPERSAND.sub(_entity, _FORBIDDEN.sub("", text))
     try:
-        element = etree.fromstring(f"{opening}{mended}</r>", parser)
+        element = etree.fromstring(f"{_declaring(mended)}{mended}</r>", parser)
     except (etree.XMLSyntaxError, ValueError) as error:
         raise MarcError(f"not well-formed XML: {re.sub(', line [0-9]+, column.*', '', str(error))}") from None
-    warnings.append(("", "control characters or bare ampersands, which XML forbids, were mended"))
+    if mended != text:
+        warnings.append(("", "control characters or bare ampersands, which XML forbids, were mended"))
     return element
+
+
+def _declaring(text: str) -> str:
+    prefixes = set(re.findall(r"[<\s]([A-Za-z][\w.-]{0,40}):[A-Za-z]+[\s=>/]", text, re.A)) - {"xml", "xmlns"}
+    return "<r" + "".join(f' xmlns:{prefix}="urn:{at}"' for at, prefix in enumerate(prefixes)) + ">"
 
 
 def _entity(match: re.Match[str]) -> str:
@@ -161,3 +227,9 @@ def to_marcxml(record: Record, *, standalone: bool = False) -> str:
 
 
 FORM = Form(split, parse, Wrapping(".xml", f"<collection{_NAMESPACE}>\n".encode(), b"\n", MARCXML_TAIL.encode()))
+
+
+def form_in(codec: str) -> Form:
+    """For a file that declares its encoding. Its rejected records must declare it too."""
+    head = f'<?xml version="1.0" encoding="{codec}"?>\n'.encode() + FORM.wrapping.head
+    return FORM._replace(codec=codec, wrapping=FORM.wrapping._replace(head=head))

@@ -2,20 +2,27 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 
-from ldauth.marc import iso2709, lines, marcjson, marcxml
-from ldauth.marc.charsets import Decoding, codec_named
+from ldauth.marc import iso2709, lines, marcjson, marcxml, turbomarc
+from ldauth.marc.charsets import Decoding, code_page_text, codec_named, is_code_page, normalized
 from ldauth.marc.chunks import Form
 from ldauth.marc.entries import Entry, MarcError, Warnings
+from ldauth.marc.formats import detect_format
 from ldauth.marc.record import Field, Record
-from ldauth.marc.sources import BROKEN, Source, Stream, streams
+from ldauth.marc.sources import BROKEN, Source, Stream, streams, total_size
 
-_UNUSUAL = bytes([*range(9), 11, 12, *range(14, 29)])
 _FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1e\ud800-\udfff\ufffe\uffff]")
 _ESCAPES = re.compile(rb"\x1b[($)*+,\-./bgpno~|}HINO]|\x0e[^\x1e]*\x0f")
+_REFERENCES = re.compile(rb"&#x[0-9A-Fa-f]{4,5};")  # MARC-8's way to hold what it has no code for.
 _ENCODED_TWICE = re.compile(rb"\xc3[\x83\x90\x91]\xc2[\x80-\xbf]|\xc3\xa2(?:\xe2\x82\xac|\xc2\x80)")
+_NON_SORTING = str.maketrans("\x88\x89", "\x98\x9c")
+_UNTIDY = re.compile(_FORBIDDEN.pattern[:-1] + "\x88\x89\ufffd]")
+_NAMED = re.compile(r"&(?!lt;|gt;|amp;|quot;|apos;|#3[49];)#?\w+;|(?<!\\)\\u[0-9a-fA-F]{4}|\{\w+\}", re.A)
+_SUSPECT = re.compile(rb"\xc2[\x80-\xbf](?:(?<=\xc3.\xc2.)|(?<=[\x88\x89]))", re.S)
 _IDENTIFIER = re.compile(
-    rb"""tag=["']001["'][^>]*>([^<]*)|"001"\s*:\s*"([^"]*)|^=?001\s+(.*)|^.{24}001[^\x1e]*\x1e([^\x1e]*)\x1e""", re.M
+    rb"""tag=["']001["'][^>]*>([^<]*)|"001"\s*:\s*"([^"]*)|<c001>([^<]*)|^=?001\s+(.*)|^.{24}001[^\x1e]*\x1e([^\x1e]*)\x1e""",
+    re.M,
 )
 _NOT_MARC = (
     "no MARC records in it. ldauth reads ISO 2709, MARCXML, MarcXchange, MARC-in-JSON, MarcEdit, Aleph sequential "
@@ -28,12 +35,13 @@ def read(
     *,
     encoding: str | None = None,
     max_record_bytes: int = 2_000_000,
-    progress: Callable[[int], None] = lambda size: None,
+    progress: Callable[[int], None] | None = None,
 ) -> Iterator[Entry]:
     """Whatever is lost on the way gives an entry with an error."""
     codec = codec_named(encoding) if encoding else None
+    total_size(sources := list(sources))  # A missing file is told before any work is done.
     for source in sources:
-        for stream in streams(source, progress):
+        for stream in streams(source, progress or (lambda size: None)):
             try:
                 yield from _entries(stream, codec, max_record_bytes)
             except BROKEN as error:
@@ -43,6 +51,8 @@ def read(
 def _form(head: bytes) -> Form | None:
     if iso2709.START.search(head) or (head[:5].isdigit() and b"\x1e" in head and b"\n" not in head[:36]):
         return iso2709.FORM
+    if re.search(rb"<(?:collection|r) xmlns=." + re.escape(turbomarc.NAMESPACE), head):
+        return turbomarc.FORM
     if re.search(rb"<(?:[\w.-]+:)?(?:record|collection|leader|datafield|OAI-PMH|searchRetrieveResponse)\b", head) and (
         head.lstrip().startswith(b"<") or not lines.detect(head.decode(errors="replace"))
     ):
@@ -51,7 +61,7 @@ def _form(head: bytes) -> Form | None:
             codec = codec_named(declared[1].decode()) if declared else ""
         except MarcError:
             codec = ""
-        return marcxml.FORM._replace(codec="" if codec.startswith(("utf", "ascii")) else codec)
+        return marcxml.FORM if not codec or codec.startswith(("utf", "ascii")) else marcxml.form_in(codec)
     if marcjson.START.search(head):
         return marcjson.FORM
     return lines.detect(head.decode(errors="replace")) or (
@@ -60,11 +70,14 @@ def _form(head: bytes) -> Form | None:
 
 
 def _entries(stream: Stream, codec: str | None, limit: int) -> Iterator[Entry]:
-    name, number = stream.name, 0
+    name, number, is_explained = stream.name, 0, False
+    if stream.is_hidden:
+        yield Entry(name, 0, warnings=[("", "hidden, so it was passed over")])
+        return
     if form := _form(stream.head):
         decoding = Decoding(codec or form.codec, stream.head)
         for raw, error, is_record in form.split(stream.pieces, limit):
-            number += is_record
+            number, is_explained = number + is_record, True
             warnings: Warnings = []
             try:
                 if error:
@@ -76,7 +89,7 @@ def _entries(stream: Stream, codec: str | None, limit: int) -> Iterator[Entry]:
                 yield Entry(
                     name, number * is_record, None, found.decode(errors="replace"), raw, form.wrapping, str(failure)
                 )
-    if number:
+    if is_explained:
         return
     is_blank = not stream.head.strip() and not any(map(bytes.strip, stream.pieces))
     cause = "empty" if is_blank else "it holds no records" if form else _NOT_MARC
@@ -92,22 +105,54 @@ def _entries(stream: Stream, codec: str | None, limit: int) -> Iterator[Entry]:
 
 
 def _record(form: Form, raw: bytes, decoding: Decoding, warnings: Warnings) -> Record:
-    is_plain = form is iso2709.FORM and len(raw.translate(None, _UNUSUAL)) == len(raw) and b"\xef\xbf" not in raw
     try:
-        text = None if not is_plain and raw.isascii() and _ESCAPES.search(raw) else raw.decode()
+        text = raw.decode()
     except UnicodeDecodeError:
-        text = None
-    if text is None:
-        record = decoding.recode(form.parse(raw.decode("latin-1"), warnings), warnings)
-    else:
+        return _tidied(_recoded(form, raw, decoding, warnings), warnings)
+    is_iso2709, is_ascii = form is iso2709.FORM, len(text) == len(raw)
+    if is_iso2709 and is_ascii and b"&" in raw and raw[9:10] == b" " and _REFERENCES.search(raw):
         record = form.parse(text, warnings)
-        if _ENCODED_TWICE.search(raw):
-            warnings.append(
-                ("", "its text looks encoded twice, as in Ã© for é. It is kept as it is: mend it at its source")
-            )
-        if is_plain and raw.count(b"\x1d") == 1:
-            return record
-    if any(_FORBIDDEN.search(data) for _, data in record.fields):
+        return _tidied(decoding.recode(record, warnings) if detect_format(record).is_marc21 else record, warnings)
+    if is_iso2709 and (is_ascii or not _is_suspect(raw)) and (plain := iso2709.parse_plain(raw, text)):
+        return plain
+    if is_ascii and _ESCAPES.search(raw):
+        return _tidied(_recoded(form, raw, decoding, warnings), warnings)
+    if _ENCODED_TWICE.search(raw):
+        warnings.append(
+            ("", "its text looks encoded twice, as in Ã© for é. It is kept as it is: mend it at its source")
+        )
+    return _tidied(form.parse(text, warnings), warnings)
+
+
+def _is_suspect(raw: bytes) -> bool:
+    """Whether UTF-8 may be encoded twice or need tidying. One byte is sought much faster than a pattern."""
+    return bool(
+        (0xC2 in raw and _SUSPECT.search(raw))
+        or (0xEF in raw and b"\xef\xbf" in raw)
+        or (0xA2 in raw and b"\xc3\xa2\xe2\x82\xac" in raw)
+    )
+
+
+def _recoded(form: Form, raw: bytes, decoding: Decoding, warnings: Warnings) -> Record:
+    if form is iso2709.FORM or not re.search(rb"[&\\{]", raw):
+        return decoding.recode(form.parse(raw.decode("latin-1"), warnings), warnings)
+    # &#233;, \u00e9 and {eacute} name a character, which must not be taken for a byte of the file's own set.
+    name = decoding.choose(form.parse(_NAMED.sub("", raw.decode("latin-1")), []), warnings)
+    if is_code_page(name):
+        with suppress(ValueError):
+            return normalized(form.parse(code_page_text(name, raw.decode("latin-1")), warnings))
+    return decoding.apply(form.parse(raw.decode("latin-1"), warnings), name)
+
+
+def _tidied(record: Record, warnings: Warnings) -> Record:
+    text = "".join([data for _, data in record.fields])
+    if not _UNTIDY.search(text):
+        return record
+    if "\ufffd" in text:
+        warnings.append(("", "it holds U+FFFD, the sign of a character that was lost before. Mend it at its source"))
+    if _FORBIDDEN.search(text):
         warnings.append(("", "control characters were removed"))
-        record.fields = [Field(tag, _FORBIDDEN.sub("", data)) for tag, data in record.fields]
-    return record
+    # In text that was encoded twice, U+0088 and U+0089 are halves of letters.
+    marks = {} if re.search("[Â-ô][\x88\x89]", text) else _NON_SORTING
+    fields = [Field(tag, _FORBIDDEN.sub("", data).translate(marks)) for tag, data in record.fields]
+    return Record(record.leader, [iso2709.with_indicators(field) for field in fields])

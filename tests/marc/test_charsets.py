@@ -31,12 +31,27 @@ def entry(name, declared, **options):
         *(
             (name.encode("cp1252"), declared, name)
             for declared in ("0103", "50")
-            for name in ("Hélène", "Müller", "Muñoz", "Émile Zola", "Géraldine", "Léa", "économie", "François")
+            for name in (
+                "Hélène",
+                "Müller",
+                "Muñoz",
+                "Émile Zola",
+                "Géraldine",
+                "Léa",
+                "économie",
+                "François",
+                "États-Unis",
+                "Sœurs",
+                "flûte",
+                "Ökonomie",
+            )
         ),
         ("Толстой, Лев".encode("cp1251"), "0189", "Толстой, Лев"),
         ("Толстой, Лев".encode("cp866"), "0179", "Толстой, Лев"),
         ("Толстой, Лев".encode("koi8-r"), "0199", "Толстой, Лев"),
         ("Толстой, Лев".encode("cp1251"), "50", "Толстой, Лев"),
+        ("Нечуй-Левицький, Iван".encode("cp1251"), "50", "Нечуй-Левицький, Iван"),
+        ("\x88Le \x89Horla".encode(), "50", "\x98Le \x9cHorla"),
         ("Толстой, Лев".encode("koi8-r"), "0189", "Толстой, Лев"),
     ],
 )
@@ -44,6 +59,32 @@ def test_text_is_decoded_whatever_is_declared(content, declared, text):
     found = entry(content, declared)
     assert found.record, found.error
     assert found.record.first("200").first("a") == text
+
+
+@pytest.mark.parametrize(
+    ("form", "encoding"),
+    [
+        (
+            '<?xml version="1.0" encoding="windows-1251"?><record><datafield tag="200">'
+            '<subfield code="a">Толстой, L&#233;on</subfield></datafield></record>',
+            None,
+        ),
+        ('{"fields": [{"200": {"subfields": [{"a": "Толстой, L\\u00e9on"}]}}]}', None),
+        ("=200  \\1$aТолстой, L{eacute}on", "cp1251"),
+    ],
+)
+def test_a_named_character_is_not_a_byte_of_the_files_code_page(form, encoding):
+    [found] = read([io.BytesIO(form.encode("cp1251"))], encoding=encoding)
+    assert found.record.first("200").first("a") == "Толстой, Léon"
+
+
+def test_marc_8_that_is_all_ascii_may_hold_references():
+    record = Record("00000nz   2200000n  4500", [Field("001", "1"), Field("100", "1 \x1fa&#x018F;liyev")])
+    assert next(read([io.BytesIO(to_iso2709(record))])).record.first("100").first("a") == "Əliyev"
+
+
+def test_a_character_that_was_lost_before_is_warned_of():
+    assert "U+FFFD" in entry("H\ufffdl\ufffdne".encode(), "50").warnings[0][1]
 
 
 def test_what_cannot_be_told_asks_for_the_option():

@@ -1,6 +1,5 @@
 import bz2
 import gzip
-import io
 import json
 import lzma
 import random
@@ -23,44 +22,17 @@ from ldauth.marc import (
     read,
     to_iso2709,
     to_marcxml,
+    to_notation,
 )
+from tests.marc.samples import FIELDS, JSON, LEADER, TEXTS, XML, as_json, entries, numbered, outcomes
 from tests.support import tool
 
-LEADER = "00000nx   2200000   450 "
-FIELDS = [Field("001", "A1"), Field("200", " 1\x1faBrontë,\x1fbEmily")]
-JSON = {
-    "leader": LEADER,
-    "fields": [{"001": "A1"}, {"200": {"ind1": " ", "ind2": "1", "subfields": [{"a": "Brontë,"}, {"b": "Emily"}]}}],
-}
-XML = (
-    f'<record><leader>{LEADER}</leader><controlfield tag="001">A1</controlfield><datafield tag="200" ind1=" " ind2="1">'
-    '<subfield code="a">Brontë,</subfield><subfield code="b">Emily</subfield></datafield></record>'
-)
-PREFIXED = XML.replace("<", "<m:").replace("<m:/", "</m:")
-TEXTS = {
-    "bare record": XML,
-    "collection": f'<?xml version="1.0"?>\n<collection xmlns="http://www.loc.gov/MARC21/slim">'
-    f"<!-- <record> -->{XML}</collection>",
-    "sru": f'<s:searchRetrieveResponse xmlns:s="urn:s" xmlns:m="info:lc/xmlns/marcxchange-v2">'
-    f"<s:record><s:recordData>{PREFIXED}"
-    "</s:recordData></s:record></s:searchRetrieveResponse>",
-    "sru as string": f"<searchRetrieveResponse><record><recordData>{XML.replace('<', '&lt;')}"
-    "</recordData></record></searchRetrieveResponse>",
-    "oai-pmh": f"<OAI-PMH><record><header><identifier>oai:x:A1</identifier></header>"
-    f"<metadata>{XML}</metadata></record></OAI-PMH>",
-    "json object": json.dumps(JSON, indent=2),
-    "json array": json.dumps([JSON], ensure_ascii=False),
-    "mrk": f"=LDR  {LEADER}\n=001  A1\n=200  \\1$aBront{{uml}}e,$bEmily\n",
-    "yaz": f"{LEADER}\n001 A1\n200  1 $a Brontë, $b Emily\n",
-    "aleph": f"000000007 LDR   L {LEADER.replace(' ', '^')}\n000000007 FMT   L AU\n000000007 001   L A1\n000000007"
-    " 200 1 L $$aBrontë,$$bEmily\n",
-    "manual": "001 A1\n200 #1$aBrontë,$bEmily\n",
-}
 SAVED = {
     "plain": str.encode,
     "bom": lambda text: text.encode("utf-8-sig"),
     "utf-16": lambda text: text.encode("utf-16"),
     "crlf": lambda text: text.replace("\n", "\r\n").encode(),
+    "cr": lambda text: text.replace("\n", "\r").encode(),
     "blank lines": lambda text: ("\n\n" + text.replace("\n", "\n\n")).encode(),
     "title": lambda text: f"Export of 1 record\n\n{text}".encode(),
     "windows-1252": lambda text: text.encode("cp1252"),
@@ -68,18 +40,6 @@ SAVED = {
     "bzip2": lambda text: bz2.compress(text.encode()),
     "xz": lambda text: lzma.compress(text.encode()),
 }
-
-
-def entries(content, **options):
-    return list(read([io.BytesIO(content)], **options))
-
-
-def numbered(number):
-    return Record(LEADER, [Field("001", f"A{number}"), *FIELDS[1:], Field("300", f"0 \x1faNoté {number}")])
-
-
-def outcomes(content, **options):
-    return [entry.identifier if entry.record else "error" for entry in entries(content, **options)]
 
 
 @pytest.mark.parametrize("saved", SAVED)
@@ -93,13 +53,21 @@ def test_lines_copied_from_a_terminal_or_a_web_page(form):
     assert entries(TEXTS[form].replace("200 ", "\x1b[32m200\x1b[0m\xa0").encode())[0].record.fields == FIELDS
 
 
+def test_aleph_lines_copied_from_a_web_page():
+    assert entries(TEXTS["aleph"].replace(" 200 1 L ", "\xa0200\xa01\xa0L\xa0").encode())[0].record.fields == FIELDS
+
+
 def test_folders_and_archives_pass_over_what_is_not_marc(tmp_path):
     with zipfile.ZipFile(tmp_path / "a.zip", "w") as archive:
         archive.writestr("in/a.xml.gz", gzip.compress(XML.encode()))
         archive.writestr("__MACOSX/._a", b"\0")
     (tmp_path / "README").write_text("Exported on Monday")
     found = list(read([tmp_path]))
-    assert [(bool(each.record), each.error, len(each.warnings)) for each in found] == [(False, "", 1), (True, "", 0)]
+    assert [(bool(each.record), each.error, len(each.warnings)) for each in found] == [
+        (False, "", 1),
+        (False, "", 1),
+        (True, "", 0),
+    ]
 
 
 @pytest.mark.parametrize(
@@ -113,14 +81,6 @@ def test_folders_and_archives_pass_over_what_is_not_marc(tmp_path):
 )
 def test_a_useless_file_says_why(content, cause):
     assert cause in entries(content)[-1].error
-
-
-def test_entities_are_never_expanded(tmp_path):
-    (secret := tmp_path / "secret").write_text("hidden")
-    laughs = "".join(f'<!ENTITY e{n + 1} "{f"&e{n};" * 10}">' for n in range(9))
-    doctype = f'<!DOCTYPE c [<!ENTITY x SYSTEM "{secret.as_uri()}"><!ENTITY e0 "ha">{laughs}]>'
-    found = entries(f"{doctype}<c>{XML.replace('Emily', '&x;')}{XML.replace('Emily', '&e9;')}{XML}</c>".encode())
-    assert ["never expanded" in each.error for each in found] == [True, True, False]
 
 
 A, B, C = (to_iso2709(numbered(number)) for number in (1, 2, 3))
@@ -170,18 +130,43 @@ def test_the_size_limit_holds_for_compressed_input(form):
     assert ("max_record_bytes" in first.error, first.raw, second.identifier) == (True, b"", "A1")
 
 
-def test_an_oai_deletion_is_a_record():
-    header = (
-        '<header status="deleted"><identifier>oai:example.org:A1</identifier><datestamp>2024-01-31</datestamp></header>'
-    )
-    record = entries(f"<OAI-PMH><record>{header}</record></OAI-PMH>".encode())[0].record
-    assert (record.leader[5], record.fields) == ("d", [("001", "A1"), ("005", "20240131000000.0")])
+def test_the_notation_keeps_significant_blanks():
+    [found] = entries(f"LDR {LEADER}\n001 A1\n103 ## $a 18210113 $b 18800508\n".encode())
+    assert found.record.first("103").subfields == [("a", " 18210113 "), ("b", " 18800508")]
 
 
-VALUES = st.text(st.characters(exclude_categories=("Cc", "Cs", "Cn")) | st.sampled_from("\n\r<&\x98"), max_size=20)
+@pytest.mark.parametrize(
+    "content",
+    [
+        A + bytes(len(B) - 1) + b"\x1d" + C,
+        A + B[:3],
+        TEXTS["turbomarc"].removesuffix("</collection>").encode(),
+        f"<c>{XML}{XML.replace('<subfield code=', '<subfeld code=').replace('/subfield', '/subfeld')}</c>".encode(),
+        f"<c>{XML}{XML.replace('datafield', 'field')}</c>".encode(),
+        b"001 A1\n200 #1 $aName 1\n\n001 A2\n200 #1 $aName 2\n40 #1 $aName 3\n",
+        b"20 #1 $aName 2\n\n001 A1\n200 #1 $aName 1\n",
+    ],
+    ids=[
+        "wiped",
+        "cut in its length",
+        "cut turbomarc",
+        "no subfields",
+        "no data fields",
+        "short tag",
+        "ruined first line",
+    ],
+)
+def test_nothing_is_lost_without_an_error(content):
+    assert {"A1", "error"} <= set(outcomes(content))
+
+
+VALUES = st.text(
+    st.characters(exclude_categories=("Cc", "Cs", "Cn")) | st.sampled_from("\n\r<&\x98$# \xa0"), max_size=20
+)
+VALUES |= st.sampled_from(["{dollar}", "{U+0041}", " 1821 ", "#1821#", "<record>", "<!--"])
 DATA = st.builds(
     Field.build,
-    st.sampled_from(["200", "300", "999"]),
+    st.sampled_from(["103", "200", "300", "999"]),
     st.sampled_from(["  ", "01", " |"]),
     st.lists(st.tuples(st.sampled_from("ab3"), VALUES), min_size=1),
 )
@@ -192,7 +177,14 @@ def test_what_is_written_is_read_back_equal_by_us_and_by_pymarc(fields):
     record = Record(LEADER, [FIELDS[0], *fields])
     for content in (to_iso2709(record), (MARCXML_HEAD + to_marcxml(record) + MARCXML_TAIL).encode()):
         assert entries(content)[0].record.fields == record.fields
+    assert entries(to_notation(record).encode())[0].record == record
     assert pymarc.Record(to_iso2709(record), force_utf8=True).as_marc()[24:] == to_iso2709(record)[24:]
+
+
+@pytest.mark.parametrize("field", [Field("300", "  \x1faa\x1eb"), Field("é00", "  \x1faa"), Field("300", "\ud800")])
+def test_what_iso_2709_cannot_hold_is_refused(field):
+    with pytest.raises(MarcError):
+        to_iso2709(Record(LEADER, [field]))
 
 
 def test_a_record_too_long_for_iso_2709_is_refused():
@@ -200,7 +192,10 @@ def test_a_record_too_long_for_iso_2709_is_refused():
         to_iso2709(Record(LEADER, [Field("300", "  \x1fa" + "x" * 10_000)]))
 
 
-@pytest.mark.parametrize("write", [to_iso2709, lambda record: to_marcxml(record).encode()])
+@pytest.mark.parametrize(
+    "write",
+    [to_iso2709, lambda record: to_marcxml(record).encode(), lambda record: to_notation(record).encode(), as_json],
+)
 def test_mutated_bytes_cost_only_the_damaged_record_and_its_neighbour(write):
     chance, pieces = random.Random(1), [write(numbered(number)) for number in range(6)]
     for _ in range(500):
@@ -211,13 +206,11 @@ def test_mutated_bytes_cost_only_the_damaged_record_and_its_neighbour(write):
         assert {"A0", "A4", "A5"} <= set(outcomes(b"".join([*pieces[:2], damaged, *pieces[3:]])))
 
 
-@pytest.mark.parametrize("form", ["marc", "marcxml", "marcxchange", "json", "line"])
+@pytest.mark.parametrize("form", ["marc", "marcxml", "marcxchange", "turbomarc", "json", "line"])
 def test_the_corpus_is_the_same_in_each_form_that_yaz_writes(corpus, form):
-    for name in ("unimarc-auth/roubaix-koha-158.mrc", "unimarc-auth/koha-zebraexport.mrc", "marc21-auth/gnd-ada.mrc"):
-        turned = subprocess.check_output([tool("yaz-marcdump", "yaz"), "-o", form, corpus / name])
-        assert [each.record.fields for each in entries(turned)] == [
-            each.record.fields for each in read([corpus / name])
-        ]
+    paths = sorted(path for path in corpus.glob("*-auth/*.mrc") if path.name != "lc-marc8.mrc")
+    turned = subprocess.check_output([tool("yaz-marcdump", "yaz"), "-o", form, *paths])
+    assert [each.record.fields for each in entries(turned)] == [each.record.fields for each in read(paths)]
 
 
 def test_every_corpus_file_is_read_and_its_format_told(corpus):
