@@ -111,7 +111,9 @@ class QueryPool:
     def _child(self) -> Child:
         with self._lock:
             while self._idle:
-                if (child := self._idle.pop()[1]).process.poll() is None:
+                child = self._idle.pop()[1]
+                with suppress(ChildDied):
+                    child.call(bool)  # A process that was killed passes for alive until its last thread ends.
                     return child
                 child.close()
         child = Child()
