@@ -3,7 +3,6 @@
 from ldauth.marc.entries import Entry, MarcError, RejectFile, WarningLog, place
 from ldauth.marc.formats import declare_unicode, detect_format
 from ldauth.marc.iso2709 import to_iso2709
-from ldauth.marc.lines import to_notation
 from ldauth.marc.marcxml import MARCXML_HEAD, MARCXML_TAIL, to_marcxml
 from ldauth.marc.reading import read
 from ldauth.marc.record import Field, Format, Record
@@ -11,6 +10,5 @@ from ldauth.marc.sources import Source, total_size
 
 __all__ = [
     "MARCXML_HEAD", "MARCXML_TAIL", "Entry", "Field", "Format", "MarcError", "Record", "RejectFile", "Source",
-    "WarningLog", "declare_unicode", "detect_format", "place", "read", "to_iso2709", "to_marcxml", "to_notation",
-    "total_size",
+    "WarningLog", "declare_unicode", "detect_format", "place", "read", "to_iso2709", "to_marcxml", "total_size",
 ]  # fmt: skip

@@ -8,11 +8,10 @@ from functools import partial
 from ldauth.marc import mnemonics
 from ldauth.marc.chunks import Chunk, Form, control_field, data_field, leader_from, split_before, too_long
 from ldauth.marc.entries import MarcError, Warnings, Wrapping
-from ldauth.marc.record import DELIMITER, Field, Record
+from ldauth.marc.record import Field, Record
 
 _LAYOUT = re.compile(r"(?m)^[0-9]{9}\s[^$\n]{0,8}|^[^$\n]{0,8}|(?<![^\x00-\x7f])\xa0(?=\$\w)|(?<=\$\w)\xa0")
 _SPELT = re.compile(r"\{dollar\}|\{U\+([0-9A-F]{4})\}")
-_TO_SPELL = re.compile(r"[\x00-\x1e\x7f-\xa0$#‡ǂ\ufeff]|\{(?=dollar\}|U\+)")
 _LIKE_A_FIELD = re.compile(r"\s*=?(?:[0-9]{3}\s.{0,4}|(?:\w?[0-9]\w{0,2}|[A-Z]{3})\s+[0-9#_|\\]{2} ?)[$‡ǂ]")
 _LABEL = r"[0-9 #]{5}[a-z #][a-z #][ -~]{3}22[ -~]{9,12}"
 
@@ -177,21 +176,3 @@ def _field(dialect: Dialect, tag: str, data: str) -> Field:
 
 def _is_coded(tag: str, code: str, value: str) -> bool:
     return (code == "1" and len(value) <= 6) or (tag[0] == "1" and bool(re.match(r"[-#^\\ ]*[0-9]{4}", value)))
-
-
-def to_notation(record: Record) -> str:
-    """In the notation of the IFLA manual. What it would misread is spelt out, as {dollar} or {U+0023}."""
-    lines = [f"LDR {record.leader.replace(' ', '#')}"]
-    for tag, data in record.fields:
-        indicators, *subfields = data.split(DELIMITER)
-        if tag < "010" and not subfields:
-            lines.append(f"{tag} " + re.sub("^ | $", "{U+0020}", _spelt(data)))
-        elif not (tag.isdigit() and len(indicators) == 2 and all(re.match("[0-9A-Za-z]", each) for each in subfields)):
-            raise MarcError(f"field {tag} has a tag or a subfield code that the notation cannot hold. Use MARCXML.")
-        else:
-            lines.append(f"{tag} {indicators.replace(' ', '#')} " + "".join(f"${_spelt(each)}" for each in subfields))
-    return "\n".join(lines) + "\n"
-
-
-def _spelt(text: str) -> str:
-    return _TO_SPELL.sub(lambda match: "{dollar}" if match[0] == "$" else f"{{U+{ord(match[0]):04X}}}", text)

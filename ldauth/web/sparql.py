@@ -1,7 +1,8 @@
 """`/sparql`: the SPARQL 1.1 Protocol for queries, and the query page."""
 
 import json
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 from flask import Blueprint, Response, abort, request
 from werkzeug.exceptions import ServiceUnavailable
@@ -16,6 +17,7 @@ from ldauth.web.context import catalog, refresh_catalog, service, settings
 from ldauth.web.negotiation import choose, wants_page
 from ldauth.web.responses import VARY, described, page, with_charset
 
+T = TypeVar("T")
 blueprint = Blueprint("sparql", __name__)
 _JSON, _N_TRIPLES = "application/sparql-results+json", "application/n-triples"
 _TABLE_NAMES = {
@@ -48,26 +50,29 @@ def _query_text() -> str | None:
     return texts[0] if texts else None
 
 
+def _in_pool(function: Callable[..., T], *arguments: object) -> T:
+    return service().queries.run(function, *arguments, is_abandoned=request.environ.get("ldauth.is_abandoned", bool))
+
+
 def _checked(text: str) -> guard.Query:
     if len(text.encode(errors="replace")) > (most := settings().sparql_max_query_bytes):
         raise QueryError(f"The query is over {most:,} bytes long.", 413)
     if len(text) <= _SHORT_QUERY:
         return guard.check(text)
-    return service().queries.run(guard.check, text, is_abandoned=request.environ.get("ldauth.is_abandoned", bool))
+    return _in_pool(guard.check, text)
 
 
 def _run(query: guard.Query, media_type: str) -> bytes:
-    site, pool = settings(), service().queries
-    gone = request.environ.get("ldauth.is_abandoned", bool)
+    site = settings()
     for _ in range(5):
         base, generation = catalog().base, catalog().store_path
         catalog().end()  # A long query must not hold back the catalog's log.
         try:
             if site.store_query_url:
                 store = ExternalStore.of(site, base, site.sparql_timeout)
-                return pool.run(store.answer, query, media_type, site.sparql_max_rows, is_abandoned=gone)
+                return _in_pool(store.answer, query, media_type, site.sparql_max_rows)
             if generation:
-                return pool.run(embedded.answer, generation, query, media_type, site.sparql_max_rows, is_abandoned=gone)
+                return _in_pool(embedded.answer, generation, query, media_type, site.sparql_max_rows)
         except FileNotFoundError:  # A load replaced the generation between our reading its name and opening it.
             pass
         finally:

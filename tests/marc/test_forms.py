@@ -22,8 +22,8 @@ from ldauth.marc import (
     read,
     to_iso2709,
     to_marcxml,
-    to_notation,
 )
+from tests.marc.notation import to_notation
 from tests.marc.samples import FIELDS, JSON, LEADER, TEXTS, XML, as_json, entries, numbered, outcomes
 from tests.support import tool
 
