@@ -1,5 +1,6 @@
 """The check characters of identifiers."""
 
+from functools import lru_cache
 from operator import mul
 
 _ARK_ALPHABET = "0123456789bcdfghjkmnpqrstvwxz"
@@ -11,6 +12,7 @@ def _weighted(digits: str, *weights: int) -> int:
     return sum(map(mul, digits.encode().translate(_VALUES), weights))
 
 
+@lru_cache(16)  # A BnF record gives its own number in several ways.
 def ark_check(digits: str) -> str:
     """For `cb` and a BnF number's 8 digits. The letters c and b are worth 11 and 10 at positions 1 and 2."""
     return _ARK_ALPHABET[(31 + _weighted(digits, 3, 4, 5, 6, 7, 8, 9, 10)) % 29]

@@ -2,8 +2,10 @@
 
 import re
 from datetime import date, time
+from functools import lru_cache
 
 _CODED = re.compile(r"[ #]*([-cd]?)([0-9]{4})([0-9]{2})?([0-9]{2})?([^?]*)")
+_USUAL_STAMP = re.compile(r"([0-9]{8})([01][0-9]|2[0-3])([0-5][0-9])([0-5][0-9])\.([0-9]{1,3})")
 _LIFE_SPAN = re.compile(r"[ (<,;]*([0-9]{4}|[0-9.]{4}\??)? ?[-–] ?([0-9]{4}|[0-9.]{4}\??)?[ )>.,]*")
 
 
@@ -21,6 +23,7 @@ def calendar_date(year: str, month: str | None = None, day: str | None = None) -
     return f"{year}-{month}-{day}" if day else f"{year}-{month}"
 
 
+@lru_cache(32768)
 def full_date(digits: str) -> str:
     """YYYYMMDD as an xsd:date, or an empty string."""
     found = calendar_date(digits[:4], digits[4:6], digits[6:8]) if re.match("[0-9]{8}", digits) else ""
@@ -51,9 +54,11 @@ def life_span(text: str) -> tuple[str, str]:
 
 def version_stamp(value: str) -> tuple[str, str]:
     """Field 005 as an xsd:dateTime or xsd:date, and as digits that compare in time order."""
+    if (usual := _USUAL_STAMP.fullmatch(value)) and (day := full_date(usual[1])):
+        return f"{day}T{usual[2]}:{usual[3]}:{usual[4]}", value[:14] + usual[5].ljust(3, "0")
     whole, _, fraction = value.strip().replace("-", "").replace(":", "").replace("T", "").partition(".")
     digits = _leading_digits(whole)
-    if not (day := full_date(digits)):
+    if not (day := full_date(digits[:8])):
         return "", ""
     clock = digits[8:14].ljust(6, "0")
     try:

@@ -50,6 +50,7 @@ _MARKS = {
 _UNKNOWN = _marks()
 _SIGNS = re.compile(r"[@|*\[]|<<")
 _STORED = re.compile(r"^[(<,;:]|[>,;:]$")
+_OUT_OF_ORDER = re.compile("[^abd][bd]|bd")
 _CLOSING_STOP = re.compile(r"(?:(?<=[0-9]{4})|(?<=[0-9][?-])|(?<=[)>]))\.$")
 
 
@@ -62,6 +63,8 @@ def compose(family: str, subfields: Subfields) -> str:
     """The heading of a tag ending in `family`, non-sorting marks included. Takes data subfields and $1 only."""
     if len(subfields) == 1 and not _SIGNS.search(value := subfields[0][1]) and subfields[0][0] != "1":
         return value.rstrip(",;: ")
+    if family[0] != "4" and "1" not in dict(subfields):
+        return _append("", family, subfields).rstrip(",;: ")
     text = ""
     for part_family, part in _parts(family, subfields):
         text = _append(text, part_family, part)
@@ -108,7 +111,7 @@ def _append(text: str, family: str, subfields: Subfields) -> str:
 def _name_first(subfields: Subfields) -> Subfields:
     """Entry element, numerals and rest of name, wherever they were recorded."""
     codes = "".join([code for code, _ in subfields])
-    if codes.count("a") > 1 or not re.search("[^abd][bd]|bd", codes) or any(_STORED.search(v) for _, v in subfields):
+    if not _OUT_OF_ORDER.search(codes) or codes.count("a") > 1 or any(_STORED.search(v) for _, v in subfields):
         return subfields
     return sorted(subfields, key=lambda subfield: "adb".find(subfield[0]) % 4)
 
@@ -128,6 +131,8 @@ def _join(text: str, mark: str, value: str) -> str:
 
 def _qualify(text: str, qualifiers: Subfields, marks: Mapping[str, str], subfields: Subfields) -> str:
     """Put a run of qualifiers in one pair of brackets. Those that bring their own round ones keep them."""
+    if len(qualifiers) == 1 and (only := qualifiers[0][1])[0].isalnum() and only[-1].isalnum():
+        return f"{text.rstrip(',;: ')} ({only})"
     if len(qualifiers) > 1 and not any(_STORED.search(value) for _, value in qualifiers):
         if marks is _PERSON:  # A surname is followed by its dates, a forename by its titles.
             order = "gfck" if any(code == "b" for code, _ in subfields) else "gcfk"

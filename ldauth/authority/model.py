@@ -139,8 +139,7 @@ class Authority:
         return self.headings[0].kind not in _ABSTRACT_KINDS and not self.headings[0].subdivided
 
 
-@dataclass(frozen=True, slots=True)
-class Policy:
+class Policy(NamedTuple):
     """The settings that decide what a record turns into."""
 
     language: str = ""

@@ -10,6 +10,7 @@ from ldauth.authority.text import squeeze
 from ldauth.marc import Field
 
 _BNF, _IDREF = SYSTEMS["bnf"], SYSTEMS["idref"]
+_NUMBERED_LINKS = ("bnf", "idref")  # Agencies whose $3 is a bare number.
 _SBN_NUMBER = re.compile(r"(?:IT\\ICCU\\)?([A-Z][A-Z0-9]{2}[V0-9])\\?([0-9]{6})")
 
 
@@ -93,12 +94,10 @@ class Origin:
         number = authority.number
         if (own := number_uri(number)) and own not in authority.known_as:
             authority.known_as.append(own)
-        systems = [
-            *map(system_of, authority.known_as + authority.same_records),
-            *map(system_called, authority.agencies),
-        ]
-        sources = [system.code for system in systems if system in (_BNF, _IDREF)]
-        sources += [system.code for uri in authority.known_as if (system := system_of(uri))]
+        known = [system.code for system in map(system_of, authority.known_as) if system]
+        named = (*map(system_of, authority.same_records), *map(system_called, authority.agencies))
+        sources = [code for code in known if code in _NUMBERED_LINKS]
+        sources += [system.code for system in named if system and system.code in _NUMBERED_LINKS] + known
         if "idref" in (link_source, *sources) and (ppn := _IDREF.uri(number)) and ppn not in authority.known_as:
             authority.known_as.append(ppn)  # An IdRef export may lack its 003.
         is_agencys = bool(own) or any(number in uri for uri in authority.known_as if len(number) >= 8)

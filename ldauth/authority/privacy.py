@@ -1,6 +1,7 @@
 """What stays unpublished, in every format, unless a setting says otherwise."""
 
 from functools import lru_cache
+from operator import itemgetter
 
 from ldauth.authority.model import Policy
 from ldauth.marc import Field, Format, Record
@@ -11,6 +12,7 @@ _PRIVATE_TAGS = {
 }
 _GENDER_TAGS = {Format.UNIMARC_AUTHORITY: "120", Format.MARC21_AUTHORITY: "375"}
 _HEADING_BLOCKS = {Format.UNIMARC_AUTHORITY: "2", Format.MARC21_AUTHORITY: "1"}
+_TAG = itemgetter(0)
 
 
 class _Verdicts(dict[str, bool]):
@@ -38,9 +40,9 @@ _verdicts = lru_cache(64)(_Verdicts)
 def public_record(record: Record, form: Format, policy: Policy) -> Record:
     public = _verdicts(form, policy)
     fields = [field for field in record.fields if public[field[0]]]
-    tags = [field[0] for field in fields]
+    tags = "".join(map(_TAG, fields))
     block = _HEADING_BLOCKS[form]
-    if len(fields) < len(record.fields) and not any(tag[0] == block for tag in tags):
+    if len(fields) < len(record.fields) and block not in tags[::3]:
         # A whole file may stand under a local heading tag, with its tracings under the same last digits.
         local = {field.tag[1:] for field in record.fields if field.tag[0] == block}
         fields = [f for f in record.fields if public[f.tag] or (f.tag[0] in block + "457" and f.tag[1:] in local)]

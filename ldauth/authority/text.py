@@ -64,12 +64,17 @@ class _Folding(dict[int, str]):
 
 _FOLDING = _Folding()
 _ASCII = "".join(_FOLDING[point][:1] or " " for point in range(128)).encode().ljust(256)
+# A character that does not fold to one ASCII character becomes 255.
+_LATIN_1 = bytes(ord(one) if len(one := _FOLDING[point]) == 1 and one.isascii() else 255 for point in range(256))
 
 
 def fold(text: str) -> str:
     """Lower-case words with no accents or punctuation: two headings are the same when these are equal."""
     if text.isascii():
         return " ".join(text.encode().translate(_ASCII).decode().split())
+    narrow = text.encode("latin-1", "ignore").translate(_LATIN_1)  # Bytes are translated ten times as fast as text.
+    if len(narrow) == len(text) and narrow.isascii():
+        return " ".join(narrow.decode().split())
     return " ".join(unicodedata.normalize("NFC", text).translate(_FOLDING).split())
 
 

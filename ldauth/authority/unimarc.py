@@ -41,17 +41,19 @@ def read_unimarc(authority: Authority, record: Record, public: Record, policy: P
     authority.deleted = record.leader[5] == "d"
     general = record.first("100")
     script = _read_general(authority, general.first("a") if general else "", policy)
-    headings, tracings = [], []
+    headings: list[Field] = []
+    tracings: list[Field] = []
+    blocks = {"2": headings, "4": tracings, "5": tracings, "7": tracings}
     for field in public.fields:
-        tag = field.tag
-        if field.is_control:
+        tag, data = field
+        if data[2:3] != "\x1f":
             continue
-        if tag[0] == "2":
-            headings.append(field)
-        elif tag[0] in "457":
-            tracings.append(field)
-        elif reader := _READERS.get(tag) or (_read_note if tag[0] == "3" or tag in policy.publish_fields else None):
-            reader(authority, field)
+        if tag[0] in blocks:
+            blocks[tag[0]].append(field)
+        elif tag in _READERS:
+            _READERS[tag](authority, field)
+        elif tag[0] == "3" or tag in policy.publish_fields:
+            _read_note(authority, field)
         if tag in unimarc_facts.READERS:
             unimarc_facts.READERS[tag](authority.entity, field)
     for field in record.fields:
@@ -63,7 +65,7 @@ def read_unimarc(authority: Authority, record: Record, public: Record, policy: P
 
 def _read_general(authority: Authority, coded: str, policy: Policy) -> str:
     """Read 100 $a, and return the script of cataloguing."""
-    authority.created = full_date(coded.lstrip())
+    authority.created = full_date(coded.lstrip()[:8])
     authority.provisional, authority.language, script = _general_codes(coded[8:], policy.language)
     return script
 
@@ -127,11 +129,11 @@ def _read_tracings(authority: Authority, fields: list[Field], origin: Origin) ->
 
 
 def _read_note(authority: Authority, field: Field) -> None:
-    tag = field.tag
-    kind = _NOTES.get(tag) or (NoteKind.GENERAL if tag[0] == "3" else NoteKind.EDITORIAL)
+    tag, data = field
+    kind, is_citation = _note_kind(tag)
     one_text = tag in _HEADINGS_IN_NOTES or tag == "320"
     texts: list[str] = []
-    for part in field.data.split("\x1f")[1:]:
+    for part in data.split("\x1f")[1:]:
         code = part[:1]
         if not "a" <= code <= "z" or (code == "d" and kind is NoteKind.CHANGE) or (code == "z" and tag == "378"):
             continue
@@ -144,23 +146,31 @@ def _read_note(authority: Authority, field: Field) -> None:
         if code == "b" and tag in _HEADINGS_IN_NOTES and (tag[0] == "8" or authority.role is not Role.CONCEPT):
             named = Heading(tag, Kind.OTHER, *label_and_sort(part[1:]))
             authority.links.append(Link(_HEADINGS_IN_NOTES[tag], named, held_only=True))
-    for text in texts:
-        # A citation is in the language of its source, which no record states.
-        is_citation = kind is NoteKind.SOURCE or kind is NoteKind.SOURCE_NOT_FOUND
+    for text in texts:  # A citation is in the language of its source, which no record states.
         authority.notes.append(Note(kind, text, "" if is_citation else authority.language))
 
 
+@lru_cache(1024)
+def _note_kind(tag: str) -> tuple[NoteKind, bool]:
+    kind = _NOTES.get(tag) or (NoteKind.GENERAL if tag[0] == "3" else NoteKind.EDITORIAL)
+    return kind, kind in (NoteKind.SOURCE, NoteKind.SOURCE_NOT_FOUND)
+
+
 def _read_class(authority: Authority, field: Field) -> None:
-    if number := "-".join(filter(None, (clean(field.first("a")), clean(field.first("b"))))):
+    first, last = clean(field.first("a")), clean(field.first("b"))
+    if number := f"{first}-{last}" if first and last else first or last:
         authority.classes.append((_CLASSIFICATIONS.get(field.tag) or clean(field.first("2")), number))
 
 
 def _read_rules(authority: Authority, field: Field) -> None:
-    if rules := clean(field.first("a")):
-        authority.rules.append(rules)
+    authority.rules += _rules(field, authority.number.isdigit())
+
+
+@lru_cache(256)
+def _rules(field: Field, may_be_koha: bool) -> list[str]:
+    rules, system = clean(field.first("a")), clean(field.first("b"))
     # Koha keeps its own upper-case type code where the subject system belongs.
-    if (system := clean(field.first("b"))) and not (system.isupper() and authority.number.isdigit()):
-        authority.rules.append(system)
+    return list(filter(None, (rules, "" if may_be_koha and system.isupper() else system)))
 
 
 def _read_agency(authority: Authority, field: Field) -> None:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from functools import lru_cache
 
 from ldauth.authority.dates import coded_date, life_span
 from ldauth.authority.labels import Subfields
@@ -15,11 +16,11 @@ _SURNAME_FIRST = ("Hani", "Jpan", "Kore")
 
 def read_name(entity: Entity, heading: Heading, field: Field, data: Subfields) -> None:
     """The name as it is spoken. Call it last: a heading's dates count only where no coded field gave any."""
-    parts = dict(reversed(data))
     if heading.kind is not Kind.PERSON:
         entity.name = heading.label
         return
-    entry, rest, numerals, full = (_bare(parts[code]) if code in parts else "" for code in "abdg")
+    parts = dict(reversed(data))
+    entry, rest, numerals, full = [_bare(parts[code]) if code in parts else "" for code in "abdg"]
     if field.data[1] == "0" or not rest:
         entity.name = " ".join(filter(None, (entry, numerals, rest))) or heading.label
     else:
@@ -38,14 +39,22 @@ def _bare(value: str) -> str:
 
 
 def read_languages(entity: Entity, field: Field) -> None:
-    entity.languages += [
-        code for value in field.all("a") if len(code := value.strip().lower()) == 3 and language_tag(code)
-    ]
+    entity.languages += _language_codes(field)
+
+
+@lru_cache(1024)
+def _language_codes(field: Field) -> list[str]:
+    return [code for value in field.all("a") if len(code := value.strip().lower()) == 3 and language_tag(code)]
 
 
 def _countries(entity: Entity, field: Field) -> None:
+    entity.countries += _country_codes(field)
+
+
+@lru_cache(1024)
+def _country_codes(field: Field) -> list[str]:
     codes = [value.strip().upper() for value in field.all("a")]
-    entity.countries += [code for code in codes if re.fullmatch("[A-Z]{2}", code) and code not in ("XX", "ZZ")]
+    return [code for code in codes if re.fullmatch("[A-Z]{2}", code) and code not in ("XX", "ZZ")]
 
 
 def _french_dates(entity: Entity, field: Field) -> None:

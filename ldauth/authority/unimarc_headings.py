@@ -91,12 +91,12 @@ def _is_data(tag: str, code: str, part: str) -> bool:
 
 def heading(field: Field, data: Subfields, controls: Controls, language: str) -> Heading:
     """The field's heading. Its label is empty when the field holds no text."""
-    tag = field.tag
-    label, sort = label_and_sort(compose(tag[1:], data))
+    tag, family = field.tag, field.tag[1:]
+    label, sort = label_and_sort(compose(family, data))
     stated, cataloguing = _languages(controls["8"], language) if "8" in controls else ("", language)
-    subdivided = len(data) > 1 and any(code in SUBDIVISIONS for code, _ in data)
-    hidden = controls.get("5", "")[1:2] == "0"
-    kind = kind_of(tag[1:], field.data)
+    subdivided = len(data) > 1 and not SUBDIVISIONS.isdisjoint(dict(data))
+    hidden = "5" in controls and controls["5"][1:2] == "0"
+    kind = kind_of(family, field.data)
     return Heading(tag, kind, label, sort, heading_tag(label, stated, cataloguing), subdivided, hidden)
 
 

@@ -5,7 +5,7 @@ from hashlib import blake2b
 from typing import NamedTuple
 
 import zstandard
-from zlib_ng.zlib_ng import crc32
+from isal.isal_zlib import crc32
 
 from ldauth.authority import Authority, Link, Relation, Role, fold
 from ldauth.authority.identifiers import SYSTEMS
@@ -25,7 +25,7 @@ class _Zstd(threading.local):
     """Setting one up costs more than using it, and it cannot be shared between threads."""
 
     def __init__(self) -> None:
-        self.compress = zstandard.ZstdCompressor(level=1).compress
+        self.compress = zstandard.ZstdCompressor(level=-1).compress
         self.decompress = zstandard.ZstdDecompressor().decompress
 
 
@@ -98,8 +98,8 @@ def derive(authority: Authority, triples: str, *, searchable: bool) -> Derived:
         authority.number,
         authority.deleted,
         authority.version,
-        authority.role.value,
-        main.kind.value if main else "other",
+        str(authority.role),
+        str(main.kind) if main else "other",
         main.label if main else "",
         main.language if main else "",
         folded[0] if main else "",
@@ -108,7 +108,7 @@ def derive(authority: Authority, triples: str, *, searchable: bool) -> Derived:
         crc32(content),
         "\x1e".join([_tracing(authority, link) for link in authority.links if _is_traced(authority, link)]),
         _aliases(authority, folded),
-        forms_of(authority) if searchable and not authority.deleted else [],
+        forms_of(authority, folded) if searchable and not authority.deleted else [],
     )
 
 

@@ -1,6 +1,7 @@
 """The keys under which each form of a name is found."""
 
 import re
+from itertools import filterfalse
 
 from ldauth.authority import Authority, Heading, Kind, Relation, fold
 
@@ -22,22 +23,22 @@ def exact_key(folded: str) -> str:
     return folded.replace(" ", "")
 
 
-def name_key(label: str, kind: Kind | None = None) -> str:
+def name_key(label: str, kind: Kind | None = None, folded: str = "") -> str:
     """The words of a name in any order, less its qualifiers and a person's dates."""
-    words = fold(_QUALIFIERS.sub(" ", label) if "(" in label else label).split()
-    if kind in _DATED:
-        words = [word for word in words if not word.isdigit()]
-    return " ".join(sorted(words))
+    words = (fold(_QUALIFIERS.sub(" ", label)) if "(" in label else folded or fold(label)).split()
+    return " ".join(sorted(filterfalse(str.isdigit, words) if kind in _DATED else words))
 
 
 def spaced(folded: str) -> str:
     """Folded text as the words of the full-text index."""
     if "+" in folded or "#" in folded:
         folded = " ".join(re.split("[ +#]+", folded)).strip()
-    return folded if folded.isascii() else " ".join(UNSPACED.sub(r" \g<0> ", folded).split())
+    if folded.isascii() or not UNSPACED.search(folded):
+        return folded
+    return " ".join(UNSPACED.sub(r" \g<0> ", folded).split())
 
 
-def forms_of(authority: Authority) -> list[FormRow]:
+def forms_of(authority: Authority, folded_headings: list[str]) -> list[FormRow]:
     found: dict[str, tuple[int, Heading]] = {}
     for position, form in enumerate(authority.headings):
         found.setdefault(form.label, (OTHER_SCRIPT if position else MAIN, form))
@@ -48,10 +49,10 @@ def forms_of(authority: Authority) -> list[FormRow]:
             found.setdefault(link.heading.label, (PARALLEL, link.heading))
     rows = []
     for label, (rank, form) in found.items():
-        folded = fold(label)
+        folded = folded_headings[0] if rank == MAIN else fold(label)
         words = spaced(folded)
         if "'" in label or "’" in label:
             words = " ".join([words, *(exact_key(fold(word)) for word in _JOINED.findall(label))])
         sort = folded if form.sort is label else fold(form.sort)
-        rows.append((rank, label, form.language, exact_key(folded), sort, name_key(label, form.kind), words))
+        rows.append((rank, label, form.language, exact_key(folded), sort, name_key(label, form.kind, folded), words))
     return rows

@@ -2,7 +2,6 @@
 
 import json
 import sqlite3
-from dataclasses import asdict
 
 from ldauth.authority import Policy
 from ldauth.settings import Settings
@@ -16,7 +15,7 @@ def policy_of(settings: Settings, scheme: str) -> Policy:
 
 
 def dump_policy(policy: Policy) -> str:
-    return json.dumps(asdict(policy), default=sorted)
+    return json.dumps(policy._asdict(), default=sorted)
 
 
 def stored_policies(db: sqlite3.Connection) -> dict[str, Policy]:

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Container
 
-from zlib_ng.zlib_ng import crc32
+from isal.isal_zlib import crc32
 
 from ldauth.authority import Connection, Relation
 from ldauth.catalog import neighbours

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from enum import Enum
+from enum import StrEnum
 from typing import NamedTuple, Self
 
 DELIMITER = "\x1f"
 TERMINATOR = "\x1e"
 
 
-class Format(Enum):
+class Format(StrEnum):
     UNIMARC_AUTHORITY = "UNIMARC authority"
     MARC21_AUTHORITY = "MARC 21 authority"
     UNIMARC_BIBLIOGRAPHIC = "UNIMARC bibliographic"
@@ -63,7 +63,7 @@ class Record:
 
     def first(self, tag: str) -> Field | None:
         for field in self.fields:
-            if field.tag == tag:
+            if field[0] == tag:
                 return field
         return None
 

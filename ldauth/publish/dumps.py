@@ -12,7 +12,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import BinaryIO, NamedTuple, Self
 
-from zlib_ng import zlib_ng
+from isal import isal_zlib
 
 from ldauth.authority import Policy, publishable
 from ldauth.catalog.blocks import Block, expand
@@ -34,9 +34,9 @@ class Piece(NamedTuple):
 
 def _deflate(text: str) -> Piece:
     content = text.encode()
-    deflater = zlib_ng.compressobj(2, wbits=-15)
+    deflater = isal_zlib.compressobj(1, wbits=-15)
     return Piece(
-        deflater.compress(content) + deflater.flush(zlib_ng.Z_FULL_FLUSH), len(content), zlib_ng.crc32(content)
+        deflater.compress(content) + deflater.flush(isal_zlib.Z_FULL_FLUSH), len(content), isal_zlib.crc32(content)
     )
 
 
@@ -63,7 +63,7 @@ class _Gzip:
         """Returns what is needed to copy the piece out again."""
         start = self._file.tell()
         self._write(piece.deflated)
-        self._crc = zlib_ng.crc32_combine(self._crc, piece.crc, piece.size)
+        self._crc = isal_zlib.crc32_combine(self._crc, piece.crc, piece.size)
         self._size += piece.size
         return [start, len(piece.deflated), piece.size, piece.crc]
 

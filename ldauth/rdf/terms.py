@@ -13,6 +13,7 @@ PREFIXES = {
     "skos": "http://www.w3.org/2004/02/skos/core#",
     "xsd": "http://www.w3.org/2001/XMLSchema#",
 }
+_DATE_TYPES = {7: "gYearMonth", 10: "date", 19: "dateTime"}  # By length.
 _ESCAPE = re.compile(r"\\(u[0-9A-Fa-f]{4}|.)")
 _ESCAPED = {"n": "\n", "r": "\r", "t": "\t"}
 
@@ -38,8 +39,7 @@ def literal(text: str, language: str = "") -> str:
 
 def date_literal(value: str) -> str:
     """A year, month, day or moment, typed by how precise it is."""
-    datatype = {7: "gYearMonth", 10: "date", 19: "dateTime"}.get(len(value), "gYear")
-    return f'"{value}"^^<{PREFIXES["xsd"]}{datatype}>'
+    return f'"{value}"^^<{PREFIXES["xsd"]}{_DATE_TYPES.get(len(value), "gYear")}>'
 
 
 def parse_literal(term: str) -> tuple[str, str, str]:

@@ -1,5 +1,6 @@
 """The URIs that we mint. They last for ever, so nothing here may change."""
 
+from functools import lru_cache
 from urllib.parse import quote, unquote
 
 from ldauth.authority import fold
@@ -23,6 +24,7 @@ def scheme_uri(base: str, scheme: str) -> str:
     return f"{base}scheme/{scheme}" if scheme else f"{base}scheme"
 
 
+@lru_cache(256)
 def classification_uri(base: str, system: str) -> str:
     """The datatype of the numbers of a classification that has no URI of its own."""
     return f"{base}vocab/classification/{quote(fold(system).replace(' ', '-'), safe='') or 'unspecified'}"

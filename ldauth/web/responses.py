@@ -8,7 +8,7 @@ from typing import Any
 from flask import Response, request
 from werkzeug.exceptions import HTTPException
 from werkzeug.http import http_date, is_resource_modified
-from zlib_ng.zlib_ng import crc32
+from isal.isal_zlib import crc32
 
 from ldauth.rdf.syntaxes import syntax
 from ldauth.web import templating
