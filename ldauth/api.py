@@ -36,7 +36,7 @@ def read_records(
     """
     try:
         for entry in marc.read(_listed(sources), encoding=encoding):
-            if entry.record:
+            if entry.packed:
                 yield entry.record
             elif entry.error:
                 message = f"{marc.place(entry.source, entry.number, entry.identifier)}: {entry.error}."

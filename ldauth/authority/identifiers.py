@@ -19,15 +19,17 @@ def _orcid(value: str) -> str:
     return "-".join(re.findall("....", _isni(value)))
 
 
-_BNF = re.compile(r"(?:ark:/12148/)?cb([0-9]{8})(\w)?|(?:FRBNF)?([0-9]{8})|FRBNF([0-9]{8})([0-9X])", re.I)
+_BNF = re.compile(r"(?:ark:/12148/)?cb([0-9]{8})(\w)?|FRBNF([0-9]{8})([0-9X])?", re.I)
 
 
 def _bnf(value: str) -> str:
+    if len(value) == 8 and value.isascii() and value.isdigit():
+        return f"cb{value}{ark_check(value)}"
     if not (match := _BNF.fullmatch(value)):
         return ""
-    digits = match[1] or match[3] or match[4]
+    digits = match[1] or match[3]
     check = ark_check(digits)
-    if (match[2] and match[2].lower() != check) or (match[5] and match[5].upper() != frbnf_check(digits)):
+    if (match[2] and match[2].lower() != check) or (match[4] and match[4].upper() != frbnf_check(digits)):
         return ""
     return f"cb{digits}{check}"
 

@@ -52,6 +52,8 @@ def script_of(text: str) -> str:
     """
     if text.isascii() or not _BEYOND_LATIN.search(text):
         return "Latn" if _LETTER.search(text) else ""
+    if len(scripts := set(map(_script_of_letter, text)) - {""}) == 1:
+        return scripts.pop()
     counts = Counter(map(_script_of_letter, text))
     latin = counts.pop("Latn", 0)
     del counts[""]

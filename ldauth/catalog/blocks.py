@@ -4,9 +4,10 @@ import sqlite3
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ldauth.catalog.entries import decompress
+from ldauth.catalog.entries import ZSTD
 
 _RECORDS, _LINES = 128, 1024  # In a block.
+Stored = list[tuple[bytes, bytes]]  # Each record's own triples, compressed, and those of its links.
 
 
 class Block(NamedTuple):
@@ -31,23 +32,23 @@ def changed_blocks(db: sqlite3.Connection) -> set[Block]:
     return {Block("schemes", 0), *map(Block._make, rows)}
 
 
-def stored_triples(db: sqlite3.Connection, block: Block) -> list[tuple[bytes, str]]:
+def stored_triples(db: sqlite3.Connection, block: Block) -> Stored:
     """As stored, for `expand` to unpack in any process."""
     if block.part == "schemes":
-        return db.execute("SELECT x'', triples FROM scheme ORDER BY name").fetchall()
+        return db.execute("SELECT x'', CAST(triples AS BLOB) FROM scheme ORDER BY name").fetchall()
     if block.part == "shared":
         return db.execute(
-            "SELECT x'', line || char(10) FROM shared WHERE id BETWEEN ? AND ?", _ids(block, _LINES)
+            "SELECT x'', CAST(line || char(10) AS BLOB) FROM shared WHERE id BETWEEN ? AND ?", _ids(block, _LINES)
         ).fetchall()
     return db.execute(
-        "SELECT document.triples, coalesce(linked.triples, '') FROM document LEFT JOIN linked USING (id)"
+        "SELECT document.triples, CAST(coalesce(linked.triples, '') AS BLOB) FROM document LEFT JOIN linked USING (id)"
         " WHERE id BETWEEN ? AND ?",
         _ids(block, _RECORDS),
     ).fetchall()
 
 
-def expand(stored: list[tuple[bytes, str]]) -> str:
-    return "".join([decompress(own) + links if own else links for own, links in stored])
+def expand(stored: Stored) -> bytes:
+    return b"".join([ZSTD.decompress(own) + links if own else links for own, links in stored])
 
 
 def stored_records(db: sqlite3.Connection, block: Block) -> list[tuple[str, str]]:
@@ -59,7 +60,7 @@ def stored_records(db: sqlite3.Connection, block: Block) -> list[tuple[str, str]
 
 
 def triples(db: sqlite3.Connection) -> Iterator[str]:
-    return (expand(stored_triples(db, block)) for block in all_blocks(db))
+    return (expand(stored_triples(db, block)).decode() for block in all_blocks(db))
 
 
 def _ids(block: Block, size: int) -> tuple[int, int]:

@@ -5,19 +5,32 @@ import json
 import os
 import sqlite3
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
+from itertools import chain
 from pathlib import Path
 
 from ldauth.catalog import schema
 from ldauth.errors import LdauthError
 
 FILE_NAME = "catalog.sqlite"
+_ROWS_AT_ONCE = 40
 
 
 def listed(values: Iterable[object]) -> str:
     """Values as one parameter for `json_each(?)`, which has no limit on their number."""
     return json.dumps(list(values), ensure_ascii=False)
+
+
+def insert(db: sqlite3.Connection, start: str, rows: Sequence[Sequence[object]]) -> None:
+    """`start` is the statement up to VALUES. Many rows in one statement take half the time of one at a time."""
+    if rows:
+        places = f"({','.join('?' * len(rows[0]))})"
+        whole = len(rows) - len(rows) % _ROWS_AT_ONCE
+        values = [chain.from_iterable(rows[:whole])] * (_ROWS_AT_ONCE * len(rows[0]))
+        if whole:
+            db.executemany(f"{start} VALUES {','.join([places] * _ROWS_AT_ONCE)}", zip(*values, strict=True))
+        db.executemany(f"{start} VALUES {places}", rows[whole:])
 
 
 def read_meta(db: sqlite3.Connection) -> dict[str, str]:

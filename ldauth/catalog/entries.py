@@ -29,7 +29,7 @@ class _Zstd(threading.local):
         self.decompress = zstandard.ZstdDecompressor().decompress
 
 
-_ZSTD = _Zstd()
+ZSTD = _Zstd()
 _SUCCESSION = (Relation.REPLACED_BY, Relation.REPLACES)
 
 
@@ -81,7 +81,7 @@ def record_digest(marc: str) -> int:
 
 
 def decompress(triples: bytes) -> str:
-    return _ZSTD.decompress(triples).decode()
+    return ZSTD.decompress(triples).decode()
 
 
 def unpack_tracings(packed: str) -> list[Tracing]:
@@ -103,7 +103,7 @@ def derive(authority: Authority, triples: str, *, searchable: bool) -> Derived:
         main.label if main else "",
         main.language if main else "",
         folded[0] if main else "",
-        _ZSTD.compress(content),
+        ZSTD.compress(content),
         content.count(b"\n"),
         crc32(content),
         "\x1e".join([_tracing(authority, link) for link in authority.links if _is_traced(authority, link)]),

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ldauth.catalog import tables
 from ldauth.catalog.changes import Changes
-from ldauth.catalog.connection import listed
+from ldauth.catalog.connection import insert, listed
 from ldauth.catalog.entries import Derived, key_of, record_digest
 from ldauth.catalog.schema import DEPRECATED, LIVE, WITHDRAWN
 
@@ -42,9 +42,8 @@ class Intake:
         self._changes, self._db = changes, changes.db
         self._scheme, self._derive, self._force = scheme, derive, force
         self._last_old = self._last = self._db.execute("SELECT coalesce(max(id), 0) FROM record").fetchone()[0]
-        self.different = self.unrelated = (
-            0  # Held records that the input differs from; those with quite another heading.
-        )
+        # Held records that the input differs from, and those of them with quite another heading.
+        self.different = self.unrelated = 0
         self._db.execute("CREATE TEMP TABLE seen (id INTEGER PRIMARY KEY, taken INTEGER NOT NULL)")
         self._db.execute("CREATE TEMP TABLE before (id INTEGER PRIMARY KEY, state, digest, marc)")
 
@@ -69,7 +68,7 @@ class Intake:
             held = self._held([item.number for item in run])
             rows, sources = [], []
             for position, item in enumerate(run, start):
-                if old := held.get(key_of(self._scheme, item.number)):
+                if held and (old := held.get(key_of(self._scheme, item.number))):
                     if refusal := self._refusal(position, old):
                         refusals.append(refusal)
                     else:
@@ -80,7 +79,7 @@ class Intake:
                     rows.append(tables.Row(self._last, self._scheme, derived.version, item.digest, derived))
                     sources.append((self._last, item.marc))
             tables.write(self._changes, rows, set())
-            self._db.executemany("INSERT INTO source VALUES (?, ?, NULL)", sources)
+            insert(self._db, "INSERT INTO source (id, marc)", sources)
         return refusals
 
     def _refusal(self, position: int, old: _Held) -> Refusal | None:

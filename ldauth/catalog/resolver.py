@@ -54,17 +54,18 @@ class Resolution(NamedTuple):
 class Resolver:
     """For one batch of records: it remembers what it has looked up."""
 
-    def __init__(self, db: sqlite3.Connection, several_schemes: bool) -> None:
+    def __init__(self, db: sqlite3.Connection) -> None:
         self._db = db
-        self._several_schemes = several_schemes
+        self._several_schemes = db.execute("SELECT count(*) > 1 FROM scheme").fetchone()[0]
         self._known: dict[str, list[Holder]] = {}
         self._wants: set[str] = set()
 
     def resolve(self, ids: list[int]) -> list[Resolution]:
         rows = self._db.execute(
             "SELECT packed, record.id, 0, scheme, state, role, kind, folded, number"
-            " FROM json_each(?) CROSS JOIN record ON record.id = value CROSS JOIN tracing ON tracing.id = value",
-            (listed(ids),),
+            " FROM json_each(?) CROSS JOIN record ON record.id = value CROSS JOIN tracing ON tracing.id = value"
+            f" WHERE packed != '' OR state != {LIVE} OR ?",  # Nothing else can have a link.
+            (listed(ids), self._several_schemes),
         )
         sources = [(Holder._make(row[1:]), unpack_tracings(row[0])) for row in rows]
         identifiers = self._identifiers(ids) if self._several_schemes else {}

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ldauth.catalog.changes import Changes
-from ldauth.catalog.connection import listed
+from ldauth.catalog.connection import insert, listed
 from ldauth.catalog.entries import FORMER, NUMBER, Derived, decompress, key_of
 from ldauth.catalog.schema import DEPRECATED, LIVE, SHIFT, WITHDRAWN, index, rows_of
 
@@ -23,7 +23,9 @@ def write(changes: Changes, rows: list[Row], held: set[int]) -> None:
     records, documents, tracings, aliases, forms, redirects = [], [], [], [], [], []
     for record, scheme, version, digest, new in rows:
         state = DEPRECATED if new.deleted else LIVE
-        records.append((record, key_of(scheme, new.number), scheme, new.number, state, version, digest, *new[3:8]))
+        records.append(
+            (record, key_of(scheme, new.number), scheme, new.number, state, version, digest, *new[3:8], None)
+        )
         documents.append((record, new.triples))
         tracings.append((record, new.fingerprint ^ digest, new.tracings))
         for row_id, (token, rank) in enumerate(new.aliases, record << SHIFT):
@@ -35,12 +37,12 @@ def write(changes: Changes, rows: list[Row], held: set[int]) -> None:
             changes.replace_triples(old_triples.get(record, ""), decompress(new.triples))
         else:
             changes.triples += new.triple_count - old_triples.get(record, "").count("\n")
-    db.executemany("INSERT OR REPLACE INTO record VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, NULL)", records)
-    db.executemany("INSERT OR REPLACE INTO document VALUES (?, ?)", documents)
-    db.executemany("INSERT OR REPLACE INTO tracing VALUES (?, ?, ?)", tracings)
-    db.executemany("INSERT INTO alias VALUES (?, ?, ?)", aliases)
-    db.executemany("INSERT INTO form VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", forms)
-    db.executemany("INSERT OR REPLACE INTO redirect VALUES (?, ?)", redirects)
+    insert(db, "INSERT OR REPLACE INTO record", records)
+    insert(db, "INSERT OR REPLACE INTO document", documents)
+    insert(db, "INSERT OR REPLACE INTO tracing", tracings)
+    insert(db, "INSERT INTO alias", aliases)
+    insert(db, "INSERT INTO form", forms)
+    insert(db, "INSERT OR REPLACE INTO redirect", redirects)
     if not changes.anew:
         changes.mark("touched", (row.id for row in rows))
         _move(changes, [token for row in rows if row.id not in held for token, _ in row.derived.aliases])

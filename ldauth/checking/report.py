@@ -114,7 +114,6 @@ def check_files(
 
         def examined() -> Iterator[Entry]:
             for entry in report.records(sources, settings, encoding, progress):
-                assert entry.record
                 report.examine(entry.record, entry.identifier.strip(), entry.source, entry.number)
                 here = f"record {entry.number} of {entry.source}"
                 if number := squeeze(entry.identifier):

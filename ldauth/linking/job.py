@@ -36,8 +36,8 @@ class Job:
         matcher, base = Matcher(self.catalog, self.scheme), self.catalog.base
         head = _HEADS.get(self.to, "").encode()
         for entry in entries:
-            assert entry.record
-            if (form := detect_format(entry.record)) not in _BIBLIOGRAPHIC:
+            record = entry.record
+            if (form := detect_format(record)) not in _BIBLIOGRAPHIC:
                 self.reject(entry, f"a {form.value} record, not a bibliographic one. `ldauth load` reads authorities")
                 continue
             identifier = entry.identifier.strip()
@@ -45,9 +45,7 @@ class Job:
                 self.reject(entry, "no 001, so --bib-uri can make no URI for it")
                 continue
             work = self.work_uri(identifier) if self.work_uri else ""
-            results = [
-                result for point in access_points(entry.record, form.is_marc21) for result in link(matcher, point)
-            ]
+            results = [result for point in access_points(record, form.is_marc21) for result in link(matcher, point)]
             try:
                 if self.to == "csv":
                     content = outputs.csv_text(
@@ -56,7 +54,7 @@ class Job:
                 elif self.to == "nt":
                     content = outputs.triples(base, work, results).encode()
                 else:
-                    linked = outputs.with_links(self.catalog, entry.record, results, form.is_marc21)
+                    linked = outputs.with_links(self.catalog, record, results, form.is_marc21)
                     content = to_iso2709(linked) if self.to == "mrc" else to_marcxml(linked).encode()
             except MarcError as error:
                 self.reject(entry, f"with its links, {error}")
@@ -71,7 +69,7 @@ class Job:
                 self.unmatched = Counter(dict(self.unmatched.most_common(_HEADINGS_COUNTED // 10)))
             yield (
                 work,
-                title_of(entry.record, form.is_marc21),
+                title_of(record, form.is_marc21),
                 [(held.id, each.point.role) for each in results if (held := each.held)],
             )
         if self.to == "marcxml" and not head:

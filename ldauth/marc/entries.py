@@ -28,16 +28,20 @@ _BARE = Wrapping(".mrc")
 
 @dataclass(slots=True)
 class Entry:
-    """A record, or the `error` that stands in its place. Number 0 is about the file as a whole."""
+    """A `packed` record, or the `error` that stands in its place. Number 0 is about the file as a whole."""
 
     source: str
     number: int
-    record: Record | None = None
+    packed: str = ""
     identifier: str = ""
     raw: bytes = b""
     wrapping: Wrapping = _BARE
     error: str = ""
     warnings: Sequence[tuple[str, str]] = ()
+
+    @property
+    def record(self) -> Record:
+        return Record.unpack(self.packed)
 
 
 def place(source: str, number: int, identifier: str, tag: str = "") -> str:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from itertools import repeat
-from operator import itemgetter
+from operator import add, itemgetter
 
 from ldauth.marc.chunks import Chunk, Form, leader_from, too_long
 from ldauth.marc.entries import MarcError, Warnings, Wrapping
@@ -91,8 +91,8 @@ def _columns(count: int) -> tuple[Callable[[str], tuple[str, ...]], ...]:
     return tuple(itemgetter(*[slice(at + start, at + end) for at in starts]) for start, end in ((0, 3), (7, 12)))
 
 
-def parse_plain(raw: bytes, text: str) -> Record | None:
-    """The usual record at speed, or None when anything about it needs care."""
+def pack_plain(raw: bytes, text: str) -> str | None:
+    """The usual record at speed and packed, or None when anything about it needs care."""
     head, *values = text.split(TERMINATOR)
     count = len(values) - 1
     if not (
@@ -110,7 +110,7 @@ def parse_plain(raw: bytes, text: str) -> Record | None:
     tags, offsets = _columns(count)
     if sorted(places := offsets(head)) != [*places]:
         return None
-    return Record(head[:24], [*map(tuple.__new__, repeat(Field), zip(tags(head), values, strict=True))])
+    return TERMINATOR.join([head[:24], *map(add, tags(head), values)])
 
 
 def parse(text: str, warnings: Warnings) -> Record:

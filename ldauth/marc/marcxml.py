@@ -207,22 +207,27 @@ def _escape(text: str) -> str:
     return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;").replace("\r", "&#13;")
 
 
+def _field(field: Field) -> str:
+    tag, data = field
+    if data[2:3] != DELIMITER and (tag < "010" or len(data) != 2):  # A data field may have no subfields.
+        return f'  <controlfield tag="{tag}">{_escape(data)}</controlfield>'
+    is_plain = "&" not in data and "<" not in data and ">" not in data and "\r" not in data
+    text = _opening(tag, data[:2])
+    for part in data[3:].split(DELIMITER):
+        if part:
+            text += f"{_subfield(part[0])}{part[1:] if is_plain else _escape(part[1:])}</subfield>"
+    return text + "</datafield>"
+
+
+_short_field = lru_cache(4096)(_field)  # Coded fields repeat from record to record.
+
+
 def to_marcxml(record: Record, *, standalone: bool = False) -> str:
     lines = [
         f"{_DECLARATION}<record{_NAMESPACE}>" if standalone else "<record>",
         f"  <leader>{_escape(record.leader)}</leader>",
     ]
-    for tag, data in record.fields:
-        if data[2:3] != DELIMITER and (tag < "010" or len(data) != 2):  # A data field may have no subfields.
-            lines.append(f'  <controlfield tag="{tag}">{_escape(data)}</controlfield>')
-            continue
-        is_plain = "&" not in data and "<" not in data and ">" not in data and "\r" not in data
-        parts = [
-            f"{_subfield(part[0])}{part[1:] if is_plain else _escape(part[1:])}</subfield>"
-            for part in data[3:].split(DELIMITER)
-            if part
-        ]
-        lines.append(f"{_opening(tag, data[:2])}{''.join(parts)}</datafield>")
+    lines += [_short_field(field) if len(field[1]) < 24 else _field(field) for field in record.fields]
     return "\n".join(lines) + "\n</record>\n"
 
 

@@ -9,7 +9,7 @@ from ldauth.marc.charsets import Decoding, code_page_text, codec_named, is_code_
 from ldauth.marc.chunks import Form
 from ldauth.marc.entries import Entry, MarcError, Warnings
 from ldauth.marc.formats import detect_format
-from ldauth.marc.record import Field, Record
+from ldauth.marc.record import Field, Record, packed_number
 from ldauth.marc.sources import BROKEN, Source, Stream, streams, total_size
 
 _FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1e\ud800-\udfff\ufffe\uffff]")
@@ -82,12 +82,12 @@ def _entries(stream: Stream, codec: str | None, limit: int) -> Iterator[Entry]:
             try:
                 if error:
                     raise MarcError(error)
-                record = _record(form, raw, decoding, warnings)
-                yield Entry(name, number, record, record.control("001"), raw, form.wrapping, "", warnings)
+                packed = _plain(form, raw) or _record(form, raw, decoding, warnings).pack()
+                yield Entry(name, number, packed, packed_number(packed), raw, form.wrapping, "", warnings)
             except MarcError as failure:
                 found = b"".join(match.groups(b"")) if (match := _IDENTIFIER.search(raw)) else b""
                 yield Entry(
-                    name, number * is_record, None, found.decode(errors="replace"), raw, form.wrapping, str(failure)
+                    name, number * is_record, "", found.decode(errors="replace"), raw, form.wrapping, str(failure)
                 )
     if is_explained:
         return
@@ -104,17 +104,28 @@ def _entries(stream: Stream, codec: str | None, limit: int) -> Iterator[Entry]:
         yield Entry(name, 0, error=f"the file is {cause}" if is_blank else cause)
 
 
+def _plain(form: Form, raw: bytes) -> str | None:
+    if form is not iso2709.FORM or (_has_references(raw) if raw.isascii() else _is_suspect(raw)):
+        return None
+    try:
+        return iso2709.pack_plain(raw, raw.decode())
+    except UnicodeDecodeError:
+        return None
+
+
+def _has_references(raw: bytes) -> bool:
+    return b"&" in raw and raw[9:10] == b" " and bool(_REFERENCES.search(raw))
+
+
 def _record(form: Form, raw: bytes, decoding: Decoding, warnings: Warnings) -> Record:
     try:
         text = raw.decode()
     except UnicodeDecodeError:
         return _tidied(_recoded(form, raw, decoding, warnings), warnings)
-    is_iso2709, is_ascii = form is iso2709.FORM, len(text) == len(raw)
-    if is_iso2709 and is_ascii and b"&" in raw and raw[9:10] == b" " and _REFERENCES.search(raw):
+    is_ascii = len(text) == len(raw)
+    if form is iso2709.FORM and is_ascii and _has_references(raw):
         record = form.parse(text, warnings)
         return _tidied(decoding.recode(record, warnings) if detect_format(record).is_marc21 else record, warnings)
-    if is_iso2709 and (is_ascii or not _is_suspect(raw)) and (plain := iso2709.parse_plain(raw, text)):
-        return plain
     if is_ascii and _ESCAPES.search(raw):
         return _tidied(_recoded(form, raw, decoding, warnings), warnings)
     if _ENCODED_TWICE.search(raw):

@@ -81,3 +81,9 @@ class Record:
         leader, *fields = packed.split(TERMINATOR)
         new = tuple.__new__  # A third of the cost of calling Field().
         return cls(leader, [new(Field, (field[:3], field[3:])) for field in fields])
+
+
+def packed_number(packed: str) -> str:
+    """The 001 of a packed record."""
+    data = packed.partition(f"{TERMINATOR}001")[2].partition(TERMINATOR)[0]
+    return data if data[2:3] != DELIMITER else ""

@@ -4,6 +4,7 @@ import sqlite3
 from collections import deque
 from concurrent.futures import Future
 from contextlib import ExitStack
+from itertools import chain
 from pathlib import Path
 
 from ldauth.catalog import blocks
@@ -15,7 +16,11 @@ from ldauth.publish.progress import Progress
 from ldauth.publish.workers import Workers
 from ldauth.store import building
 
-_PIECE_BYTES = 24 << 20  # The bulk loader takes about twelve times this much memory.
+_PIECE_BYTES = 9 << 20  # As stored. The bulk loader takes about thirty times this much memory.
+
+
+def _bulk_add(generation: Path, stored: blocks.Stored) -> None:
+    building.bulk_add(generation, blocks.expand(stored))
 
 
 class BulkStore:
@@ -25,13 +30,13 @@ class BulkStore:
         generation.mkdir(parents=True)
         self._generation, self._stack = generation, stack
         self._workers: Workers | None = None
-        self._waiting: list[bytes] = []
+        self._waiting: blocks.Stored = []
         self._size = 0
         self._running: deque[Future[None]] = deque()
 
-    def add(self, triples: bytes) -> None:
-        self._waiting.append(triples)
-        self._size += len(triples)
+    def add(self, stored: blocks.Stored) -> None:
+        self._waiting += stored
+        self._size += sum(map(len, chain.from_iterable(stored)))
         if self._size >= _PIECE_BYTES:
             self._workers = self._workers or self._stack.enter_context(Workers(1))
             self._send(self._workers)
@@ -39,7 +44,7 @@ class BulkStore:
     def _send(self, workers: Workers) -> None:
         while len(self._running) > 1:
             self._running.popleft().result()
-        self._running.append(workers.submit(building.bulk_add, self._generation, b"".join(self._waiting)))
+        self._running.append(workers.submit(_bulk_add, self._generation, self._waiting))
         self._waiting, self._size = [], 0
 
     def finish(self) -> None:
@@ -83,7 +88,7 @@ def write_blocks(
         old = dumps.old_pieces(block) if dumps and block not in changed else None
         stored = blocks.stored_triples(db, block) if store or not old else []
         if store:
-            store.add(blocks.expand(stored).encode())
+            store.add(stored)
         if dumps:
             pending.append(
                 (block, old or workers.submit(make_pieces, base, policies, stored, blocks.stored_records(db, block)))

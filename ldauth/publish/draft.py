@@ -1,26 +1,31 @@
 """Changes to a catalog, and settling the links that they move."""
 
+import operator
 import sqlite3
 import time
-from collections import deque
-from collections.abc import Iterator
-from concurrent.futures import Future
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
+from functools import partial
 from itertools import groupby
+from typing import TypeVar
 
 from ldauth.catalog import feed, schema, settling, tables
 from ldauth.catalog.changes import Changes
-from ldauth.catalog.entries import Derived
 from ldauth.catalog.intake import Intake
 from ldauth.catalog.policies import dump_policy, policy_of, stored_policies
+from ldauth.catalog.transaction import is_scratch, read_scratch, shared_scratch
 from ldauth.errors import LdauthError
 from ldauth.marc import Entry
 from ldauth.publish.ingest import Account, ingest
-from ldauth.publish.mapping import Mapping, Warnings
+from ldauth.publish.mapping import Mapping, Results
 from ldauth.publish.progress import Progress
 from ldauth.publish.workers import Workers
 from ldauth.rdf.links import LinkMapper
 from ldauth.rdf.schemes import scheme_triples
 from ldauth.settings import Settings
+
+T = TypeVar("T")
+_WORTH_SHARING = 2000  # Records.
 
 
 def describe_scheme(settings: Settings, base: str, name: str) -> str:
@@ -77,37 +82,46 @@ class Draft:
 
     def _map_again(self) -> None:
         self.progress.stage("Mapping the catalog", self.changes.count("source"))
-        pending: deque[tuple[list[tuple[int, str, str, int]], Future[list[tuple[Derived | str, Warnings]]]]] = deque()
+        for rows, results in self.workers.map(operator.call, self._stored()):
+            mapped = []
+            for row, (entries, _) in zip(rows, results, strict=True):
+                if isinstance(entries, str):
+                    raise LdauthError(
+                        f"{self.settings.data}: record {row[0]} of the catalog no longer maps: {entries}."
+                    )
+                mapped.append(tables.Row(*row, entries))
+            tables.write(self.changes, mapped, set())
+            self.progress.advance(len(rows))
 
-        def write(keep: int) -> None:
-            while len(pending) > keep:
-                rows, task = pending.popleft()
-                mapped = []
-                for row, (entries, _) in zip(rows, task.result(), strict=True):
-                    if isinstance(entries, str):
-                        raise LdauthError(
-                            f"{self.settings.data}: record {row[0]} of the catalog no longer maps: {entries}."
-                        )
-                    mapped.append(tables.Row(*row, entries))
-                tables.write(self.changes, mapped, set())
-                self.progress.advance(len(rows))
-
+    def _stored(self) -> Iterator[tuple[list[tuple[int, str, str, int]], Callable[[], Results]]]:
+        query = (
+            "SELECT id, scheme, version, digest, marc, last_live FROM source CROSS JOIN record USING (id)"
+            " WHERE id BETWEEN ? AND ?"
+        )
         for ids in self.changes.batches("source"):
-            query = (
-                "SELECT id, scheme, version, digest, marc, last_live FROM source CROSS JOIN record USING (id)"
-                " WHERE id BETWEEN ? AND ?"
-            )
             for scheme, run in groupby(self.db.execute(query, (ids[0], ids[-1])).fetchall(), key=lambda row: row[1]):
                 rows = list(run)
-                task = self.workers.submit(self._mapping(scheme).derive_all, [row[4:] for row in rows])
-                pending.append(([row[:4] for row in rows], task))
-                write(keep=self.workers.count * 2)
-        write(keep=0)
+                yield [row[:4] for row in rows], partial(self._mapping(scheme).derive_all, [row[4:] for row in rows])
 
     def settle(self) -> int:
         """Resolve and restate links. Returns how many documents changed."""
-        changes = self.changes
+        changes, render = self.changes, LinkMapper(self.base).triples
         self.progress.stage("Linking", 2 * changes.count("record") if changes.anew else None)
-        settling.resolve_links(changes, self.progress.advance)
-        settling.restate(changes, LinkMapper(self.base).triples, self.now, self._known_schemes, self.progress.advance)
+        settling.resolve_links(changes, self._in_batches)
+        settling.restate(changes, self._in_batches, render, self.now, self._known_schemes)
         return feed.issue_pages(self.db, self.now)
+
+    def _in_batches(
+        self, table: str, read: Callable[[sqlite3.Connection, list[int]], T]
+    ) -> Iterator[tuple[list[int], T]]:
+        """Workers can read only what is committed, so they help only with a catalog that nobody else sees yet."""
+        with ExitStack() as stack:
+            batches = self.changes.batches(table)
+            if is_scratch(self.db) and self.changes.count(table) > _WORTH_SHARING:
+                path = stack.enter_context(shared_scratch(self.db))
+                results = self.workers.map(partial(read_scratch, path, read), ((ids, ids) for ids in batches))
+            else:
+                results = ((ids, read(self.db, ids)) for ids in batches)
+            for ids, result in results:
+                yield ids, result
+                self.progress.advance(len(ids))

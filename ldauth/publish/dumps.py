@@ -15,7 +15,7 @@ from typing import BinaryIO, NamedTuple, Self
 from isal import isal_zlib
 
 from ldauth.authority import Policy, publishable
-from ldauth.catalog.blocks import Block, expand
+from ldauth.catalog.blocks import Block, Stored, expand
 from ldauth.marc import MARCXML_HEAD, MARCXML_TAIL, Record, to_marcxml
 from ldauth.rdf.syntaxes import syntax
 
@@ -32,21 +32,18 @@ class Piece(NamedTuple):
     crc: int
 
 
-def _deflate(text: str) -> Piece:
-    content = text.encode()
+def _deflate(content: bytes) -> Piece:
     deflater = isal_zlib.compressobj(1, wbits=-15)
     return Piece(
         deflater.compress(content) + deflater.flush(isal_zlib.Z_FULL_FLUSH), len(content), isal_zlib.crc32(content)
     )
 
 
-def make_pieces(
-    base: str, policies: dict[str, Policy], stored: list[tuple[bytes, str]], records: list[tuple[str, str]]
-) -> list[Piece]:
+def make_pieces(base: str, policies: dict[str, Policy], stored: Stored, records: list[tuple[str, str]]) -> list[Piece]:
     """One block in each of the formats."""
     triples = expand(stored)
     xml = "".join([to_marcxml(publishable(Record.unpack(marc), policies[scheme])) for scheme, marc in records])
-    return [_deflate(triples), _deflate(syntax("ttl", base).body(triples)), _deflate(xml)]
+    return [_deflate(triples), _deflate(syntax("ttl", base).body(triples.decode()).encode()), _deflate(xml.encode())]
 
 
 class _Gzip:
@@ -99,7 +96,7 @@ class DumpWriter:
 
     def _add_texts(self, *texts: str) -> None:
         for gzip, text in zip(self._gzips, texts, strict=True):
-            gzip.add(_deflate(text))
+            gzip.add(_deflate(text.encode()))
 
     def old_pieces(self, block: Block) -> list[Piece] | None:
         if not (places := self._old_index.get(f"{block.part}/{block.number}")):

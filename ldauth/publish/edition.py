@@ -10,7 +10,7 @@ from ldauth.catalog import connect, exists, schema, tables, writer_lock
 from ldauth.catalog.connection import open_database, read_meta
 from ldauth.catalog.entries import digest
 from ldauth.catalog.policies import policy_of, stored_policies
-from ldauth.catalog.transaction import Transaction, flush_folder, scrub, transaction
+from ldauth.catalog.transaction import Transaction, flush, scrub, transaction
 from ldauth.errors import LdauthError
 from ldauth.publish import derived, dumps
 from ldauth.publish.draft import Draft
@@ -59,8 +59,8 @@ class Edition(Draft):
                 derived.write_blocks(self.db, self.base, store, dumper, self.workers, self.progress)
         for part in ("store", "dumps"):
             if (settings.data / part / name).is_dir():
-                flush_folder(settings.data / part / name)
-                flush_folder(settings.data / part)
+                flush(settings.data / part / name)
+                flush(settings.data / part)
         if changed:
             meta.update(base_uri=self.base, mapper_version=str(MAPPER_VERSION), triples=str(changes.triples))
             meta.update(changed=str(self.now), loaded_at=time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime(self.now)))

@@ -4,6 +4,7 @@ import sqlite3
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import BinaryIO
 
@@ -15,7 +16,7 @@ from ldauth.publish.draft import Draft
 from ldauth.publish.files import disk_errors
 from ldauth.publish.ingest import Account, Report, temporary_rejects
 from ldauth.publish.progress import Progress
-from ldauth.publish.workers import mapping_workers
+from ldauth.publish.workers import Workers, mapping_workers
 from ldauth.rdf.syntaxes import SYNTAXES, syntax
 from ldauth.settings import Settings, check_scheme_name
 
@@ -49,25 +50,42 @@ def convert(
         draft.take(account.records(sources, settings, encoding, progress), account, scheme, searchable=False)
         account.insist(strict=strict, outcome="written")
         draft.settle()
-        _write_rdf(draft.db, settings.base_uri, to, output, progress)
+        _write_rdf(draft.db, settings.base_uri, to, output, draft.workers, progress)
         report = account.report()
         if repeated := report.read - report.rejected - draft.changes.count("record"):
             report.messages.append(f"{repeated:,} records repeat a 001. The newest of each is converted.")
     return report
 
 
-def _write_rdf(db: sqlite3.Connection, base: str, to: str, output: BinaryIO, progress: Progress) -> None:
-    progress.stage("Writing", sum(1 for _ in blocks.all_blocks(db)))
-    for piece in syntax(to, base).stream(blocks.triples(db)):
-        output.write(piece.encode())
+def _write_rdf(
+    db: sqlite3.Connection, base: str, to: str, output: BinaryIO, workers: Workers, progress: Progress
+) -> None:
+    every, writer = list(blocks.all_blocks(db)), syntax(to, base)
+    progress.stage("Writing", len(every))
+    stored = (blocks.stored_triples(db, block) for block in every)
+    pieces: Iterator[bytes] = map(blocks.expand, stored)
+    if to != "nt":
+        pieces = (piece for _, piece in workers.map(partial(_written, to, base), zip(every, stored, strict=True)))
+    output.write(writer.head.encode())
+    separator = b""
+    for piece in pieces:
+        if piece:
+            output.write(separator + piece)
+            separator = writer.separator.encode()
         progress.advance(1)
+    output.write(writer.tail.encode())
+
+
+def _written(to: str, base: str, stored: blocks.Stored) -> bytes:
+    return syntax(to, base).body(blocks.expand(stored).decode()).encode()
 
 
 def export(catalog: Catalog, to: str, output: BinaryIO, progress: Progress) -> list[str]:
     """Returns a message for each record that the format cannot hold."""
     with catalog.snapshot():
         if to in SYNTAXES:
-            _write_rdf(catalog.db, catalog.base, to, output, progress)
+            with mapping_workers() as workers:
+                _write_rdf(catalog.db, catalog.base, to, output, workers, progress)
             return []
         every, left_out = list(blocks.all_blocks(catalog.db)), []
         progress.stage("Writing", len(every))

@@ -2,19 +2,17 @@
 
 import os
 import tempfile
-from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
-from concurrent.futures import Future
 from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
 
 from ldauth.authority.text import squeeze
-from ldauth.catalog.entries import Derived, record_digest
+from ldauth.catalog.entries import record_digest
 from ldauth.catalog.intake import Incoming, Intake
 from ldauth.errors import LdauthError
 from ldauth.marc import Entry, MarcError, RejectFile, Source, WarningLog, place, read, total_size
-from ldauth.publish.mapping import Mapping, Warnings
+from ldauth.publish.mapping import Mapping, Results
 from ldauth.publish.progress import Progress
 from ldauth.publish.workers import Workers
 from ldauth.settings import Settings
@@ -64,7 +62,7 @@ class Account:
                 self.read += entry.number > 0
                 if entry.warnings:
                     self.warn(entry, entry.warnings)
-                if entry.record:
+                if entry.packed:
                     yield entry
                 elif entry.error:
                     self.reject(entry, entry.error)
@@ -122,34 +120,30 @@ def temporary_rejects() -> RejectFile:
     return RejectFile(Path(tempfile.gettempdir(), f"ldauth-rejected-{os.getpid()}"))
 
 
-_Batch = tuple[list[Entry], list[Incoming], list[int], Future[list[tuple[Derived | str, Warnings]]]]
-
-
 def ingest(workers: Workers, mapping: Mapping, intake: Intake, entries: Iterator[Entry], account: Account) -> None:
-    pending: deque[_Batch] = deque()
-    for batch, items in _batches(entries):
-        held = intake.held_digests([item.number for item in items])
-        new = [position for position, item in enumerate(items) if item.digest not in held]
-        pending.append((batch, items, new, workers.submit(mapping.derive_all, [(items[at].marc, None) for at in new])))
-        if len(pending) > workers.count * 2:
-            _take(intake, account, *pending.popleft())
-    while pending:
-        _take(intake, account, *pending.popleft())
+    def tasks() -> Iterator[tuple[tuple[list[Entry], list[Incoming], list[int]], list[tuple[str, str | None]]]]:
+        for batch in _batches(entries):
+            items = [
+                Incoming(squeeze(each.identifier), each.packed, record_digest(each.packed), None) for each in batch
+            ]
+            held = intake.held_digests([item.number for item in items])
+            new = [position for position, item in enumerate(items) if item.digest not in held]
+            yield (batch, items, new), [(items[position].marc, None) for position in new]
+
+    for kept, results in workers.map(mapping.derive_all, tasks()):
+        _take(intake, account, *kept, results)
 
 
-def _batches(entries: Iterator[Entry]) -> Iterator[tuple[list[Entry], list[Incoming]]]:
+def _batches(entries: Iterator[Entry]) -> Iterator[list[Entry]]:
     while True:
-        batch, items, size = [], [], 0
+        batch, size = [], 0
         for entry in islice(entries, _BATCH):
-            assert entry.record
-            marc = entry.record.pack()
             batch.append(entry)
-            items.append(Incoming(squeeze(entry.identifier), marc, record_digest(marc), None))
-            if (size := size + len(marc)) > _BATCH_BYTES:
+            if (size := size + len(entry.packed)) > _BATCH_BYTES:
                 break
         if not batch:
             return
-        yield batch, items
+        yield batch
 
 
 def _take(
@@ -158,16 +152,17 @@ def _take(
     entries: list[Entry],
     items: list[Incoming],
     mapped: list[int],
-    task: Future[list[tuple[Derived | str, Warnings]]],
+    results: Results,
 ) -> None:
     rejected = set()
-    for position, (result, warnings) in zip(mapped, task.result(), strict=True):
+    for position, (result, warnings) in zip(mapped, results, strict=True):
         if isinstance(result, str):
             account.reject(entries[position], result)
             rejected.add(position)
         else:
             items[position] = Incoming(result.number, items[position].marc, items[position].digest, result)
-            account.warn(entries[position], warnings)
+            if warnings:
+                account.warn(entries[position], warnings)
     kept = [position for position in range(len(items)) if position not in rejected]
     for refusal in intake.take([items[position] for position in kept]):
         entry = entries[kept[refusal.position]]

@@ -6,10 +6,11 @@ from functools import lru_cache
 from ldauth.authority import Authority, Policy, UnusableRecord
 from ldauth.authority.reading import read_with_last_live
 from ldauth.catalog.entries import Derived, derive
+from ldauth.marc.entries import Warnings
 from ldauth.rdf.mapper import Mapper
 from ldauth.rdf.uris import key_in
 
-Warnings = list[tuple[str, str]]
+Results = list[tuple[Derived | str, Warnings]]  # Each record's entries, or the cause of its rejection.
 
 
 @dataclass(frozen=True)
@@ -20,26 +21,29 @@ class Mapping:
     searchable: bool = True
 
     def derive(self, marc: str, last_live: str | None) -> Derived:
-        return self._derive(read_with_last_live(marc, last_live, self.policy))
+        authority = read_with_last_live(marc, last_live, self.policy)
+        return derive(authority, self._triples(authority), searchable=self.searchable)
 
-    def derive_all(self, records: list[tuple[str, str | None]]) -> list[tuple[Derived | str, Warnings]]:
-        """Each record's entries, or the cause of its rejection, and its warnings."""
-        results: list[tuple[Derived | str, Warnings]] = []
+    def derive_all(self, records: list[tuple[str, str | None]]) -> Results:
+        """Each step goes through all the records, which keeps its code in the processor's cache."""
+        authorities: list[Authority | str] = []
         for marc, last_live in records:
             try:
-                authority = read_with_last_live(marc, last_live, self.policy)
+                authorities.append(read_with_last_live(marc, last_live, self.policy))
             except UnusableRecord as error:
-                results.append((str(error), []))
-            else:
-                results.append((self._derive(authority), authority.warnings))
-        return results
+                authorities.append(str(error))
+        triples = ["" if isinstance(each, str) else self._triples(each) for each in authorities]
+        return [
+            (each, []) if isinstance(each, str) else (derive(each, own, searchable=self.searchable), each.warnings)
+            for each, own in zip(authorities, triples, strict=True)
+        ]
 
-    def _derive(self, authority: Authority) -> Derived:
+    def _triples(self, authority: Authority) -> str:
         for link in authority.links:
             if link.uri.startswith(self.base):  # One of our own URIs is a link only if it resolves.
                 link.number = link.number or key_in(self.base, link.uri).removeprefix(f"{self.scheme}:")
                 link.identifiers, link.uri, link.identified = (link.uri, *link.identifiers), "", True
-        return derive(authority, _mapper(self.base).triples(authority, self.scheme), searchable=self.searchable)
+        return _mapper(self.base).triples(authority, self.scheme)
 
 
 _mapper = lru_cache(4)(Mapper)

@@ -2,7 +2,8 @@
 
 import os
 import queue
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Self, TypeVar
 
@@ -10,6 +11,8 @@ from ldauth.child import Child, ChildDied
 from ldauth.errors import LdauthError
 
 T = TypeVar("T")
+K = TypeVar("K")
+A = TypeVar("A")
 
 
 class Workers:
@@ -41,6 +44,17 @@ class Workers:
             self._children.append(Child())
             self._idle.put(self._children[-1])
         return self._threads.submit(self._call, function, arguments)
+
+    def map(self, function: Callable[[A], T], tasks: Iterable[tuple[K, A]]) -> Iterator[tuple[K, T]]:
+        """A task is what stays here, and the function's argument. Few run ahead, and results keep their order."""
+        pending: deque[tuple[K, Future[T]]] = deque()
+        for kept, argument in tasks:
+            pending.append((kept, self.submit(function, argument)))
+            if len(pending) > self.count * 2:
+                first, task = pending.popleft()
+                yield first, task.result()
+        for kept, task in pending:
+            yield kept, task.result()
 
     def _call(self, function: Callable[..., T], arguments: tuple[object, ...]) -> T:
         child = self._idle.get()

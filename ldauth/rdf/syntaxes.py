@@ -2,7 +2,6 @@
 
 import json
 import re
-from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from html import escape
 
@@ -24,12 +23,6 @@ class Syntax:
 
     def document(self, triples: str) -> str:
         return self.head + self.body(triples) + self.tail
-
-    def stream(self, pieces: Iterable[str]) -> Iterator[str]:
-        yield self.head
-        for position, piece in enumerate(filter(None, pieces)):
-            yield (self.separator if position else "") + self.body(piece)
-        yield self.tail
 
 
 class _ShortNames(dict[str, str]):

@@ -1,6 +1,7 @@
 """Making a generation of the embedded store: from nothing, or from the one before it."""
 
 import os
+import re
 import shutil
 from collections.abc import Iterable
 from contextlib import suppress
@@ -8,6 +9,7 @@ from pathlib import Path
 
 from pyoxigraph import RdfFormat, Store, parse
 
+_LONG_TAG = re.compile(rb'"@[a-z]+-[\w-]+ \.\n')
 _open: dict[Path, Store] = {}
 
 
@@ -16,7 +18,10 @@ def bulk_add(generation: Path, triples: bytes) -> None:
     if generation not in _open:
         _open[generation] = Store(generation)
     try:
-        _open[generation].bulk_load(triples, RdfFormat.N_TRIPLES)
+        # Our triples need no checking, but unchecked tags are not lower-cased, as those of queries and updates are.
+        _open[generation].bulk_load(
+            _LONG_TAG.sub(lambda tag: tag[0].lower(), triples), RdfFormat.N_TRIPLES, lenient=True
+        )
     except BaseException:
         del _open[generation]
         raise

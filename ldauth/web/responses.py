@@ -6,9 +6,9 @@ from functools import lru_cache
 from typing import Any
 
 from flask import Response, request
+from isal.isal_zlib import crc32
 from werkzeug.exceptions import HTTPException
 from werkzeug.http import http_date, is_resource_modified
-from isal.isal_zlib import crc32
 
 from ldauth.rdf.syntaxes import syntax
 from ldauth.web import templating

@@ -54,4 +54,4 @@ def as_json(record):
 
 
 def outcomes(content, **options):
-    return [entry.identifier if entry.record else "error" for entry in entries(content, **options)]
+    return [entry.identifier if entry.packed else "error" for entry in entries(content, **options)]

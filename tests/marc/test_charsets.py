@@ -57,7 +57,7 @@ def entry(name, declared, **options):
 )
 def test_text_is_decoded_whatever_is_declared(content, declared, text):
     found = entry(content, declared)
-    assert found.record, found.error
+    assert found.packed, found.error
     assert found.record.first("200").first("a") == text
 
 
@@ -140,7 +140,7 @@ def test_a_large_marc_8_file_is_read_as_yaz_reads_it(corpus):
         )
 
     def texts(content):
-        return [unicodedata.normalize("NFC", each.record.pack()[24:]) for each in read([io.BytesIO(content)])]
+        return [unicodedata.normalize("NFC", each.packed[24:]) for each in read([io.BytesIO(content)])]
 
     xml = (corpus / "marc21-auth" / "koha-sample-1706.xml").read_bytes()
     marc8 = yaz(xml, "-i", "marcxml", "-f", "utf8", "-t", "marc8", "-l", "9=32")

@@ -45,7 +45,7 @@ SAVED = {
 @pytest.mark.parametrize("saved", SAVED)
 @pytest.mark.parametrize("form", TEXTS)
 def test_each_form_as_people_save_it(form, saved):
-    assert [entry.record and entry.record.fields for entry in entries(SAVED[saved](TEXTS[form]))] == [FIELDS]
+    assert [entry.packed and entry.record.fields for entry in entries(SAVED[saved](TEXTS[form]))] == [FIELDS]
 
 
 @pytest.mark.parametrize("form", ["yaz", "manual"])
@@ -63,7 +63,7 @@ def test_folders_and_archives_pass_over_what_is_not_marc(tmp_path):
         archive.writestr("__MACOSX/._a", b"\0")
     (tmp_path / "README").write_text("Exported on Monday")
     found = list(read([tmp_path]))
-    assert [(bool(each.record), each.error, len(each.warnings)) for each in found] == [
+    assert [(bool(each.packed), each.error, len(each.warnings)) for each in found] == [
         (False, "", 1),
         (False, "", 1),
         (True, "", 0),
