@@ -17,10 +17,16 @@ from ldauth.publish.workers import Workers
 from ldauth.store import building
 
 _PIECE_BYTES = 9 << 20  # As stored. The bulk loader takes about thirty times this much memory.
+_loads: dict[Path, building.BulkLoad] = {}  # Open from one task to the next, in the process that runs them.
 
 
-def _bulk_add(generation: Path, stored: blocks.Stored) -> None:
-    building.bulk_add(generation, blocks.expand(stored))
+def _bulk_add(generation: Path, stored: blocks.Stored, is_last: bool) -> None:
+    load = _loads.pop(generation, None) or building.BulkLoad(generation)
+    load.add(blocks.expand(stored))
+    if is_last:
+        load.finish()
+    else:
+        _loads[generation] = load
 
 
 class BulkStore:
@@ -32,27 +38,25 @@ class BulkStore:
         self._workers: Workers | None = None
         self._waiting: blocks.Stored = []
         self._size = 0
-        self._running: deque[Future[None]] = deque()
+        self._running: Future[None] | None = None
 
     def add(self, stored: blocks.Stored) -> None:
         self._waiting += stored
         self._size += sum(map(len, chain.from_iterable(stored)))
         if self._size >= _PIECE_BYTES:
-            self._workers = self._workers or self._stack.enter_context(Workers(1))
-            self._send(self._workers)
+            self._send(is_last=False)
 
-    def _send(self, workers: Workers) -> None:
-        while len(self._running) > 1:
-            self._running.popleft().result()
-        self._running.append(workers.submit(_bulk_add, self._generation, self._waiting))
+    def _send(self, *, is_last: bool) -> None:
+        self._workers = self._workers or self._stack.enter_context(Workers(1, inline=is_last))
+        if self._running:
+            self._running.result()
+        self._running = self._workers.submit(_bulk_add, self._generation, self._waiting, is_last)
         self._waiting, self._size = [], 0
+        if is_last:
+            self._running.result()
 
     def finish(self) -> None:
-        workers = self._workers or self._stack.enter_context(Workers(1, inline=2))
-        self._send(workers)
-        self._running.append(workers.submit(building.bulk_finish, self._generation))
-        for task in self._running:
-            task.result()
+        self._send(is_last=True)
 
 
 def change_store(changes: Changes, previous: Path, generation: Path) -> None:

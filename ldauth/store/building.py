@@ -3,32 +3,38 @@
 import os
 import re
 import shutil
+from collections import deque
 from collections.abc import Iterable
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 
 from pyoxigraph import RdfFormat, Store, parse
 
 _LONG_TAG = re.compile(rb'"@[a-z]+-[\w-]+ \.\n')
-_open: dict[Path, Store] = {}
+_LOADERS = 2  # Oxigraph gives a small piece only one core.
 
 
-def bulk_add(generation: Path, triples: bytes) -> None:
-    """The store stays open in this process until `bulk_finish`. The loader's memory follows the size of a piece."""
-    if generation not in _open:
-        _open[generation] = Store(generation)
-    try:
-        # Our triples need no checking, but unchecked tags are not lower-cased, as those of queries and updates are.
-        _open[generation].bulk_load(
-            _LONG_TAG.sub(lambda tag: tag[0].lower(), triples), RdfFormat.N_TRIPLES, lenient=True
-        )
-    except BaseException:
-        del _open[generation]
-        raise
+class BulkLoad:
+    """Fills a new generation. Its memory follows the size of a piece."""
 
+    def __init__(self, generation: Path) -> None:
+        self._store = Store(generation)
+        self._threads = ThreadPoolExecutor(_LOADERS)
+        self._running: deque[Future[None]] = deque()
 
-def bulk_finish(generation: Path) -> None:
-    _open.pop(generation).flush()
+    def add(self, triples: bytes) -> None:
+        # Our triples need no checking, but unchecked tags are not lower-cased as those of queries and updates are.
+        triples = _LONG_TAG.sub(lambda tag: tag[0].lower(), triples)
+        if len(self._running) == _LOADERS:
+            self._running.popleft().result()
+        self._running.append(self._threads.submit(self._store.bulk_load, triples, RdfFormat.N_TRIPLES, lenient=True))
+
+    def finish(self) -> None:
+        self._threads.shutdown()
+        for task in self._running:
+            task.result()
+        self._store.flush()
 
 
 def checkpoint(generation: Path, copy: Path) -> None:
