@@ -15,11 +15,12 @@ from ldauth.errors import LdauthError
 
 FILE_NAME = "catalog.sqlite"
 _ROWS_AT_ONCE = 40
+_encode = json.JSONEncoder(ensure_ascii=False).encode
 
 
 def listed(values: Iterable[object]) -> str:
     """Values as one parameter for `json_each(?)`, which has no limit on their number."""
-    return json.dumps(list(values), ensure_ascii=False)
+    return _encode(list(values))
 
 
 def insert(db: sqlite3.Connection, start: str, rows: Sequence[Sequence[object]]) -> None:

@@ -1,5 +1,6 @@
 """Triples as compact JSON-LD: one object a record, with its entity and the labels of its links inside it."""
 
+import json
 from functools import lru_cache
 from typing import Any
 
@@ -7,6 +8,7 @@ from ldauth.rdf.terms import PREFIXES, by_subject, parse_literal
 from ldauth.rdf.vocabulary import context
 
 Node = dict[str, Any]
+_encode = json.JSONEncoder(ensure_ascii=False, check_circular=False).encode
 _TYPE = f"<{PREFIXES['rdf']}type>"
 
 
@@ -15,6 +17,7 @@ class Compactor:
 
     def __init__(self, base: str) -> None:
         self.context = context(base)
+        self._context_text = lru_cache(1024)(lambda used: _encode(self._context(used)))
         self._terms: dict[str, tuple[str, str, str]] = {}  # By IRI in brackets: name, container and type.
         for name, term in self.context.items():
             if isinstance(term, dict):
@@ -40,9 +43,21 @@ class Compactor:
     def document(self, triples: str) -> Node:
         """The first subject, with the part of the context that it uses: it parses with no network."""
         used: set[str] = set()
+        body = self._body(triples, used)
+        return {"@context": self._context(frozenset(used)), **body}
+
+    def text(self, triples: str) -> str:
+        """A record's document on one line."""
+        used: set[str] = set()
+        body = _encode(self._body(triples, used))
+        return f'{{"@context": {self._context_text(frozenset(used))}, {body[1:]}'
+
+    def _body(self, triples: str, used: set[str]) -> Node:
         first, *others = self.nodes(triples, used) or [{}]
-        own = {name: term for name, term in self.context.items() if name in used or not isinstance(term, dict)}
-        return {"@context": own, **first, **({"@included": others} if others else {})}
+        return {**first, "@included": others} if others else first
+
+    def _context(self, used: frozenset[str]) -> Node:
+        return {name: term for name, term in self.context.items() if name in used or not isinstance(term, dict)}
 
     def nodes(self, triples: str, used: set[str]) -> list[Node]:
         subjects = by_subject(triples)

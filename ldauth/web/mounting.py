@@ -1,5 +1,7 @@
 """The WSGI layer under Flask: where the service is mounted, a snapshot for each request, and common headers."""
 
+from __future__ import annotations  # Or those of a nested function are worked out for each request.
+
 from collections.abc import Callable, Iterable
 from typing import Any
 from urllib.parse import quote, unquote, urlsplit

@@ -5,6 +5,8 @@ from functools import lru_cache
 
 from flask import abort, request
 
+from ldauth.rdf.syntaxes import SYNTAXES
+
 HTML, XHTML, JSON = "text/html", "application/xhtml+xml", "application/json"
 # In order of preference, with the extension of the document that each leads to.
 RDF_TYPES = {
@@ -18,6 +20,9 @@ RDF_TYPES = {
     "text/n3": "ttl",
 }
 PAGE_TYPES = {HTML: "html", XHTML: "html"}
+_MARC_TYPES = {"marcxml": "application/marcxml+xml", "mrc": "application/marc"}
+EXTENSIONS = {**RDF_TYPES, **PAGE_TYPES, **{media_type: extension for extension, media_type in _MARC_TYPES.items()}}
+MEDIA_TYPES = {**{extension: each.media_type for extension, each in SYNTAXES.items()}, **_MARC_TYPES}
 
 
 def choose(*offers: str) -> str:

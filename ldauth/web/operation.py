@@ -1,5 +1,7 @@
 """For operators: health, metrics and the access log."""
 
+from __future__ import annotations  # Or those of a nested function are worked out for each request.
+
 import json
 import logging
 import time

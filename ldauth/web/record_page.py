@@ -1,13 +1,12 @@
 """What a record's page shows."""
 
-import json
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from flask import request
-from markupsafe import Markup, escape
+from markupsafe import Markup
 
-from ldauth.authority import Authority, Connection, Relation, fold
+from ldauth.authority import Authority, Connection, Kind, Relation, fold
 from ldauth.authority.identifiers import number_in, system_of
 from ldauth.authority.languages import language_tag
 from ldauth.catalog import Catalog, Held, browse
@@ -15,7 +14,7 @@ from ldauth.marc import Record, detect_format
 from ldauth.rdf.jsonld import compactor
 from ldauth.rdf.uris import key_path
 from ldauth.web import wording
-from ldauth.web.context import number_argument, root, uri_of
+from ldauth.web.context import has_query, number_argument, root, uri_of
 
 _AT_FIRST, _A_PAGE, _IN_PICTURE, _VERSIONS = 30, 200, 10, 10
 _WORK_GROUPS = {"creator": "works-by", "contributor": "works-by", "subject": "works-about"}
@@ -43,15 +42,22 @@ def values(catalog: Catalog, held: Held, triples: str, changed: int) -> dict[str
     authority, record = catalog.authority(held), catalog.public_record(held)
     connections = catalog.connections(held)
     groups = _groups(catalog, held, connections)
-    data = json.dumps(compactor(catalog.base).document(triples), ensure_ascii=False)
+    data = compactor(catalog.base).text(triples)
+    entity, names = authority.entity, wording.EVENTS[held.kind == Kind.PERSON]
+    events = zip(names, (entity.start, entity.end), (entity.start_place, entity.end_place), strict=True)
     has_parent = any(each.relation == Relation.BROADER and each.number for each in connections)
     return {
         "held": held,
         "uri": uri_of(held),
-        "path": escape(key_path(held.scheme, held.number)),
+        "path": key_path(held.scheme, held.number),
         "authority": authority,
-        "entity": authority.entity if authority.has_entity else None,
-        "entity_languages": [language_tag(code) for code in authority.entity.languages],
+        "entity": entity if authority.has_entity else None,
+        "events": [event for event in events if event[1] or event[2]],
+        "entity_languages": [language_tag(code) for code in entity.languages],
+        "notes": [note for note in authority.notes if note.kind in wording.NOTES],
+        "sources": [note for note in authority.notes if note.kind not in wording.NOTES],
+        "agencies": ", ".join(dict.fromkeys(authority.agencies)),
+        "rules": ", ".join(authority.rules),
         "variants": _variants(authority),
         "groups": groups,
         "picture": _picture(groups),
@@ -99,14 +105,10 @@ def _groups(catalog: Catalog, held: Held, connections: Iterable[Connection]) -> 
         found.setdefault(_WORK_GROUPS.get(work.role, "works-other"), set()).add(
             Item(work.title or work.uri, "", work.uri, "", False)
         )
-    groups = []
+    groups, opened = [], request.args.get("relation") if has_query() else None
     for relation in sorted(found, key=_ORDER.__getitem__):
         items = sorted(found[relation], key=lambda item: (fold(item.label), item.href))
-        start, size = (
-            (number_argument("offset", 0, 10**7), _A_PAGE)
-            if request.args.get("relation") == relation
-            else (0, _AT_FIRST)
-        )
+        start, size = (number_argument("offset", 0, 10**7), _A_PAGE) if relation == opened else (0, _AT_FIRST)
         if items:
             groups.append(
                 Group(

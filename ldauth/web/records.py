@@ -12,13 +12,10 @@ from ldauth.rdf.syntaxes import SYNTAXES, syntax
 from ldauth.rdf.uris import key_path
 from ldauth.web import record_page
 from ldauth.web.context import catalog, id_path, root, uri_of
-from ldauth.web.negotiation import PAGE_TYPES, RDF_TYPES, choose
+from ldauth.web.negotiation import EXTENSIONS, MEDIA_TYPES, choose
 from ldauth.web.responses import VARY, Headers, document, page, redirect
 
 blueprint = Blueprint("records", __name__)
-_MARC_TYPES = {"marcxml": "application/marcxml+xml", "mrc": "application/marc"}
-_EXTENSIONS = {**RDF_TYPES, **PAGE_TYPES, **{media_type: extension for extension, media_type in _MARC_TYPES.items()}}
-MEDIA_TYPES = {**{extension: each.media_type for extension, each in SYNTAXES.items()}, **_MARC_TYPES}
 
 
 def label_headers(held: Held) -> Headers:
@@ -44,14 +41,14 @@ def _published(held: Held) -> Held:
 def concept(key: str) -> Response:
     key, held = squeeze(key), catalog().find(squeeze(key))
     if held and not held.successor:
-        path = _document_path(_published(held), _EXTENSIONS[choose(*_EXTENSIONS)])
+        path = _document_path(_published(held), EXTENSIONS[choose(*EXTENSIONS)])
         return redirect(303, path, VARY + label_headers(held))
     if survivor := catalog().survivor(held) if held else catalog().absorber(key):
         return redirect(
             301, id_path(_published(survivor)), [("Cache-Control", "max-age=3600")]
         )  # A merge can be undone.
     stem, _, extension = key.rpartition(".")
-    if extension in _EXTENSIONS.values() and (held := catalog().find(stem) or catalog().absorber(stem)):
+    if extension in EXTENSIONS.values() and (held := catalog().find(stem) or catalog().absorber(stem)):
         return redirect(303, _document_path(_published(held), extension))
     _unknown(key)
 
@@ -68,7 +65,7 @@ def description(key: str) -> Response:
     if extension in SYNTAXES:
         return document(syntax(extension, current.base).document(triples), MEDIA_TYPES[extension], changed)
     if extension == "html":
-        return page("record.html", media_types=MEDIA_TYPES, **record_page.values(current, held, triples, changed))
+        return page("record.html", **record_page.values(current, held, triples, changed))
     record = current.public_record(held)
     try:
         body = to_iso2709(record) if extension == "mrc" else to_marcxml(record, standalone=True)

@@ -11,13 +11,15 @@ from babel import Locale, dates, numbers
 from babel.messages.pofile import read_po
 from flask import request
 from jinja2 import Environment, FunctionLoader, StrictUndefined
-from markupsafe import escape
+from jinja2.environment import TemplateModule
+from markupsafe import Markup, escape
 
 from ldauth.authority.identifiers import web_address
 from ldauth.marc import Field
 from ldauth.rdf.uris import key_path
 from ldauth.web import wording
-from ldauth.web.context import root, settings
+from ldauth.web.context import has_query, root, settings
+from ldauth.web.negotiation import MEDIA_TYPES
 
 LANGUAGES = {"en": "English", "fr": "Français"}
 _FOLDER = Path(__file__).parent
@@ -25,7 +27,10 @@ _FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def language() -> str:
-    for chosen in (request.args.get("lang"), "HTTP_COOKIE" in request.environ and request.cookies.get("lang")):
+    for chosen in (
+        has_query() and request.args.get("lang"),
+        "HTTP_COOKIE" in request.environ and request.cookies.get("lang"),
+    ):
         if chosen in LANGUAGES:
             return str(chosen)
     if "HTTP_ACCEPT_LANGUAGE" not in request.environ:
@@ -98,9 +103,14 @@ def _environment(tag: str) -> Environment:
         key_path=key_path,
         here=_here,
     )
+    language_name = lru_cache(512)(lambda value: _language_name(value, locale))
+    country_name = lru_cache(512)(lambda code: locale.territories.get(code, code))
     environment.filters.update(
-        language_name=lru_cache(512)(lambda value: _language_name(value, locale)),
-        country_name=lambda code: locale.territories.get(code, code),
+        language_name=language_name,
+        language_names=lambda values: ", ".join(map(language_name, values)),
+        country_names=lambda codes: ", ".join(map(country_name, codes)),
+        translated=translations(tag).__getitem__,
+        at=lambda markup, path: Markup(str(markup).replace("<PATH>", escape(path))),
         date=lru_cache(4096)(lambda value: _date(value, locale)),
         number=lru_cache(512)(lambda value: numbers.format_decimal(value, locale=locale)),
         web_address=web_address,
@@ -120,10 +130,18 @@ def _marc_lines(fields: list[Field]) -> str:
 
 def _here(**changes: object) -> str:
     """This page's address with some parameters changed, or with None removed."""
-    values = {**request.args.to_dict(), **changes}
+    values = {**request.args.to_dict(), **changes} if has_query() else changes
     return "?" + urlencode({name: value for name, value in values.items() if value not in (None, "")}, errors="replace")
 
 
+@lru_cache(16)
+def _frame(tag: str, start: str, **site: str) -> TemplateModule:
+    template = _environment(tag).get_template("frame.html")
+    return template.make_module({"root": start, "site": site, "media_types": MEDIA_TYPES})
+
+
 def render(template: str, tag: str, values: dict[str, Any]) -> str:
-    text = _environment(tag).get_template(template).render(values, root=escape(root()), site=settings())
-    return _FORBIDDEN.sub("", text) if request.args or template == "error.html" else text
+    site, start = settings(), root()
+    frame = _frame(tag, start, title=site.title, logo=site.logo, publisher=site.publisher, licence=site.licence)
+    text = _environment(tag).get_template(template).render(values, root=escape(start), site=site, frame=frame)
+    return _FORBIDDEN.sub("", text) if template == "error.html" or has_query() else text

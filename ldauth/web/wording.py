@@ -83,6 +83,7 @@ RELATIONS: dict[str, str] = {
     "works-about": _("Works about"),
     "works-other": _("Other works"),
 }
+EVENTS = {True: (_("Born"), _("Died")), False: (_("Start"), _("End"))}  # For a person, and for all else.
 NOTES: dict[str, str] = {
     NoteKind.SCOPE: _("Scope"),
     NoteKind.BIOGRAPHY: _("Biography or history"),
