@@ -1,4 +1,4 @@
-"""python -m benchmarks [--small N] [--large N] [--folder DIR] [PART...]"""
+"""python -m benchmarks [--small N] [--large N] [--rounds N] [--folder DIR] [PART...]"""
 
 import argparse
 import os
@@ -6,13 +6,14 @@ import random
 import shutil
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
+from statistics import median
 from urllib.parse import quote
 
 from benchmarks import records
 from benchmarks.abuse import abuse
 from benchmarks.measuring import BASELINE, LDAUTH, cost, milliseconds, rate, server
-from ldauth.authority.checkdigits import frbnf_check
 from ldauth.authority.labels import compose
 from ldauth.catalog import Catalog
 
@@ -27,6 +28,12 @@ def compare(work, ours, baseline):
     say(work, ours, baseline, ours.seconds / baseline.seconds)
 
 
+def medians(*measures):
+    """They take turns, so that a slow spell of the machine falls on all alike."""
+    rounds = [[measure() for measure in measures] for _ in range(ROUNDS)]
+    return [sorted(results)[ROUNDS // 2] for results in zip(*rounds, strict=True)]
+
+
 def file_of(size):
     return records.write(FOLDER / f"{size}.mrc", (records.authority(number, size) for number in range(size)))
 
@@ -36,7 +43,7 @@ def sample(size, count):
 
 
 def keys(size, count):
-    return [f"FRBNF{own}{frbnf_check(own)}" for own in map(records.digits, sample(size, count))]
+    return list(map(records.key, sample(size, count)))
 
 
 def load(size, **settings):
@@ -44,17 +51,26 @@ def load(size, **settings):
     return cost(*LDAUTH, "load", file_of(size), "--data", data, *BASE, env=os.environ | settings)
 
 
+def bulk_load():
+    shutil.rmtree(FOLDER / "oxigraph", ignore_errors=True)
+    return cost(*BASELINE, "bulk_load", FOLDER / "all.nt", FOLDER / "oxigraph")
+
+
 def converting():
-    ours = cost(*LDAUTH, "convert", file_of(SMALL), *BASE, "-o", FOLDER / "all.nt")
-    compare(f"convert {SMALL:,}; pymarc reading", ours, cost(*BASELINE, "pymarc_read", file_of(SMALL)))
-    compare("the same; a plain script", ours, cost(*BASELINE, "plain_script", file_of(SMALL), FOLDER / "plain.nt"))
+    ours, reading, script = medians(
+        partial(cost, *LDAUTH, "convert", file_of(SMALL), *BASE, "-o", FOLDER / "all.nt"),
+        partial(cost, *BASELINE, "pymarc_read", file_of(SMALL)),
+        partial(cost, *BASELINE, "plain_script", file_of(SMALL), FOLDER / "plain.nt"),
+    )
+    compare(f"convert {SMALL:,}; pymarc reading", ours, reading)
+    compare("the same; a plain script", ours, script)
 
 
 def loading():
-    shutil.rmtree(FOLDER / "oxigraph", ignore_errors=True)
-    baseline = cost(*BASELINE, "bulk_load", FOLDER / "all.nt", FOLDER / "oxigraph")
-    compare(f"load {SMALL:,} without dumps; Oxigraph", load(SMALL, LDAUTH_DUMPS="false"), baseline)
-    compare(f"load {SMALL:,}; Oxigraph", small := load(SMALL), baseline)
+    file_of(LARGE)
+    bare, baseline, small = medians(partial(load, SMALL, LDAUTH_DUMPS="false"), bulk_load, partial(load, SMALL))
+    compare(f"load {SMALL:,} without dumps; Oxigraph", bare, baseline)
+    compare(f"load {SMALL:,}; Oxigraph", small, baseline)
     compare(f"load {LARGE:,}; load {SMALL:,}", large := load(LARGE), small)
     data = FOLDER / f"data-{LARGE}"
     sizes = {
@@ -93,39 +109,39 @@ def finding(size):
 
 
 def serving():
-    data, chosen = FOLDER / f"data-{SMALL}", keys(SMALL, 5000)
-    with server(*BASELINE, "empty_route", "") as process:
-        empty = rate(process.port, ["/doc/1.ttl"], FOLDER)
+    data, chosen = FOLDER / f"data-{SMALL}", keys(SMALL, SMALL // 2)
     queries = [quote(f"SELECT * {{ <{BASE[1]}id/{key}> ?p ?o }}") for key in chosen[:200]]
+    with Catalog(data) as catalog:
+        oxigraph = (Path(sys.executable).with_name("oxigraph"), "serve-read-only", "--location", catalog.store_path)
     with (
-        Catalog(data) as catalog,
-        server(
-            Path(sys.executable).with_name("oxigraph"),
-            "serve-read-only",
-            "--location",
-            catalog.store_path,
-            "--bind=127.0.0.1:",
-        ) as process,
+        server(*BASELINE, "empty_route", "") as empty,
+        server(*oxigraph, "--bind=127.0.0.1:") as theirs,
+        server(*LDAUTH, "serve", "--data", data, "--port=") as ours,
     ):
-        theirs = milliseconds(process.port, [f"/query?query={each}" for each in queries], 50)
-    with server(*LDAUTH, "serve", "--data", data, "--port=") as process:
-        for extension in ("ttl", "html"):
-            ours = rate(process.port, [f"/doc/{key}.{extension}" for key in chosen], FOLDER)
-            say(f"{extension} documents a second; an empty route", f"{ours:,.0f}", f"{empty:,.0f}", ours / empty)
-        ours = milliseconds(process.port, [f"/sparql?query={each}" for each in queries], 50)
-        say("median one-record query; Oxigraph's server", f"{ours:.2f} ms", f"{theirs:.2f} ms")
-    small, large = finding(SMALL), finding(LARGE)
-    for name, ours in large.items():
-        say(f"{name} at {LARGE:,}; at {SMALL:,}", f"{ours:.1f} ms", f"{small[name]:.1f} ms", ours / small[name])
+        most, *rates = medians(
+            *(
+                partial(rate, process.port, [f"/doc/{key}.{extension}" for key in chosen], FOLDER)
+                for process, extension in ((empty, "ttl"), (ours, "ttl"), (ours, "html"))
+            )
+        )
+        for name, each in zip(("Turtle", "HTML"), rates, strict=True):
+            say(f"{name} documents a second; an empty route", f"{each:,.0f}", f"{most:,.0f}", each / most)
+        for name, asked in (("one-record query", queries), ("repeated query", queries[:1] * 200)):
+            times = (
+                milliseconds(process.port, [f"/{route}?query={each}" for each in asked], 50)
+                for process, route in ((ours, "sparql"), (theirs, "query"))
+            )
+            say(f"median {name}; Oxigraph's server", *(f"{each:.2f} ms" for each in times))
+    rounds = [(finding(SMALL), finding(LARGE)) for _ in range(ROUNDS)]
+    for name in rounds[0][0]:
+        small, large = (median(each[name] for each in size) for size in zip(*rounds, strict=True))
+        say(f"{name} at {LARGE:,}; at {SMALL:,}", f"{large:.1f} ms", f"{small:.1f} ms", large / small)
 
 
 def linking():
     books = records.write(FOLDER / f"books-{LARGE}.mrc", (records.book(number, LARGE) for number in range(20_000)))
-    compare(
-        "link 20,000; pymarc reading",
-        cost(*LDAUTH, "link", books, "--data", FOLDER / f"data-{LARGE}"),
-        cost(*BASELINE, "pymarc_read", books),
-    )
+    ours = partial(cost, *LDAUTH, "link", books, "--data", FOLDER / f"data-{LARGE}")
+    compare("link 20,000; pymarc reading", *medians(ours, partial(cost, *BASELINE, "pymarc_read", books)))
 
 
 def growing():
@@ -142,13 +158,15 @@ PARTS = {"convert": converting, "load": loading, "serve": serving, "link": linki
 parser = argparse.ArgumentParser(usage=__doc__)
 parser.add_argument("--small", type=int, default=100_000)
 parser.add_argument("--large", type=int, default=1_000_000)
+parser.add_argument("--rounds", type=int, default=3, help="how many runs each median is of")
 parser.add_argument("--folder", type=Path, help="keep the files here, for later runs of single parts")
 parser.add_argument(
     "parts", nargs="*", default=PARTS, help=f"of {', '.join(PARTS)}; each needs the files of those before it"
 )
 options = parser.parse_args()
 with tempfile.TemporaryDirectory() as scratch:
-    SMALL, LARGE, FOLDER = options.small, options.large, options.folder or Path(scratch)
+    SMALL, LARGE, ROUNDS = options.small, options.large, options.rounds
+    FOLDER = options.folder or Path(scratch)
     FOLDER.mkdir(exist_ok=True)
     print("| Work; baseline | ldauth | Baseline | Ratio |\n|---|---|---|---|")
     for part in options.parts:

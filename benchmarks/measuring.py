@@ -83,9 +83,9 @@ def milliseconds(port, paths, percentile):
 
 def rate(port, paths, folder):
     script = folder / "paths.lua"
-    listed = ", ".join(f'"{path}"' for path in paths)
     script.write_text(
-        f'paths = {{{listed}}}\nrequest = function() return wrk.format("GET", paths[math.random(#paths)]) end\n'
+        f'paths = {{}}\nfor path in ("{" ".join(paths)}"):gmatch("%S+") do table.insert(paths, path) end\n'
+        'request = function() return wrk.format("GET", paths[math.random(#paths)]) end\n'
     )
     report = subprocess.check_output(
         ["wrk", "-t1", "-c32", "-d4s", "-s", script, f"http://127.0.0.1:{port}"], text=True

@@ -4,7 +4,7 @@ import random
 from functools import cache
 from pathlib import Path
 
-from ldauth.authority.checkdigits import ark_check, frbnf_check, isni_check
+from ldauth.authority.checkdigits import ark_check, frbnf_check, isni_check, ppn_check
 from ldauth.marc import Field, Record, to_iso2709
 
 SYLLABLES = [
@@ -46,6 +46,19 @@ def digits(number):
     return str(10_000_000 + number)
 
 
+def is_idref(number):
+    return number // 20 % 3 == 2
+
+
+def key(number):
+    own = digits(number)
+    return own + ppn_check(own) if is_idref(number) else f"FRBNF{own}{frbnf_check(own)}"
+
+
+def link_to(number):
+    return f"$3{key(number) if is_idref(number) else digits(number)}"
+
+
 def authority(number, total, year=2024):
     chance, own, (family, name) = random.Random(-number - 1), digits(number), heading(number)
 
@@ -53,12 +66,14 @@ def authority(number, total, year=2024):
         return " ".join(skewed(chance, 20_000) for _ in range(count)).capitalize()
 
     entry, isni = name.split("$")[1][1:], f"0000000{own}"
+    ark = f"http://catalogue.bnf.fr/ark:/12148/cb{own}{ark_check(own)}"
     fields = [
-        f"001FRBNF{own}{frbnf_check(own)}",
-        f"003http://catalogue.bnf.fr/ark:/12148/cb{own}{ark_check(own)}",
+        f"001{key(number)}",
+        f"003http://www.idref.fr/{key(number)}" if is_idref(number) else f"003{ark}",
+        *["00419831118"] * is_idref(number),
         f"005{year}0131101500.0",
         *[f"010  $a{isni}{isni_check(isni)}$2VIAF$d20130724"] * (family == "00" and number % 2),
-        f"039  $oOPL$a{number:09}",
+        f"033  $a{ark}$2BNF$d20150918" if is_idref(number) else f"039  $oOPL$a{number:09}",
         f"100  $a{1980 + number % 40}0223afrey50      ba0",
         *["101  $afre", "102  $aFR", f"103  $a {1500 + number % 500}0522 ", "120  $ab"] * (family != "50"),
         "105  $aa",
@@ -72,14 +87,16 @@ def authority(number, total, year=2024):
         * (number % 20 == 1),
     ]
     for _ in range(chance.choice((0, 1, 1, 2))):
-        target = chance.randrange(total * 5 // 4)  # A fifth of them are not in the file.
+        while is_idref(target := chance.randrange(total * 5 // 4)) != is_idref(number):
+            pass  # An agency links to its own records. A fifth of them are not in the file.
         other, text = heading(target)
-        fields.append(f"5{other} 1$5{'g' if other == family == '50' else 'z'}$3{digits(target)}{CONTROL}{text}")
+        fields.append(f"5{other} 1$5{'g' if other == family == '50' else 'z'}{link_to(target)}{CONTROL}{text}")
     fields += [
         f"686  $a{number % 90}0$2domaine",
-        "801  $aFR$bFR-751131015$c20210219",
+        "801 3$aFR$bAbes$c20150929$gAFNOR" if is_idref(number) else "801  $aFR$bFR-751131015$c20210219",
         f"810  $a{words(14)}, 1975",
         f"810  $a{words(8)}",
+        *[f"9{family}  $a{entry}"] * is_idref(number),
     ]
     return Record("00000cx  a2200000   450 ", list(map(field, fields)))
 
@@ -93,14 +110,13 @@ def book(number, total):
         f"2001 $a{word(number % 9999)} " + "texte " * 9,
     ]
     fields += [
-        f"{tag}  $a{skewed(chance, 9999)} $b{'texte ' * 5}"
+        f"{tag:03}  $a{skewed(chance, 9999)} $b{'texte ' * 5}"
         for tag in (10, 101, 102, 105, 106, 181, 182, 210, 215, 225, 300, 330)
-        for tag in [f"{tag:03}"]
     ]
     for target in sorted((chance.randrange(total * 5 // 4) for _ in range(3)), key=lambda each: -(each % 10)):
         family, text = heading(target)
         fields.append(
-            {"00": "702 1", "10": "71202", "50": "606  "}[family] + f"$3{digits(target)}" * (target // 10 % 2) + text
+            {"00": "702 1", "10": "71202", "50": "606  "}[family] + link_to(target) * (target // 10 % 2) + text
         )
     return Record("00000cam  2200000   450 ", list(map(field, fields)))
 

@@ -17,7 +17,7 @@ def read_authority(record: Record, policy: Policy) -> Authority:
     """Raises UnusableRecord for a record that cannot be published."""
     form = detect_format(record)
     if form not in _READERS:
-        raise UnusableRecord(f"a {form.value} record, not an authority record. `ldauth link` reads those")
+        raise UnusableRecord(f"a {form} record, not an authority record. `ldauth link` reads those")
     identifier = clean(record.control("001"))
     if not identifier:
         raise UnusableRecord("no 001, so no URI can be made for it. Give the record a number")

@@ -34,21 +34,25 @@ def link(
 ) -> None:
     """Link the access points of bibliographic records to the authorities."""
     from ldauth.catalog import Catalog
-    from ldauth.linking import job, outputs
+    from ldauth.linking import job
     from ldauth.publish.ingest import Account, temporary_rejects
+    from ldauth.publish.workers import core_workers
     from ldauth.publish.works import publish_works
 
     to, settings = common.output_format(to, output, _FORMATS), Settings.read(data)
     if (publish or to == "nt") and not bib_uri:
         raise click.UsageError("--publish and --to nt need --bib-uri, such as https://example.org/record/{id}.")
     with tempfile.TemporaryFile("w+") as works, temporary_rejects() as rejects, common.progress_bars() as progress:
-        with Catalog(settings.data) as catalog, catalog.snapshot(), common.output_to(output, files) as file:
+        with (
+            Catalog(settings.data) as catalog,
+            catalog.snapshot(),
+            common.output_to(output, files) as file,
+            core_workers(inline=0) as workers,
+        ):
             if (scheme := "" if scheme == "-" else scheme) not in (None, *catalog.policies):
                 raise LdauthError(f"{settings.data}: no scheme is called {scheme or '-'}. `ldauth status` lists them.")
             account = Account(rejects)
-            run = job.Job(
-                catalog, to, scheme, outputs.work_uris(bib_uri, catalog.base) if bib_uri else None, account.reject
-            )
+            run = job.Job(catalog, job.Options(to, scheme, bib_uri), workers.map, account.reject)
             for work in run.run(account.records(files, settings, encoding, progress), file):
                 if publish:
                     print(json.dumps(work), file=works)

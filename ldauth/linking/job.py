@@ -3,21 +3,109 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import BinaryIO
+from functools import cache, partial
+from itertools import islice
+from pathlib import Path
+from typing import BinaryIO, NamedTuple
 
 from ldauth.catalog import Catalog
 from ldauth.linking import outputs
 from ldauth.linking.access_points import access_points, title_of
 from ldauth.linking.linker import link
 from ldauth.linking.matcher import UNMATCHED, Matcher
-from ldauth.marc import MARCXML_HEAD, MARCXML_TAIL, Entry, Format, MarcError, detect_format, to_iso2709, to_marcxml
+from ldauth.marc import (
+    MARCXML_HEAD,
+    MARCXML_TAIL,
+    Entry,
+    Format,
+    MarcError,
+    Record,
+    batches,
+    detect_format,
+    to_iso2709,
+    to_marcxml,
+)
 
 _BIBLIOGRAPHIC = (Format.UNIMARC_BIBLIOGRAPHIC, Format.MARC21_BIBLIOGRAPHIC)
 _HEADINGS_COUNTED = 50_000
 # The byte-order mark tells a spreadsheet that the table is UTF-8.
 _HEADS = {"csv": "\ufeff" + outputs.csv_text([outputs.COLUMNS]), "marcxml": MARCXML_HEAD}
+_BATCH = 200
+_BATCHES_HERE = 2  # A small job is spared the start of a worker.
 
 Work = tuple[str, str, list[tuple[int, str]]]  # Its URI, its title, and each authority's id with its role.
+Packed = list[tuple[str, str, int]]  # Records, each with its 001 and its number in the file.
+
+
+class Options(NamedTuple):
+    to: str
+    scheme: str | None
+    bib_uri: str | None
+
+
+class Linked(NamedTuple):
+    content: bytes
+    work: Work
+    statuses: list[str]
+    unmatched: list[str]
+
+
+# Calls a function on the second of each pair, perhaps in another process, and pairs the result with the first.
+Spread = Callable[
+    [Callable[[Packed], list[Linked | str]], Iterable[tuple[list[Entry], Packed]]],
+    Iterable[tuple[list[Entry], list[Linked | str]]],
+]
+
+
+class _Linker:
+    def __init__(self, catalog: Catalog, options: Options) -> None:
+        self._catalog, self._base, self._to = catalog, catalog.base, options.to
+        self._matcher = Matcher(catalog, options.scheme)
+        self._work_uri = outputs.work_uris(options.bib_uri, self._base) if options.bib_uri else None
+
+    def link_all(self, records: Packed) -> list[Linked | str]:
+        """Text is the cause of a rejection."""
+        return [self._link(Record.unpack(packed), identifier, number) for packed, identifier, number in records]
+
+    def _link(self, record: Record, identifier: str, number: int) -> Linked | str:
+        if (form := detect_format(record)) not in _BIBLIOGRAPHIC:
+            return f"a {form} record, not a bibliographic one. `ldauth load` reads authorities"
+        if self._work_uri and not identifier:
+            return "no 001, so --bib-uri can make no URI for it"
+        work = self._work_uri(identifier) if self._work_uri else ""
+        results = [each for point in access_points(record, form.is_marc21) for each in link(self._matcher, point)]
+        try:
+            if self._to == "csv":
+                content = outputs.csv_text(outputs.table_rows(self._base, identifier or f"#{number}", results)).encode()
+            elif self._to == "nt":
+                content = outputs.triples(self._base, work, results).encode()
+            else:
+                linked = outputs.with_links(self._catalog, record, results, form.is_marc21)
+                content = to_iso2709(linked) if self._to == "mrc" else to_marcxml(linked).encode()
+        except MarcError as error:
+            return f"with its links, {error}"
+        return Linked(
+            content,
+            (
+                work,
+                title_of(record, form.is_marc21),
+                [(held.id, each.point.role) for each in results if (held := each.held)],
+            ),
+            [each.match.status for each in results],
+            [each.heading for each in results if each.heading and each.match.status == UNMATCHED],
+        )
+
+
+@cache
+def _worker(folder: Path, options: Options) -> _Linker:
+    """It keeps its snapshot, and the matcher its answers, until the process ends."""
+    catalog = Catalog(folder)
+    catalog.begin()
+    return _Linker(catalog, options)
+
+
+def _in_worker(folder: Path, options: Options, records: Packed) -> list[Linked | str]:
+    return _worker(folder, options).link_all(records)
 
 
 @dataclass
@@ -25,52 +113,35 @@ class Job:
     """`reject` is told of each record that gives no output, and why."""
 
     catalog: Catalog
-    to: str
-    scheme: str | None
-    work_uri: Callable[[str], str] | None
+    options: Options
+    spread: Spread
     reject: Callable[[Entry, str], None]
     statuses: Counter[str] = field(default_factory=Counter)
     unmatched: Counter[str] = field(default_factory=Counter)
 
-    def run(self, entries: Iterable[Entry], output: BinaryIO) -> Iterator[Work]:
-        matcher, base = Matcher(self.catalog, self.scheme), self.catalog.base
-        head = _HEADS.get(self.to, "").encode()
-        for entry in entries:
-            record = entry.record
-            if (form := detect_format(record)) not in _BIBLIOGRAPHIC:
-                self.reject(entry, f"a {form.value} record, not a bibliographic one. `ldauth load` reads authorities")
-                continue
-            identifier = entry.identifier.strip()
-            if self.work_uri and not identifier:
-                self.reject(entry, "no 001, so --bib-uri can make no URI for it")
-                continue
-            work = self.work_uri(identifier) if self.work_uri else ""
-            results = [result for point in access_points(record, form.is_marc21) for result in link(matcher, point)]
-            try:
-                if self.to == "csv":
-                    content = outputs.csv_text(
-                        outputs.table_rows(base, identifier or f"#{entry.number}", results)
-                    ).encode()
-                elif self.to == "nt":
-                    content = outputs.triples(base, work, results).encode()
-                else:
-                    linked = outputs.with_links(self.catalog, record, results, form.is_marc21)
-                    content = to_iso2709(linked) if self.to == "mrc" else to_marcxml(linked).encode()
-            except MarcError as error:
-                self.reject(entry, f"with its links, {error}")
-                continue
-            output.write(head + content)
-            head = b""
-            self.statuses.update(result.match.status for result in results)
-            self.unmatched.update(
-                result.heading for result in results if result.heading and result.match.status == UNMATCHED
-            )
+    def run(self, entries: Iterator[Entry], output: BinaryIO) -> Iterator[Work]:
+        head = _HEADS.get(self.options.to, "").encode()
+        for batch, results in self._linked(entries):
+            for entry, linked in zip(batch, results, strict=True):
+                if isinstance(linked, str):
+                    self.reject(entry, linked)
+                    continue
+                output.write(head + linked.content)
+                head = b""
+                self.statuses.update(linked.statuses)
+                self.unmatched.update(linked.unmatched)
+                yield linked.work
             if len(self.unmatched) > _HEADINGS_COUNTED:
                 self.unmatched = Counter(dict(self.unmatched.most_common(_HEADINGS_COUNTED // 10)))
-            yield (
-                work,
-                title_of(record, form.is_marc21),
-                [(held.id, each.point.role) for each in results if (held := each.held)],
-            )
-        if self.to == "marcxml" and not head:
+        if self.options.to == "marcxml" and not head:
             output.write(MARCXML_TAIL.encode())
+
+    def _linked(self, entries: Iterator[Entry]) -> Iterator[tuple[list[Entry], list[Linked | str]]]:
+        here = _Linker(self.catalog, self.options)
+        tasks = (
+            (batch, [(each.packed, each.identifier.strip(), each.number) for each in batch])
+            for batch in batches(entries, _BATCH)
+        )
+        for batch, records in islice(tasks, _BATCHES_HERE):
+            yield batch, here.link_all(records)
+        yield from self.spread(partial(_in_worker, self.catalog.folder, self.options), tasks)

@@ -52,6 +52,7 @@ def fits(wanted: str, found: str, groups: Iterable[set[Kind]] = _FAMILIES) -> bo
     )
 
 
+@lru_cache(256)
 def years(label: str) -> tuple[int | None, int | None]:
     for match in _SPAN.finditer(label):
         if match[1] or match[2]:

@@ -17,15 +17,14 @@ from ldauth.rdf.links import LinkMapper
 from ldauth.rdf.uris import concept_uri
 
 COLUMNS = ("record", "tag", "occurrence", "part", "heading", "status", "method", "uri", "label", "candidates")
+_FORMULA = re.compile(r"\s*[=+@-]|[\t\r]")
 _PLACEHOLDER = re.compile(r"\{(?:id|001|)\}")
 
 
 def csv_text(rows: list[tuple[object, ...]]) -> str:
     """A spreadsheet would run a cell that begins with = + - or @, unless an apostrophe comes first."""
     text = io.StringIO()
-    csv.writer(text).writerows(
-        [f"'{cell}" if re.match(r"\s*[=+@-]|[\t\r]", str(cell)) else cell for cell in row] for row in rows
-    )
+    csv.writer(text).writerows([f"'{cell}" if _FORMULA.match(str(cell)) else cell for cell in row] for row in rows)
     return text.getvalue()
 
 

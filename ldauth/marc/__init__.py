@@ -1,6 +1,6 @@
 """Bytes to records and back: serialisations and character sets."""
 
-from ldauth.marc.entries import Entry, MarcError, RejectFile, WarningLog, place
+from ldauth.marc.entries import Entry, MarcError, RejectFile, WarningLog, batches, place
 from ldauth.marc.formats import declare_unicode, detect_format
 from ldauth.marc.iso2709 import to_iso2709
 from ldauth.marc.marcxml import MARCXML_HEAD, MARCXML_TAIL, to_marcxml
@@ -10,5 +10,6 @@ from ldauth.marc.sources import Source, total_size
 
 __all__ = [
     "MARCXML_HEAD", "MARCXML_TAIL", "Entry", "Field", "Format", "MarcError", "Record", "RejectFile", "Source",
-    "WarningLog", "declare_unicode", "detect_format", "place", "read", "to_iso2709", "to_marcxml", "total_size",
+    "WarningLog", "batches", "declare_unicode", "detect_format", "place", "read", "to_iso2709", "to_marcxml",
+    "total_size",
 ]  # fmt: skip

@@ -1,7 +1,8 @@
 """What a reader gives for each record, and the accounts that are kept of problems."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from typing import BinaryIO, NamedTuple, Self
 
@@ -23,6 +24,7 @@ class Wrapping(NamedTuple):
     tail: bytes = b""
 
 
+_BATCH_BYTES = 4_000_000
 _BARE = Wrapping(".mrc")
 
 
@@ -42,6 +44,19 @@ class Entry:
     @property
     def record(self) -> Record:
         return Record.unpack(self.packed)
+
+
+def batches(entries: Iterator[Entry], most: int) -> Iterator[list[Entry]]:
+    """Of `most` entries, or fewer when the records are long."""
+    while True:
+        batch, size = [], 0
+        for entry in islice(entries, most):
+            batch.append(entry)
+            if (size := size + len(entry.packed)) > _BATCH_BYTES:
+                break
+        if not batch:
+            return
+        yield batch
 
 
 def place(source: str, number: int, identifier: str, tag: str = "") -> str:

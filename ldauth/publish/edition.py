@@ -16,7 +16,7 @@ from ldauth.publish import derived, dumps
 from ldauth.publish.draft import Draft
 from ldauth.publish.files import disk_errors
 from ldauth.publish.progress import Progress
-from ldauth.publish.workers import Workers, mapping_workers
+from ldauth.publish.workers import Workers, core_workers
 from ldauth.rdf import MAPPER_VERSION
 from ldauth.settings import Settings
 from ldauth.store import building, generations
@@ -134,7 +134,7 @@ def editing(
         folder.mkdir(parents=True, exist_ok=True)
     with writer_lock(folder, settings.lock_timeout):
         try:
-            with disk_errors(folder), transaction(folder) as pending, mapping_workers() as workers:
+            with disk_errors(folder), transaction(folder) as pending, core_workers() as workers:
                 _sweep(settings, pending.meta)
                 edition = Edition(pending, settings, workers, progress, rebuild=rebuild)
                 yield edition

@@ -16,7 +16,7 @@ from ldauth.publish.draft import Draft
 from ldauth.publish.files import disk_errors
 from ldauth.publish.ingest import Account, Report, temporary_rejects
 from ldauth.publish.progress import Progress
-from ldauth.publish.workers import Workers, mapping_workers
+from ldauth.publish.workers import Workers, core_workers
 from ldauth.rdf.syntaxes import SYNTAXES, syntax
 from ldauth.settings import Settings, check_scheme_name
 
@@ -28,7 +28,7 @@ def passing_catalog(settings: Settings, base: str, progress: Progress) -> Iterat
         disk_errors("The output or the temporary folder"),
         tempfile.TemporaryDirectory(prefix="ldauth-") as folder,
         scratch(Path(folder, "catalog")) as db,
-        mapping_workers() as workers,
+        core_workers() as workers,
     ):
         yield Draft(db, settings, base, workers, progress, None)
 
@@ -84,7 +84,7 @@ def export(catalog: Catalog, to: str, output: BinaryIO, progress: Progress) -> l
     """Returns a message for each record that the format cannot hold."""
     with catalog.snapshot():
         if to in SYNTAXES:
-            with mapping_workers() as workers:
+            with core_workers() as workers:
                 _write_rdf(catalog.db, catalog.base, to, output, workers, progress)
             return []
         every, left_out = list(blocks.all_blocks(catalog.db)), []

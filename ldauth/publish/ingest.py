@@ -4,21 +4,19 @@ import os
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import islice
 from pathlib import Path
 
 from ldauth.authority.text import squeeze
 from ldauth.catalog.entries import record_digest
 from ldauth.catalog.intake import Incoming, Intake
 from ldauth.errors import LdauthError
-from ldauth.marc import Entry, MarcError, RejectFile, Source, WarningLog, place, read, total_size
+from ldauth.marc import Entry, MarcError, RejectFile, Source, WarningLog, batches, place, read, total_size
 from ldauth.publish.mapping import Mapping, Results
 from ldauth.publish.progress import Progress
 from ldauth.publish.workers import Workers
 from ldauth.settings import Settings
 
 _BATCH = 400
-_BATCH_BYTES = 4_000_000
 _MOST_ERRORS_KEPT = 50
 
 
@@ -122,7 +120,7 @@ def temporary_rejects() -> RejectFile:
 
 def ingest(workers: Workers, mapping: Mapping, intake: Intake, entries: Iterator[Entry], account: Account) -> None:
     def tasks() -> Iterator[tuple[tuple[list[Entry], list[Incoming], list[int]], list[tuple[str, str | None]]]]:
-        for batch in _batches(entries):
+        for batch in batches(entries, _BATCH):
             items = [
                 Incoming(squeeze(each.identifier), each.packed, record_digest(each.packed), None) for each in batch
             ]
@@ -132,18 +130,6 @@ def ingest(workers: Workers, mapping: Mapping, intake: Intake, entries: Iterator
 
     for kept, results in workers.map(mapping.derive_all, tasks()):
         _take(intake, account, *kept, results)
-
-
-def _batches(entries: Iterator[Entry]) -> Iterator[list[Entry]]:
-    while True:
-        batch, size = [], 0
-        for entry in islice(entries, _BATCH):
-            batch.append(entry)
-            if (size := size + len(entry.packed)) > _BATCH_BYTES:
-                break
-        if not batch:
-            return
-        yield batch
 
 
 def _take(

@@ -1,4 +1,4 @@
-"""A pool of processes for the work that needs no catalog."""
+"""A pool of processes for work that can be shared out."""
 
 import os
 import queue
@@ -68,7 +68,7 @@ class Workers:
             self._idle.put(child)
 
 
-def mapping_workers() -> Workers:
-    """More than four would only wait for the one process that writes the catalog."""
+def core_workers(inline: int = 3) -> Workers:
+    """One for each core. More than four would only wait for the process that gives them work."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return Workers(min(cores, 4), inline=3)
+    return Workers(min(cores, 4), inline)

@@ -150,3 +150,14 @@ def test_corpus_links_with_and_without_identifiers(corpus, corpus_data):
     precision, recall = right / sum(bool(key) for key, _, _ in without), right / len(without)
     print(len(with_numbers), len(without), precision, recall)
     assert (len(without) > 50, precision >= 0.99, recall >= 0.95) == (True, True, True)
+
+
+def test_a_file_large_enough_for_workers_keeps_its_order_and_its_rejections(demo_data, tmp_path):
+    names = ["$aFlaubert$bGustave$f1821-1880", "$aNobody$bKnown"]
+    books = [UNIMARC.replace("B1", f"B{number}") + f"700 #1 {names[number % 2]}\n\n" for number in range(1000)]
+    (path := tmp_path / "books.txt").write_text("".join([*books[:900], record("x", "250 ## $aCats"), *books[900:]]))
+    done = run("link", path, "--data", demo_data, env={"TMPDIR": str(tmp_path)})
+    rows = [(row[0], row[7]) for row in csv.reader(done.stdout.splitlines()[1:])]
+    assert rows == [(f"B{number}", "" if number % 2 else f"{BASE}id/flaubert") for number in range(1000)]
+    assert (done.returncode, "record 901 (001 x)" in done.stderr) == (1, True)
+    assert "500 linked, 500 unmatched" in done.stderr

@@ -1,19 +1,20 @@
-import os
 import shutil
 import sqlite3
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from pathlib import Path
 
 import pytest
+from pyoxigraph import RdfFormat
 
 import ldauth
 from ldauth.catalog import schema, writer_lock
-from ldauth.publish import upkeep
+from ldauth.publish import derived, upkeep
 from ldauth.publish.progress import Progress
 from ldauth.settings import Settings
-from tests.support import assert_agreement, client, get, load, record, run, serving, tool
+from tests.support import BASE, assert_agreement, client, get, load, parsed, record, run, serving, tool
 
 # A real load that sends itself SIGKILL at the nth call or return in the code that writes. 0 counts them instead.
 KILLED = """
@@ -146,10 +147,33 @@ def test_a_newer_format_is_refused_and_an_older_one_is_migrated(tmp_path, monkey
     assert (done.returncode, "newer ldauth" in done.stderr) == (2, True)
 
 
-def test_a_load_large_enough_for_workers_equals_convert(tmp_path):
-    (path := tmp_path / "many.txt").write_text("".join(version(3, 2500)))
-    ldauth.load(path, tmp_path / "data", base_uri="http://example.org/")
-    converted = run(
-        "convert", "-", "--base-uri", "http://example.org/", input=path.read_text(), cwd=os.fspath(tmp_path.parent)
-    )
-    assert set(converted.stdout.splitlines()) == assert_agreement(tmp_path / "data")
+def test_a_folder_of_format_1_opens_whole_and_takes_an_update(tmp_path):
+    """The archive holds loads of `version(1, 200)` and `version(2, 3)`, and a withdrawal of 7. Never make it again."""
+    shutil.unpack_archive(Path(__file__).with_name("format-1.tar.xz"), tmp_path)
+    site = client(tmp_path)
+    assert "Term 2 day1" in site.get("/doc/2.html").text  # Its history.
+    assert site.get("/id/7").status_code == 410
+    assert site.get("/search?q=term+150").json["results"][0]["id"] == "150"
+    assert load(tmp_path, *version(1, 200)[8:]).unchanged == 192
+    assert load(tmp_path, *version(3, 2)).updated == 2
+    lines = assert_agreement(tmp_path)
+    assert sum("#prefLabel" in line for line in lines) == 199
+    upkeep.rebuild(Settings(tmp_path), Progress())
+    assert assert_agreement(tmp_path) == lines
+
+
+def test_work_that_is_shared_among_processes_gives_the_same_result(tmp_path, monkeypatch):
+    monkeypatch.setattr(derived, "_PIECE_BYTES", 100_000)
+    records = [*version(3, 2500), record("tolstoy", "200 #1 $aТолстой")]
+    (path := tmp_path / "many.txt").write_text("".join(records))
+    ldauth.load(path, data := tmp_path / "data", base_uri=BASE)
+    lines = assert_agreement(data)
+    related = "<{0}id/{1}> <http://www.w3.org/2004/02/skos/core#related> <{0}id/{2}> ."
+    assert all(related.format(BASE, *pair) in lines for at in range(2497) for pair in ((at, at + 3), (at + 3, at)))
+    assert any(line.endswith('"Толстой"@fr-Cyrl .') for line in lines)
+    for to, syntax in (("nt", RdfFormat.N_TRIPLES), ("jsonld", RdfFormat.JSON_LD)):
+        converted = run("convert", "-", "--base-uri", BASE, "--to", to, input=path.read_text(), cwd=tmp_path.parent)
+        assert parsed(converted.stdout, syntax) == parsed("\n".join(lines))
+    upkeep.rebuild(Settings(data), Progress())  # This links in one process.
+    assert assert_agreement(data) == lines
+    assert not list(data.glob("*.new*"))
