@@ -37,9 +37,9 @@ def publishable(record: Record, policy: Policy) -> Record:
     return declare_unicode(public_record(record, detect_format(record), policy))
 
 
-def read_with_last_live(packed: str, last_live: str | None, policy: Policy) -> Authority:
+def read_with_last_live(record: Record, last_live: str | None, policy: Policy) -> Authority:
     """A deletion may be no more than a number, so its last live version gives it a label and its earlier merges."""
-    authority = read_authority(Record.unpack(packed), policy)
+    authority = read_authority(record, policy)
     if last_live:
         before = read_authority(Record.unpack(last_live), policy)
         if not authority.headings:

@@ -175,13 +175,19 @@ class Catalog:
         row = self.db.execute("SELECT triples FROM scheme WHERE name = ?", (name,)).fetchone()
         return row[0] if row else None
 
+    def _source(self, held: Held) -> tuple[Record, str | None]:
+        marc, last_live = self.db.execute("SELECT marc, last_live FROM source WHERE id = ?", (held.id,)).fetchone()
+        return Record.unpack(marc), last_live
+
     def public_record(self, held: Held) -> Record:
-        (marc,) = self.db.execute("SELECT marc FROM source WHERE id = ?", (held.id,)).fetchone()
-        return publishable(Record.unpack(marc), self.policies[held.scheme])
+        return publishable(self._source(held)[0], self.policies[held.scheme])
 
     def authority(self, held: Held) -> Authority:
-        marc, last_live = self.db.execute("SELECT marc, last_live FROM source WHERE id = ?", (held.id,)).fetchone()
-        return read_with_last_live(marc, last_live, self.policies[held.scheme])
+        return read_with_last_live(*self._source(held), self.policies[held.scheme])
+
+    def authority_and_record(self, held: Held) -> tuple[Authority, Record]:
+        (record, last_live), policy = self._source(held), self.policies[held.scheme]
+        return read_with_last_live(record, last_live, policy), publishable(record, policy)
 
     def connections(self, held: Held) -> list[Connection]:
         (packed,) = self.db.execute("SELECT packed FROM tracing WHERE id = ?", (held.id,)).fetchone()

@@ -6,6 +6,7 @@ from functools import lru_cache
 from ldauth.authority import Authority, Policy, UnusableRecord
 from ldauth.authority.reading import read_with_last_live
 from ldauth.catalog.entries import Derived, derive
+from ldauth.marc import Record
 from ldauth.marc.entries import Warnings
 from ldauth.rdf.mapper import Mapper
 from ldauth.rdf.uris import key_in
@@ -21,7 +22,7 @@ class Mapping:
     searchable: bool = True
 
     def derive(self, marc: str, last_live: str | None) -> Derived:
-        authority = read_with_last_live(marc, last_live, self.policy)
+        authority = read_with_last_live(Record.unpack(marc), last_live, self.policy)
         return derive(authority, self._triples(authority), searchable=self.searchable)
 
     def derive_all(self, records: list[tuple[str, str | None]]) -> Results:
@@ -29,7 +30,7 @@ class Mapping:
         authorities: list[Authority | str] = []
         for marc, last_live in records:
             try:
-                authorities.append(read_with_last_live(marc, last_live, self.policy))
+                authorities.append(read_with_last_live(Record.unpack(marc), last_live, self.policy))
             except UnusableRecord as error:
                 authorities.append(str(error))
         triples = ["" if isinstance(each, str) else self._triples(each) for each in authorities]

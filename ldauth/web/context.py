@@ -10,6 +10,7 @@ from flask import abort, current_app, request
 from ldauth.catalog import Catalog, Held
 from ldauth.rdf.uris import concept_uri, key_path
 from ldauth.settings import Settings
+from ldauth.store.answers import Answers
 from ldauth.store.pool import QueryPool
 
 _CATALOG = "ldauth.catalog"
@@ -22,6 +23,7 @@ class Service:
     settings: Settings
     shared: Path | None
     queries: QueryPool
+    answers: Answers = field(default_factory=Answers)
     catalogs: deque[Catalog] = field(default_factory=deque)
 
     def borrow(self) -> Catalog:

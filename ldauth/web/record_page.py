@@ -39,7 +39,7 @@ class Group(NamedTuple):
 
 
 def values(catalog: Catalog, held: Held, triples: str, changed: int) -> dict[str, Any]:
-    authority, record = catalog.authority(held), catalog.public_record(held)
+    authority, record = catalog.authority_and_record(held)
     connections = catalog.connections(held)
     groups = _groups(catalog, held, connections)
     data = compactor(catalog.base).text(triples)

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar
 
 from flask import Blueprint, Response, abort, request
@@ -72,7 +73,8 @@ def _run(query: guard.Query, media_type: str) -> bytes:
                 store = ExternalStore.of(site, base, site.sparql_timeout)
                 return _in_pool(store.answer, query, media_type, site.sparql_max_rows)
             if generation:
-                return _in_pool(embedded.answer, generation, query, media_type, site.sparql_max_rows)
+                run = partial(_in_pool, embedded.answer, generation, query, media_type, site.sparql_max_rows)
+                return service().answers.get(generation, query, media_type, run)
         except FileNotFoundError:  # A load replaced the generation between our reading its name and opening it.
             pass
         finally:

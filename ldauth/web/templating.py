@@ -1,6 +1,7 @@
 """Pages in the reader's language."""
 
 import re
+from collections.abc import MutableMapping
 from datetime import UTC, datetime
 from functools import cache, lru_cache, partial
 from pathlib import Path
@@ -84,10 +85,16 @@ def _source(tag: str, name: str) -> str:
     return re.sub(r"\{\{ _\('([^']*)'\) \}\}", lambda match: escape(translations(tag)[match[1]]), source)
 
 
+class _Environment(Environment):
+    def make_globals(self, d: MutableMapping[str, Any] | None) -> MutableMapping[str, Any]:
+        """Every page copies them, which is slow for Jinja's own chain of two mappings."""
+        return {**self.globals, **(d or {})}
+
+
 @cache
 def _environment(tag: str) -> Environment:
     locale = Locale(tag)
-    environment = Environment(
+    environment = _Environment(
         loader=FunctionLoader(partial(_source, tag)),
         autoescape=True,
         undefined=StrictUndefined,
@@ -131,7 +138,7 @@ def _marc_lines(fields: list[Field]) -> str:
 def _here(**changes: object) -> str:
     """This page's address with some parameters changed, or with None removed."""
     values = {**request.args.to_dict(), **changes} if has_query() else changes
-    return "?" + urlencode({name: value for name, value in values.items() if value not in (None, "")}, errors="replace")
+    return "?" + urlencode([item for item in values.items() if item[1] not in (None, "")], errors="replace")
 
 
 @lru_cache(16)
