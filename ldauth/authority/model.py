@@ -97,9 +97,8 @@ class Entity:
     languages: list[str] = field(default_factory=list)  # ISO 639-2, bibliographic.
     countries: list[str] = field(default_factory=list)  # ISO 3166-1 alpha-2.
     areas: list[str] = field(default_factory=list)  # MARC geographic area codes, without trailing hyphens.
-    facts: list[tuple[str, str]] = field(
-        default_factory=list
-    )  # ("occupation" | "field" | "affiliation" | "place", text)
+    # Each is "occupation", "field", "affiliation" or "place", and its text.
+    facts: list[tuple[str, str]] = field(default_factory=list)
 
 
 @dataclass(slots=True)

@@ -14,6 +14,7 @@ from ldauth.catalog import schema
 from ldauth.errors import LdauthError
 
 FILE_NAME = "catalog.sqlite"
+WRITER_PRAGMAS = "PRAGMA cache_size = -48000; PRAGMA threads = 2"
 _ROWS_AT_ONCE = 40
 _encode = json.JSONEncoder(ensure_ascii=False).encode
 

@@ -88,9 +88,8 @@ def _by_name(db: sqlite3.Connection, text: str, kind: str, scheme: str | None, m
     short = [term for term in terms if len(term) < _SHORTEST_PREFIX and not UNSPACED.match(term)]
     indexed = [f'"{term}"' + "*" * _is_prefix(term, words) for term in terms if term not in short]
     values["match"] = " ".join(indexed or [f'"{term}"' for term in terms])
-    within = [f" {term}" for term in short] + [spaced(word) for word in folded.split() if UNSPACED.search(word)][
-        :_MOST_WORDS
-    ]
+    unspaced = [spaced(word) for word in folded.split() if UNSPACED.search(word)]
+    within = [f" {term}" for term in short] + unspaced[:_MOST_WORDS]
     values |= {f"part{number}": part for number, part in enumerate(within)}
     parts = "".join(f" AND instr(' ' || form.words, :part{number})" for number in range(len(within)))
     starting = (

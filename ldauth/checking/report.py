@@ -13,8 +13,8 @@ from ldauth.checking import file_rules, record_rules
 from ldauth.checking.elements import ELEMENTS
 from ldauth.checking.findings import ERROR, INFO, RULES, WARNING, Finding
 from ldauth.marc import Entry, Format, Record, Source, detect_format
+from ldauth.publish.account import Account
 from ldauth.publish.exporting import passing_catalog
-from ldauth.publish.ingest import Account
 from ldauth.publish.progress import Progress
 from ldauth.settings import Settings
 

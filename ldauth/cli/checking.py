@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from ldauth.checking.report import Report
 
 
-@click.command()
+@click.command(short_help="Report what is wrong in authority records.")
 @click.argument("files", nargs=-1, metavar="[FILE]...")
 @common.json_option
 @click.option("--html", type=click.Path(dir_okay=False, path_type=Path), help="Also write the report as one web page.")

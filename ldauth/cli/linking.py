@@ -13,7 +13,7 @@ from ldauth.settings import Settings
 _FORMATS = ["csv", "nt", "marcxml", "mrc"]
 
 
-@click.command()
+@click.command(short_help="Link bibliographic records to the authorities.")
 @click.argument("files", nargs=-1, required=True, metavar="FILE...")
 @click.option("--to", type=click.Choice(_FORMATS), help="What to write.  [default: as the output's suffix, else csv]")
 @common.output_option
@@ -35,7 +35,7 @@ def link(
     """Link the access points of bibliographic records to the authorities."""
     from ldauth.catalog import Catalog
     from ldauth.linking import job
-    from ldauth.publish.ingest import Account, temporary_rejects
+    from ldauth.publish.account import Account, temporary_rejects
     from ldauth.publish.workers import core_workers
     from ldauth.publish.works import publish_works
 

@@ -10,7 +10,7 @@ from ldauth.cli import common
 from ldauth.settings import Settings
 
 if TYPE_CHECKING:
-    from ldauth.publish.ingest import Report
+    from ldauth.publish.account import Report
 
 _RDF = ["nt", "ttl", "rdf", "jsonld"]
 

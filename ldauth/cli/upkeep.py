@@ -43,7 +43,7 @@ def status(data: str | None, as_json: bool) -> None:
     common.finish(found["problems"], failed=bool(found["problems"]))
 
 
-@click.command()
+@click.command(short_help="Make all that is published again from the catalog.")
 @common.data_option
 @common.base_option
 def rebuild(data: str | None, base_uri: str | None) -> None:

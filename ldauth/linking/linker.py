@@ -46,9 +46,8 @@ def _span(matcher: Matcher, point: AccessPoint, start: int, loose: list[Held]) -
         for end in ends:
             for held in own + loose:
                 if matcher.is_named(held, point.text(start, end)):
-                    if (
-                        match := matcher.by_identifier([held], "", part.kind if start == 0 else Kind.OTHER)
-                    ).status == LINKED:
+                    match = matcher.by_identifier([held], "", part.kind if start == 0 else Kind.OTHER)
+                    if match.status == LINKED:
                         return end, match
     if start == 0:
         own += [held for held in loose if not any(matcher.is_named(held, other.label) for other in parts[1:])]

@@ -122,9 +122,8 @@ class Matcher:
             if found:
                 as_typed = [form for form in found if _letters(form.label) == _letters(label)]
                 records = self.distinct(form.held for form in as_typed or found)
-                if (
-                    kind is Kind.PERSON and years(label) == (None, None) and "(" not in label
-                ):  # Nothing tells namesakes apart.
+                # Nothing tells namesakes apart.
+                if kind is Kind.PERSON and years(label) == (None, None) and "(" not in label:
                     records = self.distinct([*records, *(form.held for form in possible if form.rank <= found[0].rank)])
                 return Match(LINKED if len(records) == 1 else AMBIGUOUS, method, records)
         if records := self.distinct(form.held for form in possible):

@@ -13,10 +13,11 @@ from ldauth.catalog import feed, schema, settling, tables
 from ldauth.catalog.changes import Changes
 from ldauth.catalog.intake import Intake
 from ldauth.catalog.policies import dump_policy, policy_of, stored_policies
-from ldauth.catalog.transaction import is_scratch, read_scratch, shared_scratch
+from ldauth.catalog.scratch import is_scratch, read_scratch, shared_scratch
 from ldauth.errors import LdauthError
 from ldauth.marc import Entry
-from ldauth.publish.ingest import Account, ingest
+from ldauth.publish.account import Account
+from ldauth.publish.ingest import ingest
 from ldauth.publish.mapping import Mapping, Results
 from ldauth.publish.progress import Progress
 from ldauth.publish.workers import Workers

@@ -10,11 +10,11 @@ from typing import BinaryIO
 
 from ldauth.authority import publishable
 from ldauth.catalog import Catalog, blocks
-from ldauth.catalog.transaction import scratch
+from ldauth.catalog.scratch import scratch
 from ldauth.marc import MARCXML_HEAD, MARCXML_TAIL, MarcError, Record, Source, to_iso2709, to_marcxml
+from ldauth.publish.account import Account, Report, temporary_rejects
 from ldauth.publish.draft import Draft
 from ldauth.publish.files import disk_errors
-from ldauth.publish.ingest import Account, Report, temporary_rejects
 from ldauth.publish.progress import Progress
 from ldauth.publish.workers import Workers, core_workers
 from ldauth.rdf.syntaxes import SYNTAXES, syntax

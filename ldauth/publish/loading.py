@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 from ldauth.catalog.intake import Intake
 from ldauth.marc import RejectFile, Source
+from ldauth.publish.account import Account, Report
 from ldauth.publish.edition import editing
-from ldauth.publish.ingest import Account, Report
 from ldauth.publish.progress import Progress
 from ldauth.settings import Settings, check_scheme_name
 

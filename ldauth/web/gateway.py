@@ -80,9 +80,7 @@ class Gateway:
         async for piece in protocol:
             if (size := size + len(piece)) <= self._most:
                 body.write(piece)
-            elif (
-                size > self._most * 8
-            ):  # Up to here it is read to the end, so that the client lives to see the refusal.
+            elif size > self._most * 8:  # Up to here it is read, so that the client lives to see the refusal.
                 break
         body.seek(0)
         environ.pop("HTTP_TRANSFER_ENCODING", None)

@@ -44,9 +44,8 @@ def concept(key: str) -> Response:
         path = _document_path(_published(held), EXTENSIONS[choose(*EXTENSIONS)])
         return redirect(303, path, VARY + label_headers(held))
     if survivor := catalog().survivor(held) if held else catalog().absorber(key):
-        return redirect(
-            301, id_path(_published(survivor)), [("Cache-Control", "max-age=3600")]
-        )  # A merge can be undone.
+        # A merge can be undone, so the redirect is not kept for ever.
+        return redirect(301, id_path(_published(survivor)), [("Cache-Control", "max-age=3600")])
     stem, _, extension = key.rpartition(".")
     if extension in EXTENSIONS.values() and (held := catalog().find(stem) or catalog().absorber(stem)):
         return redirect(303, _document_path(_published(held), extension))

@@ -21,8 +21,9 @@ KILLED = """
 import atexit, os, sys, ldauth.publish.loading
 from ldauth.cli import main
 last, calls = int(sys.argv.pop(1)), [0]
+WRITERS = ("edition.py", "transaction.py", "scratch.py", "building.py", "generations.py", "dumps.py")
 def count(frame, event, _):
-    if frame.f_code.co_filename.endswith(("edition.py", "transaction.py", "building.py", "generations.py", "dumps.py")):
+    if frame.f_code.co_filename.endswith(WRITERS):
         calls[0] += 1
         if calls[0] == last:
             os.kill(os.getpid(), 9)
