@@ -12,7 +12,7 @@ _PRIVATE_TAGS = {
 }
 _GENDER_TAGS = {Format.UNIMARC_AUTHORITY: "120", Format.MARC21_AUTHORITY: "375"}
 _HEADING_BLOCKS = {Format.UNIMARC_AUTHORITY: "2", Format.MARC21_AUTHORITY: "1"}
-_TAG = itemgetter(0)
+_FIRST = itemgetter(0)  # A field's tag, and a tag's block.
 
 
 class _Verdicts(dict[str, bool]):
@@ -40,9 +40,9 @@ _verdicts = lru_cache(64)(_Verdicts)
 def public_record(record: Record, form: Format, policy: Policy) -> Record:
     public = _verdicts(form, policy)
     fields = [field for field in record.fields if public[field[0]]]
-    tags = "".join(map(_TAG, fields))
+    tags = list(map(_FIRST, fields))
     block = _HEADING_BLOCKS[form]
-    if len(fields) < len(record.fields) and block not in tags[::3]:
+    if len(fields) < len(record.fields) and block not in map(_FIRST, tags):
         # A whole file may stand under a local heading tag, with its tracings under the same last digits.
         local = {field.tag[1:] for field in record.fields if field.tag[0] == block}
         fields = [f for f in record.fields if public[f.tag] or (f.tag[0] in block + "457" and f.tag[1:] in local)]

@@ -56,7 +56,6 @@ def values(catalog: Catalog, held: Held, triples: str, changed: int) -> dict[str
         "entity_languages": [language_tag(code) for code in entity.languages],
         "notes": [note for note in authority.notes if note.kind in wording.NOTES],
         "sources": [note for note in authority.notes if note.kind not in wording.NOTES],
-        "agencies": ", ".join(dict.fromkeys(authority.agencies)),
         "rules": ", ".join(authority.rules),
         "variants": _variants(authority),
         "groups": groups,

@@ -96,3 +96,8 @@ def test_private_fields_appear_nowhere(tmp_path):
             False,
         )
     assert web.get("/search?q=secret").json["total"] == 0
+
+
+def test_a_page_names_an_agency_once_however_it_is_capitalised(tmp_path):
+    load(tmp_path, record(1, "250 ## $aCats", "801 #0 $bBnF", "801 #3 $bAbes", "801 #2 $bBNF"))
+    assert "<dd>BnF, Abes</dd>" in client(tmp_path).get("/doc/1.html").text
