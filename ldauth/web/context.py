@@ -71,11 +71,6 @@ def id_path(held: Held) -> str:
     return f"{root()}id/{key_path(held.scheme, held.number)}"
 
 
-def has_query() -> bool:
-    """Quicker than parsing one that is not there."""
-    return bool(request.query_string)
-
-
 def number_argument(name: str, default: int, most: int, least: int = 0) -> int:
     text = request.args.get(name, "").strip()
     if text and not (re.fullmatch("[0-9]{1,18}", text) and least <= int(text) <= most):

@@ -14,7 +14,7 @@ from ldauth.marc import Record, detect_format
 from ldauth.rdf.jsonld import compactor
 from ldauth.rdf.uris import key_path
 from ldauth.web import wording
-from ldauth.web.context import has_query, number_argument, root, uri_of
+from ldauth.web.context import number_argument, root, uri_of
 
 _AT_FIRST, _A_PAGE, _IN_PICTURE, _VERSIONS = 30, 200, 10, 10
 _WORK_GROUPS = {"creator": "works-by", "contributor": "works-by", "subject": "works-about"}
@@ -104,7 +104,7 @@ def _groups(catalog: Catalog, held: Held, connections: Iterable[Connection]) -> 
         found.setdefault(_WORK_GROUPS.get(work.role, "works-other"), set()).add(
             Item(work.title or work.uri, "", work.uri, "", False)
         )
-    groups, opened = [], request.args.get("relation") if has_query() else None
+    groups, opened = [], request.args.get("relation")
     for relation in sorted(found, key=_ORDER.__getitem__):
         items = sorted(found[relation], key=lambda item: (fold(item.label), item.href))
         start, size = (number_argument("offset", 0, 10**7), _A_PAGE) if relation == opened else (0, _AT_FIRST)

@@ -12,7 +12,7 @@ from werkzeug.http import http_date, is_resource_modified
 
 from ldauth.rdf.syntaxes import syntax
 from ldauth.web import templating
-from ldauth.web.context import catalog, has_query
+from ldauth.web.context import catalog
 from ldauth.web.negotiation import HTML, JSON, PAGE_TYPES, RDF_TYPES, best, choose, wants_page
 
 Headers = list[tuple[str, str]]
@@ -57,7 +57,7 @@ def page(template: str, status: int = 200, *, may_be_framed: bool = False, **val
     response = (
         document(body, media_type, headers=headers) if status == 200 else Response(body, status, headers, media_type)
     )
-    if has_query() and request.args.get("lang") == language:
+    if request.args.get("lang") == language:
         response.set_cookie("lang", language, 365 * 86400, samesite="Lax", httponly=True)
     return response
 

@@ -19,7 +19,7 @@ from ldauth.authority.identifiers import web_address
 from ldauth.marc import Field
 from ldauth.rdf.uris import key_path
 from ldauth.web import wording
-from ldauth.web.context import has_query, root, settings
+from ldauth.web.context import root, settings
 from ldauth.web.negotiation import MEDIA_TYPES
 
 LANGUAGES = {"en": "English", "fr": "Français"}
@@ -28,10 +28,7 @@ _FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def language() -> str:
-    for chosen in (
-        has_query() and request.args.get("lang"),
-        "HTTP_COOKIE" in request.environ and request.cookies.get("lang"),
-    ):
+    for chosen in (request.args.get("lang"), "HTTP_COOKIE" in request.environ and request.cookies.get("lang")):
         if chosen in LANGUAGES:
             return str(chosen)
     if "HTTP_ACCEPT_LANGUAGE" not in request.environ:
@@ -116,7 +113,6 @@ def _environment(tag: str) -> Environment:
         language_name=language_name,
         language_names=lambda values: ", ".join(map(language_name, values)),
         country_names=lambda codes: ", ".join(map(country_name, codes)),
-        translated=translations(tag).__getitem__,
         at=lambda markup, path: Markup(str(markup).replace("<PATH>", escape(path))),
         date=lru_cache(4096)(lambda value: _date(value, locale)),
         number=lru_cache(512)(lambda value: numbers.format_decimal(value, locale=locale)),
@@ -137,7 +133,7 @@ def _marc_lines(fields: list[Field]) -> str:
 
 def _here(**changes: object) -> str:
     """This page's address with some parameters changed, or with None removed."""
-    values = {**request.args.to_dict(), **changes} if has_query() else changes
+    values = {**request.args.to_dict(), **changes}
     return "?" + urlencode([item for item in values.items() if item[1] not in (None, "")], errors="replace")
 
 
@@ -151,4 +147,4 @@ def render(template: str, tag: str, values: dict[str, Any]) -> str:
     site, start = settings(), root()
     frame = _frame(tag, start, title=site.title, logo=site.logo, publisher=site.publisher, licence=site.licence)
     text = _environment(tag).get_template(template).render(values, root=escape(start), site=site, frame=frame)
-    return _FORBIDDEN.sub("", text) if template == "error.html" or has_query() else text
+    return _FORBIDDEN.sub("", text) if template == "error.html" or request.args else text
