@@ -3,12 +3,14 @@
 import re
 import unicodedata
 
+from ldauth.marc.normalizing import nfc
+
 NON_SORT_START, NON_SORT_END = "\x98", "\x9c"
 
 _INVISIBLE = re.compile(
     "[\x00-\x08\x0e-\x1b\x7f-\x84\x86-\x9f\xad\u061c\u200b\u200e\u200f\u202a-\u202e\u2066-\u2069\ufeff\ud800-\udfff\ufffe\uffff]"
 )
-_NON_SORTING = re.compile("[\x88\x98][^\x89\x9c]*[\x89\x9c]|^[^\x88\x98\x89\x9c]{1,6}[\x89\x9c]")
+_NON_SORTING = re.compile("[\x88\x98][^\x89\x9c]{0,200}+[\x89\x9c]|^[^\x88\x98\x89\x9c]{1,6}[\x89\x9c]")
 _DOUBLE_ANGLES = re.compile("<<([^<>]*)>>")
 # Sudoc, INTERMARC and SBN put one sign before the first word that sorts. Elsewhere in a name the sign is text.
 _SORT_SIGN = re.compile(r"^\s*(?:([^\W\d]{1,5}(?: |['’] ?))[@|*]|[@|])(?=[\w\"«])")
@@ -27,7 +29,7 @@ def clean(text: str) -> str:
         text = " ".join(_INVISIBLE.sub("", text).split())
     elif "  " in text:
         text = " ".join(text.split())
-    return text.strip() if text.isascii() else unicodedata.normalize("NFC", text.strip())
+    return text.strip() if text.isascii() else nfc(text.strip())
 
 
 def mark_non_sorting(value: str) -> str:
@@ -75,7 +77,7 @@ def fold(text: str) -> str:
     narrow = text.encode("latin-1", "ignore").translate(_LATIN_1)  # Bytes are translated ten times as fast as text.
     if len(narrow) == len(text) and narrow.isascii():
         return " ".join(narrow.decode().split())
-    return " ".join(unicodedata.normalize("NFC", text).translate(_FOLDING).split())
+    return " ".join(nfc(text).translate(_FOLDING).split())
 
 
 def squeeze(number: str) -> str:
