@@ -6,10 +6,10 @@ from ldauth.marc.iso2709 import to_iso2709
 from ldauth.marc.marcxml import MARCXML_HEAD, MARCXML_TAIL, to_marcxml
 from ldauth.marc.reading import read
 from ldauth.marc.record import Field, Format, Record
-from ldauth.marc.sources import Source, total_size
+from ldauth.marc.sources import Source, files_in, total_size
 
 __all__ = [
     "MARCXML_HEAD", "MARCXML_TAIL", "Entry", "Field", "Format", "MarcError", "Record", "RejectFile", "Source",
-    "WarningLog", "batches", "declare_unicode", "detect_format", "place", "read", "to_iso2709", "to_marcxml",
-    "total_size",
+    "WarningLog", "batches", "declare_unicode", "detect_format", "files_in", "place", "read", "to_iso2709",
+    "to_marcxml", "total_size",
 ]  # fmt: skip

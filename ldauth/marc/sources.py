@@ -84,6 +84,11 @@ def _files(path: Path, above: tuple[Path, ...] = ()) -> Iterator[tuple[Path, boo
         raise MarcError(f"{_shown(path)}: cannot be read: {error.strerror}.") from error
 
 
+def files_in(path: Path) -> Iterator[Path]:
+    """The files that reading this file or folder would open."""
+    return (file for file, is_hidden in _files(path) if not is_hidden)
+
+
 def total_size(sources: Iterable[Source]) -> int | None:
     """None when a source has no size. Raises MarcError for one that is missing or unreadable."""
     total, is_known = 0, True
@@ -91,9 +96,8 @@ def total_size(sources: Iterable[Source]) -> int | None:
         if source == "-" or not isinstance(source, str | os.PathLike):
             is_known = False
             continue
-        for path, is_hidden in _files(Path(source)):
-            if not is_hidden:
-                total, is_known = total + path.stat().st_size, is_known and path.is_file()
+        for path in files_in(Path(source)):
+            total, is_known = total + path.stat().st_size, is_known and path.is_file()
     return total if is_known and total else None
 
 
