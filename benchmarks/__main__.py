@@ -11,7 +11,7 @@ from pathlib import Path
 from statistics import median
 from urllib.parse import quote
 
-from benchmarks import records
+from benchmarks import records, shapes
 from benchmarks.abuse import abuse
 from benchmarks.measuring import BASELINE, LDAUTH, cost, milliseconds, rate, server
 from ldauth.authority.labels import compose
@@ -154,7 +154,15 @@ def abusing():
     say("mixed load", abuse(FOLDER, FOLDER / f"data-{SMALL}", keys(SMALL, 5000), SMALL))
 
 
-PARTS = {"convert": converting, "load": loading, "serve": serving, "link": linking, "memory": growing, "abuse": abusing}
+PARTS = {
+    "convert": converting,
+    "load": loading,
+    "serve": serving,
+    "link": linking,
+    "memory": growing,
+    "abuse": abusing,
+    "shapes": shapes.main,
+}
 parser = argparse.ArgumentParser(usage=__doc__)
 parser.add_argument("--small", type=int, default=100_000)
 parser.add_argument("--large", type=int, default=1_000_000)

@@ -1,5 +1,7 @@
+import pytest
+
 import ldauth
-from benchmarks import records
+from benchmarks import records, shapes
 from tests.support import BASE, client
 
 
@@ -12,3 +14,8 @@ def test_the_generated_records_are_sound_and_of_a_real_size(tmp_path):
     site = client(tmp_path / "data")
     for number, agency in ((0, "data.bnf.fr"), (40, "www.idref.fr")):
         assert f"skos:exactMatch <http://{agency}/" in site.get(f"/doc/{records.key(number)}.ttl").text
+
+
+@pytest.mark.parametrize("make", shapes.SIZES, ids=lambda make: make.__name__)
+def test_each_shape_goes_through_every_step(tmp_path, make):
+    assert len(list(shapes.steps(make(20), tmp_path))) == len(shapes.STEPS)

@@ -103,7 +103,7 @@ def identifiers_under(catalog: Catalog, prefix: str, most: int = -1) -> Iterator
     """Each URI that begins so, with the scheme and number of a live record that has it."""
     return catalog.db.execute(
         f"SELECT token, scheme, number FROM alias CROSS JOIN record ON record.id = alias.id >> {SHIFT}"
-        f" WHERE token > ?1 AND token < ?1 || char(1114111) AND rank != {FORMER} AND state = {LIVE}"
+        f" WHERE token > ?1 AND token < ?1 || char(1114111) AND rank < {FORMER} AND state = {LIVE}"
         " ORDER BY token LIMIT ?2",
         (prefix, most),
     )

@@ -6,6 +6,8 @@ from collections.abc import Iterable, Iterator
 _TABLES = (
     "touched (id INTEGER PRIMARY KEY)",  # Records whose content was written.
     "unresolved (id INTEGER PRIMARY KEY)",  # Records whose links must be resolved again.
+    "merged (id INTEGER PRIMARY KEY)",  # Deleted records whose merges may end elsewhere.
+    "reranked (id INTEGER PRIMARY KEY)",  # Records with an identifier that became crowded, or ceased to be.
     "dirty (id INTEGER PRIMARY KEY)",  # Records whose link triples may have changed.
     "dirty_shared (id INTEGER PRIMARY KEY)",
     "moved (token TEXT PRIMARY KEY) WITHOUT ROWID",  # Tokens whose holders changed.

@@ -17,6 +17,8 @@ from ldauth.catalog.forms import FormRow, forms_of
 NUMBER, HEADING, REPLACED_HEADING = "n:", "h:", "r:"
 # How a token belongs to a record: it is that record, it is about the same thing, or it absorbed that record.
 OWN, SAME, FORMER = 0, 1, 2
+CROWDED = 4  # Added to the rank of an identifier that is on too many records to identify one.
+MOST_HOLDERS = 100  # A token with more finds none of them, which bounds the work of a look-up.
 # A tracing's flags.
 BY_HEADING, HELD_ONLY, LABEL_ONLY = "b", "h", "l"
 
@@ -94,6 +96,7 @@ def derive(authority: Authority, triples: str, *, searchable: bool) -> Derived:
     main = authority.headings[0] if authority.headings else None
     folded = [fold(heading.label) for heading in authority.headings]
     content = triples.encode()
+    stated = {*authority.same_records, *(() if authority.has_entity else authority.same_entities)}
     return Derived(
         authority.number,
         authority.deleted,
@@ -106,7 +109,7 @@ def derive(authority: Authority, triples: str, *, searchable: bool) -> Derived:
         ZSTD.compress(content),
         content.count(b"\n"),
         crc32(content),
-        "\x1e".join([_tracing(authority, link) for link in authority.links if _is_traced(authority, link)]),
+        "\x1e".join([_tracing(authority, link, stated) for link in authority.links if _is_traced(authority, link)]),
         _aliases(authority, folded),
         forms_of(authority, folded) if searchable and not authority.deleted else [],
     )
@@ -117,7 +120,8 @@ def _is_traced(authority: Authority, link: Link) -> bool:
     return link.relation is Relation.REPLACED_BY if authority.deleted else link.relation not in _SUCCESSION
 
 
-def _tracing(authority: Authority, link: Link) -> str:
+def _tracing(authority: Authority, link: Link, stated: set[str]) -> str:
+    """`stated` are the outside URIs that the record's own triples match it with."""
     heading, relation = link.heading, link.relation
     if authority.role is not Role.CONCEPT and relation not in _SUCCESSION:
         relation = Relation.SEE  # The SKOS relations would make it a concept.
@@ -128,9 +132,8 @@ def _tracing(authority: Authority, link: Link) -> str:
     if not link.uri:
         content = "\x1f".join((heading.tag, heading.label, heading.language, link.content))
         fragment = "link-" + blake2b(content.encode(), digest_size=4).hexdigest()
-    elif relation in MATCHES or relation is Relation.SEE:
-        if link.uri in authority.same_records or (link.uri in authority.same_entities and not authority.has_entity):
-            flags += LABEL_ONLY
+    elif link.uri in stated and (relation in MATCHES or relation is Relation.SEE):
+        flags += LABEL_ONLY
     ways = (link.number, link.uri, " ".join(link.identifiers), link.guess, fold(heading.label))
     return "\x1f".join((relation, flags, heading.kind, *ways, heading.label, heading.language, fragment, heading.tag))
 

@@ -8,7 +8,7 @@ from ldauth.authority import Authority, Heading, Kind, Relation, fold
 # Scripts written without spaces. Each character is indexed as a word, so that any part of a name is found.
 UNSPACED = re.compile("[\u0e00-\u0eff\u3040-\u30ff\u3400-\u9fff\uac00-\ud7af\uf900-\ufaff\U00020000-\U0003134f]")
 _QUALIFIERS = re.compile(r"\([^()]*\)")
-_JOINED = re.compile(r"[^\W\d]+['’][^\W\d]+")  # So that OBrien finds O'Brien.
+_JOINED = re.compile(r"(?<![^\W\d])[^\W\d]+['’][^\W\d]+")  # So that OBrien finds O'Brien.
 _DATED = (Kind.PERSON, Kind.FAMILY, Kind.NAME_TITLE)
 
 FormRow = tuple[int, str, str, str, str, str, str]  # As the columns of `form`, from rank to words.

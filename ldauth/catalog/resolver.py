@@ -5,7 +5,7 @@ records that looked it up are resolved again, so the order in which records arri
 """
 
 import sqlite3
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from ldauth.authority import Kind, Relation, Role
@@ -20,35 +20,33 @@ from ldauth.catalog.entries import (
     Tracing,
     unpack_tracings,
 )
-from ldauth.catalog.schema import DEPRECATED, LIVE, SHIFT, rows_of
+from ldauth.catalog.holders import holders_of
+from ldauth.catalog.schema import DEPRECATED, LIVE, rows_of
 
 Edge = tuple[int, int, str]  # The tracing's position (or UNTRACED), the target, and the relation.
 UNTRACED = -1
 
-_HOLDERS = f"""
-    SELECT token, record.id, rank, scheme, state, role, kind, folded, number
-    FROM json_each(?) CROSS JOIN alias ON token = value CROSS JOIN record ON record.id = alias.id >> {SHIFT}
-"""
+_COLUMNS = "record.id, scheme, state, role, kind, folded, number, successor"
 _ALIKE = {"meeting": "body"}  # Many files leave blank the indicator that tells them apart.
 _CONCEPT, _ANY_KIND, _SEE, _SEE_FROM = Role.CONCEPT.value, Kind.OTHER.value, Relation.SEE.value, Relation.SEE_FROM.value
 
 
 class Holder(NamedTuple):
-    id: int
     rank: int
+    id: int
     scheme: str
     state: int
     role: str
     kind: str
     folded: str
     number: str
+    successor: int | None
 
 
 class Resolution(NamedTuple):
-    source: Holder
+    source: int
     edges: list[Edge]
     wants: set[str]
-    successor: int | None
 
 
 class Resolver:
@@ -61,29 +59,32 @@ class Resolver:
         self._wants: set[str] = set()
 
     def resolve(self, ids: list[int]) -> list[Resolution]:
-        rows = self._db.execute(
-            "SELECT packed, record.id, 0, scheme, state, role, kind, folded, number"
-            " FROM json_each(?) CROSS JOIN record ON record.id = value CROSS JOIN tracing ON tracing.id = value"
-            f" WHERE packed != '' OR state != {LIVE} OR ?",  # Nothing else can have a link.
-            (listed(ids), self._several_schemes),
-        )
-        sources = [(Holder._make(row[1:]), unpack_tracings(row[0])) for row in rows]
+        """The links of the live records among these. The survivors of merges must be settled first."""
+        sources = self._sources(ids, f"state = {LIVE}" + ("" if self._several_schemes else " AND packed != ''"))
         identifiers = self._identifiers(ids) if self._several_schemes else {}
-        self._fetch_likely([tracing for _, tracings in sources for tracing in tracings])
         self._fetch(token for tokens in identifiers.values() for token in tokens)
         found = []
         for source, tracings in sources:
             self._wants = set()
-            if source.state == LIVE:
-                edges = self._edges(source, tracings) + self._shared_identity(source, identifiers.get(source.id, []))
-                found.append(Resolution(source, edges, self._wants, None))
-            else:
-                survivors = self._survivors(source)
-                edges = [
-                    (UNTRACED, each.id, Relation.REPLACED_BY.value) for each in survivors or self._successors(source)
-                ]
-                found.append(Resolution(source, edges, self._wants, survivors[0].id if len(survivors) == 1 else None))
+            edges = self._edges(source, tracings) + self._shared_identity(source, identifiers.get(source.id, []))
+            found.append(Resolution(source.id, edges, self._wants))
         return found
+
+    def merges(self, ids: list[int]) -> Iterator[tuple[int, set[int], set[str]]]:
+        """Each deleted record among these, the records that directly replace it, and the tokens looked up."""
+        for source, tracings in self._sources(ids, f"state = {DEPRECATED}"):
+            self._wants = set()
+            yield source.id, self._successors(source, tracings), self._wants
+
+    def _sources(self, ids: list[int], condition: str) -> list[tuple[Holder, list[Tracing]]]:
+        rows = self._db.execute(
+            f"SELECT packed, {OWN}, {_COLUMNS} FROM json_each(?) CROSS JOIN record ON record.id = value"
+            f" CROSS JOIN tracing ON tracing.id = value WHERE {condition}",
+            (listed(ids),),
+        )
+        sources = [(Holder._make(row[1:]), unpack_tracings(row[0])) for row in rows]
+        self._fetch_likely([tracing for _, tracings in sources for tracing in tracings])
+        return sources
 
     def _fetch_likely(self, tracings: list[Tracing]) -> None:
         self._fetch(NUMBER + tracing.number for tracing in tracings if tracing.number)
@@ -92,12 +93,10 @@ class Resolver:
         self._fetch(HEADING + each.folded for each in missed if BY_HEADING in each.flags)
 
     def _fetch(self, tokens: Iterable[str]) -> None:
-        new: dict[str, list[Holder]] = {token: [] for token in tokens if token not in self._known}
-        if new:
+        if new := [token for token in tokens if token not in self._known]:
             make = tuple.__new__
-            for row in self._db.execute(_HOLDERS, (listed(new),)):
-                new[row[0]].append(make(Holder, row[1:]))
-            self._known.update(new)
+            for token, rows in holders_of(self._db, new, _COLUMNS).items():
+                self._known[token] = [make(Holder, row) for row in rows]
 
     def _holders(self, token: str) -> list[Holder]:
         self._wants.add(token)
@@ -167,7 +166,7 @@ class Resolver:
                 return found[0] if len(found) == 1 else None
         return None
 
-    def _successors(self, deleted: Holder) -> list[Holder]:
+    def _successors(self, deleted: Holder, tracings: list[Tracing]) -> set[int]:
         """The records that name this one as merged into them, and those that it names."""
         claims = self._holders(NUMBER + deleted.number)
         found = [each for each in claims if each.rank == FORMER and each.scheme == deleted.scheme]
@@ -175,34 +174,24 @@ class Resolver:
             found += [
                 each for each in self._holders(REPLACED_HEADING + deleted.folded) if each.scheme == deleted.scheme
             ]
-        (packed,) = self._db.execute("SELECT packed FROM tracing WHERE id = ?", (deleted.id,)).fetchone()
-        for tracing in unpack_tracings(packed):
+        for tracing in tracings:
             named = self._by_identifier(deleted, tracing)
             if not named and BY_HEADING in tracing.flags:
                 named = self._by_heading(deleted, tracing, follow=False)
             found += [named] if named else []
-        return list({each.id: each for each in found if each.id != deleted.id}.values())
-
-    def _survivors(self, deleted: Holder) -> list[Holder]:
-        """The live records at the ends of its chains of merges."""
-        seen, waiting = {deleted.id}, [deleted]
-        live: list[Holder] = []
-        while waiting:
-            for successor in self._successors(waiting.pop()):
-                if successor.id not in seen:
-                    seen.add(successor.id)
-                    (live if successor.state == LIVE else waiting).append(successor)
-        return live
+        return {each.id for each in found} - {deleted.id}
 
     def _survivor(self, deleted: Holder) -> Holder | None:
-        survivors = self._survivors(deleted)
-        return survivors[0] if len(survivors) == 1 else None
+        if deleted.successor is None:
+            return None
+        query = f"SELECT {OWN}, {_COLUMNS} FROM record WHERE id = ?"
+        return Holder._make(self._db.execute(query, (deleted.successor,)).fetchone())
 
     def _identifiers(self, ids: list[int]) -> dict[int, list[str]]:
         found: dict[int, list[str]] = {}
         for source, token in self._db.execute(
             f"SELECT value, token FROM json_each(?) CROSS JOIN alias ON {rows_of('alias.id', 'value')}"
-            f" WHERE rank != {FORMER} AND substr(token, 2, 1) != ':'",
+            f" WHERE rank < {FORMER} AND substr(token, 2, 1) != ':'",
             (listed(ids),),
         ):
             found.setdefault(source, []).append(token)

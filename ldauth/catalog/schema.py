@@ -60,6 +60,7 @@ DERIVED = {
     "want": "TABLE want (id INTEGER PRIMARY KEY, token TEXT NOT NULL)",
     "edge": "TABLE edge (id INTEGER PRIMARY KEY, position INTEGER NOT NULL, target INTEGER NOT NULL,"
     " relation TEXT NOT NULL)",
+    "merge": "TABLE merge (source INTEGER, target INTEGER, PRIMARY KEY (source, target)) WITHOUT ROWID",
     "top": "TABLE top (id INTEGER PRIMARY KEY, scheme TEXT NOT NULL, folded TEXT NOT NULL)",
     "tally": "TABLE tally (scheme TEXT, kind TEXT, state INTEGER, records INTEGER, PRIMARY KEY (scheme, kind, state))",
     "form": "TABLE form (id INTEGER PRIMARY KEY, rank INTEGER NOT NULL, label TEXT NOT NULL, language TEXT NOT NULL,"
@@ -72,6 +73,7 @@ INDEXES = {
     "alias": ["alias_token ON alias (token, rank)"],
     "want": ["want_token ON want (token)"],
     "edge": ["edge_target ON edge (target, relation)"],
+    "merge": ["merge_target ON merge (target)"],
     "top": ["top_folded ON top (folded)"],
     "form": ["form_exact ON form (exact)", "form_name ON form (name)", "form_sort ON form (kind, sort) WHERE rank < 3"],
 }

@@ -12,6 +12,7 @@ from ldauth.authority.text import clean, squeeze
 from ldauth.catalog.connection import listed
 from ldauth.catalog.entries import NUMBER
 from ldauth.catalog.forms import UNSPACED, exact_key, name_key, spaced
+from ldauth.catalog.lookup import holders
 from ldauth.catalog.reader import Catalog, Held
 from ldauth.catalog.schema import LIVE, SHIFT
 
@@ -48,7 +49,7 @@ def identified(catalog: Catalog, text: str) -> list[Held]:
     else:  # A bare number may be of any system that would accept it.
         code, _, value = text.partition(":")
         uris = [canonical(value, code), number_uri(squeeze(text)), *(system.uri(text) for system in SYSTEMS.values())]
-    found = (catalog.survivor(held) for uri in uris if uri for held, _ in catalog.holders(uri))
+    found = (catalog.survivor(held) for uri in uris if uri for held in holders(catalog, uri))
     return list(dict.fromkeys(found))
 
 
@@ -58,7 +59,7 @@ def search(catalog: Catalog, text: str, kind: str = "", scheme: str | None = Non
     hits = {hit.record: hit for hit in _by_name(catalog.db, text, kind, scheme, most)}
     if not text or not (any(map(str.isdigit, text)) or " " not in text):
         return list(hits.values())
-    numbered = [catalog.survivor(held) for held, _ in catalog.holders(NUMBER + squeeze(text))]
+    numbered = [catalog.survivor(held) for held in holders(catalog, NUMBER + squeeze(text))]
     held = [
         *filter(None, [catalog.find(text)]),
         *numbered,
@@ -145,9 +146,9 @@ def near(catalog: Catalog, text: str, kind: str = "", scheme: str | None = None,
 
     def forms(match: str) -> list[tuple[int, str, str, str, str, str]]:
         return db.execute(
-            f"SELECT form.id >> {SHIFT}, label, kind, scheme, form.words, name FROM form_words"
-            " CROSS JOIN form ON form.id = form_words.rowid WHERE form_words MATCH :match"
-            f" AND {_FILTER} LIMIT {_NEAR_FORMS}",
+            f"SELECT form.id >> {SHIFT}, label, kind, scheme, substr(form.words, 1, {_LONGEST}),"
+            f" substr(name, 1, {_LONGEST}) FROM form_words CROSS JOIN form ON form.id = form_words.rowid"
+            f" WHERE form_words MATCH :match AND {_FILTER} LIMIT {_NEAR_FORMS}",
             {**values, "match": match},
         ).fetchall()
 
@@ -196,4 +197,5 @@ def labelled(catalog: Catalog, text: str) -> list[int]:
         f"SELECT id >> {SHIFT}, rank, label FROM form WHERE exact = ? LIMIT 1000", (exact_key(fold(text)) or None,)
     )
     ranked = [((label.casefold() != text.casefold(), rank > 1), record) for record, rank, label in rows]
-    return list(dict.fromkeys(record for order, record in ranked if order == min(ranked)[0]))
+    best = min((order for order, _ in ranked), default=None)
+    return list(dict.fromkeys(record for order, record in ranked if order == best))

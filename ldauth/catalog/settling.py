@@ -13,15 +13,16 @@ from ldauth.catalog import neighbours
 from ldauth.catalog.changes import Changes
 from ldauth.catalog.connection import insert, listed
 from ldauth.catalog.entries import digest
-from ldauth.catalog.resolver import Resolver
+from ldauth.catalog.merges import Merges
+from ldauth.catalog.resolver import UNTRACED, Resolver
 from ldauth.catalog.schema import DEPRECATED, LIVE, SHIFT, WITHDRAWN, index, rows_of
 
 # From a record's scheme, number, links and works to its own link triples and those that other records may share.
 Render = Callable[[str, str, list[Connection], list[neighbours.Work]], tuple[str, str]]
-_Link = tuple[int, int, str]  # Source, target and relation.
+_EdgeRow = tuple[int, int, int, str]  # Id, position, target and relation.
 T = TypeVar("T")
 
-_BROADER, _NARROWER = Relation.BROADER.value, Relation.NARROWER.value
+_BROADER, _NARROWER, _REPLACED_BY = Relation.BROADER.value, Relation.NARROWER.value, Relation.REPLACED_BY.value
 
 
 class InBatches(Protocol):
@@ -33,9 +34,8 @@ class InBatches(Protocol):
 
 
 class _Resolved(NamedTuple):
-    edges: list[tuple[int, int, int, str]]
+    edges: list[_EdgeRow]
     wants: list[tuple[int, str]]
-    successors: dict[int, int | None]  # Of each deprecated record.
 
 
 class _Restated(NamedTuple):
@@ -48,46 +48,88 @@ class _Restated(NamedTuple):
 
 
 def resolve_links(changes: Changes, in_batches: InBatches) -> None:
+    """Deleted records come first, since a link to one of them leads to its survivor."""
     db = changes.db
-    index(db, "alias")
-    if not changes.anew:
+    if changes.anew:
+        db.execute(f"INSERT INTO merged SELECT id FROM record WHERE state = {DEPRECATED}")
+    else:
         db.execute("INSERT OR IGNORE INTO unresolved SELECT id FROM touched")
         db.execute(f"INSERT OR IGNORE INTO unresolved SELECT id >> {SHIFT} FROM moved CROSS JOIN want USING (token)")
+        db.execute("DELETE FROM merge WHERE source IN unresolved")
+        db.execute(
+            f"INSERT INTO merged SELECT id FROM unresolved CROSS JOIN record USING (id) WHERE state = {DEPRECATED}"
+        )
+    _find_merges(changes)
+    if not changes.anew:
+        _spread_merges(db)
+    _follow_merges(changes)
     for ids, resolved in in_batches("record" if changes.anew else "unresolved", _resolve):
         if not changes.anew:
-            changes.mark("dirty", [*ids, *_targets_changed(_forget(changes, ids), resolved)])
-        insert(db, "INSERT INTO edge", resolved.edges)
+            _forget_wants(db, ids)
+        _replace_edges(changes, ids, resolved.edges)
         insert(db, "INSERT INTO want", resolved.wants)
-        db.executemany("UPDATE record SET successor = ?2 WHERE id = ?1", resolved.successors.items())
     index(db, "edge")
 
 
+def _find_merges(changes: Changes) -> None:
+    db = changes.db
+    for ids in changes.batches("merged"):
+        _forget_wants(db, ids)
+        found = list(Resolver(db).merges(ids))
+        insert(db, "INSERT INTO merge", [(source, target) for source, targets, _ in found for target in targets])
+        insert(db, "INSERT INTO want", [row for source, _, wants in found for row in enumerate(wants, source << SHIFT)])
+    index(db, "merge")
+
+
+def _spread_merges(db: sqlite3.Connection) -> None:
+    """A changed merge moves the end of every chain through it, and so the links to any record of those chains."""
+    db.execute(
+        "WITH RECURSIVE chain (id) AS (SELECT id FROM merged UNION SELECT source FROM chain JOIN merge ON target = id)"
+        " INSERT OR IGNORE INTO merged SELECT id FROM chain"
+    )
+    db.execute(
+        f"INSERT OR IGNORE INTO unresolved SELECT id >> {SHIFT} FROM want WHERE token IN"
+        f" (SELECT token FROM merged CROSS JOIN alias ON {rows_of('alias.id', 'merged.id')})"
+    )
+    db.execute(f"DELETE FROM unresolved WHERE (SELECT state FROM record WHERE id = unresolved.id) = {DEPRECATED}")
+
+
+def _follow_merges(changes: Changes) -> None:
+    if not changes.count("merged"):
+        return
+    merges = Merges(changes.db)
+    for ids in changes.batches("merged"):
+        edges = []
+        for record in ids:
+            targets, survivor = merges.replacements(record)
+            edges += [(row_id, UNTRACED, each, _REPLACED_BY) for row_id, each in enumerate(targets, record << SHIFT)]
+            changes.db.execute("UPDATE record SET successor = ? WHERE id = ?", (survivor, record))
+        _replace_edges(changes, ids, edges)
+        if not changes.anew:  # A deleted record's works move when it gains or loses any successor.
+            changes.mark("dirty", [target for _, _, target, _ in edges])
+
+
 def _resolve(db: sqlite3.Connection, ids: list[int]) -> _Resolved:
-    resolved = _Resolved([], [], {})
-    for source, edges, wants, successor in Resolver(db).resolve(ids):
-        first = source.id << SHIFT
+    resolved = _Resolved([], [])
+    for source, edges, wants in Resolver(db).resolve(ids):
+        first = source << SHIFT
         if edges:
             resolved.edges.extend([(row_id, *edge) for row_id, edge in enumerate(edges, first)])
         resolved.wants.extend(enumerate(wants, first))
-        if source.state == DEPRECATED:
-            resolved.successors[source.id] = successor
     return resolved
 
 
-def _targets_changed(old: set[_Link], resolved: _Resolved) -> set[int]:
-    new = {(row_id >> SHIFT, target, relation) for row_id, _, target, relation in resolved.edges}
-    # A deleted record's works move when it gains or loses any successor.
-    return {target for _, target, _ in old ^ new} | {
-        target for source, target, _ in new if source in resolved.successors
-    }
+def _forget_wants(db: sqlite3.Connection, ids: list[int]) -> None:
+    db.executemany(f"DELETE FROM want WHERE {rows_of('id', '?1')}", zip(ids))
 
 
-def _forget(changes: Changes, ids: list[int]) -> set[_Link]:
-    """Delete these records' links, and return them."""
-    own = rows_of("id", "?1")
-    changes.db.executemany(f"DELETE FROM want WHERE {own}", zip(ids))
-    query = f"DELETE FROM edge WHERE {own} RETURNING ?1, target, relation"
-    return {link for each in ids for link in changes.db.execute(query, (each,))}
+def _replace_edges(changes: Changes, ids: list[int], edges: list[_EdgeRow]) -> None:
+    if not changes.anew:
+        query = f"DELETE FROM edge WHERE {rows_of('id', '?1')} RETURNING ?1, target, relation"
+        old = {link for each in ids for link in changes.db.execute(query, (each,))}
+        new = {(row_id >> SHIFT, target, relation) for row_id, _, target, relation in edges}
+        changes.mark("dirty", [*ids, *(target for _, target, _ in old ^ new)])
+    insert(changes.db, "INSERT INTO edge", edges)
 
 
 def restate(changes: Changes, in_batches: InBatches, render: Render, now: int, known_schemes: set[str]) -> None:

@@ -2,13 +2,16 @@
 
 import sqlite3
 from collections.abc import Iterator
+from functools import lru_cache, partial
 
 from ldauth.authority import Relation, fold
 from ldauth.authority.identifiers import SYSTEMS
 from ldauth.authority.relations import MATCHES
-from ldauth.catalog.entries import HELD_ONLY, unpack_tracings
+from ldauth.catalog.crowds import IS_URI, crowd_of
+from ldauth.catalog.entries import CROWDED, HELD_ONLY, unpack_tracings
 from ldauth.catalog.schema import LIVE, SHIFT, rows_of
 from ldauth.checking.findings import Finding
+from ldauth.checking.hierarchy import Hierarchy
 
 _NOT_ASSOCIATIVE = ", ".join(f"'{each}'" for each in (*MATCHES, "", "broader", "narrower", "see", "replacedBy"))
 
@@ -17,12 +20,26 @@ def findings(db: sqlite3.Connection) -> Iterator[Finding]:
     yield from _headings(db)
     yield from _links(db)
     yield from _hierarchy(db)
+    yield from _shared_isnis(db)
+    yield from _crowded_identifiers(db)
+
+
+def _crowded_identifiers(db: sqlite3.Connection) -> Iterator[Finding]:
+    crowd = lru_cache(1)(partial(crowd_of, db))
+    for uri, key in db.execute(
+        f"SELECT token, key FROM alias CROSS JOIN record ON record.id = alias.id >> {SHIFT}"
+        f" WHERE {IS_URI} AND rank >= {CROWDED} AND state = {LIVE} ORDER BY token"
+    ):
+        yield Finding("crowded-identifier", key, "0--", f"{crowd(uri).cause}.")
+
+
+def _shared_isnis(db: sqlite3.Connection) -> Iterator[Finding]:
     prefix = SYSTEMS["isni"].prefix
     for token, key, first in db.execute(
         "SELECT * FROM (SELECT token, key, first_value(key) OVER (PARTITION BY token, scheme"
         " ORDER BY record.id) AS first"
         f" FROM alias JOIN record ON record.id = alias.id >> {SHIFT} WHERE token > ?1 AND token < ?1 || 'Z'"
-        f" AND state = {LIVE})"
+        f" AND rank < {CROWDED} AND state = {LIVE})"
         " WHERE key != first",
         (prefix,),
     ):
@@ -33,11 +50,14 @@ def _headings(db: sqlite3.Connection) -> Iterator[Finding]:
     """Accents count here: pêche and péché are two headings."""
     rows = db.execute(
         f"""
-        SELECT own.key, mine.rank, mine.label, theirs.label, min(other.key) FROM form AS mine
-        CROSS JOIN form AS theirs ON theirs.id IN (
-            SELECT id FROM form WHERE exact = mine.exact AND rank = 0 AND kind = mine.kind AND scheme = mine.scheme
-            AND id >> {SHIFT} != mine.id >> {SHIFT} AND (mine.rank = 2 OR id < mine.id) LIMIT 3
-        )
+        SELECT own.key, mine.rank, mine.label, theirs.label, min(other.key) FROM (
+            SELECT id, label, exact, kind, scheme,
+                   row_number() OVER (PARTITION BY exact, kind, scheme ORDER BY id) AS place
+            FROM form WHERE rank = 0 AND exact IN (SELECT exact FROM form GROUP BY exact HAVING count(*) > 1)
+        ) AS theirs
+        CROSS JOIN form AS mine INDEXED BY form_exact
+            ON place <= 3 AND (mine.exact, mine.kind, mine.scheme) = (theirs.exact, theirs.kind, theirs.scheme)
+            AND theirs.id >> {SHIFT} != mine.id >> {SHIFT} AND (mine.rank = 2 OR theirs.id < mine.id)
         CROSS JOIN record AS own ON own.id = mine.id >> {SHIFT}
         CROSS JOIN record AS other ON other.id = theirs.id >> {SHIFT}
         WHERE mine.rank IN (0, 2) AND own.role = 'concept' AND other.role = 'concept' GROUP BY mine.id
@@ -51,7 +71,19 @@ def _headings(db: sqlite3.Connection) -> Iterator[Finding]:
             yield Finding(code, key, tag, f"“{label}” is the heading of record {other}.")
 
 
+def _link_texts(db: sqlite3.Connection, target: int, label: str) -> tuple[set[str], set[str]]:
+    """The sorted words of each of a record's headings, and their subdivisions, which BnF's links may give alone."""
+    query = f"SELECT label FROM form WHERE {rows_of('id', '?1')} AND rank = 1"
+    headings = [label, *(other for (other,) in db.execute(query, (target,)))]
+    return {_sorted_words(fold(text)) for text in headings}, {fold(text.partition("--")[2]) for text in headings}
+
+
+def _sorted_words(folded: str) -> str:
+    return " ".join(sorted(folded.split()))
+
+
 def _links(db: sqlite3.Connection) -> Iterator[Finding]:
+    link_texts = lru_cache(1024)(partial(_link_texts, db))
     for record, key, packed in db.execute(
         f"SELECT id, key, packed FROM record JOIN tracing USING (id) WHERE packed != '' AND state = {LIVE}"
     ):
@@ -73,19 +105,8 @@ def _links(db: sqlite3.Connection) -> Iterator[Finding]:
                     )
                 continue
             target, target_key, label = targets[position]
-            headings = [
-                label,
-                *(
-                    row[0]
-                    for row in db.execute(f"SELECT label FROM form WHERE {rows_of('id', '?1')} AND rank = 1", (target,))
-                ),
-            ]
-            # BnF's exports may give only a link's subdivisions.
-            if each.folded and not any(
-                sorted(each.folded.split()) == sorted(fold(text).split())
-                or fold(text.partition("--")[2]) == each.folded
-                for text in headings
-            ):
+            headings, subdivisions = link_texts(target, label)
+            if each.folded and _sorted_words(each.folded) not in headings and each.folded not in subdivisions:
                 yield Finding("link-text", key, each.tag, f"“{named}” points at record {target_key}, “{label}”.")
 
 
@@ -96,22 +117,13 @@ def _hierarchy(db: sqlite3.Connection) -> Iterator[Finding]:
     ):
         child, parent = (source, target) if relation == Relation.BROADER else (target, source)
         parents.setdefault(child, set()).add(parent)
-
-    def ancestors(record: int) -> set[int]:
-        found: set[int] = set()
-        waiting = [record]
-        while waiting:
-            new = parents.get(waiting.pop(), set()) - found
-            found |= new
-            waiting += new
-        return found
+    hierarchy = Hierarchy(parents)
 
     def key(record: int) -> str:
         return str(db.execute("SELECT key FROM record WHERE id = ?", (record,)).fetchone()[0])
 
-    for record in sorted(parents.keys() & {parent for each in parents.values() for parent in each}):
-        if record in ancestors(record):
-            through = min(parent for parent in parents[record] if record in ancestors(parent))
+    for record in sorted(parents):
+        if through := hierarchy.way_back(record):
             yield Finding(
                 "hierarchy-cycle", key(record), "5--", f"Its broader term, record {key(through)}, leads back to it."
             )
@@ -121,7 +133,7 @@ def _hierarchy(db: sqlite3.Connection) -> Iterator[Finding]:
     )
     for first, second in pairs:
         for lower, upper in ((first, second), (second, first)):
-            if lower in parents and upper in ancestors(lower):
+            if hierarchy.is_above(upper, lower):
                 yield Finding(
                     "related-ancestor", key(lower), "5--", f"It is related to record {key(upper)}, which is above it."
                 )

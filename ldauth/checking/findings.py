@@ -49,6 +49,9 @@ RULES = {
         WARNING, "A concept is related to its own ancestor", "Remove the related link: SKOS forbids it there."
     ),
     "shared-isni": Rule(WARNING, "One ISNI is on two records", "Merge the records, or correct one ISNI."),
+    "crowded-identifier": Rule(
+        WARNING, "An identifier is on too many records to identify one", "Remove it, or give each record its own."
+    ),
 }
 
 

@@ -105,7 +105,7 @@ def _unimarc_field(field: Field, record_type: str) -> Iterator[Problem]:
         return
     if not any(code.islower() and value.strip() for code, value in subfields):
         yield "empty-heading", tag, "It has no text."
-    if "1" not in codes and (late := re.search("[a-np-z].*?([05678])", codes.replace("p", ""))):
+    if "1" not in codes and (late := re.match("[^a-np-z]*+.+?([05678])", codes.replace("p", ""))):
         yield "subfield-order", tag, f"${late[1]} stands after the text."
     for code, value in subfields:
         if code in _CONTROL_SHAPES and not re.fullmatch(_CONTROL_SHAPES[code][0], value.strip()):

@@ -8,6 +8,9 @@ from ldauth.catalog import Held
 from ldauth.linking.access_points import AccessPoint
 from ldauth.linking.matcher import CONFLICT, LINKED, UNMATCHED, Match, Matcher
 
+# Each stretch of parts is tried with each record that the field's identifiers name.
+_MOST_PARTS = _MOST_NAMED = 20
+
 
 class Result(NamedTuple):
     point: AccessPoint
@@ -22,13 +25,18 @@ class Result(NamedTuple):
 
 def link(matcher: Matcher, point: AccessPoint) -> Iterator[Result]:
     """The main heading, whatever becomes of it, and each subdivision that is linked."""
-    loose = [held for code, value in sorted(point.loose, key=_trust) for held in matcher.holders(code, value)]
+    loose = _named(matcher, point.loose)
     start = 0
     while start < len(point.parts):
         end, match = _span(matcher, point, start, loose)
         if start == 0 or match.status == LINKED:
             yield Result(point, start, point.text(start, end), match)
         start = end
+
+
+def _named(matcher: Matcher, identifiers: list[tuple[str, str]]) -> list[Held]:
+    found = (held for code, value in sorted(identifiers, key=_trust) for held in matcher.holders(code, value))
+    return list(dict.fromkeys(found))[:_MOST_NAMED]
 
 
 def _trust(identifier: tuple[str, str]) -> int:
@@ -39,13 +47,15 @@ def _trust(identifier: tuple[str, str]) -> int:
 def _span(matcher: Matcher, point: AccessPoint, start: int, loose: list[Held]) -> tuple[int, Match]:
     """One record may stand for several parts, up to the next that has its own identifier."""
     parts, part = point.parts, point.parts[start]
-    last = next((at for at in range(start + 1, len(parts)) if parts[at].identifiers), len(parts))
+    limit = min(len(parts), start + _MOST_PARTS)
+    last = next((at for at in range(start + 1, limit) if parts[at].identifiers), limit)
     ends = range(last, start, -1)
-    own = [held for code, value in sorted(part.identifiers, key=_trust) for held in matcher.holders(code, value)]
+    own = _named(matcher, part.identifiers)
     if len(parts) > 1:
         for end in ends:
+            text = point.text(start, end)
             for held in own + loose:
-                if matcher.is_named(held, point.text(start, end)):
+                if matcher.is_named(held, text):
                     match = matcher.by_identifier([held], "", part.kind if start == 0 else Kind.OTHER)
                     if match.status == LINKED:
                         return end, match

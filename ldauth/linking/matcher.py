@@ -34,8 +34,9 @@ _NEIGHBOURS = (
     {Kind.TITLE, Kind.TOPIC},
     {Kind.PLACE, Kind.TOPIC},
 )
-_SPAN = re.compile(r"(?<![0-9])(?:([0-9]{3,4})|[0-9]{1,3}[.X]+)?(?:[ ?]|ca\.?)*[-–] ?(?:([0-9]{3,4})(?![0-9]))?")
+_SPAN = re.compile(r"(?<![0-9])(?:([0-9]{3,4})|[0-9]{1,3}[.X]+)?(?:[ ?]|ca\.?){0,9}[-–] ?(?:([0-9]{3,4})(?![0-9]))?")
 _MOST_CANDIDATES = 5
+_MOST_WORDS = 100  # Of a heading, for comparing each with each.
 
 
 class Match(NamedTuple):
@@ -71,6 +72,7 @@ class Matcher:
         self.catalog, self.scheme = catalog, scheme
         self.by_heading = lru_cache(20_000)(self._by_heading)
         self.close = lru_cache(20_000)(self._close)
+        self._folded_forms = lru_cache(256)(self._fold_forms)
 
     def _wanted(self, held: Held) -> bool:
         return held.role == Role.CONCEPT and self.scheme in (None, held.scheme)
@@ -80,15 +82,15 @@ class Matcher:
         if key := key_in(self.catalog.base, value):
             found = [self.catalog.find(key) or self.catalog.absorber(key)]
         else:
-            found = [held for token in _tokens(code, value) for held, _ in self.catalog.holders(token)]
+            found = [held for token in _tokens(code, value) for held in lookup.holders(self.catalog, token)]
         return [held for held in dict.fromkeys(found) if held and self._wanted(held)]
 
     def is_named(self, held: Held, label: str) -> bool:
         """Whether this is exactly one of the record's forms."""
-        folded = fold(label)
-        return folded == fold(held.label) or any(
-            folded == fold(form) for form in lookup.labels_of(self.catalog, held.id)
-        )
+        return fold(label) in self._folded_forms(held)
+
+    def _fold_forms(self, held: Held) -> set[str]:
+        return set(map(fold, [held.label, *lookup.labels_of(self.catalog, held.id)]))
 
     def by_identifier(self, holders: list[Held], label: str, kind: Kind) -> Match:
         """Of several holders the first that agrees wins, since an agency's own record comes before copies of it."""
@@ -198,7 +200,7 @@ def _is_same(label: str, form: lookup.Form) -> bool:
 def _resembles(label: str, form: str, is_person: bool) -> bool:
     """Loose enough for a heading that was revised, not for another one."""
     first, second = (name_key(text, Kind.PERSON) or fold(text) for text in (label, form))
-    short, long = sorted((first.split(), second.split()), key=len)
+    short, long = sorted((first.split()[:_MOST_WORDS], second.split()[:_MOST_WORDS]), key=len)
     if not short:
         return False
     # An initial stands for a forename, and a word may be spelt a little differently.

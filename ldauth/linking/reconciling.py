@@ -28,6 +28,7 @@ PROPERTIES = {
 }
 _DATES = ("birthDate", "deathDate")
 _CONSIDERED = 40
+_LONGEST = 500
 _SURE = 90  # The name is the same, in some order.
 
 
@@ -39,11 +40,11 @@ class Candidate(NamedTuple):
 
 def property_values(catalog: Catalog, held: Held, name: str) -> list[str] | list[Held]:
     if name in SYSTEMS:
-        authority = catalog.authority(held)
+        authority, sound = catalog.authority(held), lookup.identifiers_of(catalog, held.id)
         return [
             number_in(uri, SYSTEMS[name])
             for uri in authority.same_records + authority.same_entities
-            if system_of(uri) is SYSTEMS[name]
+            if uri in sound and system_of(uri) is SYSTEMS[name]
         ]
     if name in ("broader", "narrower", "related"):
         links = [each for each in catalog.connections(held) if each.number and each.relation == name]
@@ -62,7 +63,7 @@ def property_values(catalog: Catalog, held: Held, name: str) -> list[str] | list
 
 
 def reconcile(catalog: Catalog, text: str, kinds: list[str], properties: dict[str, list[str]]) -> list[Candidate]:
-    text = text.strip()[:500]
+    text = text.strip()[:_LONGEST]
     names = _named(catalog, text, kinds) if text else {}
     for name in properties.keys() & SYSTEMS.keys():
         for value in properties[name]:
@@ -117,6 +118,7 @@ def _named(catalog: Catalog, text: str, kinds: list[str]) -> dict[Held, float]:
 
 def _likeness(text: str, label: str) -> float:
     """100 for the same heading, 95 for the same name of two words or more, at most 85 for anything else."""
+    label = label[: 2 * _LONGEST]
     typed, folded = fold(text), fold(label)
     if typed.replace(" ", "") == folded.replace(" ", ""):
         return 100

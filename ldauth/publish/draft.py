@@ -9,8 +9,9 @@ from functools import partial
 from itertools import groupby
 from typing import TypeVar
 
-from ldauth.catalog import feed, schema, settling, tables
+from ldauth.catalog import crowds, feed, schema, settling, tables
 from ldauth.catalog.changes import Changes
+from ldauth.catalog.entries import Derived
 from ldauth.catalog.intake import Intake
 from ldauth.catalog.policies import dump_policy, policy_of, stored_policies
 from ldauth.catalog.scratch import is_scratch, read_scratch, shared_scratch
@@ -50,6 +51,7 @@ class Draft:
         self.now = int(time.time())
         self._known_schemes = set(stored_policies(db))
         self._described: set[str] = set()
+        self._account = Account()
         if triples is None:
             schema.reset_derived(db)
         self.changes = Changes(db, anew=triples is None, triples=triples or 0)
@@ -65,6 +67,7 @@ class Draft:
         self, entries: Iterator[Entry], account: Account, scheme: str, *, force: bool = False, searchable: bool = True
     ) -> Intake:
         self._use_scheme(scheme)
+        self._account = account
         mapping = self._mapping(scheme, searchable=searchable)
         intake = Intake(self.changes, scheme, mapping.derive, force=force)
         ingest(self.workers, mapping, intake, entries, account)
@@ -108,9 +111,15 @@ class Draft:
         """Resolve and restate links. Returns how many documents changed."""
         changes, render = self.changes, LinkMapper(self.base).triples
         self.progress.stage("Linking", 2 * changes.count("record") if changes.anew else None)
+        schema.index(self.db, "alias")
+        for crowd in crowds.set_aside(changes, self._derive):
+            self._account.warnings.add(f"record {crowd.first_key} and others", 0, "", "", crowd.cause)
         settling.resolve_links(changes, self._in_batches)
         settling.restate(changes, self._in_batches, render, self.now, self._known_schemes)
         return feed.issue_pages(self.db, self.now)
+
+    def _derive(self, scheme: str, marc: str, last_live: str | None) -> Derived:
+        return self._mapping(scheme, searchable=False).derive(marc, last_live)
 
     def _in_batches(
         self, table: str, read: Callable[[sqlite3.Connection, list[int]], T]

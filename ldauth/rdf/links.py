@@ -65,7 +65,8 @@ class LinkMapper:
                 target = outside or f"{uri}#{fragment}"
                 if label:
                     (shared if outside else own).add(f"<{target}> {terms['rdfs:label']} {literal(label, language)} .\n")
-            targets[target] = (*targets[target], relation) if target in targets else (relation,)
+            if relation not in (known := targets.get(target, ())):
+                targets[target] = (*known, relation)
         for work, role, title in works:
             own.add(self.work_link(work, role, uri))
             if title:

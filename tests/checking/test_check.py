@@ -10,6 +10,7 @@ from ldauth.settings import Settings
 from tests.support import DEMO, load, record, run, source
 
 GENERAL = "100 ## $a20240101afrey50######ba0"
+VIAF = "033 ## $ahttp://viaf.org/viaf/9846192"
 ISNI = "010 ## $a0000000122762442"
 
 
@@ -72,6 +73,7 @@ CASES = {
         [sound(1, up(3), "550 ## $aTerm 2"), sound(2, up(3)), sound(3)],
     ),
     "shared-isni": ([sound(1, ISNI), sound(2, ISNI)], [sound(1, ISNI), sound(2)]),
+    "crowded-identifier": ([sound(each, ISNI) for each in range(11)], [sound(each, VIAF) for each in range(10)]),
 }
 
 

@@ -186,3 +186,29 @@ def test_a_changed_mapping_setting_reaches_every_record(tmp_path):
     assert any("Secret" in line for line in exported(tmp_path))
     load(tmp_path, topic("B"))
     assert not any("Secret" in line for line in assert_agreement(tmp_path))
+
+
+def test_a_long_chain_of_merges_follows_its_end(tmp_path):
+    chain = (topic(number, f"835 ## $bTerm {number - 1}", label="dx") for number in range(1, 2000))
+    load(tmp_path, topic(0), *chain, topic("L", "550 ## $31999$aOld"), topic("Z"))
+    assert where(tmp_path, 1999) == (301, "/id/0")
+    with Catalog(tmp_path) as catalog:
+        assert catalog.db.execute("SELECT count(*) FROM want").fetchone()[0] < 4 * 2000
+    load(tmp_path, deletion(0, "835 ## $bTerm Z"))
+    assert where(tmp_path, 1999) == (301, "/id/Z")
+    assert f"skos:related <{BASE}id/Z>" in client(tmp_path).get("/doc/L.ttl").text
+
+
+def test_a_record_with_over_100_survivors_names_its_next_steps(tmp_path):
+    chain = (topic(each, f"835 ## $bTerm {each - 1}$bTerm L{each}", label="dx") for each in range(1, 102))
+    load(tmp_path, topic(0), *chain, *(topic(f"L{each}") for each in range(1, 102)))
+    named = [client(tmp_path).get(f"/doc/{each}.jsonld").json["isReplacedBy"] for each in (99, 100, 101)]
+    assert list(map(len, named)) == [100, 2, 2]
+
+
+def test_a_heading_on_over_100_records_finds_none(tmp_path):
+    places = [record(number, "215 ## $aTerm A") for number in range(100)]
+    load(tmp_path, topic("A"), topic("L", "550 ## $aTerm A"), *places[1:])
+    assert f"skos:related <{BASE}id/A>" in client(tmp_path).get("/doc/L.ttl").text
+    load(tmp_path, places[0])
+    assert "id/A>" not in client(tmp_path).get("/doc/L.ttl").text
