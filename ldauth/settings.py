@@ -85,6 +85,10 @@ class Settings:
         """With no data folder and no environment."""
         return cls(**{name: _checked(name, value, name) for name, value in values.items()})
 
+    def own_files(self) -> list[Path]:
+        """The files that the library wrote for this service. Not all of them need exist."""
+        return [self.data / name for name in (FILE_NAME, self.logo) if name]
+
     def of_scheme(self, name: str) -> "Settings":
         """These settings with the `[schemes.NAME]` table applied. The default scheme's name is empty."""
         return replace(self, **{"title": name, **self.schemes.get(name, {})}) if name else self

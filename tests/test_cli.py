@@ -9,7 +9,7 @@ from click.testing import CliRunner
 
 from ldauth.cli import cli
 from ldauth.web import server
-from tests.support import DEMO, record, run
+from tests.support import DEMO, record, run, serving
 
 
 def test_a_terminal_gets_progress_bars(tmp_path):
@@ -34,10 +34,14 @@ def test_a_useless_file_does_nothing_and_says_why(tmp_path, command, content, ca
     assert (done.returncode, cause in done.stderr, done.stdout, list(tmp_path.iterdir())) == (2, True, "", [])
 
 
-def test_an_input_is_never_overwritten(tmp_path):
-    (path := tmp_path / "names.txt").write_text(text := record(1, "250 ## $aCats"))
-    assert run("convert", path, "--base-uri", "http://example.org/", "-o", path).returncode == 2
-    assert path.read_text() == text
+def test_a_first_load_with_no_base_uri_says_what_that_means(tmp_path):
+    def warns(folder, *flags):
+        done = run("load", "-", "--data", tmp_path / folder, *flags, input=record(1, "250 ## $aCats"))
+        return "http://127.0.0.1:8000/" in done.stderr and "rebuild --base-uri" in done.stderr
+
+    assert [warns("a"), warns("a"), warns("b", "--base-uri", "https://example.org/")] == [True, False, False]
+    with serving(tmp_path / "c", DEMO, stderr=subprocess.PIPE) as served:
+        assert f"with no --base-uri, every URI begins with {served.url}" in served.stderr.readline()
 
 
 def test_a_record_too_long_for_iso_2709_is_left_out_and_named(tmp_path):

@@ -13,14 +13,14 @@ T = TypeVar("T")
 
 
 def remove(path: Path) -> None:
-    for suffix in ("", "-wal", "-shm"):
+    for suffix in ("", "-wal", "-shm", "-journal"):
         Path(f"{path}{suffix}").unlink(missing_ok=True)
 
 
 @contextmanager
 def scratch(path: Path) -> Iterator[sqlite3.Connection]:
-    """A new catalog with no journal, which is thrown away if anything goes wrong."""
-    remove(path)
+    """A new catalog with no journal, which only its owner can read. It is thrown away if anything goes wrong."""
+    path.touch(0o600, exist_ok=False)
     try:
         with closing(sqlite3.connect(path, isolation_level=None)) as db:
             db.executescript(

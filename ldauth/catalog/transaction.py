@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from ldauth.catalog.connection import FILE_NAME, WRITER_PRAGMAS, connect, exists, read_meta
-from ldauth.catalog.scratch import remove, scratch
+from ldauth.catalog.connection import FILE_NAME, WRITER_PRAGMAS, connect, read_meta
+from ldauth.catalog.scratch import scratch
 
 
 def flush(path: Path) -> None:
@@ -20,36 +20,39 @@ def flush(path: Path) -> None:
 
 
 class Transaction:
-    def __init__(self, db: sqlite3.Connection, folder: Path, *, is_first: bool) -> None:
-        self.db, self.is_first, self._folder = db, is_first, folder
+    def __init__(self, db: sqlite3.Connection, folder: Path, first: Path | None) -> None:
+        self.db, self.is_first, self._folder, self._first = db, bool(first), folder, first
         self.meta: dict[str, str] = read_meta(db)
 
     def commit(self) -> None:
         self.db.executemany("INSERT OR REPLACE INTO meta VALUES (?, ?)", self.meta.items())
         self.db.execute("COMMIT")
-        if self.is_first:
+        if new := self._first:
             self.db.execute("PRAGMA journal_mode = WAL")
             self.db.close()
-            new, path = self._folder / f"{FILE_NAME}.new", self._folder / FILE_NAME
+            os.umask(mask := os.umask(0o077))
+            new.chmod(0o644 & ~mask)  # As SQLite would have made it: the server may be another user.
             flush(new)
-            remove(path)  # The log of a catalog that was deleted must not be played into this one.
-            new.rename(path)
+            log = self._folder / f"{FILE_NAME}-wal"
+            if log.is_file() and log.stat().st_size:  # It may hold the last load of a catalog that was moved.
+                log.rename(f"{new.with_suffix('')}.old-wal")
+            new.rename(self._folder / FILE_NAME)
             flush(self._folder)
             with connect(self._folder):  # Leaves the lock files that a server with no right to write needs.
                 pass
 
 
 @contextmanager
-def transaction(folder: Path) -> Iterator[Transaction]:
-    """Changes nothing unless it is committed. Hold the writer's lock."""
-    if not exists(folder):
-        with scratch(folder / f"{FILE_NAME}.new") as db:
-            yield Transaction(db, folder, is_first=True)
+def transaction(folder: Path, first: Path | None) -> Iterator[Transaction]:
+    """Changes nothing unless it is committed. `first` is where to make a folder's first catalog. Hold the lock."""
+    if first:
+        with scratch(first) as db:
+            yield Transaction(db, folder, first)
         return
     with connect(folder, write=True) as db:
         db.executescript(f"PRAGMA synchronous = FULL; {WRITER_PRAGMAS}; BEGIN IMMEDIATE")
         try:
-            yield Transaction(db, folder, is_first=False)
+            yield Transaction(db, folder, None)
         finally:
             db.rollback()
 

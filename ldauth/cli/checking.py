@@ -9,6 +9,7 @@ import click
 
 from ldauth.checking.findings import ERROR, RULES
 from ldauth.cli import common
+from ldauth.cli.output import check_output, output_to
 from ldauth.settings import Settings
 
 if TYPE_CHECKING:
@@ -28,6 +29,8 @@ def check(files: tuple[str, ...], as_json: bool, html: Path | None, encoding: st
     from ldauth.checking import report as checking
 
     settings = Settings.read(data)
+    if html:
+        check_output(html, settings, files)  # Before the work, which may be long.
     with tempfile.TemporaryFile("w+") as spool:
         report = checking.Report(spool)
         with common.progress_bars() as progress:
@@ -47,7 +50,7 @@ def check(files: tuple[str, ...], as_json: bool, html: Path | None, encoding: st
             page = template.render(
                 report=report, rules=RULES, summary=summary, subject=", ".join(files) or settings.data.name
             )
-            with common.output_to(html, files) as file:
+            with output_to(html, settings, files) as file:
                 file.write(page.encode(errors="replace"))
         for piece in (
             report.as_json() if as_json else (f"{common.printable(line)}\n" for line in [*_lines(report), summary])

@@ -4,7 +4,6 @@ import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import BinaryIO
 
 import click
 
@@ -41,25 +40,6 @@ def finish(messages: Iterable[str], *, failed: bool) -> None:
     tell(messages)
     if failed:
         raise click.exceptions.Exit(1)
-
-
-def output_format(to: str | None, output: Path | None, choices: list[str]) -> str:
-    suffix = output.suffix[1:].lower() if output else ""
-    return to or (suffix if suffix in choices else choices[0])
-
-
-@contextmanager
-def output_to(path: Path | None, inputs: Iterable[str] = ()) -> Iterator[BinaryIO]:
-    from ldauth.publish.files import replacing
-
-    if path is None or str(path) == "-":
-        yield sys.stdout.buffer
-        sys.stdout.flush()
-        return
-    if path.exists() and any(Path(name).exists() and path.samefile(name) for name in inputs):
-        raise click.UsageError(f"{path} is an input too, and would be overwritten. Name another output.")
-    with replacing(path) as file:
-        yield file
 
 
 @contextmanager

@@ -7,6 +7,7 @@ from pathlib import Path
 import click
 
 from ldauth.cli import common
+from ldauth.cli.output import output_format, output_to
 from ldauth.errors import LdauthError
 from ldauth.settings import Settings
 
@@ -39,14 +40,14 @@ def link(
     from ldauth.publish.workers import core_workers
     from ldauth.publish.works import publish_works
 
-    to, settings = common.output_format(to, output, _FORMATS), Settings.read(data)
+    to, settings = output_format(to, output, _FORMATS), Settings.read(data)
     if (publish or to == "nt") and not bib_uri:
         raise click.UsageError("--publish and --to nt need --bib-uri, such as https://example.org/record/{id}.")
     with tempfile.TemporaryFile("w+") as works, temporary_rejects() as rejects, common.progress_bars() as progress:
         with (
             Catalog(settings.data) as catalog,
             catalog.snapshot(),
-            common.output_to(output, files) as file,
+            output_to(output, settings, files) as file,
             core_workers(inline=0) as workers,
         ):
             if (scheme := "" if scheme == "-" else scheme) not in (None, *catalog.policies):

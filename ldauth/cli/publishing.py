@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ldauth.cli import common
+from ldauth.cli.output import output_format, output_to
 from ldauth.settings import Settings
 
 if TYPE_CHECKING:
@@ -66,10 +67,8 @@ def convert(
     settings = Settings.read(data, base_uri=base_uri)
     if not settings.base_uri:
         raise click.UsageError("Give --base-uri, the start of every URI, such as https://example.org/authorities/.")
-    with common.output_to(output, files) as file, common.progress_bars() as progress:
-        report = exporting.convert(
-            files, settings, progress, file, to=common.output_format(to, output, _RDF), **options
-        )
+    with output_to(output, settings, files) as file, common.progress_bars() as progress:
+        report = exporting.convert(files, settings, progress, file, to=output_format(to, output, _RDF), **options)
     common.finish(report.messages, failed=report.failed)
 
 
@@ -84,12 +83,7 @@ def export(to: str | None, output: Path | None, data: str | None) -> None:
     from ldauth.catalog import Catalog
     from ldauth.publish import exporting
 
-    with (
-        Catalog(Settings.read(data).data) as catalog,
-        common.output_to(output) as file,
-        common.progress_bars() as progress,
-    ):
-        left_out = exporting.export(
-            catalog, common.output_format(to, output, [*_RDF, "marcxml", "mrc"]), file, progress
-        )
+    settings = Settings.read(data)
+    with Catalog(settings.data) as catalog, output_to(output, settings) as file, common.progress_bars() as progress:
+        left_out = exporting.export(catalog, output_format(to, output, [*_RDF, "marcxml", "mrc"]), file, progress)
     common.finish(left_out, failed=bool(left_out))

@@ -33,19 +33,23 @@ def serve(
     """Load the files, if any, and serve the data folder."""
     from ldauth.catalog import exists
     from ldauth.publish import loading, upkeep
+    from ldauth.publish.edition import local_base_warning
     from ldauth.web import server
 
     with ExitStack() as stack:
-        if demo and not data:  # Published URIs last for ever, so the demo must not slip into a library's own folder.
+        # Published URIs last for ever, so the demo must not slip into a library's own folder.
+        if is_passing := demo and not data:
             data = stack.enter_context(tempfile.TemporaryDirectory(prefix="ldauth-demo-"))
         settings = Settings.read(data, **flags)
         server.check_address(settings)
         address = server.address(settings)
         if sources := [*files, *[str(DEMO)] * demo]:
-            first = settings if settings.base_uri or exists(settings.data) else replace(settings, base_uri=address)
+            needs_base = not settings.base_uri and not exists(settings.data)
+            first = replace(settings, base_uri=address) if needs_base else settings
             with common.progress_bars() as progress:
                 report = loading.load(sources, first, progress, scheme=scheme, encoding=encoding)
-            common.tell([*report.messages, summary(report)])
+            warnings = [local_base_warning(address)] if needs_base and not is_passing else []
+            common.tell([*report.messages, *warnings, summary(report)])
         elif not exists(settings.data):
             raise LdauthError(
                 f"{settings.data}: nothing to serve yet. Name an authority file, or try `ldauth serve --demo`."

@@ -60,9 +60,9 @@ def rebuild(data: str | None, base_uri: str | None) -> None:
 @common.data_option
 def backup(destination: Path, data: str | None) -> None:
     """Copy the data folder to DIR, while it is being served."""
-    from ldauth.publish import upkeep
+    from ldauth.publish.backup import back_up
 
-    upkeep.backup(Settings.read(data), destination)
+    back_up(Settings.read(data), destination)
     click.echo(f"Copied to {destination}")
 
 

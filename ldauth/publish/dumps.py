@@ -22,6 +22,8 @@ from ldauth.rdf.syntaxes import syntax
 NAMES = ("authorities.nt.gz", "authorities.ttl.gz", "authorities.marcxml.gz")
 CHECKSUMS = "SHA256SUMS"
 _INDEX = "blocks.json"
+_FILES = (*NAMES, CHECKSUMS, _INDEX)
+_FLUSH = b"\x00\x00\xff\xff"
 _GZIP_HEADER = b"\x1f\x8b\x08\x00\x00\x00\x00\x00\x00\xff"
 _LAST_BLOCK = b"\x03\x00"
 
@@ -70,8 +72,21 @@ class _Gzip:
         os.fsync(self._file.fileno())
 
 
+def own_files(folder: Path) -> list[Path]:
+    return [folder / name for name in _FILES if (folder / name).is_file()]
+
+
 def is_whole(folder: Path) -> bool:
-    return all((folder / name).is_file() for name in (*NAMES, CHECKSUMS, _INDEX))
+    return len(own_files(folder)) == len(_FILES)
+
+
+def is_our_work(folder: Path) -> bool:
+    """Whether it holds our dumps, finished or not: each begins with our header, then the end of a first piece."""
+    starts = []
+    for name in NAMES:
+        with (folder / name).open("rb") as file:
+            starts.append(file.read(4096))
+    return any(starts) and all(not start or (start.startswith(_GZIP_HEADER) and _FLUSH in start) for start in starts)
 
 
 class DumpWriter:

@@ -1,27 +1,35 @@
 """A change to a data folder, from taking the lock to the one commit that publishes all of it."""
 
-import secrets
+import os
 import sqlite3
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
 
 from ldauth.catalog import connect, exists, schema, tables, writer_lock
-from ldauth.catalog.connection import open_database, read_meta
+from ldauth.catalog.connection import FILE_NAME, open_database, read_meta
 from ldauth.catalog.entries import digest
 from ldauth.catalog.policies import policy_of, stored_policies
 from ldauth.catalog.transaction import Transaction, flush, scrub, transaction
 from ldauth.errors import LdauthError
-from ldauth.publish import derived, dumps
+from ldauth.publish import derived, dumps, inventory
 from ldauth.publish.draft import Draft
 from ldauth.publish.files import disk_errors
 from ldauth.publish.progress import Progress
 from ldauth.publish.workers import Workers, core_workers
 from ldauth.rdf import MAPPER_VERSION
 from ldauth.settings import Settings
-from ldauth.store import building, generations
+from ldauth.store import building
 
 DEFAULT_BASE = "http://127.0.0.1:8000/"
+
+
+def local_base_warning(base: str) -> str:
+    return (
+        f"Warning: with no --base-uri, every URI begins with {base}, which only this machine can follow. Later loads"
+        " keep it. Before anyone links to a record, run `ldauth rebuild --base-uri` with the public address."
+    )
 
 
 class Edition(Draft):
@@ -38,6 +46,8 @@ class Edition(Draft):
                 f"{settings.data}: its URIs begin with {meta['base_uri']}, not {base}. "
                 f"To change every one of them, run `ldauth rebuild --base-uri {base}`."
             )
+        if pending.is_first and not settings.base_uri:
+            self.messages.append(local_base_warning(base))
         migrated = schema.migrate(pending.db)
         if not pending.is_first and not rebuild and (migrated or is_outdated(pending.db, meta, settings)):
             self.messages.append("The mapping or its settings have changed, so every record is mapped again.")
@@ -51,7 +61,7 @@ class Edition(Draft):
         meta, settings, changes = self._transaction.meta, self.settings, self.changes
         tables.finish(changes)
         changed = self.settle() or changes.anew
-        before, name = dict(meta), f"{time.strftime('%Y%m%dT%H%M%S', time.gmtime(self.now))}-{secrets.token_hex(3)}"
+        before, name = dict(meta), inventory.new_name(self.now)
         with ExitStack() as stack:
             store = self._store(name, stack, changed=bool(changed), anew=erasing or not changes.has_delta)
             dumper = self._dumps(name, stack, changed=bool(changed))
@@ -84,16 +94,19 @@ class Edition(Draft):
             previous = None
         if previous and not changed:
             return None
-        meta["generation"] = name
+        meta["generation"], generation = name, inventory.add(self.settings.data, f"store/{name}")
         if previous and not anew:
-            derived.change_store(self.changes, previous, parent / name)
+            derived.change_store(self.changes, previous, generation)
             return None
-        return derived.BulkStore(parent / name, stack)
+        return derived.BulkStore(generation, stack)
 
     def _queue_for_external_store(self, *, anew: bool) -> None:
         meta = self._transaction.meta
         target = str(digest(f"{self.settings.store_query_url} {self.settings.store_graph}"))
-        if anew or meta.get("external_store") != target or meta.get("store_reload"):
+        is_filled = meta.get("external_store") == target and not meta.get("store_reload")
+        if is_filled:  # Format 1 did not note which graph it had filled.
+            meta.setdefault("filled_graph", graph_digest(self.settings, meta["base_uri"]))
+        if anew or not is_filled:
             self.db.execute("DELETE FROM outbox")
             meta["store_reload"] = "1"
         else:
@@ -110,7 +123,12 @@ class Edition(Draft):
         if previous and not changed:
             return None
         meta["dumps"] = name
-        return stack.enter_context(dumps.DumpWriter(parent / name, self.base, previous))
+        folder = inventory.add(self.settings.data, f"dumps/{name}")
+        return stack.enter_context(dumps.DumpWriter(folder, self.base, previous))
+
+
+def graph_digest(settings: Settings, base: str) -> str:
+    return str(digest(f"{settings.store_query_url} {settings.store_graph or base}"))
 
 
 def is_outdated(db: sqlite3.Connection, meta: dict[str, str], settings: Settings) -> bool:
@@ -129,18 +147,17 @@ def editing(
     folder = settings.data
     if not create:
         open_database(folder).close()
-    is_new = not folder.exists()
+    absent = [path for path in (folder / "rejected", folder / "store", folder / "dumps", folder) if not path.exists()]
     with disk_errors(folder):
         folder.mkdir(parents=True, exist_ok=True)
     with writer_lock(folder, settings.lock_timeout):
         try:
-            with disk_errors(folder), transaction(folder) as pending, core_workers() as workers:
-                _sweep(settings, pending.meta)
+            with disk_errors(folder), transaction(folder, _prepare(folder)) as pending, core_workers() as workers:
                 edition = Edition(pending, settings, workers, progress, rebuild=rebuild)
                 yield edition
         finally:
-            leftovers = _tidy(settings)
-            for path in [folder / "rejected", *[folder] * is_new]:
+            leftovers = _tidy(folder)
+            for path in absent:
                 with suppress(OSError):  # Only if it is empty.
                     path.rmdir()
         edition.messages += leftovers
@@ -156,23 +173,31 @@ def editing(
                 )
 
 
-def _sweep(settings: Settings, meta: dict[str, str]) -> None:
-    for part, kept in (("store", "generation"), ("dumps", "dumps")):
-        generations.sweep(settings.data / part, meta.get(kept, ""), wait=bool(meta.get("unscrubbed")))
-        with suppress(OSError):
-            (settings.data / part).rmdir()
+def _sweep(folder: Path) -> dict[str, str]:
+    """Remove what the committed catalog does not name, and return that catalog's `meta`."""
+    meta = {}
+    if exists(folder):
+        with connect(folder) as db:
+            meta = read_meta(db)
+    inventory.sweep(folder, meta)
+    return meta
 
 
-def _tidy(settings: Settings) -> list[str]:
-    """Remove what the committed catalog does not name. Whatever fails here, the next run does."""
+def _prepare(folder: Path) -> Path | None:
+    """Clear what a crash left. For a folder with no catalog, returns where to make one."""
+    if not exists(folder) and os.path.lexists(folder / FILE_NAME):
+        raise LdauthError(
+            f"{folder / FILE_NAME}: not a file, or a link to one that is missing. Is its disk mounted?"
+            " To start a new catalog, move it away."
+        )
+    return None if _sweep(folder) else inventory.add(folder, f"{FILE_NAME}.{inventory.new_name(time.time())}.new")
+
+
+def _tidy(folder: Path) -> list[str]:
+    """Whatever fails here, the next run does."""
     try:
-        meta = {}
-        if exists(settings.data):
-            with connect(settings.data) as db:
-                meta = read_meta(db)
-        _sweep(settings, meta)
-        if meta.get("unscrubbed") and not scrub(settings.data):
+        if _sweep(folder).get("unscrubbed") and not scrub(folder):
             return ["A long read keeps erased text in the catalog's log. The next `ldauth load` removes it."]
     except (OSError, sqlite3.Error, LdauthError) as error:
-        return [f"{settings.data}: old files could not be removed ({error}). The next `ldauth load` tries again."]
+        return [f"{folder}: old files could not be removed ({error}). The next `ldauth load` tries again."]
     return []

@@ -1,6 +1,7 @@
 """Writing files safely, and saying why a write failed."""
 
 import os
+import secrets
 import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -32,9 +33,11 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
                 yield file
             return
         path = path.resolve()
-        partial = path.with_name(f".{path.name}.{os.getpid()}")
+        partial = path.with_name(f".ldauth-{secrets.token_hex(8)}")
+        mode = path.stat().st_mode & 0o777 if path.exists() else 0o666  # A private file stays private.
+        descriptor = os.open(partial, os.O_WRONLY | os.O_CREAT | os.O_EXCL, mode)
         try:
-            with partial.open("wb") as file:
+            with open(descriptor, "wb") as file:
                 yield file
             partial.replace(path)
         finally:

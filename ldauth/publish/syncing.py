@@ -9,8 +9,11 @@ from pyoxigraph import Literal, RdfFormat, parse
 
 from ldauth.catalog import blocks, connect
 from ldauth.catalog.connection import read_meta
+from ldauth.catalog.policies import stored_policies
 from ldauth.errors import LdauthError
+from ldauth.publish.edition import graph_digest
 from ldauth.publish.progress import Progress
+from ldauth.rdf.uris import scheme_uri
 from ldauth.settings import Settings
 from ldauth.store import QueryError
 from ldauth.store.external import ExternalStore
@@ -37,12 +40,27 @@ def _batches(pieces: Iterable[str], size: int) -> Iterator[str]:
         yield "\n".join(batch) + "\n"
 
 
+def _insist_on_own_graph(store: ExternalStore, schemes: list[str]) -> None:
+    """Filling a graph empties it first. One that describes our schemes was filled from an earlier data folder."""
+    values = " ".join(f"<{uri}>" for uri in schemes)
+    if store.select("SELECT ?p { ?s ?p ?o } LIMIT 1") and not store.select(
+        f"SELECT ?p {{ VALUES ?s {{ {values} }} ?s ?p ?o }} LIMIT 1"
+    ):
+        raise LdauthError(
+            f"The external store's graph <{store.graph}> holds other data, which filling it would erase."
+            " Empty it, or name another in store_graph."
+        )
+
+
 def push(settings: Settings, progress: Progress) -> None:
     """Send what the store lacks. Hold the writer's lock."""
     with connect(settings.data, write=True) as db:
         meta = read_meta(db)
         store = ExternalStore.of(settings, meta["base_uri"])
         if meta.get("store_reload"):
+            if meta.get("filled_graph") != (graph := graph_digest(settings, meta["base_uri"])):
+                _insist_on_own_graph(store, [scheme_uri(meta["base_uri"], name) for name in stored_policies(db)])
+                db.execute("REPLACE INTO meta VALUES ('filled_graph', ?)", (graph,))
             progress.stage("Filling the external store", int(meta["triples"]))
             for number, batch in enumerate(
                 _batches(blocks.triples(db), _GRAPH_STORE_LINES if store.graph_url else _UPDATE_LINES)

@@ -1,21 +1,14 @@
-"""`status`, `rebuild`, `backup` and `withdraw`."""
+"""`status`, `rebuild`, `withdraw` and `sync`."""
 
-import shutil
-import sqlite3
-from contextlib import closing, suppress
-from pathlib import Path
 from typing import Any
 
 from ldauth.authority.text import squeeze
-from ldauth.catalog import LIVE, WITHDRAWN, Catalog, connect, schema, tables, writer_lock
-from ldauth.catalog.connection import FILE_NAME
+from ldauth.catalog import LIVE, WITHDRAWN, Catalog, schema, tables, writer_lock
 from ldauth.errors import LdauthError
 from ldauth.publish.draft import describe_scheme
 from ldauth.publish.edition import Edition, editing, is_outdated
-from ldauth.publish.files import disk_errors
 from ldauth.publish.progress import Progress
 from ldauth.rdf.uris import key_in, key_path
-from ldauth.settings import FILE_NAME as SETTINGS_FILE
 from ldauth.settings import Settings
 from ldauth.store import building
 
@@ -87,47 +80,3 @@ def sync(settings: Settings, progress: Progress) -> int:
     with writer_lock(settings.data, settings.lock_timeout):
         verify(settings, progress)
     return edition.changes.triples
-
-
-def backup(settings: Settings, destination: Path) -> None:
-    """Loads wait for it and the server does not. It appears whole or not at all."""
-    destination = destination.resolve()
-    if destination.exists() and (not destination.is_dir() or any(destination.iterdir())):
-        raise LdauthError(f"{destination}: already holds something. Name a new or empty folder.")
-    with Catalog(settings.data) as catalog, writer_lock(settings.data, settings.lock_timeout), disk_errors(destination):
-        is_new = not destination.exists()
-        destination.mkdir(parents=True, exist_ok=True)
-        try:
-            _copy(catalog, settings, destination)
-        except BaseException:
-            for path in destination.iterdir():
-                shutil.rmtree(path) if path.is_dir() else path.unlink()
-            if is_new:
-                with suppress(OSError):
-                    destination.rmdir()
-            raise
-
-
-def _copy(catalog: Catalog, settings: Settings, destination: Path) -> None:
-    """Real copies, not links: a backup must outlive damage to the original. The catalog comes last."""
-    for path in (
-        catalog.store_path,
-        catalog.dumps_path,
-        settings.data / SETTINGS_FILE,
-        settings.logo and settings.data / settings.logo,
-    ):
-        if (
-            path
-            and path.exists()
-            and path.is_relative_to(settings.data)
-            and ".." not in path.relative_to(settings.data).parts
-        ):
-            copy = destination / path.relative_to(settings.data)
-            copy.parent.mkdir(parents=True, exist_ok=True)
-            (shutil.copytree if path.is_dir() else shutil.copy2)(path, copy)
-    partial = destination / f"{FILE_NAME}.new"
-    with closing(sqlite3.connect(partial)) as db:
-        catalog.db.backup(db)
-    partial.rename(destination / FILE_NAME)
-    with connect(destination):  # Proves that it opens, and leaves its lock files.
-        pass

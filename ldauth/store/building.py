@@ -11,6 +11,8 @@ from pathlib import Path
 
 from pyoxigraph import RdfFormat, Store, parse
 
+from ldauth.store.generations import own_files
+
 _LONG_TAG = re.compile(rb'"@[a-z]+-[\w-]+ \.\n')
 _LOADERS = 2  # Oxigraph gives a small piece only one core.
 
@@ -40,7 +42,7 @@ class BulkLoad:
 def checkpoint(generation: Path, copy: Path) -> None:
     """The table files never change, so the copy shares them."""
     copy.mkdir(parents=True)
-    for file in generation.iterdir():
+    for file in own_files(generation):
         if file.suffix == ".sst":
             with suppress(OSError):  # Another file system, or one with no hard links.
                 os.link(file, copy / file.name)

@@ -2,33 +2,44 @@
 
 import fcntl
 import os
-import shutil
+import re
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
+
+# The files of RocksDB, which Oxigraph is built on, and the numbered ones of Oxigraph's bulk loader.
+_FILE = re.compile(
+    r"CURRENT|IDENTITY|LOCK|LOG(\.old\.\d+)?|(MANIFEST|OPTIONS)-\d{6,}(\.dbtmp)?|\d{6,}\.(sst|log|dbtmp)|\d{30,}"
+)
 
 
 @contextmanager
-def reading(generation: Path) -> Iterator[None]:
-    """Keep a generation from being swept. Raises FileNotFoundError when it has gone already."""
+def _locked(generation: Path, operation: int) -> Iterator[None]:
     descriptor = os.open(generation, os.O_RDONLY)
     try:
-        fcntl.flock(descriptor, fcntl.LOCK_SH)
-        generation.stat()  # It may have been swept while we waited for the lock.
+        fcntl.flock(descriptor, operation)
         yield
     finally:
         os.close(descriptor)
 
 
-def sweep(parent: Path, keep: str, *, wait: bool = False) -> None:
-    """Remove every generation but one. Those being read are left for the next sweep, unless `wait`."""
-    for generation in parent.glob("*"):
-        if generation.name == keep or not generation.is_dir():
-            continue
-        descriptor = os.open(generation, os.O_RDONLY)
-        try:
-            with suppress(BlockingIOError):
-                fcntl.flock(descriptor, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB))
-                shutil.rmtree(generation)
-        finally:
-            os.close(descriptor)
+@contextmanager
+def reading(generation: Path) -> Iterator[None]:
+    """Keep a generation from being swept. Raises FileNotFoundError when it has gone already."""
+    with _locked(generation, fcntl.LOCK_SH):
+        (generation / "CURRENT").stat()  # It may have been swept while we waited for the lock.
+        yield
+
+
+def unread(generation: Path, *, wait: bool) -> AbstractContextManager[None]:
+    """Keep readers out. Raises BlockingIOError when there is one, unless `wait`."""
+    return _locked(generation, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB))
+
+
+def own_files(generation: Path) -> list[Path]:
+    return [file for file in generation.iterdir() if _FILE.fullmatch(file.name) and not file.is_dir()]
+
+
+def is_our_work(generation: Path) -> bool:
+    """Whether it is an Oxigraph store, by the table of strings that only such a store has."""
+    return any(b'[CFOptions "id2str"]' in file.read_bytes() for file in generation.glob("OPTIONS-*"))

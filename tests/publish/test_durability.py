@@ -21,7 +21,7 @@ KILLED = """
 import atexit, os, sys, ldauth.publish.loading
 from ldauth.cli import main
 last, calls = int(sys.argv.pop(1)), [0]
-WRITERS = ("edition.py", "transaction.py", "scratch.py", "building.py", "generations.py", "dumps.py")
+WRITERS = ("edition.py", "transaction.py", "scratch.py", "building.py", "inventory.py", "dumps.py")
 def count(frame, event, _):
     if frame.f_code.co_filename.endswith(WRITERS):
         calls[0] += 1

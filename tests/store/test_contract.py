@@ -194,3 +194,14 @@ def test_a_silent_store_gives_504(demo_data):
     with socket.create_server(("127.0.0.1", 0)) as silent:
         web = client(demo_data, store_query_url=f"http://127.0.0.1:{silent.getsockname()[1]}/", sparql_timeout=1)
         assert web.get("/sparql?query=ASK{}").status_code == 504
+
+
+def test_a_graph_that_holds_other_data_is_not_emptied(start_oxigraph, tmp_path):
+    with start_oxigraph(tmp_path / "store", free_port()) as external:
+        theirs = f"GRAPH <{BASE}> {{ <urn:a> <urn:b> <urn:c> }}"
+        requests.post(external.settings["store_update_url"], {"update": f"INSERT DATA {{ {theirs} }}"}, timeout=60)
+        report = load(tmp_path / "data", cats := record(1, "250 ## $aCats"), **external.settings)
+        assert (report.failed, "holds other data" in report.messages[-1]) == (True, True)
+        assert ask(external.settings["store_query_url"], f"ASK {{ {theirs} }}").json()["boolean"]
+        for folder in ("data", "started-again"):
+            assert not load(tmp_path / folder, cats, store_graph="urn:ours", **external.settings).failed
