@@ -71,11 +71,12 @@ def values(catalog: Catalog, held: Held, triples: str, changed: int) -> dict[str
 
 
 def _variants(authority: Authority) -> dict[str, list[str]]:
-    by_language: dict[str, list[str]] = {}
+    by_language: dict[str, dict[str, None]] = {}
     for form in authority.variants:
-        if not form.hidden and form.label not in by_language.setdefault(form.language, []):
-            by_language[form.language].append(form.label)
-    return dict(sorted(by_language.items(), key=lambda each: (each[0] != authority.language, each[0])))
+        if not form.hidden:
+            by_language.setdefault(form.language, {})[form.label] = None
+    languages = sorted(by_language, key=lambda language: (language != authority.language, language))
+    return {language: list(by_language[language]) for language in languages}
 
 
 def _identifier(uri: str) -> tuple[str, str, str]:
@@ -132,7 +133,8 @@ def _history(record: Record, earlier: list[tuple[int, Record]]) -> list[tuple[in
     """For each change, newest first: its time, the fields that went, and those that came."""
     changes = []
     for when, before in earlier:
-        went = [field for field in before.fields if field not in record.fields]
-        changes.append((when, went, [field for field in record.fields if field not in before.fields]))
+        old, new = set(before.fields), set(record.fields)
+        went = [field for field in before.fields if field not in new]
+        changes.append((when, went, [field for field in record.fields if field not in old]))
         record = before
     return changes
