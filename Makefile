@@ -1,13 +1,20 @@
 PYTHON ?= python3
 BIN := .venv/bin
+LOWEST := .venv/lowest
+LOWEST_TESTS := tests/test_cli.py tests/authority tests/marc tests/rdf/test_mapping.py tests/linking \
+	tests/store/test_external.py tests/store/test_guard.py tests/web/test_records.py tests/web/test_server.py tests/production
 
-.PHONY: serve test lint bench
+.PHONY: serve test test-lowest lint bench
 
 serve: .venv/installed
 	$(BIN)/ldauth serve $(or $(FILES),--demo) $(ARGS)
 
 test: .venv/installed-dev
 	$(BIN)/pytest --numprocesses 2 $(ARGS)
+
+# Tests that between them use every dependency, with the oldest versions that pyproject.toml allows.
+test-lowest: $(LOWEST)/installed
+	$(LOWEST)/bin/pytest -W ignore::DeprecationWarning $(LOWEST_TESTS) $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -28,3 +35,10 @@ $(BIN)/pip:
 .venv/installed-dev: pyproject.toml constraints.txt | $(BIN)/pip
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev]'
 	touch $@ .venv/installed
+
+$(LOWEST)/installed: pyproject.toml constraints.txt .ci/lowest.py | $(BIN)/pip
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(PYTHON) .ci/lowest.py > $(LOWEST)/constraints.txt
+	$(LOWEST)/bin/pip install --quiet --only-binary :all: --constraint $(LOWEST)/constraints.txt --editable . \
+		hypothesis jsonschema psutil pytest requests
+	touch $@
