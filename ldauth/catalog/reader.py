@@ -9,7 +9,7 @@ from typing import NamedTuple, Self
 from ldauth.authority import Authority, Connection, Policy, publishable
 from ldauth.authority.reading import read_with_last_live
 from ldauth.catalog import neighbours, schema
-from ldauth.catalog.connection import listed, open_database, read_meta
+from ldauth.catalog.connection import first_read, listed, open_database, read_meta
 from ldauth.catalog.entries import decompress
 from ldauth.catalog.policies import stored_policies
 from ldauth.errors import LdauthError
@@ -52,6 +52,8 @@ class Catalog:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+        if self.db.is_immutable and not self.db.is_current():
+            raise LdauthError(f"{self.folder}: the catalog was written to while it was being read. Try again.")
 
     def close(self) -> None:
         self.db.close()
@@ -73,7 +75,7 @@ class Catalog:
             self.end()
 
     def _refresh(self) -> None:
-        version = self.db.execute("PRAGMA data_version").fetchone()[0]
+        version = first_read(self.db, "PRAGMA data_version")
         if version != self._version:
             self._meta = read_meta(self.db)
             self._policies = stored_policies(self.db)

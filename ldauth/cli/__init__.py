@@ -33,6 +33,9 @@ def cli() -> None:
 
     Exit status: 0 done; 1 done, but records were rejected or errors found; 2 nothing done.
     """
+    from ldauth.catalog.connection import require_sqlite
+
+    require_sqlite()
 
 
 def main() -> None:

@@ -5,6 +5,7 @@ import threading
 from collections import OrderedDict
 from collections.abc import Callable
 from pathlib import Path
+from typing import IO
 
 from ldauth.store.guard import Query
 
@@ -19,7 +20,9 @@ class Answers:
         self._size = 0
         self._lock = threading.Lock()
 
-    def get(self, generation: Path, query: Query, media_type: str, run: Callable[[], bytes]) -> bytes:
+    def get(
+        self, generation: Path, query: Query, media_type: str, run: Callable[[], bytes | IO[bytes]]
+    ) -> bytes | IO[bytes]:
         key = query.text, media_type
         with self._lock:
             if generation != self._generation:
@@ -27,7 +30,8 @@ class Answers:
             if key in self._kept:
                 self._kept.move_to_end(key)
                 return self._kept[key][0]
-        answer = run()
+        if not isinstance(answer := run(), bytes):  # Too large for memory.
+            return answer
         size = len(answer) + len(query.text) + _OVERHEAD
         if size <= _LARGEST and not _VARIES.search(query.plain):
             with self._lock:

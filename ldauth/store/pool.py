@@ -1,6 +1,7 @@
 """The processes that run queries. A query cannot be interrupted, so its process is killed instead."""
 
 import fcntl
+import io
 import os
 import resource
 import signal
@@ -8,18 +9,22 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from pathlib import Path
-from typing import TypeVar
+from typing import IO, Any, TypeVar
 
 from ldauth.child import Child, ChildDied
 from ldauth.settings import Settings
 from ldauth.store import QueryError
+from ldauth.store.spool import spool
 
 T = TypeVar("T")
 QUEUE_PER_WORKER = 8
 _ADVICE = "Narrow it, or download a dump from /dumps/."
 _QUEUE_SECONDS = 2.0
 _IDLE_SECONDS = 30.0  # An idle process keeps the files of a store that a load may have replaced.
+_PIECE = 1 << 20  # Bytes. An answer that fits in one stays in memory, where it can be kept for the next client.
+_unsent: list[io.BytesIO] = []  # In a query process: the rest of its answer.
 
 
 class Busy(QueryError):
@@ -35,6 +40,17 @@ def _prepare(megabytes: int) -> None:
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     with suppress(ValueError, OSError):
         resource.setrlimit(resource.RLIMIT_DATA, ((megabytes * 2 + 1024) << 20,) * 2)
+
+
+def _first_piece(function: Callable[..., bytes], *arguments: object) -> bytes:
+    _unsent[:] = [io.BytesIO(function(*arguments))]
+    return _next_piece()
+
+
+def _next_piece() -> bytes:
+    if len(piece := _unsent[0].read(_PIECE)) < _PIECE:
+        _unsent.clear()
+    return piece
 
 
 def _resident_mb(child: Child) -> float:
@@ -56,6 +72,26 @@ class QueryPool:
         self._reaper: threading.Thread | None = None
 
     def run(self, function: Callable[..., T], *arguments: object, is_abandoned: Callable[[], bool]) -> T:
+        with self._process(is_abandoned) as call:
+            result: T = call(function, *arguments)
+            return result
+
+    def fetch(
+        self, function: Callable[..., bytes], *arguments: object, is_abandoned: Callable[[], bool]
+    ) -> bytes | IO[bytes]:
+        """As `run`, but the answer comes in pieces, so that this process never holds a large one."""
+
+        def pieces() -> Iterator[bytes]:
+            yield (piece := call(_first_piece, function, *arguments))
+            while len(piece) == _PIECE:
+                yield (piece := call(_next_piece))
+
+        with self._process(is_abandoned) as call:
+            return spool(pieces(), _PIECE)
+
+    @contextmanager
+    def _process(self, is_abandoned: Callable[[], bool]) -> Iterator[Callable[..., Any]]:
+        """Gives the means to call functions in a query process, within the limits of one query."""
         settings = self._settings
         with self._turn():
             child = self._child()
@@ -73,7 +109,7 @@ class QueryPool:
                     raise QueryError("The client has gone.")
 
             try:
-                return child.call(function, *arguments, watch=watch)
+                yield partial(child.call, watch=watch)
             except (ChildDied, MemoryError):
                 child.close()
                 if child.process.returncode == -signal.SIGSEGV:

@@ -2,15 +2,18 @@
 
 from pathlib import Path
 
-from flask import Flask, Response, request
-from werkzeug.exceptions import HTTPException, InternalServerError
+from flask import Flask, Response
+from werkzeug.exceptions import ClientDisconnected, HTTPException, InternalServerError, ServiceUnavailable
 from werkzeug.middleware.proxy_fix import ProxyFix
 from werkzeug.routing import PathConverter
 
 from ldauth.catalog import Catalog
 from ldauth.settings import Settings
 from ldauth.store.pool import QueryPool
+from ldauth.store.spool import NoRoom
 from ldauth.web import bulk, dataset, finding, openapi, operation, reconcile, records, sparql
+from ldauth.web.bodies import require_whole_body
+from ldauth.web.catalogs import Catalogs
 from ldauth.web.context import Service
 from ldauth.web.mounting import mounted
 from ldauth.web.responses import problem
@@ -32,7 +35,8 @@ def build_app(settings: Settings, shared: Path | None = None) -> Flask:
     app.config.update(MAX_CONTENT_LENGTH=most, MAX_FORM_MEMORY_SIZE=most, SEND_FILE_MAX_AGE_DEFAULT=None)
     app.url_map.merge_slashes = False
     app.url_map.converters["key"] = _KeyConverter
-    service = app.extensions["ldauth"] = Service(settings, shared, QueryPool(settings, shared))
+    service = app.extensions["ldauth"] = Service(settings, shared, QueryPool(settings, shared), Catalogs(settings.data))
+    app.before_request(require_whole_body)
     for module in _MODULES:
         app.register_blueprint(module.blueprint)
 
@@ -40,9 +44,14 @@ def build_app(settings: Settings, shared: Path | None = None) -> Flask:
     def refuse(error: HTTPException) -> Response:
         if isinstance(error, InternalServerError):
             error.description = "The server failed to answer. Its log says why."
-        elif error.code == 413 and (request.content_length or 0) > most:
-            error.description = f"The request's body is over {most:,} bytes long."
+        elif isinstance(error, ClientDisconnected):
+            error.description = "The request's body was cut off. Send it again."
         return problem(error)
+
+    @app.errorhandler(NoRoom)
+    def put_off(error: NoRoom) -> Response:
+        app.logger.error("%s", error)
+        return problem(ServiceUnavailable("The server has no room for so large an answer now.", retry_after=30))
 
     meter = app.extensions["ldauth.meter"] = operation.Meter(mounted(app.wsgi_app, service), log=settings.access_log)
     app.wsgi_app = ProxyFix(meter, 1, 1, 1, 1, 1) if settings.trust_forwarded else meter  # type: ignore[method-assign]

@@ -10,13 +10,14 @@ from flask import Blueprint, Response, abort, send_file
 
 from ldauth.authority.identifiers import SYSTEMS, System
 from ldauth.authority.text import clean
-from ldauth.catalog import Catalog, browse, feed
+from ldauth.catalog import browse, feed
 from ldauth.publish.dumps import CHECKSUMS, NAMES
 from ldauth.rdf.terms import PREFIXES
 from ldauth.rdf.uris import concept_uri, key_path, scheme_uri
-from ldauth.web.context import catalog, refresh_catalog, root, settings, site_url
+from ldauth.store.spool import spool
+from ldauth.web.context import catalog, is_abandoned, refresh_catalog, root, settings, site_url
 from ldauth.web.negotiation import JSON, PAGE_TYPES, choose
-from ldauth.web.responses import VARY, document, json_document, page
+from ldauth.web.responses import VARY, document, download, json_document, page
 
 blueprint = Blueprint("bulk", __name__)
 _SITEMAP_SIZE = 10_000
@@ -141,15 +142,17 @@ def beacon(code: str) -> Response:
 
     def lines() -> Iterator[str]:
         yield "".join(f"#{name}: {value}\n" for name, value in meta.items() if value) + "\n"
-        with Catalog(site.data) as own:  # The answer outlives the request's snapshot.
-            rows = browse.identifiers_under(own, system.prefix)
-            while some := list(islice(rows, 2000)):
-                yield "".join(
-                    f"{uri.removeprefix(system.prefix).removesuffix(system.suffix)}||{key_path(*key)}\n"
-                    for uri, *key in some
-                )
+        rows = browse.identifiers_under(catalog(), system.prefix)
+        while some := list(islice(rows, 2000)):
+            if is_abandoned():
+                abort(400, "The client has gone.")
+            yield "".join(
+                f"{uri.removeprefix(system.prefix).removesuffix(system.suffix)}||{key_path(*key)}\n"
+                for uri, *key in some
+            )
 
-    return Response(lines(), mimetype="text/plain")
+    # Written out at once, since a snapshot that waited for a slow client would hold back the catalog's log.
+    return download(spool(map(str.encode, lines())), "text/plain")
 
 
 def _sitemap_count() -> int:

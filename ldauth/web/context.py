@@ -1,7 +1,6 @@
 """What a view needs from its application and its request."""
 
 import re
-from collections import deque
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -12,6 +11,7 @@ from ldauth.rdf.uris import concept_uri, key_path
 from ldauth.settings import Settings
 from ldauth.store.answers import Answers
 from ldauth.store.pool import QueryPool
+from ldauth.web.catalogs import Catalogs
 
 _CATALOG = "ldauth.catalog"
 
@@ -23,14 +23,8 @@ class Service:
     settings: Settings
     shared: Path | None
     queries: QueryPool
+    catalogs: Catalogs
     answers: Answers = field(default_factory=Answers)
-    catalogs: deque[Catalog] = field(default_factory=deque)
-
-    def borrow(self) -> Catalog:
-        try:
-            return self.catalogs.pop()
-        except IndexError:
-            return Catalog(self.settings.data)
 
 
 def service() -> Service:
@@ -51,6 +45,11 @@ def catalog() -> Catalog:
 def refresh_catalog() -> None:
     catalog().end()
     catalog().begin()
+
+
+def is_abandoned() -> bool:
+    """Whether the client has gone, where the server can tell."""
+    return bool(request.environ.get("ldauth.is_abandoned", bool)())
 
 
 def root() -> str:

@@ -2,10 +2,13 @@
 
 from __future__ import annotations  # Or those of a nested function are worked out for each request.
 
-from collections.abc import Callable, Iterable
+import sqlite3
+from collections.abc import Iterable
 from typing import Any
 from urllib.parse import quote, unquote, urlsplit
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
+
+from werkzeug.wsgi import ClosingIterator
 
 from ldauth.web.context import Service
 
@@ -25,26 +28,36 @@ def mounted(application: WSGIApplication, service: Service) -> WSGIApplication:
     """Requests are served with or without the base URI's path, so a proxy may pass it on or strip it."""
     paths: dict[str, str] = {}
 
-    def serve(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
-        def start(status: str, headers: list[tuple[str, str]], *failure: Any) -> Callable[[bytes], object]:
-            return start_response(
-                status, headers + _HEADERS + _PREFLIGHT * (environ["REQUEST_METHOD"] == "OPTIONS"), *failure
-            )
+    def mount(environ: WSGIEnvironment, base: str) -> None:
+        if base not in paths:
+            paths[base] = unquote(urlsplit(base).path, "latin-1").rstrip("/")
+        prefix, script = paths[base], environ.get("SCRIPT_NAME", "")
+        if prefix and script in ("", prefix) and f"{environ['PATH_INFO']}/".startswith(f"{prefix}/"):
+            script = environ["SCRIPT_NAME"] = prefix
+            environ["PATH_INFO"] = environ["PATH_INFO"][len(prefix) :] or "/"
+        script = script.strip("/")
+        environ["ldauth.root"] = f"/{quote(script, safe='/:@+,;=', encoding='latin-1')}/" if script else "/"
 
-        catalog = environ["ldauth.catalog"] = service.borrow()
-        try:
-            catalog.begin()
-            if (base := catalog.base) not in paths:
-                paths[base] = unquote(urlsplit(base).path, "latin-1").rstrip("/")
-            prefix, script = paths[base], environ.get("SCRIPT_NAME", "")
-            if prefix and script in ("", prefix) and f"{environ['PATH_INFO']}/".startswith(f"{prefix}/"):
-                script = environ["SCRIPT_NAME"] = prefix
-                environ["PATH_INFO"] = environ["PATH_INFO"][len(prefix) :] or "/"
-            script = script.strip("/")
-            environ["ldauth.root"] = f"/{quote(script, safe='/:@+,;=', encoding='latin-1')}/" if script else "/"
-            return application(environ, start)
-        finally:
-            catalog.end()
-            service.catalogs.append(catalog)
+    def serve(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+        """An answer is held back, and made again, if the catalog changed under a connection that has no locks."""
+        started: list[Any] = []
+        while True:
+            body: Iterable[bytes] = ()
+            catalog = environ["ldauth.catalog"] = service.catalogs.borrow()
+            try:
+                catalog.begin()
+                if "ldauth.root" not in environ:
+                    mount(environ, catalog.base)
+                body = application(environ, lambda *head: started.append(head))  # type: ignore[arg-type]
+            except sqlite3.DatabaseError:
+                if catalog.db.is_current():
+                    raise
+            finally:
+                is_sound = service.catalogs.give_back(catalog)
+            if is_sound:
+                status, headers = started[-1]
+                start_response(status, headers + _HEADERS + _PREFLIGHT * (environ["REQUEST_METHOD"] == "OPTIONS"))
+                return body
+            ClosingIterator(body).close()
 
     return serve

@@ -15,7 +15,7 @@ from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, CollectorRegistry, Count
 from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.multiprocess import MultiProcessCollector
 
-from ldauth.web.context import catalog, service, settings
+from ldauth.web.context import catalog, refresh_catalog, service, settings
 
 blueprint = Blueprint("operation", __name__)
 _access = logging.getLogger("ldauth.access")
@@ -81,7 +81,11 @@ class Meter:
 def _store_state() -> str:
     if settings().store_query_url:
         return "behind" if catalog().store_behind or catalog().store_path else "ok"
-    return "ok" if (path := catalog().store_path) and any(path.parent.glob("*/CURRENT")) else "missing"
+    for _ in range(2):
+        if (path := catalog().store_path) and (path / "CURRENT").exists():
+            return "ok"
+        refresh_catalog()  # A load may have just replaced it.
+    return "missing"
 
 
 @blueprint.get("/healthz")

@@ -1,14 +1,17 @@
 """Documents, redirects and errors, with the headers that caches and browsers need."""
 
 import json
+import os
+import weakref
 from collections.abc import Callable
 from functools import lru_cache
-from typing import Any
+from typing import IO, Any
 
 from flask import Response, request
 from isal.isal_zlib import crc32
 from werkzeug.exceptions import HTTPException
 from werkzeug.http import http_date, is_resource_modified
+from werkzeug.wsgi import FileWrapper, wrap_file
 
 from ldauth.rdf.syntaxes import syntax
 from ldauth.web import templating
@@ -41,6 +44,17 @@ def document(
         if environ["REQUEST_METHOD"] != "POST" and not is_resource_modified(environ, tag, last_modified=modified):
             return Response(status=304, headers=headers)
     return Response(content, headers=headers, content_type=with_charset(media_type))
+
+
+def download(body: bytes | IO[bytes], media_type: str, headers: Headers | None = None) -> Response:
+    """What `spool` has gathered. A file is closed once it has been sent."""
+    if isinstance(body, bytes):
+        return Response(body, headers=headers, content_type=with_charset(media_type))
+    headers = [("Content-Length", str(os.fstat(body.fileno()).st_size)), *(headers or ())]
+    pieces = wrap_file(request.environ, body)
+    if isinstance(pieces, FileWrapper):
+        weakref.finalize(pieces, body.close)  # Flask's test client closes no response unless it is told to.
+    return Response(pieces, headers=headers, content_type=with_charset(media_type), direct_passthrough=True)
 
 
 def json_document(value: Any, media_type: str = JSON, headers: Headers | None = None) -> Response:

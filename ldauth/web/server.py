@@ -1,5 +1,6 @@
 """Running the application on Granian."""
 
+import fcntl
 import logging
 import os
 import resource
@@ -7,8 +8,8 @@ import socket
 import tempfile
 import threading
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -44,8 +45,19 @@ def check_address(settings: Settings) -> str:
     return str(place[0])
 
 
+@contextmanager
+def _temporary_folder() -> Iterator[str]:
+    with tempfile.TemporaryDirectory(prefix="ldauth-") as folder:
+        lock = os.open(folder, os.O_RDONLY)
+        try:
+            fcntl.flock(lock, fcntl.LOCK_SH)  # systemd-tmpfiles clears an old folder unless it is locked.
+            yield folder
+        finally:
+            os.close(lock)
+
+
 def serve(settings: Settings, on_ready: Callable[[], None]) -> None:
-    with tempfile.TemporaryDirectory(prefix="ldauth-") as shared:
+    with _temporary_folder() as shared:
         os.environ["PROMETHEUS_MULTIPROC_DIR"] = shared
         run(settings, partial(_application, settings, Path(shared)), on_ready)
 
@@ -78,7 +90,8 @@ def run(settings: Settings, make_application: Callable[[], Any], on_ready: Calla
     )
     threading.Thread(target=_announce, args=(_EVERYWHERE.get(host, host), settings.port, on_ready), daemon=True).start()
     _raise_file_limit()
-    server.serve(target_loader=partial(_load, settings, make_application, os.getpid()), wrap_loader=False)
+    with _temporary_folder() as folder:
+        server.serve(target_loader=partial(_load, settings, make_application, folder, os.getpid()), wrap_loader=False)
 
 
 def _raise_file_limit() -> None:
@@ -87,7 +100,7 @@ def _raise_file_limit() -> None:
         resource.setrlimit(resource.RLIMIT_NOFILE, (min(hard, 65536), hard))
 
 
-def _load(settings: Settings, make_application: Callable[[], Any], parent: int) -> Any:
+def _load(settings: Settings, make_application: Callable[[], Any], folder: str, parent: int) -> Any:
     from ldauth.web.gateway import Gateway
 
     def end_with_parent() -> None:
@@ -96,7 +109,7 @@ def _load(settings: Settings, make_application: Callable[[], Any], parent: int) 
         os._exit(1)
 
     threading.Thread(target=end_with_parent, daemon=True).start()
-    return Gateway(make_application(), settings)
+    return Gateway(make_application(), settings, folder)
 
 
 def _announce(host: str, port: int, on_ready: Callable[[], None]) -> None:

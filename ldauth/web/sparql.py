@@ -3,32 +3,34 @@
 import json
 from collections.abc import Callable
 from functools import partial
-from typing import Any, TypeVar
+from typing import IO, Any
 
 from flask import Blueprint, Response, abort, request
 from werkzeug.exceptions import ServiceUnavailable
 
 from ldauth.rdf.dataset import service_triples
-from ldauth.rdf.terms import parse_literal
 from ldauth.store import QueryError, embedded, guard
 from ldauth.store.external import ExternalStore
+from ldauth.store.preview import preview
 from ldauth.store.results import GRAPH_FORMATS, TABLE_FORMATS
 from ldauth.web import query_examples
-from ldauth.web.context import catalog, refresh_catalog, service, settings
-from ldauth.web.negotiation import choose, wants_page
-from ldauth.web.responses import VARY, described, page, with_charset
+from ldauth.web.context import catalog, is_abandoned, refresh_catalog, service, settings
+from ldauth.web.negotiation import HTML, choose, wants_page
+from ldauth.web.responses import VARY, described, download, page
 
-T = TypeVar("T")
 blueprint = Blueprint("sparql", __name__)
-_JSON, _N_TRIPLES = "application/sparql-results+json", "application/n-triples"
 _TABLE_NAMES = {
-    "json": _JSON,
+    "json": "application/sparql-results+json",
     "xml": "application/sparql-results+xml",
     "csv": "text/csv",
     "tsv": "text/tab-separated-values",
 }
-_GRAPH_NAMES = {"ttl": "text/turtle", "jsonld": "application/ld+json", "rdf": "application/rdf+xml", "nt": _N_TRIPLES}
-_ROWS_SHOWN = 1000
+_GRAPH_NAMES = {
+    "ttl": "text/turtle",
+    "jsonld": "application/ld+json",
+    "rdf": "application/rdf+xml",
+    "nt": "application/n-triples",
+}
 _SHORT_QUERY = 4000  # Checking a longer one here would take time from URIs.
 
 
@@ -51,29 +53,30 @@ def _query_text() -> str | None:
     return texts[0] if texts else None
 
 
-def _in_pool(function: Callable[..., T], *arguments: object) -> T:
-    return service().queries.run(function, *arguments, is_abandoned=request.environ.get("ldauth.is_abandoned", bool))
-
-
 def _checked(text: str) -> guard.Query:
     if len(text.encode(errors="replace")) > (most := settings().sparql_max_query_bytes):
         raise QueryError(f"The query is over {most:,} bytes long.", 413)
     if len(text) <= _SHORT_QUERY:
         return guard.check(text)
-    return _in_pool(guard.check, text)
+    return service().queries.run(guard.check, text, is_abandoned=is_abandoned)
 
 
-def _run(query: guard.Query, media_type: str) -> bytes:
+def _run(query: guard.Query, media_type: str) -> bytes | IO[bytes]:
+    """For HTML, the result is the preview that the page shows."""
     site = settings()
+
+    def ask(answer: Callable[[guard.Query, str, int], bytes]) -> bytes | IO[bytes]:
+        job = partial(preview, answer, query) if media_type == HTML else partial(answer, query, media_type)
+        return service().queries.fetch(job, site.sparql_max_rows, is_abandoned=is_abandoned)
+
     for _ in range(5):
         base, generation = catalog().base, catalog().store_path
         catalog().end()  # A long query must not hold back the catalog's log.
         try:
             if site.store_query_url:
-                store = ExternalStore.of(site, base, site.sparql_timeout)
-                return _in_pool(store.answer, query, media_type, site.sparql_max_rows)
+                return ask(ExternalStore.of(site, base, site.sparql_timeout).answer)
             if generation:
-                run = partial(_in_pool, embedded.answer, generation, query, media_type, site.sparql_max_rows)
+                run = partial(ask, partial(embedded.answer, generation))
                 return service().answers.get(generation, query, media_type, run)
         except FileNotFoundError:  # A load replaced the generation between our reading its name and opening it.
             pass
@@ -93,7 +96,7 @@ def endpoint() -> Response:
         query = _checked(text)
         names, formats = (_GRAPH_NAMES, GRAPH_FORMATS) if query.gives_graph else (_TABLE_NAMES, TABLE_FORMATS)
         media_type = names.get(named) or choose(*formats)
-        response = Response(_run(query, media_type), headers=VARY, content_type=with_charset(media_type))
+        response = download(_run(query, media_type), media_type, VARY)
     except QueryError as error:
         if error.status == 503:
             raise ServiceUnavailable(str(error), retry_after=2) from None
@@ -126,25 +129,7 @@ def _page(text: str | None) -> Response:
 
 
 def _tabulate(query: guard.Query) -> dict[str, Any]:
-    if query.gives_graph:
-        lines = _run(query, _N_TRIPLES).decode().split(" .\n")[:-1]
-        rows = [[_cell(term) for term in line.split(" ", 2)] for line in lines[:_ROWS_SHOWN]]
-        return {
-            "columns": ["subject", "predicate", "object"],
-            "rows": rows,
-            "total": len(lines),
-            "downloads": list(_GRAPH_NAMES),
-        }
-    result = json.loads(_run(query, _JSON))
-    if "boolean" in result:
-        return {"answer": result["boolean"]}
-    columns, bindings = result["head"]["vars"], result["results"]["bindings"]
-    rows = [[binding.get(name, {}) for name in columns] for binding in bindings[:_ROWS_SHOWN]]
-    return {"columns": columns, "rows": rows, "total": len(bindings), "downloads": list(_TABLE_NAMES)}
-
-
-def _cell(term: str) -> dict[str, str]:
-    if term[0] != '"':
-        return {"type": "uri" if term[0] == "<" else "bnode", "value": term.strip("<>")}
-    text, language, _ = parse_literal(term)
-    return {"type": "literal", "value": text, "xml:lang": language}
+    if not isinstance(shown := _run(query, HTML), bytes):
+        with shown as file:
+            shown = file.read()
+    return {**json.loads(shown), "downloads": list(_GRAPH_NAMES if query.gives_graph else _TABLE_NAMES)}
