@@ -10,6 +10,7 @@ from ldauth.authority import Authority, Connection, Policy, publishable
 from ldauth.authority.reading import read_with_last_live
 from ldauth.catalog import neighbours, schema
 from ldauth.catalog.connection import first_read, listed, open_database, read_meta
+from ldauth.catalog.crowds import is_claimed_by_many
 from ldauth.catalog.entries import decompress
 from ldauth.catalog.policies import stored_policies
 from ldauth.errors import LdauthError
@@ -153,16 +154,9 @@ class Catalog:
         row = self.db.execute(
             f"SELECT {HELD} FROM redirect JOIN record ON id = record WHERE redirect.key = ?", (key,)
         ).fetchone()
-        return self.survivor(Held._make(row)) if row else None
-
-    def holders(self, token: str) -> list[tuple[Held, int]]:
-        """The records known by a canonical URI, or by `NUMBER` and a 001 in any scheme, each with its alias's rank."""
-        rows = self.db.execute(
-            f"SELECT rank, {HELD} FROM alias CROSS JOIN record ON record.id = alias.id >> {schema.SHIFT}"
-            " WHERE token = ? ORDER BY rank",
-            (token,),
-        )
-        return [(Held._make(row[1:]), row[0]) for row in rows]
+        if not row or is_claimed_by_many(self.db, (held := Held._make(row)).scheme, key):
+            return None
+        return self.survivor(held)
 
     def document(self, record: int) -> tuple[str, int]:
         """A record's triples, and when they last changed."""

@@ -73,6 +73,7 @@ class Matcher:
         self.by_heading = lru_cache(20_000)(self._by_heading)
         self.close = lru_cache(20_000)(self._close)
         self._folded_forms = lru_cache(256)(self._fold_forms)
+        self._is_like = lru_cache(2000)(self._has_form_like)
 
     def _wanted(self, held: Held) -> bool:
         return held.role == Role.CONCEPT and self.scheme in (None, held.scheme)
@@ -97,12 +98,16 @@ class Matcher:
         for held in holders:
             survivor = self.catalog.survivor(held)
             if survivor.state == LIVE and fits(kind, survivor.kind, _FAMILIES + _NEIGHBOURS):
-                forms = [held.label, *lookup.labels_of(self.catalog, survivor.id)]
-                is_person = survivor.kind == Kind.PERSON
-                clash = is_person and all(dates_clash(label, each.label) for each in (held, survivor))
-                if not label or (not clash and any(_resembles(label, form, is_person) for form in forms)):
+                clash = survivor.kind == Kind.PERSON and all(
+                    dates_clash(label, each.label) for each in (held, survivor)
+                )
+                if not label or (not clash and self._is_like(held, survivor, label)):
                     return Match(LINKED, "identifier", (survivor,))
         return Match(CONFLICT, "identifier", tuple(holders[:_MOST_CANDIDATES]))
+
+    def _has_form_like(self, held: Held, survivor: Held, label: str) -> bool:
+        forms = [held.label, *lookup.labels_of(self.catalog, survivor.id)]
+        return any(_resembles(label, form, survivor.kind == Kind.PERSON) for form in forms)
 
     def is_another(self, held: Held, identifiers: Iterable[tuple[str, str]]) -> bool:
         """Whether the record has another number in a system in which the field gives one: it is a namesake."""

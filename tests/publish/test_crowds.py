@@ -81,3 +81,9 @@ def test_any_history_equals_a_rebuild(tmp_path, seed):
         lines, pages = assert_agreement(tmp_path), client(tmp_path).get("/changes").json
         upkeep.rebuild(Settings(tmp_path), Progress())
         assert (assert_agreement(tmp_path), client(tmp_path).get("/changes").json) == (lines, pages)
+
+
+@pytest.mark.parametrize(("scheme", "key"), [("", "OLD"), ("b", "b:OLD")])
+def test_a_former_number_that_many_claim_leads_to_none(tmp_path, scheme, key):
+    load(tmp_path, *(person(number, "035 ## $zOLD", isni=False) for number in range(11)), scheme=scheme)
+    assert client(tmp_path).get(f"/id/{key}").status_code == 404
