@@ -2,9 +2,11 @@
 
 import time
 from collections.abc import Iterator
+from contextlib import closing
 from html import escape
 from itertools import islice
-from typing import Any
+from sqlite3 import Cursor
+from typing import Any, cast
 
 from flask import Blueprint, Response, abort, send_file
 
@@ -142,7 +144,6 @@ def beacon(code: str) -> Response:
 
     def lines() -> Iterator[str]:
         yield "".join(f"#{name}: {value}\n" for name, value in meta.items() if value) + "\n"
-        rows = browse.identifiers_under(catalog(), system.prefix)
         while some := list(islice(rows, 2000)):
             if is_abandoned():
                 abort(400, "The client has gone.")
@@ -152,7 +153,9 @@ def beacon(code: str) -> Response:
             )
 
     # Written out at once, since a snapshot that waited for a slow client would hold back the catalog's log.
-    return download(spool(map(str.encode, lines())), "text/plain")
+    # A cursor that is left half read would keep its connection on this snapshot.
+    with closing(cast(Cursor, browse.identifiers_under(catalog(), system.prefix))) as rows:
+        return download(spool(map(str.encode, lines())), "text/plain")
 
 
 def _sitemap_count() -> int:

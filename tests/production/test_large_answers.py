@@ -13,6 +13,7 @@ import psutil
 import pytest
 import requests
 
+import ldauth
 from ldauth.catalog import Catalog
 from tests.publish.test_durability import in_own_mounts
 from tests.support import client, get, load, record, run, serving, wait_for
@@ -154,3 +155,13 @@ def test_a_full_temporary_folder_puts_off_only_large_answers(data, tmp_path):
             answer = get(server.url + path)
             assert (answer.status_code, answer.headers["Retry-After"]) == (503, "30"), path
         assert [get(server.url + path).status_code for path in (DUMP, "sparql?query=ASK{}", "healthz")] == [200] * 3
+
+
+def test_an_abandoned_beacon_file_holds_no_snapshot(tmp_path):
+    load(tmp_path, *(record(n, f"200 #1 $aName {n}", f"033 ## $ahttp://viaf.org/viaf/{n}") for n in range(1, 2101)))
+    app, kept = ldauth.create_app(tmp_path), []
+    app.register_error_handler(400, lambda error: kept.append(error) or error)  # Its traceback holds the cursor.
+    web = app.test_client()
+    assert web.get("/beacon/viaf.txt", environ_overrides={"ldauth.is_abandoned": lambda: True}).status_code == 400
+    load(tmp_path, record("new", "250 ## $aTerm"))
+    assert web.get("/doc/new.ttl").status_code == 200
