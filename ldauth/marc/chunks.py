@@ -12,11 +12,16 @@ _LOOK_BACK = 600  # The longest match of a pattern that starts a record.
 
 
 class Chunk(NamedTuple):
-    """A record's bytes, or an `error`. `is_record` is False for an error of the whole file."""
+    """A record's bytes, or an `error`. `is_record` is False for an error of the whole file.
+
+    `charset` is set once the bytes are known not to be UTF-8.
+    """
 
     raw: bytes
     error: str = ""
     is_record: bool = True
+    charset: str = ""
+    is_declared: bool = False
 
 
 class Form(NamedTuple):

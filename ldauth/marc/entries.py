@@ -1,5 +1,7 @@
 """What a reader gives for each record, and the accounts that are kept of problems."""
 
+import os
+import tempfile
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
@@ -9,6 +11,7 @@ from typing import BinaryIO, NamedTuple, Self
 from ldauth.marc.record import Record
 
 Warnings = list[tuple[str, str]]  # Tag and cause. A cause holds no varying value, so that repeats can be counted.
+READ_AS = "read as "  # Begins what is said, once for each file, of its character set.
 
 
 class MarcError(Exception):
@@ -40,6 +43,7 @@ class Entry:
     wrapping: Wrapping = _BARE
     error: str = ""
     warnings: Sequence[tuple[str, str]] = ()
+    notice: str = ""  # About its file, and no fault.
 
     @property
     def record(self) -> Record:
@@ -70,19 +74,21 @@ class WarningLog:
 
     def __init__(self) -> None:
         self.count = 0
-        self._groups: dict[tuple[str, str], tuple[str, int]] = {}
+        self._groups: dict[tuple[str, str, str], tuple[str, int]] = {}
 
     def add(self, source: str, number: int, identifier: str, tag: str, cause: str) -> None:
         self.count += 1
-        if group := self._groups.get((tag, cause)):
-            self._groups[tag, cause] = group[0], group[1] + 1
+        is_for_file = cause.startswith(READ_AS) and len(self._groups) < self._MOST_GROUPS // 4
+        key = source if is_for_file else "", tag, cause
+        if group := self._groups.get(key):
+            self._groups[key] = group[0], group[1] + 1
         elif len(self._groups) < self._MOST_GROUPS:
-            self._groups[tag, cause] = place(source, number, identifier, tag), 1
+            self._groups[key] = source if is_for_file else place(source, number, identifier, tag), 1
 
     def lines(self) -> list[str]:
         lines = [
             f"Warning: {first}: {cause}." + (f" ({count:,} times in all)" if count > 1 else "")
-            for (_, cause), (first, count) in self._groups.items()
+            for (_, _, cause), (first, count) in self._groups.items()
         ]
         others = self.count - sum(count for _, count in self._groups.values())
         return [*lines, f"And {others:,} other warnings."] if others else lines
@@ -110,13 +116,12 @@ class RejectFile:
         if not entry.raw:
             return
         if wrapping not in self._files:
-            self._stem.parent.mkdir(parents=True, exist_ok=True)
-            path, copies = Path(f"{self._stem}{wrapping.suffix}"), 1
-            while path.exists():
-                path = Path(f"{self._stem}-{(copies := copies + 1)}{wrapping.suffix}")
-            self._files[wrapping] = path.open("xb")
+            # They may hold private fields, so mkstemp: for the owner alone, under a new name that none can foresee.
+            self._stem.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+            descriptor, path = tempfile.mkstemp(wrapping.suffix, f"{self._stem.name}-", self._stem.parent)
+            self._files[wrapping] = os.fdopen(descriptor, "wb")
             self._files[wrapping].write(wrapping.head)
-            self.paths.append(path)
+            self.paths.append(self._stem.with_name(Path(path).name))
         self._files[wrapping].write(entry.raw + wrapping.separator)
 
     def discard(self) -> None:

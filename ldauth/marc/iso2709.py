@@ -54,8 +54,10 @@ def split(pieces: Iterable[bytes], limit: int) -> Iterator[Chunk]:
             held = b""
             continue
         starts = [match.start() for match in START.finditer(piece)]
-        if not starts and _LOOSE_START.match(bare := piece.lstrip(_PADDING)):
-            starts = [len(piece) - len(bare)]
+        first = len(piece) - len(piece.lstrip(_PADDING))
+        # The second half of a shifted label can pass for the start of a record.
+        if (not starts or first < starts[0] < first + 24) and _LOOSE_START.match(piece, first):
+            starts[:1] = [first]
         before, *records = (piece[start:end] for start, end in zip([0, *starts], [*starts, None], strict=True))
         is_data = b"\x1e" in before or b"\x1f" in before
         if held and is_data and len(held) <= limit:

@@ -1,11 +1,11 @@
 """The {mnemonics} of MARCMaker and MarcEdit."""
 
 import re
-import unicodedata
 from html.entities import html5
 
 from ldauth.marc.entries import MarcError
 from ldauth.marc.iso2022 import decode_marc8, marc8_sets
+from ldauth.marc.normalizing import nfc
 
 _MARKS = {
     "hooka": "\u0309", "grave": "\u0300", "acute": "\u0301", "circ": "\u0302", "tilde": "\u0303", "macr": "\u0304",
@@ -29,12 +29,12 @@ def expand(text: str) -> str:
     if "{" not in text:
         return text
     if "{esc}" not in text:
-        return unicodedata.normalize("NFC", _RUN.sub(_after_letter, text))
+        return nfc(_RUN.sub(_after_letter, text))
     # Here a mnemonic names a byte, which means something else once an escape has chosen another set.
     as_bytes = {letter: chr(code | 0x80) for code, letter in marc8_sets()["E"].items()}
     text = re.sub(r"\{(\w+)\}", lambda match: as_bytes.get(letter := _letter(match[1]), letter), text)
     try:
-        return unicodedata.normalize("NFC", decode_marc8(text))
+        return nfc(decode_marc8(text))
     except ValueError as error:
         raise MarcError(f"the text after {{esc}} is not MARC-8: {error}") from None
 

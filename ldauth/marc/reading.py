@@ -2,28 +2,26 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import suppress
 
 from ldauth.marc import iso2709, lines, marcjson, marcxml, turbomarc
-from ldauth.marc.charsets import Decoding, code_page_text, codec_named, is_code_page, normalized
+from ldauth.marc.charsets import codec_named
 from ldauth.marc.chunks import Form
-from ldauth.marc.entries import Entry, MarcError, Warnings
-from ldauth.marc.formats import detect_format
+from ldauth.marc.decoding import Decoding, has_references
+from ldauth.marc.entries import READ_AS, Entry, MarcError, Warnings
+from ldauth.marc.formats import realigned
 from ldauth.marc.record import Field, Record, packed_number
 from ldauth.marc.sources import BROKEN, Source, Stream, streams, total_size
 
 _FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1e\ud800-\udfff\ufffe\uffff]")
-_ESCAPES = re.compile(rb"\x1b[($)*+,\-./bgpno~|}HINO]|\x0e[^\x1e]*\x0f")
-_REFERENCES = re.compile(rb"&#x[0-9A-Fa-f]{4,5};")  # MARC-8's way to hold what it has no code for.
 _ENCODED_TWICE = re.compile(rb"\xc3[\x83\x90\x91]\xc2[\x80-\xbf]|\xc3\xa2(?:\xe2\x82\xac|\xc2\x80)")
 _NON_SORTING = str.maketrans("\x88\x89", "\x98\x9c")
 _UNTIDY = re.compile(_FORBIDDEN.pattern[:-1] + "\x88\x89\ufffd]")
-_NAMED = re.compile(r"&(?!lt;|gt;|amp;|quot;|apos;|#3[49];)#?\w+;|(?<!\\)\\u[0-9a-fA-F]{4}|\{\w+\}", re.A)
 _SUSPECT = re.compile(rb"\xc2[\x80-\xbf](?:(?<=\xc3.\xc2.)|(?<=[\x88\x89]))", re.S)
 _IDENTIFIER = re.compile(
     rb"""tag=["']001["'][^>]*>([^<]*)|"001"\s*:\s*"([^"]*)|<c001>([^<]*)|^=?001\s+(.*)|^.{24}001[^\x1e]*\x1e([^\x1e]*)\x1e""",
     re.M,
 )
+_UNDECLARED = "which the file does not declare. If that is wrong, give --encoding"
 _NOT_MARC = (
     "no MARC records in it. ldauth reads ISO 2709, MARCXML, MarcXchange, MARC-in-JSON, MarcEdit, Aleph sequential "
     "and line formats"
@@ -75,15 +73,27 @@ def _entries(stream: Stream, codec: str | None, limit: int) -> Iterator[Entry]:
         yield Entry(name, 0, warnings=[("", "hidden, so it was passed over")])
         return
     if form := _form(stream.head):
-        decoding = Decoding(codec or form.codec, stream.head)
-        for raw, error, is_record in form.split(stream.pieces, limit):
+        decoding, told = Decoding(form, codec), {"", codec}
+        for raw, error, is_record, charset, is_declared in decoding.chunks(
+            form.split(stream.pieces, limit), stream.head
+        ):
             number, is_explained = number + is_record, True
             warnings: Warnings = []
             try:
                 if error:
                     raise MarcError(error)
-                packed = _plain(form, raw) or _record(form, raw, decoding, warnings).pack()
-                yield Entry(name, number, packed, packed_number(packed), raw, form.wrapping, "", warnings)
+                packed = (not charset and _plain(form, raw)) or _record(form, raw, charset, decoding, warnings).pack()
+                if packed[10:12] != "22" and (label := realigned(packed[:24])) != packed[:24]:
+                    packed = label + packed[24:]
+                    warnings.append(("", "its label was shifted, and has been put back in place"))
+                entry = Entry(name, number, packed, packed_number(packed), raw, form.wrapping, "", warnings)
+                if charset not in told:
+                    told.add(charset)
+                    if is_declared:
+                        entry.notice = f"{READ_AS}{charset}, as it declares"
+                    else:
+                        warnings.append(("", f"{READ_AS}{charset}, {_UNDECLARED}"))
+                yield entry
             except MarcError as failure:
                 found = b"".join(match.groups(b"")) if (match := _IDENTIFIER.search(raw)) else b""
                 yield Entry(
@@ -105,34 +115,19 @@ def _entries(stream: Stream, codec: str | None, limit: int) -> Iterator[Entry]:
 
 
 def _plain(form: Form, raw: bytes) -> str | None:
-    if form is not iso2709.FORM or (_has_references(raw) if raw.isascii() else _is_suspect(raw)):
+    if form is not iso2709.FORM or (has_references(raw) if raw.isascii() else _is_suspect(raw)):
         return None
-    try:
-        return iso2709.pack_plain(raw, raw.decode())
-    except UnicodeDecodeError:
-        return None
+    return iso2709.pack_plain(raw, raw.decode())
 
 
-def _has_references(raw: bytes) -> bool:
-    return b"&" in raw and raw[9:10] == b" " and bool(_REFERENCES.search(raw))
-
-
-def _record(form: Form, raw: bytes, decoding: Decoding, warnings: Warnings) -> Record:
-    try:
-        text = raw.decode()
-    except UnicodeDecodeError:
-        return _tidied(_recoded(form, raw, decoding, warnings), warnings)
-    is_ascii = len(text) == len(raw)
-    if form is iso2709.FORM and is_ascii and _has_references(raw):
-        record = form.parse(text, warnings)
-        return _tidied(decoding.recode(record, warnings) if detect_format(record).is_marc21 else record, warnings)
-    if is_ascii and _ESCAPES.search(raw):
-        return _tidied(_recoded(form, raw, decoding, warnings), warnings)
+def _record(form: Form, raw: bytes, charset: str, decoding: Decoding, warnings: Warnings) -> Record:
+    if charset := charset or (decoding.ascii_set(raw) if raw.isascii() else ""):
+        return _tidied(decoding.record(raw, charset, warnings), warnings)
     if _ENCODED_TWICE.search(raw):
         warnings.append(
             ("", "its text looks encoded twice, as in Ã© for é. It is kept as it is: mend it at its source")
         )
-    return _tidied(form.parse(text, warnings), warnings)
+    return _tidied(form.parse(raw.decode(), warnings), warnings)
 
 
 def _is_suspect(raw: bytes) -> bool:
@@ -142,17 +137,6 @@ def _is_suspect(raw: bytes) -> bool:
         or (0xEF in raw and b"\xef\xbf" in raw)
         or (0xA2 in raw and b"\xc3\xa2\xe2\x82\xac" in raw)
     )
-
-
-def _recoded(form: Form, raw: bytes, decoding: Decoding, warnings: Warnings) -> Record:
-    if form is iso2709.FORM or not re.search(rb"[&\\{]", raw):
-        return decoding.recode(form.parse(raw.decode("latin-1"), warnings), warnings)
-    # &#233;, \u00e9 and {eacute} name a character, which must not be taken for a byte of the file's own set.
-    name = decoding.choose(form.parse(_NAMED.sub("", raw.decode("latin-1")), []), warnings)
-    if is_code_page(name):
-        with suppress(ValueError):
-            return normalized(form.parse(code_page_text(name, raw.decode("latin-1")), warnings))
-    return decoding.apply(form.parse(raw.decode("latin-1"), warnings), name)
 
 
 def _tidied(record: Record, warnings: Warnings) -> Record:

@@ -1,6 +1,5 @@
 """What became of the records that a command read: counts, errors, warnings and the rejected records."""
 
-import os
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -12,6 +11,7 @@ from ldauth.publish.progress import Progress
 from ldauth.settings import Settings
 
 _MOST_ERRORS_KEPT = 50
+_MOST_NOTICES = 50
 
 
 @dataclass
@@ -40,6 +40,7 @@ class Account:
         self.read = self.rejected = self.errors = 0
         self.warnings = WarningLog()
         self._messages: list[str] = []
+        self._notices: list[str] = []
         self._rejects = rejects
 
     def records(
@@ -54,6 +55,8 @@ class Account:
                 self.read += entry.number > 0
                 if entry.warnings:
                     self.warn(entry, entry.warnings)
+                if entry.notice and len(self._notices) < _MOST_NOTICES:
+                    self._notices.append(f"{entry.source}: {entry.notice}.")
                 if entry.packed:
                     yield entry
                 elif entry.error:
@@ -79,7 +82,7 @@ class Account:
             messages.append(f"And {self.errors - most:,} more errors. `ldauth check` lists them all.")
         if self._rejects and self._rejects.paths:
             messages.append(f"Rejected records are saved, unchanged, in {' and '.join(map(str, self._rejects.paths))}.")
-        return messages + self.warnings.lines()
+        return messages + self._notices + self.warnings.lines()
 
     def refusal(self, reason: str) -> LdauthError:
         return LdauthError("\n".join([*self.messages(10 if self.read > self.rejected else 3), reason]))
@@ -109,4 +112,4 @@ class Account:
 
 def temporary_rejects() -> RejectFile:
     """For a command that has no data folder to keep them in."""
-    return RejectFile(Path(tempfile.gettempdir(), f"ldauth-rejected-{os.getpid()}"))
+    return RejectFile(Path(tempfile.gettempdir(), "ldauth-rejected"))

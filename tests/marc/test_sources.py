@@ -133,3 +133,16 @@ def test_warnings_are_grouped_and_bounded():
         log.add("names.mrc", number, "0273", "", f"cause {number}")
     assert log.lines()[0] == "Warning: names.mrc, record 1 (001 0273), field 200: the same. (1,000 times in all)"
     assert (log.count, len(log.lines()), log.lines()[-1]) == (2000, 201, "And 801 other warnings.")
+
+
+def test_rejected_records_are_for_their_owner_alone_under_a_new_name(tmp_path):
+    [entry] = read([io.BytesIO(text(1))])
+    paths = set()
+    for _ in range(2):
+        with RejectFile(tmp_path / "rejected" / "today") as rejects:
+            rejects.add(entry)
+        [path] = rejects.paths
+        assert (path.stat().st_mode & 0o777, path.parent.stat().st_mode & 0o777) == (0o600, 0o700)
+        paths.add(path)
+        path.unlink()
+    assert len(paths) == 2
