@@ -165,18 +165,18 @@ class Decoding:
                 return next((name for name in names if is_likelier_than_utf8(words, name)), "")
         return ""
 
-    def ascii_set(self, raw: bytes) -> str:
-        """The set of a record that is all ASCII, if escape sequences or references make more of it."""
-        has_escapes = _ESCAPES.search(raw)
-        if not has_escapes and not (self._form is iso2709.FORM and has_references(raw)):
-            return ""
-        record = self._as_bytes(raw)
+    def with_escapes(self, chunk: Chunk) -> Chunk:
+        """A record that is all ASCII has a `charset` too, if escape sequences or references make more of it."""
+        has_escapes = _ESCAPES.search(chunk.raw)
+        if not has_escapes and not (self._form is iso2709.FORM and has_references(chunk.raw)):
+            return chunk
+        record = self._as_bytes(chunk.raw)
         if not has_escapes and not detect_format(record).is_marc21:
-            return ""
+            return chunk
         if self._forced:
-            return self._forced
+            return chunk._replace(charset=self._forced)
         clues = self._clues(record)
-        return self._escaped_set(raw, record, clues) if has_escapes else clues.declared
+        return chunk._replace(charset=clues.declared or clues.native, is_declared=bool(clues.declared))
 
     def record(self, raw: bytes, name: str, warnings: Warnings) -> Record:
         text = raw.decode("latin-1")

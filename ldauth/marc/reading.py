@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 
 from ldauth.marc import iso2709, lines, marcjson, marcxml, turbomarc
 from ldauth.marc.charsets import codec_named
-from ldauth.marc.chunks import Form
+from ldauth.marc.chunks import Chunk, Form
 from ldauth.marc.decoding import Decoding, has_references
 from ldauth.marc.entries import READ_AS, Entry, MarcError, Warnings
 from ldauth.marc.formats import realigned
@@ -21,7 +21,6 @@ _IDENTIFIER = re.compile(
     rb"""tag=["']001["'][^>]*>([^<]*)|"001"\s*:\s*"([^"]*)|<c001>([^<]*)|^=?001\s+(.*)|^.{24}001[^\x1e]*\x1e([^\x1e]*)\x1e""",
     re.M,
 )
-_UNDECLARED = "which the file does not declare. If that is wrong, give --encoding"
 _NOT_MARC = (
     "no MARC records in it. ldauth reads ISO 2709, MARCXML, MarcXchange, MARC-in-JSON, MarcEdit, Aleph sequential "
     "and line formats"
@@ -73,26 +72,25 @@ def _entries(stream: Stream, codec: str | None, limit: int) -> Iterator[Entry]:
         yield Entry(name, 0, warnings=[("", "hidden, so it was passed over")])
         return
     if form := _form(stream.head):
-        decoding, told = Decoding(form, codec), {"", codec}
-        for raw, error, is_record, charset, is_declared in decoding.chunks(
-            form.split(stream.pieces, limit), stream.head
-        ):
+        decoding = Decoding(form, codec)
+        told = {"", codec or ""}
+        for chunk in decoding.chunks(form.split(stream.pieces, limit), stream.head):
+            raw, is_record = chunk.raw, chunk.is_record
             number, is_explained = number + is_record, True
             warnings: Warnings = []
             try:
-                if error:
-                    raise MarcError(error)
-                packed = (not charset and _plain(form, raw)) or _record(form, raw, charset, decoding, warnings).pack()
+                if chunk.error:
+                    raise MarcError(chunk.error)
+                if chunk.charset or not (packed := _plain(form, raw)):
+                    chunk = decoding.with_escapes(chunk) if raw.isascii() else chunk
+                    packed = _tidied(_record(form, chunk, decoding, warnings), warnings).pack()
                 if packed[10:12] != "22" and (label := realigned(packed[:24])) != packed[:24]:
                     packed = label + packed[24:]
                     warnings.append(("", "its label was shifted, and has been put back in place"))
                 entry = Entry(name, number, packed, packed_number(packed), raw, form.wrapping, "", warnings)
-                if charset not in told:
-                    told.add(charset)
-                    if is_declared:
-                        entry.notice = f"{READ_AS}{charset}, as it declares"
-                    else:
-                        warnings.append(("", f"{READ_AS}{charset}, {_UNDECLARED}"))
+                if chunk.charset not in told:
+                    told.add(chunk.charset)
+                    _tell_charset(entry, chunk)
                 yield entry
             except MarcError as failure:
                 found = b"".join(match.groups(b"")) if (match := _IDENTIFIER.search(raw)) else b""
@@ -120,14 +118,22 @@ def _plain(form: Form, raw: bytes) -> str | None:
     return iso2709.pack_plain(raw, raw.decode())
 
 
-def _record(form: Form, raw: bytes, charset: str, decoding: Decoding, warnings: Warnings) -> Record:
-    if charset := charset or (decoding.ascii_set(raw) if raw.isascii() else ""):
-        return _tidied(decoding.record(raw, charset, warnings), warnings)
-    if _ENCODED_TWICE.search(raw):
+def _tell_charset(entry: Entry, chunk: Chunk) -> None:
+    if chunk.is_declared:
+        entry.notice = f"{READ_AS}{chunk.charset}, as it declares"
+    else:
+        cause = f"{READ_AS}{chunk.charset}, which the file does not declare. If that is wrong, give --encoding"
+        entry.warnings = [*entry.warnings, ("", cause)]
+
+
+def _record(form: Form, chunk: Chunk, decoding: Decoding, warnings: Warnings) -> Record:
+    if chunk.charset:
+        return decoding.record(chunk.raw, chunk.charset, warnings)
+    if _ENCODED_TWICE.search(chunk.raw):
         warnings.append(
             ("", "its text looks encoded twice, as in Ã© for é. It is kept as it is: mend it at its source")
         )
-    return _tidied(form.parse(raw.decode(), warnings), warnings)
+    return form.parse(chunk.raw.decode(), warnings)
 
 
 def _is_suspect(raw: bytes) -> bool:

@@ -154,3 +154,12 @@ def test_real_records_in_another_code_page(corpus, name, codec):
     expected = [Record.unpack(normalized(each).pack().encode(codec, "ignore").decode(codec)) for each in records]
     content = b"".join(to_iso2709(each).decode().encode(codec) for each in expected)
     assert [each.record.fields for each in read([io.BytesIO(content)])] == [each.fields for each in expected]
+
+
+def test_escapes_to_a_set_that_is_not_supported_are_refused():
+    assert "--encoding" in headings(record(b"\x1b(2raped\x1b(B", "heb"))[0]
+
+
+def test_marc_8_that_is_all_ascii_is_told_too():
+    [found] = read([io.BytesIO(record(b"\x1b(NtOLSTOJ\x1b(B", "rus", is_marc21=True))])
+    assert (found.record.first("100").first("a"), found.notice) == ("Толстой", "read as marc8, as it declares")
