@@ -68,16 +68,18 @@ class Decoding:
         self._form, self._forced = form, encoding
         self._detector = Detector()
 
-    def chunks(self, chunks: Iterator[Chunk], head: bytes) -> Iterator[Chunk]:
-        """The same chunks in order, each with its `charset` unless that is UTF-8, or with an error."""
+    def chunks(self, chunks: Iterator[Chunk], head: bytes) -> Iterator[tuple[Chunk, str]]:
+        """The same chunks in order, each with its text if that is UTF-8, or else with its `charset` or an error."""
         if _is_utf8(head.rstrip(_NOT_ASCII)):
             for chunk in chunks:
-                if not (chunk.raw.isascii() or _is_utf8(chunk.raw)):
-                    yield from self._sampled(chain([chunk], chunks))
-                    return
-                yield chunk
-        else:
-            yield from self._sampled(chunks)
+                try:
+                    text = chunk.raw.decode()
+                except UnicodeDecodeError:
+                    chunks = chain([chunk], chunks)
+                    break
+                yield chunk, text
+        for chunk in self._sampled(chunks):
+            yield chunk, "" if chunk.charset or chunk.error else chunk.raw.decode()
 
     def _sampled(self, chunks: Iterable[Chunk]) -> Iterator[Chunk]:
         waiting: list[_Waiting] = []

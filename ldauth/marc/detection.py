@@ -80,6 +80,7 @@ _LOST_BYTE = 8.0
 _USUAL_BYTE = 3.5
 _ODD_BYTE = 5.5
 _WORDS_PROBED = 5
+_WORTH_TRYING = 8.0
 _MOST_WORDS = 24  # Of one record.
 _WORD = re.compile("(?:[\x80-\xff][@-~]?|[A-Za-z]){1,200}")
 # Bytes that leave no trace in these sets, and are letters in others: controls, and the second half of a double mark.
@@ -203,14 +204,17 @@ class Detector:
         self.current = ""
         self._costs: Costs = {}  # Of the cheapest path to each hypothesis, less that of the cheapest of all.
         self._clues: set[Clues] = set()
+        self._familiar: set[tuple[str, str]] = set()  # Pairs of bytes that were read in the current set.
         self._shuffled: set[str] = set()  # The sets that take turns, when sources were joined and then sorted.
 
     def weigh(self, samples: list[Sample], count: int) -> list[Verdict]:
         """Of the first `count` samples. The others show what comes next, and must be given again."""
         names = self._candidates(samples)
-        if len(names) == 1:
-            self._clues.update(sample.clues for sample in samples[:count])
-            return [Verdict(self.current)] * count
+        verdicts = self._compare(samples, names, count) if len(names) > 1 else [Verdict(self.current)] * count
+        self._remember(samples, verdicts)
+        return verdicts
+
+    def _compare(self, samples: list[Sample], names: list[str], count: int) -> list[Verdict]:
         hypotheses = [(name, language) for name in names for language in _languages(name)]
         steps = list(self._steps(samples, names, hypotheses))
         verdicts, costs = self._follow(samples, hypotheses, steps, count)
@@ -218,25 +222,35 @@ class Detector:
             self._shuffled.update(each.name for each in verdicts if not each.rival)
             verdicts, costs = self._follow(samples, hypotheses, steps, count)
         odd = {name for name in {each.name for each in verdicts} if self._is_odd(name, samples, verdicts)}
-        last = verdicts[count - 1].name
-        self.current, self._costs = "" if last in odd else last, costs
-        self._clues.update(sample.clues for sample in samples[:count])
+        # A set that was not tried here read nothing differently, so it stays as close as it was.
+        self._costs = self._costs | costs if verdicts[count - 1].name == self.current else costs
         return [each._replace(is_plausible=each.name not in odd) for each in verdicts[:count]]
 
     def _candidates(self, samples: list[Sample]) -> list[str]:
-        """Once a set is chosen, another is tried only if it does much better on the words that fit worst."""
+        """Once a set is chosen, another is tried only if it does much better on the new words that fit worst."""
         declared = [sample.clues.declared for sample in samples if sample.clues.declared]
         names = list(dict.fromkeys([*declared, *filter(None, [self.current]), *_RARITY]))
         if not self.current:
             return names
-        kept = {self.current, *self._shuffled, *(name for (name, _), cost in self._costs.items() if cost < _MARGIN)}
-        kept.update(sample.clues.declared for sample in samples if sample.clues not in self._clues)
-        words = dict.fromkeys(word for sample in samples for word in sample.words[:_MOST_WORDS])
-        costs = {word: min(_cost(name, [word]) for name in kept if name) for word in words}
+        words = list(dict.fromkeys(word for sample in samples for word in sample.words[:_MOST_WORDS]))
+        if not self._shuffled:
+            words = [word for word in words if not self._familiar.issuperset(pairwise(f" {word} "))]
+        close = {name for (name, _), cost in self._costs.items() if cost < _MARGIN} - {self.current}
+        kept = {self.current, *self._shuffled, *(name for name in close if _differ(self.current, name, words))}
+        kept.update(each.clues.declared for each in samples if each.clues.declared and each.clues not in self._clues)
+        costs = {word: min(_cost(name, [word]) for name in kept) for word in words}
         worst = nlargest(_WORDS_PROBED, words, key=lambda word: costs[word] - _USUAL_BYTE * len(word))
-        return [
-            name for name in names if name in kept or any(_cost(name, [each]) + _MARGIN < costs[each] for each in worst)
-        ]
+        gains = {name: sum(max(0, costs[word] - _cost(name, [word])) for word in worst) for name in names}
+        return [name for name in names if name in kept or gains[name] > _WORTH_TRYING]
+
+    def _remember(self, samples: list[Sample], verdicts: list[Verdict]) -> None:
+        if (last := verdicts[-1]).name != self.current:
+            self._familiar.clear()
+        self.current = last.name if last.is_plausible else ""
+        for sample, verdict in zip(samples, verdicts, strict=False):
+            self._clues.add(sample.clues)
+            if verdict == Verdict(self.current):
+                self._familiar.update(pairwise(f" {' '.join(sample.words[:_MOST_WORDS])} "))
 
     def _steps(self, samples: list[Sample], names: list[str], hypotheses: list[Hypothesis]) -> Iterator[_Step]:
         priors = {clues: [_prior(each, clues) for each in hypotheses] for clues in {each.clues for each in samples}}
@@ -304,8 +318,9 @@ class Detector:
 def _verdict(sample: Sample, near: list[str]) -> Verdict:
     """`near` are the sets within the margin, the best first."""
     name, *others = near
-    if name != sample.clues.declared:
-        for other in others:
-            if any(reading(other, word) not in (None, reading(name, word)) for word in sample.words):
-                return Verdict(name, other)
-    return Verdict(name)
+    rivals = (other for other in others if name != sample.clues.declared and _differ(name, other, sample.words))
+    return Verdict(name, next(rivals, ""))
+
+
+def _differ(name: str, other: str, words: list[str]) -> bool:
+    return any(reading(other, word) not in (None, reading(name, word)) for word in words)

@@ -74,16 +74,16 @@ def _entries(stream: Stream, codec: str | None, limit: int) -> Iterator[Entry]:
     if form := _form(stream.head):
         decoding = Decoding(form, codec)
         told = {"", codec or ""}
-        for chunk in decoding.chunks(form.split(stream.pieces, limit), stream.head):
-            raw, is_record = chunk.raw, chunk.is_record
+        for chunk, text in decoding.chunks(form.split(stream.pieces, limit), stream.head):
+            raw, error, is_record, charset, _ = chunk
             number, is_explained = number + is_record, True
             warnings: Warnings = []
             try:
-                if chunk.error:
-                    raise MarcError(chunk.error)
-                if chunk.charset or not (packed := _plain(form, raw)):
+                if error:
+                    raise MarcError(error)
+                if charset or not (packed := _plain(form, raw, text)):
                     chunk = decoding.with_escapes(chunk) if raw.isascii() else chunk
-                    packed = _tidied(_record(form, chunk, decoding, warnings), warnings).pack()
+                    packed = _tidied(_record(form, chunk, text, decoding, warnings), warnings).pack()
                 if packed[10:12] != "22" and (label := realigned(packed[:24])) != packed[:24]:
                     packed = label + packed[24:]
                     warnings.append(("", "its label was shifted, and has been put back in place"))
@@ -112,10 +112,10 @@ def _entries(stream: Stream, codec: str | None, limit: int) -> Iterator[Entry]:
         yield Entry(name, 0, error=f"the file is {cause}" if is_blank else cause)
 
 
-def _plain(form: Form, raw: bytes) -> str | None:
+def _plain(form: Form, raw: bytes, text: str) -> str | None:
     if form is not iso2709.FORM or (has_references(raw) if raw.isascii() else _is_suspect(raw)):
         return None
-    return iso2709.pack_plain(raw, raw.decode())
+    return iso2709.pack_plain(raw, text)
 
 
 def _tell_charset(entry: Entry, chunk: Chunk) -> None:
@@ -126,14 +126,14 @@ def _tell_charset(entry: Entry, chunk: Chunk) -> None:
         entry.warnings = [*entry.warnings, ("", cause)]
 
 
-def _record(form: Form, chunk: Chunk, decoding: Decoding, warnings: Warnings) -> Record:
+def _record(form: Form, chunk: Chunk, text: str, decoding: Decoding, warnings: Warnings) -> Record:
     if chunk.charset:
         return decoding.record(chunk.raw, chunk.charset, warnings)
     if _ENCODED_TWICE.search(chunk.raw):
         warnings.append(
             ("", "its text looks encoded twice, as in Ã© for é. It is kept as it is: mend it at its source")
         )
-    return form.parse(chunk.raw.decode(), warnings)
+    return form.parse(text, warnings)
 
 
 def _is_suspect(raw: bytes) -> bool:
