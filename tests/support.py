@@ -54,6 +54,13 @@ def tool(name, package):
     return shutil.which(name, path=folders) or pytest.skip(f"{name} is missing: install {package}")
 
 
+def in_own_mounts(script, *arguments):
+    command = [tool("unshare", "util-linux"), "--mount", "--map-root-user", "sh", "-ec"]
+    if subprocess.run([*command, "true"], capture_output=True).returncode:
+        pytest.skip("this system allows no private mounts")
+    return [*command, script, "sh", *map(str, arguments)]
+
+
 def free_port():
     """Below the range that the kernel gives to clients, and apart from other test processes' ports."""
     while True:

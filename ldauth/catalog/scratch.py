@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from ldauth.catalog import schema
-from ldauth.catalog.connection import WRITER_PRAGMAS
+from ldauth.catalog.connection import WRITER_PRAGMAS, require_sqlite
 
 T = TypeVar("T")
 
@@ -20,6 +20,7 @@ def remove(path: Path) -> None:
 @contextmanager
 def scratch(path: Path) -> Iterator[sqlite3.Connection]:
     """A new catalog with no journal, which only its owner can read. It is thrown away if anything goes wrong."""
+    require_sqlite()
     path.touch(0o600, exist_ok=False)
     try:
         with closing(sqlite3.connect(path, isolation_level=None)) as db:

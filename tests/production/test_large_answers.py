@@ -15,8 +15,7 @@ import requests
 
 import ldauth
 from ldauth.catalog import Catalog
-from tests.publish.test_durability import in_own_mounts
-from tests.support import client, get, load, record, run, serving, wait_for
+from tests.support import client, get, in_own_mounts, load, record, run, serving, wait_for
 
 MB = 1 << 20
 DUMP = "dumps/authorities.nt.gz"

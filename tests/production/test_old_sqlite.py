@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from tests.support import DEMO
+from tests.support import BASE, DEMO
 
 OLD = "sqlite3.sqlite_version, sqlite3.sqlite_version_info = '3.34.1', (3, 34, 1)"
 WITHOUT = """
@@ -32,7 +32,7 @@ def test_a_command_says_so_and_does_nothing(tmp_path, fault):
 
 @pytest.mark.parametrize(
     "call",
-    ["create_app(held)", "load(demo, held)", "load(demo, new)"],
+    ["create_app(held)", "load(demo, held)", "load(demo, new)", f"to_graph(ldauth.read_records(demo), {BASE!r})"],
 )
 def test_the_python_api_raises_its_own_error(demo_data, tmp_path, call):
     code = f"demo, held, new = sys.argv[1:]\ntry: ldauth.{call}\nexcept ldauth.LdauthError as error: print(error)"

@@ -12,8 +12,7 @@ import pytest
 
 import ldauth
 from ldauth.catalog import Catalog, connection
-from tests.publish.test_durability import in_own_mounts
-from tests.support import get, load, record, run, serving, tool
+from tests.support import get, in_own_mounts, load, record, run, serving, tool
 
 COUNT = "SELECT (COUNT(*) AS ?n) { ?s a <http://www.w3.org/2004/02/skos/core#Concept> }"
 

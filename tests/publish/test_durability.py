@@ -14,7 +14,7 @@ from ldauth.catalog import schema, writer_lock
 from ldauth.publish import derived, upkeep
 from ldauth.publish.progress import Progress
 from ldauth.settings import Settings
-from tests.support import BASE, assert_agreement, client, get, load, parsed, record, run, serving, tool
+from tests.support import BASE, assert_agreement, client, get, in_own_mounts, load, parsed, record, run, serving
 
 # A real load that sends itself SIGKILL at the nth call or return in the code that writes. 0 counts them instead.
 KILLED = """
@@ -67,13 +67,6 @@ def test_a_load_killed_at_any_point_leaves_the_old_state_or_the_new(states, tmp_
         assert assert_agreement(data) == after
         assert [len(list((data / part).iterdir())) for part in ("store", "dumps")] == [1, 1]
     assert (len(outcomes) >= 20, set(outcomes)) == (True, {0, 1})
-
-
-def in_own_mounts(script, *arguments):
-    command = [tool("unshare", "util-linux"), "--mount", "--map-root-user", "sh", "-ec"]
-    if subprocess.run([*command, "true"], capture_output=True).returncode:
-        pytest.skip("this system allows no private mounts")
-    return [*command, script, "sh", *map(str, arguments)]
 
 
 @pytest.mark.parametrize("free_kb", [8, 100, 200, 300, 450, 20_000])
