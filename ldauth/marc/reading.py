@@ -83,13 +83,14 @@ def _entries(stream: Stream, codec: str | None, limit: int) -> Iterator[Entry]:
                     raise MarcError(error)
                 if charset or not (packed := _plain(form, raw, text)):
                     chunk = decoding.with_escapes(chunk) if raw.isascii() else chunk
+                    charset = chunk.charset
                     packed = _tidied(_record(form, chunk, text, decoding, warnings), warnings).pack()
                 if packed[10:12] != "22" and (label := realigned(packed[:24])) != packed[:24]:
                     packed = label + packed[24:]
                     warnings.append(("", "its label was shifted, and has been put back in place"))
                 entry = Entry(name, number, packed, packed_number(packed), raw, form.wrapping, "", warnings)
-                if chunk.charset not in told:
-                    told.add(chunk.charset)
+                if charset not in told:
+                    told.add(charset)
                     _tell_charset(entry, chunk)
                 yield entry
             except MarcError as failure:
