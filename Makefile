@@ -1,8 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 LOWEST := .venv/lowest
-LOWEST_TESTS := tests/test_cli.py tests/authority tests/marc tests/rdf/test_mapping.py tests/linking \
-	tests/store/test_external.py tests/store/test_guard.py tests/web/test_records.py tests/web/test_server.py tests/production
+LOWEST_TESTS := tests/cli tests/text tests/authority tests/marc tests/rdf/test_mapping.py tests/linking \
+	tests/store/test_external.py tests/store/test_guard.py tests/catalog/test_old_sqlite.py tests/web/protocols/test_records.py tests/web/protocols/test_reconcile.py tests/web/server
 
 .PHONY: serve test test-lowest lint bench
 

@@ -14,7 +14,7 @@ from urllib.parse import quote
 from benchmarks import records, shapes
 from benchmarks.abuse import abuse
 from benchmarks.measuring import BASELINE, LDAUTH, cost, milliseconds, rate, server
-from ldauth.authority.labels import compose
+from ldauth.authority.unimarc.labels import compose
 from ldauth.catalog import Catalog
 
 BASE = ("--base-uri", "http://example.org/")

@@ -47,9 +47,9 @@ def empty_application():
 
 def empty_route(port):
     from ldauth.settings import Settings
-    from ldauth.web import server
+    from ldauth.web.server import running
 
-    server.run(Settings(port=int(port)), empty_application, lambda: None)
+    running.run(Settings(port=int(port)), empty_application, lambda: None)
 
 
 if __name__ == "__main__":

@@ -4,8 +4,8 @@ import random
 from functools import cache
 from pathlib import Path
 
-from ldauth.authority.checkdigits import ark_check, frbnf_check, isni_check, ppn_check
 from ldauth.marc import Field, Record, to_iso2709
+from ldauth.profiles.checks import ark_check, frbnf_check, isni_check, ppn_check
 
 SYLLABLES = [
     start + end

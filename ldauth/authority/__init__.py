@@ -14,8 +14,7 @@ from ldauth.authority.model import (
     UnusableRecord,
 )
 from ldauth.authority.reading import publishable, read_authority
-from ldauth.authority.relations import Relation
-from ldauth.authority.text import fold
+from ldauth.profiles.relations import Relation
 
 __all__ = [
     "Authority",
@@ -30,7 +29,6 @@ __all__ = [
     "Relation",
     "Role",
     "UnusableRecord",
-    "fold",
     "publishable",
     "read_authority",
 ]

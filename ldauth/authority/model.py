@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import NamedTuple
 
-from ldauth.authority.relations import Relation
+from ldauth.profiles.relations import Relation
 
 
 class Role(StrEnum):

@@ -3,11 +3,12 @@
 import re
 from dataclasses import dataclass
 
-from ldauth.authority.checkdigits import frbnf_check
-from ldauth.authority.identifiers import SYSTEMS, canonical, outside_uri, system_called, system_of, web_address
 from ldauth.authority.model import Authority
-from ldauth.authority.text import squeeze
 from ldauth.marc import Field
+from ldauth.profiles.checks import frbnf_check
+from ldauth.profiles.identifiers import SYSTEMS, canonical, outside_uri, system_called, system_of
+from ldauth.text.addresses import web_address
+from ldauth.text.cleaning import squeeze
 
 _BNF, _IDREF = SYSTEMS["bnf"], SYSTEMS["idref"]
 _NUMBERED_LINKS = ("bnf", "idref")  # Agencies whose $3 is a bare number.

@@ -1,13 +1,13 @@
 """Any authority record as an Authority."""
 
 from ldauth.authority.dates import version_stamp
-from ldauth.authority.marc21 import read_marc21
+from ldauth.authority.marc21.reading import read_marc21
 from ldauth.authority.model import Authority, Policy, UnusableRecord
 from ldauth.authority.privacy import public_record
-from ldauth.authority.relations import Relation
-from ldauth.authority.text import clean, squeeze
-from ldauth.authority.unimarc import read_unimarc
+from ldauth.authority.unimarc.reading import read_unimarc
 from ldauth.marc import Format, Record, declare_unicode, detect_format
+from ldauth.profiles.relations import Relation
+from ldauth.text.cleaning import clean, squeeze
 
 _READERS = {Format.UNIMARC_AUTHORITY: read_unimarc, Format.MARC21_AUTHORITY: read_marc21}
 _LONGEST_NUMBER = 500  # A longer one would pass the limits that servers put on an address.

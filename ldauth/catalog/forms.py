@@ -3,7 +3,8 @@
 import re
 from itertools import filterfalse
 
-from ldauth.authority import Authority, Heading, Kind, Relation, fold
+from ldauth.authority import Authority, Heading, Kind, Relation
+from ldauth.text.folding import fold
 
 # Scripts written without spaces. Each character is indexed as a word, so that any part of a name is found.
 UNSPACED = re.compile("[\u0e00-\u0eff\u3040-\u30ff\u3400-\u9fff\uac00-\ud7af\uf900-\ufaff\U00020000-\U0003134f]")

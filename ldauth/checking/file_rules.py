@@ -4,14 +4,15 @@ import sqlite3
 from collections.abc import Iterator
 from functools import lru_cache, partial
 
-from ldauth.authority import Relation, fold
-from ldauth.authority.identifiers import SYSTEMS
-from ldauth.authority.relations import MATCHES
-from ldauth.catalog.crowds import IS_URI, crowd_of
+from ldauth.authority import Relation
 from ldauth.catalog.entries import CROWDED, HELD_ONLY, unpack_tracings
+from ldauth.catalog.read.holders import IS_URI, crowd_of
 from ldauth.catalog.schema import LIVE, SHIFT, rows_of
 from ldauth.checking.findings import Finding
 from ldauth.checking.hierarchy import Hierarchy
+from ldauth.profiles.identifiers import SYSTEMS
+from ldauth.profiles.relations import MATCHES
+from ldauth.text.folding import fold
 
 _NOT_ASSOCIATIVE = ", ".join(f"'{each}'" for each in (*MATCHES, "", "broader", "narrower", "see", "replacedBy"))
 

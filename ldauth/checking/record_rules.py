@@ -5,10 +5,10 @@ from collections import Counter
 from collections.abc import Iterator
 
 from ldauth.authority.dates import full_date, version_stamp
-from ldauth.authority.identifiers import canonical, system_of
-from ldauth.authority.languages import language_tag
-from ldauth.authority.unimarc import SCRIPTS
+from ldauth.authority.unimarc.reading import SCRIPTS
 from ldauth.marc import Field, Record
+from ldauth.profiles.identifiers import canonical, system_of
+from ldauth.text.languages import language_tag
 
 Problem = tuple[str, str, str]  # Code, tag and message.
 

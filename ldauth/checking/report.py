@@ -7,7 +7,6 @@ from contextlib import suppress
 from typing import IO, Any
 
 from ldauth.authority import Policy, UnusableRecord, read_authority
-from ldauth.authority.text import squeeze
 from ldauth.catalog import Catalog, schema
 from ldauth.checking import file_rules, record_rules
 from ldauth.checking.elements import ELEMENTS
@@ -17,6 +16,7 @@ from ldauth.publish.account import Account
 from ldauth.publish.exporting import passing_catalog
 from ldauth.publish.progress import Progress
 from ldauth.settings import Settings
+from ldauth.text.cleaning import squeeze
 
 EXAMPLES = 200
 

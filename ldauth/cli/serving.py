@@ -34,15 +34,15 @@ def serve(
     from ldauth.catalog import exists
     from ldauth.publish import loading, upkeep
     from ldauth.publish.edition import local_base_warning
-    from ldauth.web import server
+    from ldauth.web.server import running
 
     with ExitStack() as stack:
         # Published URIs last for ever, so the demo must not slip into a library's own folder.
         if is_passing := demo and not data:
             data = stack.enter_context(tempfile.TemporaryDirectory(prefix="ldauth-demo-"))
         settings = Settings.read(data, **flags)
-        server.check_address(settings)
-        address = server.address(settings)
+        running.check_address(settings)
+        address = running.address(settings)
         if sources := [*files, *[str(DEMO)] * demo]:
             needs_base = not settings.base_uri and not exists(settings.data)
             first = replace(settings, base_uri=address) if needs_base else settings
@@ -67,7 +67,7 @@ def serve(
         greeting = f"Serving {status['records']:,} records. Press Ctrl+C to stop.\n  Home    {home}\n"
         if example := upkeep.example_path(settings):
             greeting += f"  Record  {home}id/{example}\n"
-        server.serve(settings, lambda: click.echo(f"{greeting}  SPARQL  {home}sparql"))
+        running.serve(settings, lambda: click.echo(f"{greeting}  SPARQL  {home}sparql"))
 
 
 def _is_local(host: str) -> bool:

@@ -4,9 +4,11 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from ldauth.authority import Kind, labels, marc21_headings
-from ldauth.authority.text import clean
+from ldauth.authority import Kind
+from ldauth.authority.marc21 import headings as marc21_headings
+from ldauth.authority.unimarc import labels
 from ldauth.marc import Field, Record
+from ldauth.text.cleaning import clean
 
 # A tag's last digits in the authority format, and the work's relation to the heading.
 _UNIMARC = {

@@ -7,14 +7,16 @@ from typing import NamedTuple
 
 from rapidfuzz import fuzz
 
-from ldauth.authority import Kind, Role, fold
-from ldauth.authority.identifiers import SYSTEMS, canonical, outside_uri, system_of
+from ldauth.authority import Kind, Role
 from ldauth.authority.practice import number_uri
-from ldauth.authority.text import squeeze
-from ldauth.catalog import LIVE, Catalog, Held, lookup, search
+from ldauth.catalog import LIVE, Catalog, Held
 from ldauth.catalog.entries import NUMBER
 from ldauth.catalog.forms import OTHER_SCRIPT, name_key
+from ldauth.catalog.read import lookup, search
+from ldauth.profiles.identifiers import SYSTEMS, canonical, outside_uri, system_of
 from ldauth.rdf.uris import key_in
+from ldauth.text.cleaning import squeeze
+from ldauth.text.folding import fold
 
 LINKED, SUGGESTED, AMBIGUOUS, CONFLICT, UNMATCHED = "linked", "suggested", "ambiguous", "conflict", "unmatched"
 

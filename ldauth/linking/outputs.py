@@ -6,8 +6,6 @@ import re
 from collections.abc import Callable
 from urllib.parse import quote
 
-from ldauth.authority.identifiers import web_address
-from ldauth.authority.text import squeeze
 from ldauth.catalog import Catalog, Held
 from ldauth.errors import LdauthError
 from ldauth.linking.linker import Result
@@ -15,6 +13,8 @@ from ldauth.linking.matcher import LINKED, SUGGESTED
 from ldauth.marc import Field, Record, declare_unicode
 from ldauth.rdf.links import LinkMapper
 from ldauth.rdf.uris import concept_uri
+from ldauth.text.addresses import web_address
+from ldauth.text.cleaning import squeeze
 
 COLUMNS = ("record", "tag", "occurrence", "part", "heading", "status", "method", "uri", "label", "candidates")
 _FORMULA = re.compile(r"\s*[=+@-]|[\t\r]")

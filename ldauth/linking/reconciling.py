@@ -5,13 +5,15 @@ from typing import NamedTuple
 
 from rapidfuzz import fuzz
 
-from ldauth.authority import Kind, Role, fold
-from ldauth.authority.identifiers import SYSTEMS, canonical, number_in, system_of
-from ldauth.catalog import LIVE, Catalog, Held, lookup, search
+from ldauth.authority import Kind, Role
+from ldauth.catalog import LIVE, Catalog, Held
 from ldauth.catalog.entries import key_of
 from ldauth.catalog.forms import name_key
+from ldauth.catalog.read import lookup, search
 from ldauth.linking.matcher import Matcher, dates_clash, fits, years
+from ldauth.profiles.identifiers import SYSTEMS, canonical, number_in, system_of
 from ldauth.rdf.uris import concept_uri, key_in
+from ldauth.text.folding import fold
 
 PROPERTIES = {
     "birthDate": "Birth or start date",

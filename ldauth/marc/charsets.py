@@ -8,8 +8,8 @@ from functools import lru_cache, partial
 from ldauth.marc.entries import MarcError
 from ldauth.marc.formats import declared_sets
 from ldauth.marc.iso2022 import UNIMARC_SETS, decode_marc8, decode_unimarc
-from ldauth.marc.normalizing import nfc
 from ldauth.marc.record import Field, Record
+from ldauth.text.normalizing import nfc
 
 _ISO_SETS = {"iso5426": "03", "isoir37": "02", "iso5427": "04", "iso5428": "05"}
 _RUSMARC_SETS = {"79": "cp866", "89": "cp1251", "99": "koi8-r"}

@@ -16,8 +16,8 @@ from typing import NamedTuple
 
 from ldauth.marc import plausibility
 from ldauth.marc.charsets import decoder, is_code_page
-from ldauth.marc.normalizing import nfc
 from ldauth.marc.plausibility import BALTIC, CENTRAL, CYRILLIC, LANGUAGES, ROMANIZED, WESTERN
+from ldauth.text.normalizing import nfc
 
 _LATIN = (*WESTERN, *CENTRAL, *BALTIC, "tr", ROMANIZED)
 # The sets that are tried for each group of languages, each with the cost of its rarity.

@@ -5,7 +5,7 @@ from html.entities import html5
 
 from ldauth.marc.entries import MarcError
 from ldauth.marc.iso2022 import decode_marc8, marc8_sets
-from ldauth.marc.normalizing import nfc
+from ldauth.text.normalizing import nfc
 
 _MARKS = {
     "hooka": "\u0309", "grave": "\u0300", "acute": "\u0301", "circ": "\u0302", "tilde": "\u0303", "macr": "\u0304",

@@ -7,9 +7,9 @@ from contextlib import ExitStack
 from itertools import chain
 from pathlib import Path
 
-from ldauth.catalog import blocks
-from ldauth.catalog.changes import Changes
 from ldauth.catalog.policies import stored_policies
+from ldauth.catalog.read import blocks
+from ldauth.catalog.write.changes import Changes
 from ldauth.errors import LdauthError
 from ldauth.publish.dumps import DumpWriter, Piece, make_pieces
 from ldauth.publish.progress import Progress

@@ -9,12 +9,13 @@ from functools import partial
 from itertools import groupby
 from typing import TypeVar
 
-from ldauth.catalog import crowds, feed, schema, settling, tables
-from ldauth.catalog.changes import Changes
-from ldauth.catalog.entries import Derived
-from ldauth.catalog.intake import Intake
+from ldauth.catalog import schema
 from ldauth.catalog.policies import dump_policy, policy_of, stored_policies
-from ldauth.catalog.scratch import is_scratch, read_scratch, shared_scratch
+from ldauth.catalog.write import crowds, feed, settling, tables
+from ldauth.catalog.write.changes import Changes
+from ldauth.catalog.write.derived import Derived
+from ldauth.catalog.write.intake import Intake
+from ldauth.catalog.write.scratch import is_scratch, read_scratch, shared_scratch
 from ldauth.errors import LdauthError
 from ldauth.marc import Entry
 from ldauth.publish.account import Account

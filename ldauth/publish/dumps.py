@@ -15,12 +15,11 @@ from typing import BinaryIO, NamedTuple, Self
 from isal import isal_zlib
 
 from ldauth.authority import Policy, publishable
-from ldauth.catalog.blocks import Block, Stored, expand
+from ldauth.catalog.dump_names import CHECKSUMS, NAMES
+from ldauth.catalog.read.blocks import Block, Stored, expand
 from ldauth.marc import MARCXML_HEAD, MARCXML_TAIL, Record, to_marcxml
 from ldauth.rdf.syntaxes import syntax
 
-NAMES = ("authorities.nt.gz", "authorities.ttl.gz", "authorities.marcxml.gz")
-CHECKSUMS = "SHA256SUMS"
 _INDEX = "blocks.json"
 _FILES = (*NAMES, CHECKSUMS, _INDEX)
 _FLUSH = b"\x00\x00\xff\xff"

@@ -7,11 +7,12 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-from ldauth.catalog import connect, exists, schema, tables, writer_lock
+from ldauth.catalog import connect, exists, schema, writer_lock
 from ldauth.catalog.connection import FILE_NAME, open_database, read_meta
 from ldauth.catalog.entries import digest
 from ldauth.catalog.policies import policy_of, stored_policies
-from ldauth.catalog.transaction import Transaction, flush, scrub, transaction
+from ldauth.catalog.write import tables
+from ldauth.catalog.write.transaction import Transaction, flush, scrub, transaction
 from ldauth.errors import LdauthError
 from ldauth.publish import derived, dumps, inventory
 from ldauth.publish.draft import Draft

@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import BinaryIO
 
 from ldauth.authority import publishable
-from ldauth.catalog import Catalog, blocks
-from ldauth.catalog.scratch import scratch
+from ldauth.catalog import Catalog
+from ldauth.catalog.read import blocks
+from ldauth.catalog.write.scratch import scratch
 from ldauth.marc import MARCXML_HEAD, MARCXML_TAIL, MarcError, Record, Source, to_iso2709, to_marcxml
 from ldauth.publish.account import Account, Report, temporary_rejects
 from ldauth.publish.draft import Draft

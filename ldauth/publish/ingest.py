@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 
-from ldauth.authority.text import squeeze
 from ldauth.catalog.entries import record_digest
-from ldauth.catalog.intake import Incoming, Intake
+from ldauth.catalog.write.intake import Incoming, Intake
 from ldauth.marc import Entry, batches
 from ldauth.publish.account import Account
 from ldauth.publish.mapping import Mapping, Results
 from ldauth.publish.workers import Workers
+from ldauth.text.cleaning import squeeze
 
 _BATCH = 400
 

@@ -9,7 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ldauth.catalog.connection import FILE_NAME as CATALOG
-from ldauth.catalog.scratch import remove
+from ldauth.catalog.write.scratch import remove
 from ldauth.publish import dumps
 from ldauth.settings import Settings
 from ldauth.store import generations

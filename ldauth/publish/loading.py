@@ -3,7 +3,7 @@
 import time
 from collections.abc import Sequence
 
-from ldauth.catalog.intake import Intake
+from ldauth.catalog.write.intake import Intake
 from ldauth.marc import RejectFile, Source
 from ldauth.publish.account import Account, Report
 from ldauth.publish.edition import editing

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from ldauth.authority import Authority, Policy, UnusableRecord
 from ldauth.authority.reading import read_with_last_live
-from ldauth.catalog.entries import Derived, derive
+from ldauth.catalog.write.derived import Derived, derive
 from ldauth.marc import Record
 from ldauth.marc.entries import Warnings
 from ldauth.rdf.mapper import Mapper

@@ -7,9 +7,10 @@ from itertools import groupby, islice
 
 from pyoxigraph import Literal, RdfFormat, parse
 
-from ldauth.catalog import blocks, connect
+from ldauth.catalog import connect
 from ldauth.catalog.connection import read_meta
 from ldauth.catalog.policies import stored_policies
+from ldauth.catalog.read import blocks
 from ldauth.errors import LdauthError
 from ldauth.publish.edition import graph_digest
 from ldauth.publish.progress import Progress

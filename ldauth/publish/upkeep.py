@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from ldauth.authority.text import squeeze
-from ldauth.catalog import LIVE, WITHDRAWN, Catalog, schema, tables, writer_lock
+from ldauth.catalog import LIVE, WITHDRAWN, Catalog, schema, writer_lock
+from ldauth.catalog.write import tables
 from ldauth.errors import LdauthError
 from ldauth.publish.draft import describe_scheme
 from ldauth.publish.edition import Edition, editing, is_outdated
@@ -11,6 +11,7 @@ from ldauth.publish.progress import Progress
 from ldauth.rdf.uris import key_in, key_path
 from ldauth.settings import Settings
 from ldauth.store import building
+from ldauth.text.cleaning import squeeze
 
 
 def status(settings: Settings) -> dict[str, Any]:

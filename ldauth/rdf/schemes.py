@@ -1,9 +1,9 @@
 """The description of a concept scheme."""
 
-from ldauth.authority.identifiers import web_address
-from ldauth.authority.text import clean
 from ldauth.rdf.terms import Terms, literal
 from ldauth.rdf.uris import scheme_uri
+from ldauth.text.addresses import web_address
+from ldauth.text.cleaning import clean
 
 
 def credit_statements(title: str, publisher: str, licence: str) -> list[tuple[str, str]]:

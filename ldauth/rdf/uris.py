@@ -3,7 +3,7 @@
 from functools import lru_cache
 from urllib.parse import quote, unquote
 
-from ldauth.authority import fold
+from ldauth.text.folding import fold
 
 
 def key_path(scheme: str, number: str) -> str:

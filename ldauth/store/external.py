@@ -15,10 +15,10 @@ from urllib.parse import unquote, urlencode, urlsplit
 from pyoxigraph import QueryResultsFormat, RdfFormat, parse, parse_query_results
 from SPARQLWrapper import JSON, POST, SPARQLWrapper
 
-from ldauth.authority.identifiers import web_address
 from ldauth.errors import LdauthError
 from ldauth.settings import Settings
 from ldauth.store import QueryError, guard, results
+from ldauth.text.addresses import web_address
 
 _TABLE = "application/sparql-results+json"
 _GRAPH = "application/n-triples, text/turtle;q=0.9, text/plain;q=0.5"

@@ -11,14 +11,16 @@ from ldauth.catalog import Catalog
 from ldauth.settings import Settings
 from ldauth.store.pool import QueryPool
 from ldauth.store.spool import NoRoom
-from ldauth.web import bulk, dataset, finding, openapi, operation, reconcile, records, sparql
-from ldauth.web.bodies import require_whole_body
-from ldauth.web.catalogs import Catalogs
 from ldauth.web.context import Service
-from ldauth.web.mounting import mounted
+from ldauth.web.pages import browsing
+from ldauth.web.protocols import beacon, dataset, discovery, dumps, feed, openapi, reconcile, records, search, sparql
 from ldauth.web.responses import problem
+from ldauth.web.server import monitoring
+from ldauth.web.server.bodies import require_whole_body
+from ldauth.web.server.catalogs import Catalogs
+from ldauth.web.server.mounting import mounted
 
-_MODULES = (records, finding, dataset, bulk, sparql, reconcile, openapi, operation)
+_MODULES = (records, search, browsing, dataset, dumps, feed, beacon, discovery, sparql, reconcile, openapi, monitoring)
 
 
 class _KeyConverter(PathConverter):
@@ -30,7 +32,7 @@ class _KeyConverter(PathConverter):
 
 def build_app(settings: Settings, shared: Path | None = None) -> Flask:
     Catalog(settings.data).close()  # So that a wrong folder is told now, not at the first request.
-    app = Flask("ldauth.web", template_folder=None)
+    app = Flask("ldauth.web", template_folder=None, static_folder="pages/static")
     most = settings.max_request_bytes
     app.config.update(MAX_CONTENT_LENGTH=most, MAX_FORM_MEMORY_SIZE=most, SEND_FILE_MAX_AGE_DEFAULT=None)
     app.url_map.merge_slashes = False
@@ -53,6 +55,6 @@ def build_app(settings: Settings, shared: Path | None = None) -> Flask:
         app.logger.error("%s", error)
         return problem(ServiceUnavailable("The server has no room for so large an answer now.", retry_after=30))
 
-    meter = app.extensions["ldauth.meter"] = operation.Meter(mounted(app.wsgi_app, service), log=settings.access_log)
+    meter = app.extensions["ldauth.meter"] = monitoring.Meter(mounted(app.wsgi_app, service), log=settings.access_log)
     app.wsgi_app = ProxyFix(meter, 1, 1, 1, 1, 1) if settings.trust_forwarded else meter  # type: ignore[method-assign]
     return app

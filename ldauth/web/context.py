@@ -11,7 +11,8 @@ from ldauth.rdf.uris import concept_uri, key_path
 from ldauth.settings import Settings
 from ldauth.store.answers import Answers
 from ldauth.store.pool import QueryPool
-from ldauth.web.catalogs import Catalogs
+from ldauth.web.pages import wording
+from ldauth.web.server.catalogs import Catalogs
 
 _CATALOG = "ldauth.catalog"
 
@@ -81,3 +82,9 @@ def scheme_argument() -> str | None:
     """None for all schemes. The default scheme has no name, so `-` stands for it."""
     name = request.args.get("scheme", "")
     return None if not name else "" if name == "-" else name
+
+
+def kind_argument() -> str:
+    if (kind := request.args.get("kind", "")) and kind not in wording.KINDS:
+        abort(400, f"kind must be one of: {', '.join(wording.KINDS)}.")
+    return kind

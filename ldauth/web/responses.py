@@ -2,6 +2,7 @@
 
 import json
 import os
+import time
 import weakref
 from collections.abc import Callable
 from functools import lru_cache
@@ -14,9 +15,9 @@ from werkzeug.http import http_date, is_resource_modified
 from werkzeug.wsgi import FileWrapper, wrap_file
 
 from ldauth.rdf.syntaxes import syntax
-from ldauth.web import templating
 from ldauth.web.context import catalog
 from ldauth.web.negotiation import HTML, JSON, PAGE_TYPES, RDF_TYPES, best, choose, wants_page
+from ldauth.web.pages import templating
 
 Headers = list[tuple[str, str]]
 VARY: Headers = [("Vary", "Accept")]
@@ -99,3 +100,7 @@ def problem(error: HTTPException) -> Response:
         response = Response(json.dumps(body), status, VARY, "application/problem+json")
     response.headers.extend([header for header in error.get_headers() if header[0] != "Content-Type"])
     return response
+
+
+def timestamp(seconds: int) -> str:
+    return time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime(seconds))

@@ -3,8 +3,9 @@ import pytest
 import ldauth
 from ldauth.authority import Policy, read_authority
 from ldauth.authority.dates import coded_date
-from ldauth.authority.identifiers import canonical, web_address
 from ldauth.marc import Record
+from ldauth.profiles.identifiers import canonical
+from ldauth.text.addresses import web_address
 from tests.support import record, source
 
 

@@ -9,9 +9,9 @@ from pyoxigraph import RdfFormat
 from rdflib import RDF, Graph, Literal, URIRef
 
 import ldauth
-from ldauth.authority import fold
 from ldauth.catalog import Catalog
 from ldauth.rdf.uris import key_path
+from ldauth.text.folding import fold
 from tests.support import BASE, ROOT, assert_agreement, client, exported, parsed, run, tool
 
 

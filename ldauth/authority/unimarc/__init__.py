@@ -1,0 +1,1 @@
+"""UNIMARC/Authorities records."""

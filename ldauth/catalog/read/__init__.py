@@ -1,0 +1,1 @@
+"""Reading the catalog. The web application and linking use only this side."""

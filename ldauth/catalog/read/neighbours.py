@@ -1,0 +1,66 @@
+"""Each record's settled links, in both directions, and the works that point at it."""
+
+import sqlite3
+from typing import NamedTuple
+
+from ldauth.authority import Connection, Relation
+from ldauth.catalog.connection import listed
+from ldauth.catalog.entries import HELD_ONLY, LABEL_ONLY, unpack_tracings
+from ldauth.catalog.schema import LIVE, SHIFT, rows_of
+from ldauth.profiles.relations import INVERSE
+
+_INVERSE = {relation.value: inverse.value for relation, inverse in INVERSE.items()}
+_OUTGOING = f"""
+    SELECT value, position, target, relation, scheme, number, label, language
+    FROM json_each(?) CROSS JOIN edge ON {rows_of("edge.id", "value")} CROSS JOIN record ON record.id = target
+"""
+_INCOMING = f"""
+    SELECT value, relation, scheme, number, label, language
+    FROM json_each(?) CROSS JOIN edge ON target = value CROSS JOIN record ON record.id = edge.id >> {SHIFT}
+    WHERE relation != ''
+"""
+_WORKS = f"""
+    SELECT value, uri, work.role, title FROM json_each(?1) CROSS JOIN work ON work.record = value
+    CROSS JOIN record ON record.id = value WHERE successor IS NULL
+    UNION
+    SELECT value, uri, work.role, title FROM json_each(?1)
+    CROSS JOIN edge ON target = value AND relation = '{Relation.REPLACED_BY}'
+    CROSS JOIN record ON record.id = edge.id >> {SHIFT} AND successor = value CROSS JOIN work ON work.record = record.id
+"""
+
+
+class Work(NamedTuple):
+    uri: str
+    role: str
+    title: str
+
+
+def connections(db: sqlite3.Connection, records: list[tuple[int, int, str]]) -> dict[int, list[Connection]]:
+    """Takes each record's id, state and packed tracings. A held target's label is its own heading."""
+    new = tuple.__new__
+    found: dict[int, list[Connection]] = {record: [] for record, _, _ in records}
+    resolved = set()
+    for record, position, target, relation, scheme, number, label, language in db.execute(_OUTGOING, (listed(found),)):
+        resolved.add((record, position))
+        if target != record:
+            found[record].append(new(Connection, (relation, scheme, number, "", "", label, language)))
+    for record, _, packed in records:
+        for position, each in enumerate(unpack_tracings(packed)):
+            if (record, position) not in resolved and HELD_ONLY not in each.flags:
+                relation = "" if LABEL_ONLY in each.flags else each.relation
+                found[record].append(
+                    new(Connection, (relation, "", "", each.uri, each.fragment, each.label, each.language))
+                )
+    live = listed(record for record, state, _ in records if state == LIVE)
+    for record, relation, scheme, number, label, language in db.execute(_INCOMING, (live,)):
+        found[record].append(new(Connection, (_INVERSE[relation], scheme, number, "", "", label, language)))
+    return found
+
+
+def works(db: sqlite3.Connection, records: list[int]) -> dict[int, list[Work]]:
+    """A merged record's works belong to its survivor."""
+    found: dict[int, list[Work]] = {}
+    if db.execute("SELECT 1 FROM work LIMIT 1").fetchone():
+        for record, *work in db.execute(_WORKS, (listed(records),)):
+            found.setdefault(record, []).append(Work(*work))
+    return found

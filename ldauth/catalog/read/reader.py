@@ -1,0 +1,201 @@
+"""Reading the catalog: records by key, and what is published about them."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import NamedTuple, Self
+
+from ldauth.authority import Authority, Connection, Policy, publishable
+from ldauth.authority.reading import read_with_last_live
+from ldauth.catalog import schema
+from ldauth.catalog.connection import first_read, listed, open_database, read_meta
+from ldauth.catalog.entries import decompress
+from ldauth.catalog.policies import stored_policies
+from ldauth.catalog.read import neighbours
+from ldauth.catalog.read.holders import is_claimed_by_many
+from ldauth.errors import LdauthError
+from ldauth.marc import Record
+
+
+class Held(NamedTuple):
+    """A record in the catalog. `successor` is the one live record that replaces a deprecated one."""
+
+    id: int
+    key: str
+    scheme: str
+    number: str
+    state: int
+    role: str
+    kind: str
+    label: str
+    language: str
+    successor: int | None
+
+
+HELD = ", ".join(f"record.{name}" for name in Held._fields)
+
+
+class Catalog:
+    """One connection, for one thread at a time. Several reads agree with each other only inside a snapshot."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = Path(folder).absolute()
+        self.db = open_database(self.folder)
+        if schema.format_version(self.db) < schema.FORMAT_VERSION:
+            self.db.close()
+            raise LdauthError(f"{folder}: written by an older ldauth. Run `ldauth rebuild` to bring it up to date.")
+        self._version = -1
+        self._meta: dict[str, str] = {}
+        self._policies: dict[str, Policy] = {}
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+        if self.db.is_immutable and not self.db.is_current():
+            raise LdauthError(f"{self.folder}: the catalog was written to while it was being read. Try again.")
+
+    def close(self) -> None:
+        self.db.close()
+
+    def begin(self) -> None:
+        """Hold the catalog still until `end`: a load that finishes meanwhile is not seen."""
+        self.db.execute("BEGIN")
+        self._refresh()
+
+    def end(self) -> None:
+        self.db.rollback()
+
+    @contextmanager
+    def snapshot(self) -> Iterator[Self]:
+        self.begin()
+        try:
+            yield self
+        finally:
+            self.end()
+
+    def _refresh(self) -> None:
+        version = first_read(self.db, "PRAGMA data_version")
+        if version != self._version:
+            self._meta = read_meta(self.db)
+            self._policies = stored_policies(self.db)
+            self._version = version
+
+    @property
+    def meta(self) -> dict[str, str]:
+        if not self.db.in_transaction:
+            self._refresh()
+        return self._meta
+
+    @property
+    def policies(self) -> dict[str, Policy]:
+        """By the name of each scheme."""
+        if not self.db.in_transaction:
+            self._refresh()
+        return self._policies
+
+    @property
+    def base(self) -> str:
+        return self.meta["base_uri"]
+
+    @property
+    def store_path(self) -> Path | None:
+        name = self.meta.get("generation")
+        return self.folder / "store" / name if name else None
+
+    @property
+    def dumps_path(self) -> Path | None:
+        name = self.meta.get("dumps")
+        return self.folder / "dumps" / name if name else None
+
+    @property
+    def store_behind(self) -> bool:
+        return self.meta.get("store_reload") == "1" or bool(self.db.execute("SELECT 1 FROM outbox LIMIT 1").fetchone())
+
+    def tally(self) -> list[tuple[str, str, int, int]]:
+        """How many records there are of each scheme, kind and state."""
+        return self.db.execute("SELECT scheme, kind, state, records FROM tally ORDER BY 1, 2, 3").fetchall()
+
+    def by_kind(self, scheme: str | None = None) -> Counter[str]:
+        """The live records of one scheme, or of all."""
+        query = (
+            f"SELECT kind, sum(records) FROM tally WHERE state = {schema.LIVE}"
+            " AND (?1 IS NULL OR scheme = ?1) GROUP BY 1"
+        )
+        return Counter(dict(self.db.execute(query, (scheme,))))
+
+    def counts(self) -> dict[str, int]:
+        by_state = dict(self.db.execute("SELECT state, sum(records) FROM tally GROUP BY 1"))
+        states = {"records": schema.LIVE, "deprecated": schema.DEPRECATED, "withdrawn": schema.WITHDRAWN}
+        return {name: by_state.get(state, 0) for name, state in states.items()} | {"triples": int(self.meta["triples"])}
+
+    def find(self, key: str) -> Held | None:
+        row = self.db.execute(f"SELECT {HELD} FROM record WHERE key = ?", (key,)).fetchone()
+        return Held._make(row) if row else None
+
+    def example(self) -> Held | None:
+        row = self.db.execute(
+            f"SELECT {HELD} FROM record WHERE state = {schema.LIVE} AND role = 'concept' LIMIT 1"
+        ).fetchone()
+        return Held._make(row) if row else None
+
+    def get(self, ids: Iterable[int]) -> list[Held]:
+        rows = self.db.execute(
+            f"SELECT {HELD} FROM json_each(?) CROSS JOIN record ON record.id = value", (listed(ids),)
+        )
+        return list(map(Held._make, rows))
+
+    def survivor(self, held: Held) -> Held:
+        return self.get([held.successor])[0] if held.successor else held
+
+    def absorber(self, key: str) -> Held | None:
+        """The record that a former number leads to."""
+        row = self.db.execute(
+            f"SELECT {HELD} FROM redirect JOIN record ON id = record WHERE redirect.key = ?", (key,)
+        ).fetchone()
+        if not row or is_claimed_by_many(self.db, (held := Held._make(row)).scheme, key):
+            return None
+        return self.survivor(held)
+
+    def document(self, record: int) -> tuple[str, int]:
+        """A record's triples, and when they last changed."""
+        own, links, changed = self.db.execute(
+            "SELECT document.triples, coalesce(linked.triples || shared, ''), changed"
+            " FROM document LEFT JOIN linked USING (id) JOIN stamp USING (id) WHERE id = ?",
+            (record,),
+        ).fetchone()
+        return decompress(own) + links, changed
+
+    def scheme_triples(self, name: str) -> str | None:
+        row = self.db.execute("SELECT triples FROM scheme WHERE name = ?", (name,)).fetchone()
+        return row[0] if row else None
+
+    def _source(self, held: Held) -> tuple[Record, str | None]:
+        marc, last_live = self.db.execute("SELECT marc, last_live FROM source WHERE id = ?", (held.id,)).fetchone()
+        return Record.unpack(marc), last_live
+
+    def public_record(self, held: Held) -> Record:
+        return publishable(self._source(held)[0], self.policies[held.scheme])
+
+    def authority(self, held: Held) -> Authority:
+        return read_with_last_live(*self._source(held), self.policies[held.scheme])
+
+    def authority_and_record(self, held: Held) -> tuple[Authority, Record]:
+        (record, last_live), policy = self._source(held), self.policies[held.scheme]
+        return read_with_last_live(record, last_live, policy), publishable(record, policy)
+
+    def connections(self, held: Held) -> list[Connection]:
+        (packed,) = self.db.execute("SELECT packed FROM tracing WHERE id = ?", (held.id,)).fetchone()
+        return neighbours.connections(self.db, [(held.id, held.state, packed)])[held.id]
+
+    def works(self, held: Held) -> list[neighbours.Work]:
+        return neighbours.works(self.db, [held.id]).get(held.id, [])
+
+    def earlier_versions(self, held: Held, most: int) -> list[tuple[int, Record]]:
+        """Newest first, each with the time it was replaced, less its private fields."""
+        rows = self.db.execute(
+            "SELECT replaced, marc FROM earlier WHERE record = ? ORDER BY id DESC LIMIT ?", (held.id, most)
+        )
+        return [(replaced, publishable(Record.unpack(marc), self.policies[held.scheme])) for replaced, marc in rows]

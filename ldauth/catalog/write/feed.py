@@ -1,0 +1,16 @@
+"""Putting a transaction's changes on pages of the feed."""
+
+import sqlite3
+
+from ldauth.catalog.read.feed import activity_count
+
+PAGE_SIZE = 500
+
+
+def issue_pages(db: sqlite3.Connection, now: int) -> int:
+    """Put this transaction's activities on new pages, and return how many there are."""
+    issued = db.execute("SELECT coalesce((SELECT last FROM page ORDER BY id DESC LIMIT 1), 0)").fetchone()[0]
+    last = activity_count(db)
+    pages = ((first, min(first + PAGE_SIZE - 1, last), now) for first in range(issued + 1, last + 1, PAGE_SIZE))
+    db.executemany("INSERT INTO page (first, last, published) VALUES (?, ?, ?)", pages)
+    return int(last - issued)

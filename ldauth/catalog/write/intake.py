@@ -1,0 +1,205 @@
+"""Which incoming records are taken: new ones and newer versions, by key."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from ldauth.catalog.connection import insert, listed
+from ldauth.catalog.entries import key_of, record_digest
+from ldauth.catalog.schema import DEPRECATED, LIVE, WITHDRAWN
+from ldauth.catalog.write import tables
+from ldauth.catalog.write.changes import Changes
+from ldauth.catalog.write.derived import Derived
+
+Derive = Callable[[str, str | None], Derived]  # From a packed record and, for a deletion, its last live version.
+
+
+class Incoming(NamedTuple):
+    """`derived` is None for a record that was not mapped because the catalog seemed to have it."""
+
+    number: str
+    marc: str
+    digest: int
+    derived: Derived | None
+
+
+class Refusal(NamedTuple):
+    position: int
+    cause: str
+    is_rejection: bool
+
+
+class _Held(NamedTuple):
+    id: int
+    scheme: str
+    state: int
+    version: str
+    digest: int
+    folded: str
+    is_from_this_load: bool
+
+
+class Intake:
+    def __init__(self, changes: Changes, scheme: str, derive: Derive, *, force: bool = False) -> None:
+        self._changes, self._db = changes, changes.db
+        self._scheme, self._derive, self._force = scheme, derive, force
+        self._last_old = self._last = self._db.execute("SELECT coalesce(max(id), 0) FROM record").fetchone()[0]
+        # Held records that the input differs from, and those of them with quite another heading.
+        self.different = self.unrelated = 0
+        self._db.execute("CREATE TEMP TABLE seen (id INTEGER PRIMARY KEY, taken INTEGER NOT NULL)")
+        self._db.execute("CREATE TEMP TABLE before (id INTEGER PRIMARY KEY, state, digest, marc)")
+
+    def held_digests(self, numbers: list[str]) -> set[int]:
+        return (
+            {held.digest for held in self._held(numbers).values() if held.scheme == self._scheme}
+            if self._last_old
+            else set()
+        )
+
+    def _held(self, numbers: list[str]) -> dict[str, _Held]:
+        rows = self._db.execute(
+            "SELECT record.key, record.id, scheme, state, version, digest, folded, record.id > ? OR coalesce(taken, 0)"
+            " FROM json_each(?) CROSS JOIN record ON record.key = value LEFT JOIN seen ON seen.id = record.id",
+            (self._last_old, listed(key_of(self._scheme, number) for number in numbers)),
+        )
+        return {row[0]: _Held._make(row[1:]) for row in rows}
+
+    def take(self, batch: list[Incoming]) -> list[Refusal]:
+        refusals = []
+        for start, run in _runs_without_repeats(batch):
+            held = self._held([item.number for item in run])
+            rows, sources = [], []
+            for position, item in enumerate(run, start):
+                if held and (old := held.get(key_of(self._scheme, item.number))):
+                    if refusal := self._refusal(position, old):
+                        refusals.append(refusal)
+                    else:
+                        self._update(item, old)
+                else:
+                    self._last += 1
+                    derived = item.derived or self._derive(item.marc, None)
+                    rows.append(tables.Row(self._last, self._scheme, derived.version, item.digest, derived))
+                    sources.append((self._last, item.marc))
+            tables.write(self._changes, rows, set())
+            insert(self._db, "INSERT INTO source (id, marc)", sources)
+        return refusals
+
+    def _refusal(self, position: int, old: _Held) -> Refusal | None:
+        if old.scheme != self._scheme:
+            where = f"the scheme {old.scheme}" if old.scheme else "the default scheme"
+            return Refusal(position, f"its key is that of a record in {where}. Load it under another --scheme", True)
+        if old.state == WITHDRAWN and not self._force:
+            return Refusal(position, "withdrawn, so it is skipped. --force would publish it again", False)
+        return None
+
+    def _update(self, item: Incoming, old: _Held) -> None:
+        if item.digest == old.digest:
+            self._see(old, taken=True)
+            return
+        derived = item.derived or self._derive(item.marc, None)
+        if not old.is_from_this_load and old.folded and derived.folded:
+            self.different += 1
+            self.unrelated += _are_unrelated(old.folded, derived.folded)
+        is_stale = _is_older(derived.version, old.version) and (old.is_from_this_load or not self._force)
+        self._see(old, taken=not is_stale)
+        if not is_stale:
+            self._replace(old, item.marc, derived)
+        elif old.state == DEPRECATED and not old.folded and derived.folded:  # It still gives a bare deletion its label.
+            self._write(old, self._source(old.id)[0], item.marc)
+
+    def _see(self, old: _Held, *, taken: bool) -> None:
+        if old.id <= self._last_old:
+            self._db.execute(
+                "INSERT INTO seen VALUES (?, ?) ON CONFLICT DO UPDATE SET taken = taken OR excluded.taken",
+                (old.id, taken),
+            )
+
+    def _source(self, record: int) -> tuple[str, str | None]:
+        return self._db.execute("SELECT marc, last_live FROM source WHERE id = ?", (record,)).fetchone() or ("", None)
+
+    def _replace(self, old: _Held, marc: str, derived: Derived | None) -> None:
+        old_marc, last_live = self._source(old.id)
+        if old.id <= self._last_old:
+            self._db.execute(
+                "INSERT OR IGNORE INTO before VALUES (?, ?, ?, ?)", (old.id, old.state, old.digest, old_marc)
+            )
+        if derived and not derived.deleted:
+            self._write(old, marc, None, derived)
+        else:
+            self._write(old, marc, last_live or old_marc or None)
+
+    def _write(self, old: _Held, marc: str, last_live: str | None, derived: Derived | None = None) -> None:
+        derived = derived or self._derive(marc, last_live)
+        row = tables.Row(old.id, self._scheme, derived.version or old.version, record_digest(marc), derived)
+        tables.write(self._changes, [row], {old.id})
+        self._db.execute("INSERT OR REPLACE INTO source VALUES (?, ?, ?)", (old.id, marc, last_live))
+
+    def absent(self) -> tuple[int, int]:
+        """How many of the scheme's live records the input did not name, and how many it had."""
+        self._db.execute(
+            f"CREATE TEMP TABLE absent AS SELECT id FROM record WHERE scheme = ? AND state = {LIVE} AND id <= ?"
+            " AND id NOT IN (SELECT id FROM seen)",
+            (self._scheme, self._last_old),
+        )
+        self._db.execute("CREATE INDEX temp.absent_id ON absent (id)")
+        named = self._db.execute(
+            "SELECT count(*) FROM seen CROSS JOIN record USING (id) LEFT JOIN before USING (id)"
+            f" WHERE coalesce(before.state, record.state) = {LIVE}"
+        ).fetchone()[0]
+        absent = self._changes.count("absent")
+        return absent, absent + named
+
+    def delete_absent(self) -> None:
+        for ids in self._changes.batches("absent"):
+            query = (
+                "SELECT record.id, scheme, state, version, digest, folded, 0 FROM json_each(?) CROSS JOIN record"
+                " ON record.id = value"
+            )
+            for old in map(_Held._make, self._db.execute(query, (listed(ids),)).fetchall()):
+                marc = self._source(old.id)[0]
+                self._replace(old, f"{marc[:5]}d{marc[6:]}", None)
+
+    def finish(self, now: int) -> dict[str, int]:
+        """Keep the versions that were replaced, and count the net effect on the keys that the input named."""
+        self._db.execute(
+            "INSERT INTO earlier (record, replaced, marc) SELECT id, ?, marc FROM before CROSS JOIN record USING (id)"
+            " WHERE before.digest != record.digest AND marc != ''",
+            (now,),
+        )
+        counts = dict.fromkeys(("added", "updated", "unchanged", "deleted"), 0)
+        for outcome, count in self._db.execute(
+            f"""
+            SELECT iif(state = {LIVE}, 'added', 'deleted'), count(*) FROM record WHERE id > ? GROUP BY 1
+            UNION ALL
+            SELECT CASE WHEN coalesce(before.digest, record.digest) = record.digest THEN 'unchanged'
+                        WHEN record.state = {DEPRECATED} AND before.state != {DEPRECATED} THEN 'deleted'
+                        WHEN before.state = {WITHDRAWN} THEN 'added' ELSE 'updated' END, count(*)
+            FROM seen CROSS JOIN record USING (id) LEFT JOIN before USING (id) WHERE taken GROUP BY 1
+            """,
+            (self._last_old,),
+        ):
+            counts[outcome] += count
+        return counts
+
+
+def _runs_without_repeats(batch: list[Incoming]) -> Iterator[tuple[int, list[Incoming]]]:
+    """A key's second record must find the first one in the catalog."""
+    start = 0
+    numbers: set[str] = set()
+    for position, item in enumerate(batch):
+        if item.number in numbers:
+            yield start, batch[start:position]
+            start, numbers = position, set()
+        numbers.add(item.number)
+    yield start, batch[start:]
+
+
+def _is_older(version: str, other: str) -> bool:
+    """A version with no date is never older, nor is one with no time of day on the same day."""
+    if not version or (version[:8] == other[:8] and not version[8:].strip("0")):
+        return False
+    return version < other
+
+
+def _are_unrelated(first: str, second: str) -> bool:
+    words = ({word for word in each.split() if len(word) > 2 and not word.isdigit()} for each in (first, second))
+    return first != second and not set.intersection(*words)

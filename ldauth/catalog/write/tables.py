@@ -1,0 +1,120 @@
+"""Writing a record, and all that is derived from it alone, to the catalog's tables."""
+
+from typing import NamedTuple
+
+from ldauth.catalog.connection import insert, listed
+from ldauth.catalog.entries import FORMER, NUMBER, decompress, key_of
+from ldauth.catalog.schema import DEPRECATED, LIVE, SHIFT, WITHDRAWN, index, rows_of
+from ldauth.catalog.write.changes import Changes
+from ldauth.catalog.write.derived import Derived
+
+
+class Row(NamedTuple):
+    id: int
+    scheme: str
+    version: str
+    digest: int
+    derived: Derived
+
+
+def write(changes: Changes, rows: list[Row], held: set[int]) -> None:
+    """`held` are the ids among them that have derived rows already."""
+    db = changes.db
+    old_triples = _clear(changes, [row for row in rows if row.id in held]) if held else {}
+    records, documents, tracings, aliases, forms, redirects = [], [], [], [], [], []
+    for record, scheme, version, digest, new in rows:
+        state = DEPRECATED if new.deleted else LIVE
+        records.append(
+            (record, key_of(scheme, new.number), scheme, new.number, state, version, digest, *new[3:8], None)
+        )
+        documents.append((record, new.triples))
+        tracings.append((record, new.fingerprint ^ digest, new.tracings))
+        for row_id, (token, rank) in enumerate(new.aliases, record << SHIFT):
+            aliases.append((row_id, token, rank))
+            if rank == FORMER and token.startswith(NUMBER):
+                redirects.append((key_of(scheme, token.removeprefix(NUMBER)), record))
+        forms += [(row_id, *form, new.kind, scheme) for row_id, form in enumerate(new.forms, record << SHIFT)]
+        if changes.has_delta:
+            changes.replace_triples(old_triples.get(record, ""), decompress(new.triples))
+        else:
+            changes.triples += new.triple_count - old_triples.get(record, "").count("\n")
+    insert(db, "INSERT OR REPLACE INTO record", records)
+    insert(db, "INSERT OR REPLACE INTO document", documents)
+    insert(db, "INSERT OR REPLACE INTO tracing", tracings)
+    insert(db, "INSERT INTO alias", aliases)
+    insert(db, "INSERT INTO form", forms)
+    insert(db, "INSERT OR REPLACE INTO redirect", redirects)
+    if not changes.anew:
+        changes.mark("touched", (row.id for row in rows))
+        _move(changes, [token for row in rows if row.id not in held for token, _ in row.derived.aliases])
+
+
+def _clear(changes: Changes, rows: list[Row]) -> dict[int, str]:
+    """Remove the rows that new versions replace, and return their triples."""
+    old_triples = {}
+    for record, _, _, _, new in rows:
+        old = changes.db.execute("SELECT state, role, kind, folded FROM record WHERE id = ?", (record,)).fetchone()
+        aliases, old_triples[record] = _remove(changes, record)
+        # Links to a record depend on more than its tokens: on its heading, and on where its merges lead.
+        is_alike = old == (LIVE, new.role, new.kind, new.folded) and not new.deleted
+        _move(changes, [token for token, _ in (aliases ^ set(new.aliases) if is_alike else aliases | set(new.aliases))])
+    return old_triples
+
+
+def _remove(changes: Changes, record: int) -> tuple[set[tuple[str, int]], str]:
+    db, own = changes.db, rows_of("id", "?1")
+    if not changes.anew and not db.execute("SELECT 1 FROM touched WHERE id = ?", (record,)).fetchone():
+        db.execute(
+            f"INSERT INTO form_words (form_words, rowid, words) SELECT 'delete', id, words FROM form WHERE {own}",
+            (record,),
+        )
+        db.execute(
+            "UPDATE tally SET records = records - 1 WHERE (scheme, kind, state) = (SELECT scheme, kind, state"
+            " FROM record WHERE id = ?)",
+            (record,),
+        )
+    db.execute(f"DELETE FROM form WHERE {own}", (record,))
+    aliases = set(db.execute(f"DELETE FROM alias WHERE {own} RETURNING token, rank", (record,)))
+    documents = db.execute("DELETE FROM document WHERE id = ? RETURNING triples", (record,)).fetchall()
+    return aliases, decompress(documents[0][0]) if documents else ""
+
+
+def _move(changes: Changes, tokens: list[str]) -> None:
+    if tokens and not changes.anew:
+        changes.db.execute("INSERT OR IGNORE INTO moved SELECT value FROM json_each(?)", (listed(tokens),))
+
+
+def erase(changes: Changes, record: int) -> None:
+    """Leave nothing of a record but its key."""
+    db = changes.db
+    aliases, triples = _remove(changes, record)
+    _move(changes, [token for token, _ in aliases])
+    changes.replace_triples(triples, "")
+    changes.mark("touched", [record])
+    db.execute(
+        f"UPDATE record SET state = {WITHDRAWN}, version = '', digest = 0, role = '', kind = '', label = '',"
+        " language = '', folded = '', successor = NULL WHERE id = ?",
+        (record,),
+    )
+    for table, column in (("source", "id"), ("tracing", "id"), ("earlier", "record"), ("work", "record")):
+        db.execute(f"DELETE FROM {table} WHERE {column} = ?", (record,))
+    db.execute("INSERT INTO form_words (form_words) VALUES ('optimize')")  # Until then the index only hides its words.
+
+
+def finish(changes: Changes) -> None:
+    """Index and count what was written. Call it once, after the last record."""
+    db = changes.db
+    if changes.anew:
+        db.execute("INSERT INTO form_words (rowid, words) SELECT id, words FROM form")
+        index(db, "form")
+    else:
+        db.execute(
+            "INSERT INTO form_words (rowid, words) SELECT form.id, words"
+            f" FROM touched CROSS JOIN form ON {rows_of('form.id', 'touched.id')}"
+        )
+    db.execute(
+        "INSERT INTO tally SELECT scheme, kind, state, count(*)"
+        f" FROM {'record' if changes.anew else 'touched CROSS JOIN record USING (id)'} WHERE true GROUP BY 1, 2, 3"
+        " ON CONFLICT DO UPDATE SET records = records + excluded.records"
+    )
+    db.execute("DELETE FROM tally WHERE records = 0")

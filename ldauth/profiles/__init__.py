@@ -1,0 +1,1 @@
+"""What each agency, library system, thesaurus and identifier system means."""

@@ -1,0 +1,1 @@
+"""HTML: templates, their wording in each language, and what fills them."""

@@ -1,0 +1,73 @@
+"""`/browse`: headings in filing order, and the hierarchy."""
+
+from typing import Any
+
+from flask import Blueprint, Response, abort, request
+
+from ldauth.catalog import WITHDRAWN
+from ldauth.catalog.read import browse
+from ldauth.text.folding import fold
+from ldauth.web.context import catalog, kind_argument, number_argument, scheme_argument
+from ldauth.web.pages import wording
+from ldauth.web.responses import page
+
+blueprint = Blueprint("browsing", __name__)
+_LINES = 100
+
+
+@blueprint.get("/browse")
+def browse_view() -> Response:
+    current, scheme = catalog(), scheme_argument()
+    counts = current.by_kind(scheme)
+    common: dict[str, Any] = {
+        "kinds": [(kind, counts[kind]) for kind in wording.KINDS if counts[kind]],
+        "scheme": scheme,
+        "schemes": list(current.policies),
+    }
+    if request.args.get("view") == "tree":
+        return _tree(scheme, common)
+    kind = kind_argument() or next((kind for kind, _ in counts.most_common(1)), "")
+    start = fold(request.args.get("from", "")[:500]), number_argument("at", 0, 1 << 59)
+    lines = browse.lines(current, kind, scheme, start, _LINES + 1)
+    before = browse.lines(current, kind, scheme, start, _LINES, backwards=True)
+    initials = browse.initials(current, kind)
+    return page(
+        "browse.html",
+        kind=kind,
+        initials=initials,
+        lines=lines[:_LINES],
+        following=lines[_LINES:],
+        preceding=before[-1:],
+        **common,
+    )
+
+
+def _tree(scheme: str | None, common: dict[str, Any]) -> Response:
+    """One level a page, with the next level folded under each term."""
+    current, offset = catalog(), number_argument("offset", 0, 10**7)
+    parent = current.find(key) if (key := request.args.get("under")) else None
+    if key and (not parent or parent.state == WITHDRAWN):
+        abort(404, f"No record has the key {key[:200]}.")
+    terms = (
+        browse.narrower(current, parent.id, _LINES + 1, offset)
+        if parent
+        else browse.tops(current, scheme, _LINES + 1, offset)
+    )
+    branches = [
+        (
+            term,
+            [(child, bool(browse.narrower(current, child.id, 1))) for child in browse.narrower(current, term.id, 13)],
+        )
+        for term in terms[:_LINES]
+    ]
+    ancestors = [*browse.path_to_top(current, parent.id), parent] if parent else []
+    return page(
+        "tree.html",
+        kind="",
+        ancestors=ancestors,
+        branches=branches,
+        offset=offset,
+        size=_LINES,
+        has_more=len(terms) > _LINES,
+        **common,
+    )

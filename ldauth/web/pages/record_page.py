@@ -1,0 +1,142 @@
+"""What a record's page shows."""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from flask import request
+from markupsafe import Markup
+
+from ldauth.authority import Authority, Connection, Kind, Relation
+from ldauth.catalog import Catalog, Held
+from ldauth.catalog.read import browse
+from ldauth.marc import Record, detect_format
+from ldauth.profiles.identifiers import number_in, system_of
+from ldauth.rdf.jsonld import compactor
+from ldauth.rdf.uris import key_path
+from ldauth.text.folding import fold
+from ldauth.text.languages import language_tag
+from ldauth.web.context import number_argument, root, uri_of
+from ldauth.web.pages import wording
+
+_AT_FIRST, _A_PAGE, _IN_PICTURE, _VERSIONS = 30, 200, 10, 10
+_WORK_GROUPS = {"creator": "works-by", "contributor": "works-by", "subject": "works-about"}
+_ORDER = {relation: position for position, relation in enumerate(wording.RELATIONS)}
+
+
+class Item(NamedTuple):
+    """`source` names the outside system, or the other scheme."""
+
+    label: str
+    language: str
+    href: str
+    source: str
+    is_held: bool
+
+
+class Group(NamedTuple):
+    relation: str
+    items: list[Item]
+    total: int
+    next_offset: int
+
+
+def values(catalog: Catalog, held: Held, triples: str, changed: int) -> dict[str, Any]:
+    authority, record = catalog.authority_and_record(held)
+    connections = catalog.connections(held)
+    groups = _groups(catalog, held, connections)
+    data = compactor(catalog.base).text(triples)
+    entity, names = authority.entity, wording.EVENTS[held.kind == Kind.PERSON]
+    events = zip(names, (entity.start, entity.end), (entity.start_place, entity.end_place), strict=True)
+    has_parent = any(each.relation == Relation.BROADER and each.number for each in connections)
+    return {
+        "held": held,
+        "uri": uri_of(held),
+        "path": key_path(held.scheme, held.number),
+        "authority": authority,
+        "entity": entity if authority.has_entity else None,
+        "events": [event for event in events if event[1] or event[2]],
+        "entity_languages": [language_tag(code) for code in entity.languages],
+        "notes": [note for note in authority.notes if note.kind in wording.NOTES],
+        "sources": [note for note in authority.notes if note.kind not in wording.NOTES],
+        "rules": ", ".join(authority.rules),
+        "variants": _variants(authority),
+        "groups": groups,
+        "picture": _picture(groups),
+        "ancestors": browse.path_to_top(catalog, held.id) if has_parent else [],
+        "identifiers": [_identifier(uri) for uri in authority.same_entities + authority.same_records],
+        "record": record,
+        "record_format": detect_format(record).value,
+        "changed": changed,
+        "history": _history(record, catalog.earlier_versions(held, _VERSIONS)),
+        "json_ld": Markup(data.replace("<", "\\u003c").replace(">", "\\u003e").replace("&", "\\u0026")),
+    }
+
+
+def _variants(authority: Authority) -> dict[str, list[str]]:
+    by_language: dict[str, dict[str, None]] = {}
+    for form in authority.variants:
+        if not form.hidden:
+            by_language.setdefault(form.language, {})[form.label] = None
+    languages = sorted(by_language, key=lambda language: (language != authority.language, language))
+    return {language: list(by_language[language]) for language in languages}
+
+
+def _identifier(uri: str) -> tuple[str, str, str]:
+    system = system_of(uri)
+    return (system.name, number_in(uri, system), uri) if system else (uri.split("/")[2], uri, uri)
+
+
+def _item(each: Connection, scheme: str) -> Item:
+    if each.number:
+        href = f"{root()}doc/{key_path(each.scheme, each.number)}.html"
+        return Item(each.label or each.number, each.language, href, each.scheme if each.scheme != scheme else "", True)
+    name, number, _ = _identifier(each.uri) if each.uri else ("", "", "")
+    return Item(each.label or number, each.language, each.uri, name, False)
+
+
+def _groups(catalog: Catalog, held: Held, connections: Iterable[Connection]) -> list[Group]:
+    found: dict[str, set[Item]] = {}
+    for each in connections:
+        relation = Relation.SEE if each.relation == Relation.SEE_FROM else each.relation or Relation.EXACT_MATCH
+        found.setdefault(relation, set()).add(_item(each, held.scheme))
+    if Relation.RELATED in found:  # A precise relation says it better.
+        found[Relation.RELATED] -= {
+            item for relation, items in found.items() if relation != Relation.RELATED for item in items
+        }
+    for work in catalog.works(held):
+        found.setdefault(_WORK_GROUPS.get(work.role, "works-other"), set()).add(
+            Item(work.title or work.uri, "", work.uri, "", False)
+        )
+    groups, opened = [], request.args.get("relation")
+    for relation in sorted(found, key=_ORDER.__getitem__):
+        items = sorted(found[relation], key=lambda item: (fold(item.label), item.href))
+        start, size = (number_argument("offset", 0, 10**7), _A_PAGE) if relation == opened else (0, _AT_FIRST)
+        if items:
+            groups.append(
+                Group(
+                    relation, items[start : start + size], len(items), start + size if start + size < len(items) else 0
+                )
+            )
+    return groups
+
+
+def _picture(groups: list[Group]) -> list[tuple[str, Item]]:
+    """A few neighbours, taken from each relation in turn."""
+    turns = [
+        (turn, group.relation, item)
+        for group in groups
+        for turn, item in enumerate(item for item in group.items if item.is_held)
+    ]
+    chosen = sorted(turns, key=lambda each: each[0])[:_IN_PICTURE]
+    return [(relation, item) for _, relation, item in sorted(chosen, key=lambda each: _ORDER[each[1]])]
+
+
+def _history(record: Record, earlier: list[tuple[int, Record]]) -> list[tuple[int, list[Any], list[Any]]]:
+    """For each change, newest first: its time, the fields that went, and those that came."""
+    changes = []
+    for when, before in earlier:
+        old, new = set(before.fields), set(record.fields)
+        went = [field for field in before.fields if field not in new]
+        changes.append((when, went, [field for field in record.fields if field not in old]))
+        record = before
+    return changes

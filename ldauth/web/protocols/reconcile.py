@@ -1,0 +1,186 @@
+"""`/reconcile`: the Reconciliation Service API 0.2."""
+
+import json
+import re
+from importlib.metadata import version
+from typing import Any, NoReturn
+from urllib.parse import unquote
+
+from flask import Blueprint, Response, abort, request
+
+from ldauth.catalog import WITHDRAWN, Held
+from ldauth.catalog.read import search
+from ldauth.linking.reconciling import PROPERTIES, property_values, reconcile
+from ldauth.rdf.terms import PREFIXES
+from ldauth.rdf.uris import key_path
+from ldauth.text.folding import fold
+from ldauth.web.context import catalog, id_path, number_argument, settings, site_url
+from ldauth.web.pages import wording
+from ldauth.web.protocols.search import gloss
+from ldauth.web.responses import json_document, page, redirect
+
+blueprint = Blueprint("reconcile", __name__, url_prefix="/reconcile")
+Json = dict[str, Any]
+_MOST_PROPERTIES, _MOST_RESULTS = 30, 40
+
+
+def _bad(what: str) -> NoReturn:
+    abort(400, f"Not a valid request of the Reconciliation Service API 0.2: {what}.")
+
+
+def _parameter(name: str) -> Json:
+    try:
+        value = json.loads(request.values[name])
+        json.dumps(value, ensure_ascii=False).encode()
+    except (ValueError, RecursionError):
+        _bad(f"{name} is not JSON, or is nested too deeply")
+    return value if isinstance(value, dict) else _bad(f"{name} must be a JSON object")
+
+
+def _list(value: object, most: int, what: str) -> list[Any]:
+    values = [] if value is None else value if isinstance(value, list) else [value]
+    if len(values) > most:
+        abort(413, f"A request may have at most {most} {what}.")
+    return values
+
+
+def _type(kind: str) -> Json:
+    return {"id": kind, "name": wording.KINDS[kind]}
+
+
+def _entity(held: Held) -> Json:
+    """The id is the key as it stands in a URI, so that it fills the templates of the manifest."""
+    return {"id": key_path(held.scheme, held.number), "name": held.label or held.key}
+
+
+def _held(identifier: str) -> Held | None:
+    """Clients encode an id once more, or not at all."""
+    for key in dict.fromkeys((identifier, unquote(identifier).strip())):
+        if (held := catalog().find(key) or catalog().absorber(key)) and held.state != WITHDRAWN:
+            return catalog().survivor(held)
+    return None
+
+
+@blueprint.route("", methods=["GET", "POST"])
+def endpoint() -> Response:
+    if "queries" in request.values:
+        queries = _parameter("queries")
+        _list(list(queries), settings().reconcile_max_queries, "queries")
+        return json_document({name: {"result": _answer(query)} for name, query in queries.items()})
+    return json_document(_extend(_parameter("extend")) if "extend" in request.values else _manifest())
+
+
+def _manifest() -> Json:
+    site = site_url()
+    service = f"{site}reconcile"
+    return {
+        "versions": ["0.2"],
+        "name": settings().title,
+        "serviceVersion": version("ldauth"),
+        "documentation": f"{site}api",
+        "identifierSpace": f"{catalog().base}id/",
+        "schemaSpace": f"{PREFIXES['skos']}Concept",
+        "defaultTypes": [_type(kind) for kind, _ in catalog().by_kind().most_common()],
+        "batchSize": min(50, settings().reconcile_max_queries),
+        "view": {"url": f"{service}/view/{{{{id}}}}"},
+        "preview": {"url": f"{service}/preview/{{{{id}}}}", "width": 400, "height": 140},
+        "suggest": {
+            what: {"service_url": service, "service_path": f"/suggest/{what}"}
+            for what in ("entity", "type", "property")
+        },
+        "extend": {"propose_properties": {"service_url": service, "service_path": "/properties"}},
+    }
+
+
+def _answer(query: object) -> list[Json]:
+    if not isinstance(query, dict):
+        _bad("each query must be an object")
+    text, limit = query.get("query") or "", query.get("limit") or 10
+    if isinstance(text, dict | list) or not isinstance(limit, int | float) or not limit >= 1:
+        _bad("query must be text, and limit a positive number")
+    kinds = [
+        str(each.get("id") if isinstance(each, dict) else each)
+        for each in _list(query.get("type"), _MOST_PROPERTIES, "types")
+    ]
+    properties: dict[str, list[str]] = {}
+    for each in _list(query.get("properties"), _MOST_PROPERTIES, "properties"):
+        if not isinstance(each, dict) or "pid" not in each:
+            _bad("each property must be an object with pid and v")
+        values = (
+            value.get("id") if isinstance(value, dict) else value
+            for value in _list(each.get("v"), _MOST_PROPERTIES, "values")
+        )
+        if (name := str(each["pid"])) in PROPERTIES:
+            properties.setdefault(name, []).extend(
+                re.sub(r"\.0$", "", str(value)[:500]) for value in values if value not in (None, "")
+            )
+    candidates = reconcile(catalog(), str(text), [kind for kind in kinds if kind in wording.KINDS], properties)
+    return [
+        {**_entity(held), "description": gloss(held), "type": [_type(held.kind)], "score": score, "match": is_match}
+        for held, score, is_match in candidates[: int(min(limit, _MOST_RESULTS))]
+    ]
+
+
+def _extend(query: Json) -> Json:
+    ids = _list(query.get("ids"), settings().reconcile_max_queries, "ids")
+    wanted = _list(query.get("properties"), _MOST_PROPERTIES, "properties")
+    if not all(isinstance(each, str) for each in ids) or not all(
+        isinstance(each, dict) and isinstance(each.get("id"), str) for each in wanted
+    ):
+        _bad("ids must be texts, and each property an object with an id")
+    names = [each["id"] for each in wanted]
+
+    def cells(held: Held | None, name: str) -> list[Json]:
+        values = property_values(catalog(), held, name) if held else []
+        return [_entity(value) if isinstance(value, Held) else {"str": value} for value in values[:1000]]
+
+    return {
+        "meta": [{"id": name, "name": PROPERTIES.get(name, name)} for name in names],
+        "rows": {
+            each: {name: cells(held, name) for name in names} for each, held in zip(ids, map(_held, ids), strict=True)
+        },
+    }
+
+
+@blueprint.get("/properties")
+def propose() -> Response:
+    kind, limit = request.args.get("type", ""), number_argument("limit", len(PROPERTIES), 10**6)
+    found = [{"id": name, "name": title} for name, title in PROPERTIES.items()]
+    return json_document({"type": kind, "limit": limit, "properties": found[:limit]})
+
+
+@blueprint.get("/suggest/<any(entity, type, property):what>")
+def suggest(what: str) -> Response:
+    prefix, cursor = request.args.get("prefix", ""), number_argument("cursor", 0, search.MOST)
+    if what != "entity":
+        names = wording.KINDS if what == "type" else PROPERTIES
+        found = [
+            {"id": name, "name": title} for name, title in names.items() if fold(prefix) in fold(f"{name} {title}")
+        ]
+        return json_document({"result": found[cursor:]})
+    kind = request.args.get("type", "")
+    hits = search.search(catalog(), prefix, kind if kind in wording.KINDS else "", most=200 + cursor)
+    records = dict.fromkeys(filter(None, [_held(prefix), *catalog().get(hit.record for hit in hits[: cursor + 10])]))
+    return json_document(
+        {
+            "result": [
+                {**_entity(held), "description": gloss(held), "notable": [_type(held.kind)]}
+                for held in list(records)[cursor : cursor + 10]
+            ]
+        }
+    )
+
+
+def _known(key: str) -> Held:
+    return _held(key) or abort(404, f"No record has the key {key[:200]}.")
+
+
+@blueprint.get("/view/<key:key>")
+def view(key: str) -> Response:
+    return redirect(302, id_path(_known(key)))
+
+
+@blueprint.get("/preview/<key:key>")
+def preview(key: str) -> Response:
+    held = _known(key)
+    return page("preview.html", may_be_framed=True, held=held, gloss=gloss(held))

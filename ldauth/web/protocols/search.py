@@ -1,0 +1,110 @@
+"""Search, suggestions, and look-ups by label and by identifier."""
+
+from collections import Counter
+from typing import Any
+
+from flask import Blueprint, Response, abort, request
+
+from ldauth.authority import NoteKind
+from ldauth.catalog import LIVE, Held
+from ldauth.catalog.read import search
+from ldauth.rdf.uris import key_in
+from ldauth.web.context import catalog, id_path, kind_argument, number_argument, scheme_argument, uri_of
+from ldauth.web.negotiation import JSON, PAGE_TYPES, choose, wants_page
+from ldauth.web.pages import templating, wording
+from ldauth.web.protocols.records import label_headers
+from ldauth.web.responses import VARY, json_document, page, redirect
+
+blueprint = Blueprint("search", __name__)
+
+
+def _results(hits: list[search.Hit]) -> list[tuple[Held, str]]:
+    return list(zip(catalog().get(hit.record for hit in hits), (hit.matched for hit in hits), strict=True))
+
+
+def _as_json(held: Held, matched: str) -> dict[str, str]:
+    return {"id": held.key, "uri": uri_of(held), "label": held.label, "kind": held.kind, "matched": matched}
+
+
+def gloss(held: Held) -> str:
+    """A few words that tell namesakes apart."""
+    authority = catalog().authority(held)
+    notes = sorted(
+        (note for note in authority.notes if note.kind is not NoteKind.SOURCE_NOT_FOUND),
+        key=lambda note: note.kind is NoteKind.SOURCE,
+    )
+    text = notes[0].text if notes else " ; ".join(form.label for form in authority.variants[:3] if not form.hidden)
+    return text if len(text) <= 160 else text[:160].rpartition(" ")[0] + "…"
+
+
+@blueprint.get("/search")
+def search_view() -> Response:
+    text, kind, scheme = request.args.get("q", ""), kind_argument(), scheme_argument()
+    limit, offset = number_argument("limit", 20, 1000), number_argument("offset", 0, search.MOST)
+    is_page = choose(JSON, *PAGE_TYPES) != JSON
+    hits = search.search(catalog(), text, kind, scheme)
+    results = _results(hits[offset : offset + limit])
+    near = [] if hits else _results(search.near(catalog(), text, kind, scheme)[:5])
+    if not is_page:
+        answer: dict[str, Any] = {"total": len(hits), "results": [_as_json(*each) for each in results]}
+        return json_document(
+            answer | ({"suggestions": [_as_json(*each) for each in near]} if near else {}), headers=VARY
+        )
+    every = search.search(catalog(), text) if kind or scheme is not None else hits
+    return page(
+        "search.html",
+        text=text,
+        kind=kind,
+        scheme=scheme,
+        total=len(hits),
+        is_capped=len(hits) > search.MOST * 0.9,
+        results=[(held, matched, gloss(held)) for held, matched in (results or near)[:100]],
+        kinds=Counter(hit.kind for hit in every if scheme in (None, hit.scheme)).most_common(),
+        schemes=Counter(hit.scheme for hit in every if kind in ("", hit.kind)).most_common()
+        if len(catalog().policies) > 1
+        else [],
+        last=min(len(hits), search.MOST),
+        offset=offset,
+        limit=max(1, min(limit, 100)),
+    )
+
+
+@blueprint.get("/suggest")
+def suggest() -> Response:
+    text, limit = request.args.get("q", ""), number_argument("limit", 10, 100)
+    results = _results(search.search(catalog(), text, kind_argument(), scheme_argument(), most=search.AS_TYPED)[:limit])
+    translate = templating.translations(templating.language())
+    descriptions = [
+        translate[wording.KINDS[held.kind]] if matched == held.label else matched for held, matched in results
+    ]
+    answer = [text, [held.label for held, _ in results], descriptions, [uri_of(held) for held, _ in results]]
+    return json_document(answer, headers=[("Vary", "Accept-Language, Cookie")])
+
+
+def _one_of(found: list[Held], text: str) -> Response:
+    kind, scheme = kind_argument(), scheme_argument()
+    found = [held for held in found if kind in ("", held.kind) and scheme in (None, held.scheme)]
+    if not found:
+        abort(404, f"No record is known as {text[:200]}.")
+    if len(found) == 1:
+        return redirect(302, id_path(found[0]), label_headers(found[0]))
+    if wants_page():
+        return page("choices.html", 300, text=text, results=[(held, held.label, gloss(held)) for held in found[:100]])
+    response = json_document({"total": len(found), "results": [_as_json(held, text) for held in found]}, headers=VARY)
+    response.status_code = 300 if response.status_code == 200 else response.status_code
+    return response
+
+
+@blueprint.get("/label/<key:text>")
+def label(text: str) -> Response:
+    return _one_of(catalog().get(search.labelled(catalog(), text)), text)
+
+
+@blueprint.get("/resolve")
+def resolve() -> Response:
+    if not (text := request.args.get("id", "").strip()):
+        abort(400, "Give an identifier or a URI in the parameter id.")
+    found = search.identified(catalog(), text)
+    if not found and (own := catalog().find(key := key_in(catalog().base, text) or text) or catalog().absorber(key)):
+        found = [catalog().survivor(own)]
+    return _one_of([held for held in found if held.state == LIVE] or found, text)

@@ -1,0 +1,135 @@
+"""`/sparql`: the SPARQL 1.1 Protocol for queries, and the query page."""
+
+import json
+from collections.abc import Callable
+from functools import partial
+from typing import IO, Any
+
+from flask import Blueprint, Response, abort, request
+from werkzeug.exceptions import ServiceUnavailable
+
+from ldauth.rdf.dataset import service_triples
+from ldauth.store import QueryError, embedded, guard
+from ldauth.store.external import ExternalStore
+from ldauth.store.preview import preview
+from ldauth.store.results import GRAPH_FORMATS, TABLE_FORMATS
+from ldauth.web.context import catalog, is_abandoned, refresh_catalog, service, settings
+from ldauth.web.negotiation import HTML, choose, wants_page
+from ldauth.web.pages import query_examples
+from ldauth.web.responses import VARY, described, download, page
+
+blueprint = Blueprint("sparql", __name__)
+_TABLE_NAMES = {
+    "json": "application/sparql-results+json",
+    "xml": "application/sparql-results+xml",
+    "csv": "text/csv",
+    "tsv": "text/tab-separated-values",
+}
+_GRAPH_NAMES = {
+    "ttl": "text/turtle",
+    "jsonld": "application/ld+json",
+    "rdf": "application/rdf+xml",
+    "nt": "application/n-triples",
+}
+_SHORT_QUERY = 4000  # Checking a longer one here would take time from URIs.
+
+
+def _query_text() -> str | None:
+    if request.mimetype == "application/sparql-update" or "update" in request.values:
+        abort(400, "Updates are refused: this endpoint is read-only.")
+    if any(request.values.get(name) for name in ("default-graph-uri", "named-graph-uri")):
+        abort(400, "All the data is in the default graph, so leave out default-graph-uri and named-graph-uri.")
+    texts = request.values.getlist("query")
+    if request.method == "POST" and request.mimetype == "application/sparql-query":
+        try:
+            texts.append(request.get_data().decode())
+        except UnicodeDecodeError:
+            abort(400, "The query is not valid UTF-8.")
+    elif request.method == "POST" and not texts:
+        is_form = request.mimetype in ("application/x-www-form-urlencoded", "multipart/form-data")
+        abort(400 if is_form else 415, "POST a form with the field query, or a body of type application/sparql-query.")
+    if len(texts) > 1:
+        abort(400, "Send exactly one query.")
+    return texts[0] if texts else None
+
+
+def _checked(text: str) -> guard.Query:
+    if len(text.encode(errors="replace")) > (most := settings().sparql_max_query_bytes):
+        raise QueryError(f"The query is over {most:,} bytes long.", 413)
+    if len(text) <= _SHORT_QUERY:
+        return guard.check(text)
+    return service().queries.run(guard.check, text, is_abandoned=is_abandoned)
+
+
+def _run(query: guard.Query, media_type: str) -> bytes | IO[bytes]:
+    """For HTML, the result is the preview that the page shows."""
+    site = settings()
+
+    def ask(answer: Callable[[guard.Query, str, int], bytes]) -> bytes | IO[bytes]:
+        job = partial(preview, answer, query) if media_type == HTML else partial(answer, query, media_type)
+        return service().queries.fetch(job, site.sparql_max_rows, is_abandoned=is_abandoned)
+
+    for _ in range(5):
+        base, generation = catalog().base, catalog().store_path
+        catalog().end()  # A long query must not hold back the catalog's log.
+        try:
+            if site.store_query_url:
+                return ask(ExternalStore.of(site, base, site.sparql_timeout).answer)
+            if generation:
+                run = partial(ask, partial(embedded.answer, generation))
+                return service().answers.get(generation, query, media_type, run)
+        except FileNotFoundError:  # A load replaced the generation between our reading its name and opening it.
+            pass
+        finally:
+            refresh_catalog()
+    raise QueryError("The triple store is missing. Its operator can make it again with `ldauth rebuild`.", 503)
+
+
+@blueprint.route("/sparql", methods=["GET", "POST"])
+def endpoint() -> Response:
+    if (text := _query_text()) is None:
+        return described(lambda: service_triples(catalog().base, int(catalog().meta["triples"])), lambda: _page(None))
+    named = request.values.get("format", "")
+    if wants_page() and named not in _TABLE_NAMES | _GRAPH_NAMES:
+        return _page(text)
+    try:
+        query = _checked(text)
+        names, formats = (_GRAPH_NAMES, GRAPH_FORMATS) if query.gives_graph else (_TABLE_NAMES, TABLE_FORMATS)
+        media_type = names.get(named) or choose(*formats)
+        response = download(_run(query, media_type), media_type, VARY)
+    except QueryError as error:
+        if error.status == 503:
+            raise ServiceUnavailable(str(error), retry_after=2) from None
+        abort(error.status, str(error))
+    if named in names and wants_page():
+        response.headers["Content-Disposition"] = f"attachment; filename=results.{named}"
+    return response
+
+
+def _page(text: str | None) -> Response:
+    examples = query_examples.examples(catalog())
+    values: dict[str, Any] = {"error": "", "columns": [], "rows": [], "total": None, "answer": None, "downloads": []}
+    status = 200
+    if text is not None:
+        try:
+            values |= _tabulate(_checked(text))
+        except QueryError as error:
+            values["error"], status = str(error), error.status
+    response = page(
+        "sparql.html",
+        status,
+        query=examples[0][1] if text is None else text,
+        examples=examples,
+        base=catalog().base,
+        **values,
+    )
+    if status == 503:
+        response.headers["Retry-After"] = "2"
+    return response
+
+
+def _tabulate(query: guard.Query) -> dict[str, Any]:
+    if not isinstance(shown := _run(query, HTML), bytes):
+        with shown as file:
+            shown = file.read()
+    return {**json.loads(shown), "downloads": list(_GRAPH_NAMES if query.gives_graph else _TABLE_NAMES)}

@@ -1,0 +1,59 @@
+import os
+import pty
+import subprocess
+import sys
+from contextlib import suppress
+
+import pytest
+from click.testing import CliRunner
+
+from ldauth.cli import cli
+from ldauth.web.server import running
+from tests.support import DEMO, record, run, serving
+
+
+def test_a_terminal_gets_progress_bars(tmp_path):
+    ours, theirs = pty.openpty()
+    command, shown = [sys.executable, "-m", "ldauth", "load", DEMO, "--data", tmp_path], b""
+    with subprocess.Popen(command, stderr=theirs, stdout=subprocess.DEVNULL, env=os.environ | {"TERM": "xterm"}):
+        os.close(theirs)
+        with suppress(OSError):
+            while piece := os.read(ours, 65536):
+                shown += piece
+    os.close(ours)
+    assert ("Reading" in shown.decode(), "━" in shown.decode()) == (True, True)
+
+
+@pytest.mark.parametrize("command", ["load", "convert", "check"])
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [("", "empty"), ("Dear reader", "no MARC records"), (record(1, "200 1# $aA book", label="na"), "bibliographic")],
+)
+def test_a_useless_file_does_nothing_and_says_why(tmp_path, command, content, cause):
+    done = run(command, "-", input=content, cwd=tmp_path, env={"LDAUTH_BASE_URI": "http://example.org/"})
+    assert (done.returncode, cause in done.stderr, done.stdout, list(tmp_path.iterdir())) == (2, True, "", [])
+
+
+def test_a_first_load_with_no_base_uri_says_what_that_means(tmp_path):
+    def warns(folder, *flags):
+        done = run("load", "-", "--data", tmp_path / folder, *flags, input=record(1, "250 ## $aCats"))
+        return "http://127.0.0.1:8000/" in done.stderr and "rebuild --base-uri" in done.stderr
+
+    assert [warns("a"), warns("a"), warns("b", "--base-uri", "https://example.org/")] == [True, False, False]
+    with serving(tmp_path / "c", DEMO, stderr=subprocess.PIPE) as served:
+        assert f"with no --base-uri, every URI begins with {served.url}" in served.stderr.readline()
+
+
+def test_a_record_too_long_for_iso_2709_is_left_out_and_named(tmp_path):
+    records = record(1, "250 ## $aCats") + record(2, "250 ## $aDogs", "300 ## $a" + "x" * 10_000)
+    run("load", "-", "--data", tmp_path, input=records)
+    done = run("export", "--to", "mrc", "--data", tmp_path)
+    assert (done.returncode, "Record 2 is left out" in done.stderr, done.stdout.count("\x1d")) == (1, True, 1)
+
+
+@pytest.mark.parametrize(("host", "is_warned"), [("0.0.0.0", True), ("127.0.0.1", False)])
+def test_a_public_address_with_a_local_base_is_warned_of(monkeypatch, host, is_warned):
+    for name in ("check_address", "serve"):  # Tests listen on loopback only.
+        monkeypatch.setattr(running, name, lambda *_: None)
+    result = CliRunner().invoke(cli, ["serve", "--demo", "--host", host])
+    assert (result.exit_code, "rebuild --base-uri" in result.stderr) == (0, is_warned)
