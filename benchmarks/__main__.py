@@ -16,6 +16,7 @@ from benchmarks.abuse import abuse
 from benchmarks.measuring import BASELINE, LDAUTH, cost, milliseconds, rate, server
 from ldauth.authority.unimarc.labels import compose
 from ldauth.catalog import Catalog
+from ldauth.profiles import profiles_for
 
 BASE = ("--base-uri", "http://example.org/")
 
@@ -92,7 +93,7 @@ def loading():
 def finding(size):
     """One-letter prefixes and the commonest names are among the texts."""
     labels = [
-        compose(family, records.field(f"200  {text}").subfields)
+        compose(family, records.field(f"200  {text}").subfields, profiles_for().plain(is_marc21=False))
         for family, text in map(records.heading, sample(size, 100))
     ]
     texts = [*"bcdfglmnpr", *map(records.word, range(20, 30)), *labels[:40], *(label[:4] for label in labels[40:80])]

@@ -1,9 +1,7 @@
 """Every setting, in one table. A value comes from its flag, else LDAUTH_<NAME>, else ldauth.toml, else the default."""
 
-import difflib
 import os
 import re
-import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
@@ -13,6 +11,9 @@ from urllib.parse import quote, urlsplit
 import langcodes
 
 from ldauth.errors import LdauthError
+from ldauth.profiles import Place, Profiles, files, profiles_for
+from ldauth.profiles.form import SETTINGS as PRACTICE
+from ldauth.profiles.validation import Mistake, hint
 
 T = TypeVar("T")
 FILE_NAME = "ldauth.toml"
@@ -20,6 +21,10 @@ FILE_NAME = "ldauth.toml"
 
 def _setting(default: T, about: str, *choices: str, per_scheme: bool = False) -> T:
     return field(default=default, metadata={"about": about, "choices": choices, "per_scheme": per_scheme})
+
+
+def _table(about: str) -> Any:
+    return field(default_factory=dict, metadata={"about": about, "per_scheme": True, "is_table": True})
 
 
 @dataclass(frozen=True)
@@ -34,9 +39,12 @@ class Settings:
     logo: str = _setting("", "An image file for the page header, relative to the data folder")
 
     language: str = _setting("", "The language of records that state none", per_scheme=True)
-    link_source: str = _setting(
-        "", "Whose numbers $3 holds, when records do not say", "bnf", "idref", "lc", "gnd", per_scheme=True
-    )
+    profile: str = _setting("", "A built-in profile for every record, or the library's own file", per_scheme=True)
+    key_field: str = _setting("", "Where the key is in records that have no 001, such as `024$a`", per_scheme=True)
+    private_fields: str = _setting("", "Tags or subfields never to publish, such as `340,810$b`", per_scheme=True)
+    heading_tags: Mapping[str, str] = _table("Local heading tags and their kinds")
+    identifiers: Mapping[str, Any] = _table("The library's own identifier systems")
+    link_source: str = _setting("", "The identifier system of $3, when records do not say", per_scheme=True)
     publish_gender: bool = _setting(False, "Publish gender (UNIMARC 120, MARC 21 375)", per_scheme=True)
     publish_fields: str = _setting("", "Private tags to publish after all, such as `820,830`", per_scheme=True)
     dumps: bool = _setting(True, "Keep the files under /dumps/ up to date")
@@ -69,29 +77,74 @@ class Settings:
     def read(cls, data: str | os.PathLike[str] | None = None, **flags: Any) -> "Settings":
         folder = Path(data or os.environ.get("LDAUTH_DATA") or "data").absolute()
         path = folder / FILE_NAME
-        document = _read_toml(path)
+        try:
+            document = files.read_toml(path)
+        except (FileNotFoundError, NotADirectoryError):
+            document = {}
         schemes = _scheme_tables(document.pop("schemes", {}), path)
-        values = {name: _checked(name, value, str(path)) for name, value in document.items()}
-        for name in TABLE:
-            if value := os.environ.get(variable := f"LDAUTH_{name.upper()}"):
-                values[name] = _checked(name, value, variable)
-        for name, value in flags.items():
-            if value is not None:
-                values[name] = _checked(name, value, "--" + name.replace("_", "-"))
-        return cls(folder, schemes, **values)
+        given = [(name, value, str(path)) for name, value in document.items()]
+        for name, entry in TABLE.items():
+            if (value := os.environ.get(variable := f"LDAUTH_{name.upper()}")) and not entry.metadata.get("is_table"):
+                given.append((name, value, variable))
+        given += [(name, value, "--" + name.replace("_", "-")) for name, value in flags.items() if value is not None]
+        return cls._of(folder, schemes, given)
 
     @classmethod
     def of(cls, **values: Any) -> "Settings":
         """With no data folder and no environment."""
-        return cls(**{name: _checked(name, value, name) for name, value in values.items()})
+        return cls._of(Path(), {}, [(name, value, name) for name, value in values.items()])
+
+    @classmethod
+    def _of(cls, folder: Path, schemes: dict[str, dict[str, Any]], given: list[tuple[str, Any, str]]) -> "Settings":
+        """`given` has each setting's name, value and place. A later one wins."""
+        settings = cls(folder, schemes, **{name: _checked(name, value, place) for name, value, place in given})
+        places = {name: place for name, _, place in given}
+        uris: dict[str, str] = {}
+        for name in ("", *schemes):
+            own = dict.fromkeys(schemes.get(name, ()), f"{folder / FILE_NAME}, [schemes.{name}]")
+            profiles = settings.of_scheme(name)._check_practice(places | own)
+            for code, table in profiles.own_identifiers.items():
+                if uris.setdefault(code, table["uri"]) != table["uri"]:  # Routes know a system by its code alone.
+                    raise LdauthError(
+                        f"{folder / FILE_NAME}, [schemes.{name}]: identifiers.{code} has another uri elsewhere."
+                        " Give one of the two another name; both may have the same codes."
+                    )
+        return settings
+
+    def _check_practice(self, places: dict[str, str]) -> Profiles:
+        """What can be checked only when a scheme's settings are all known."""
+        profiles = profiles_for(self.practice(places.get("profile", "")))
+        if self.link_source and self.link_source not in (systems := profiles.systems):
+            raise LdauthError(
+                f"{places['link_source']}: link_source must be one of {', '.join(systems)},"
+                f" not {self.link_source!r}.{hint(self.link_source, systems)}"
+            )
+        key, private = Place.of(self.key_field), map(Place.of, _listed(self.private_fields))
+        if any(tag == key.tag and (not codes or key.code in codes) for tag, codes in private):
+            raise LdauthError(f"{places['private_fields']}: private_fields has the key_field, which is in every URI.")
+        return profiles
+
+    def practice(self, place: str = FILE_NAME) -> str:
+        """The profile and the settings that stand over it, as a Policy holds them."""
+        own = {name: getattr(self, name) for name in PRACTICE} | {"private_fields": _listed(self.private_fields)}
+        return files.read_practice(self.profile, own, self.data, place)
 
     def own_files(self) -> list[Path]:
         """The files that the library wrote for this service. Not all of them need exist."""
-        return [self.data / name for name in (FILE_NAME, self.logo) if name]
+        return [*(self.data / name for name in (FILE_NAME, self.logo) if name), *self.profile_files()]
+
+    def profile_files(self) -> list[Path]:
+        found = (files.own_file(self.of_scheme(name).profile, self.data) for name in ("", *self.schemes))
+        return list(filter(None, found))
 
     def of_scheme(self, name: str) -> "Settings":
         """These settings with the `[schemes.NAME]` table applied. The default scheme's name is empty."""
-        return replace(self, **{"title": name, **self.schemes.get(name, {})}) if name else self
+        if not name:
+            return self
+        own = {"title": name, **self.schemes.get(name, {})}
+        for table in ("heading_tags", "identifiers"):  # A scheme adds to these.
+            own[table] = {**getattr(self, table), **own.get(table, {})}
+        return replace(self, **own)
 
 
 TABLE = {entry.name: entry for entry in fields(Settings) if entry.metadata}
@@ -102,19 +155,6 @@ def check_scheme_name(name: str) -> str:
     if name and not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]{0,63}", name):
         raise LdauthError(f"{name!r} cannot name a scheme: it goes into URIs, so use only letters, digits, - and _.")
     return name
-
-
-def _read_toml(path: Path) -> dict[str, Any]:
-    try:
-        content = path.read_bytes()
-        return tomllib.loads(content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
-    except (FileNotFoundError, NotADirectoryError):
-        return {}
-    except UnicodeDecodeError as error:
-        line = error.object.count(b"\n", 0, error.start) + 1
-        raise LdauthError(f"{path}, line {line}: not valid UTF-8. Save the file as UTF-8.") from error
-    except (OSError, tomllib.TOMLDecodeError) as error:
-        raise LdauthError(f"{path}: cannot be read: {error}.") from error
 
 
 def _scheme_tables(tables: Any, path: Path) -> dict[str, dict[str, Any]]:
@@ -132,13 +172,22 @@ def _scheme_tables(tables: Any, path: Path) -> dict[str, dict[str, Any]]:
 
 def _checked(name: str, value: Any, place: str) -> Any:
     if name not in TABLE:
-        hint = "".join(f" Did you mean {near}?" for near in difflib.get_close_matches(name, TABLE, 1))
-        raise LdauthError(f"{place}: there is no setting called {name}.{hint}")
+        raise LdauthError(f"{place}: there is no setting called {name}.{hint(name, [*TABLE, 'schemes'])}")
     try:
-        return _parse(name, ",".join(map(str, value)) if isinstance(value, list) else str(value))
+        if not TABLE[name].metadata.get("is_table"):
+            value = _parse(name, ",".join(map(str, value)) if isinstance(value, list | tuple) else str(value))
+        if name in PRACTICE and value != "":
+            PRACTICE[name](_listed(value) if name == "private_fields" else value, name)
+        return value
+    except Mistake as mistake:
+        raise LdauthError(f"{place}: {mistake}") from None
     except ValueError as error:
         shown = "" if name.startswith("store_") else f", not {value!r}"  # An address may hold a password.
         raise LdauthError(f"{place}: {name} must be {error}{shown}.") from None
+
+
+def _listed(text: str) -> list[str]:
+    return sorted(set(text.replace(",", " ").split()))
 
 
 def _parse(name: str, text: str) -> Any:
@@ -167,7 +216,7 @@ def _parse(name: str, text: str) -> Any:
         raise ValueError("a list of tags such as 820,830")
     if name.endswith("_url") and not re.fullmatch(r"https?://[!-~]+", text):
         raise ValueError("an http or https address")
-    return _base_uri(text) if name == "base_uri" else text
+    return _base_uri(text) if name == "base_uri" else text.lower() if name == "link_source" else text
 
 
 def _base_uri(text: str) -> str:

@@ -5,16 +5,14 @@ from ldauth.authority.model import (
     Connection,
     Entity,
     Heading,
-    Kind,
     Link,
     Note,
-    NoteKind,
     Policy,
     Role,
     UnusableRecord,
 )
 from ldauth.authority.reading import publishable, read_authority
-from ldauth.profiles.relations import Relation
+from ldauth.profiles import Kind, NoteKind, Relation
 
 __all__ = [
     "Authority",

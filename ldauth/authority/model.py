@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import NamedTuple
 
-from ldauth.profiles.relations import Relation
+from ldauth.profiles import Kind, NoteKind, Profiles, Relation, profiles_for
 
 
 class Role(StrEnum):
@@ -13,37 +13,9 @@ class Role(StrEnum):
     EXPLANATORY = "explanatory"
 
 
-class Kind(StrEnum):
-    """The values are public: they are the `kind` of the HTTP API."""
-
-    PERSON = "person"
-    FAMILY = "family"
-    BODY = "body"
-    MEETING = "meeting"
-    PLACE = "place"
-    TRADEMARK = "trademark"
-    DEVICE = "device"
-    CHARACTER = "character"
-    TITLE = "title"
-    NAME_TITLE = "name-title"
-    TOPIC = "topic"
-    PERIOD = "period"
-    PUBLICATION_PLACE = "publication-place"
-    FORM = "form"
-    OTHER = "other"
-
-
+Subfields = list[tuple[str, str]]
+CITATIONS = (NoteKind.SOURCE, NoteKind.SOURCE_NOT_FOUND)
 _ABSTRACT_KINDS = {Kind.DEVICE, Kind.CHARACTER, Kind.TOPIC, Kind.PERIOD, Kind.FORM, Kind.OTHER}
-
-
-class NoteKind(StrEnum):
-    GENERAL = "general"
-    SCOPE = "scope"
-    BIOGRAPHY = "biography"
-    SOURCE = "source"
-    SOURCE_NOT_FOUND = "source-not-found"
-    CHANGE = "change"
-    EDITORIAL = "editorial"
 
 
 @dataclass(slots=True)
@@ -67,7 +39,7 @@ class Link:
     heading: Heading
     number: str = ""  # A 001 in the same file, without whitespace.
     uri: str = ""  # The target's canonical outside URI.
-    identifiers: tuple[str, ...] = ()  # Other canonical URIs that stand for the target, such as its ISNI.
+    identifiers: tuple[str, ...] = ()  # Other canonical URIs that stand for the target.
     guess: str = ""  # A code that may be the target's 001: believed only when the headings agree.
     identified: bool = False  # The field names its target, even if in no way that we can follow: never match its text.
     held_only: bool = False  # Its text is published elsewhere, so it is a link only if we hold the target.
@@ -103,8 +75,9 @@ class Entity:
 
 @dataclass(slots=True)
 class Authority:
-    number: str  # The 001 without whitespace.
+    number: str  # The 001, or the key that stands for it, without whitespace.
     identifier: str  # The 001 as recorded, trimmed.
+    key_uri: str = ""  # The URI that the key is the end of, in a record that has no 001.
     role: Role = Role.CONCEPT
     deleted: bool = False
     provisional: bool = False
@@ -118,13 +91,15 @@ class Authority:
     notes: list[Note] = field(default_factory=list)
     entity: Entity = field(default_factory=Entity)
     same_records: list[str] = field(default_factory=list)  # Canonical URIs of this record in other authority files.
-    same_entities: list[str] = field(default_factory=list)  # Canonical URIs of the thing: ISNI, ORCID, Wikidata...
+    same_entities: list[str] = field(default_factory=list)  # Canonical URIs of the thing itself.
     known_as: list[str] = field(default_factory=list)  # URIs of the agency record that this one is, or is a copy of.
     former_numbers: list[str] = field(default_factory=list)  # The 001s of records merged into this one.
+    former_uris: list[str] = field(default_factory=list)  # What those numbers stand for, where their shape tells.
     classes: list[tuple[str, str]] = field(default_factory=list)  # ("udc" | "ddc" | "lcc" | a system's code, number)
     rules: list[str] = field(default_factory=list)
     agencies: list[str] = field(default_factory=list)
     pages: list[str] = field(default_factory=list)  # http(s) addresses.
+    profiles: tuple[str, ...] = ()  # The names of those that it was read with.
     warnings: list[tuple[str, str]] = field(default_factory=list)  # (tag, cause)
 
     def warn_of_unknown(self, tag: str) -> None:
@@ -145,6 +120,11 @@ class Policy(NamedTuple):
     link_source: str = ""
     publish_gender: bool = False
     publish_fields: frozenset[str] = frozenset()
+    practice: str = ""  # The library's own profile and settings, as JSON: a server needs no file of them.
+
+    @property
+    def profiles(self) -> Profiles:
+        return profiles_for(self.practice)
 
 
 class Connection(NamedTuple):

@@ -3,35 +3,16 @@
 import re
 from functools import lru_cache
 from operator import itemgetter
-from typing import NamedTuple
 
 from ldauth.authority.model import Policy
-from ldauth.marc import Field, Format, Record
+from ldauth.marc import Field, Record
+from ldauth.profiles import Profile
 
-
-class _Private(NamedTuple):
-    tags: set[str]
-    subfields: dict[str, str]
-    when_marked: set[str]  # Their first indicator is 0 for "private".
-    gender: str
-    heading_block: str
-
-
-_PRIVATE = {
-    Format.UNIMARC_AUTHORITY: _Private({"303", "820", "825", "830"}, {"856": "klx"}, set(), "120", "2"),
-    Format.MARC21_AUTHORITY: _Private(
-        {"371", "667", "681"},
-        {"361": "x", "583": "x", "852": "x", "856": "klx", "857": "x", "885": "x"},
-        {"361", "541", "542", "561", "583"},
-        "375",
-        "1",
-    ),
-}
-# What 886 $2 calls the format that a field came from. With no name, it may be either.
+# What 886 $2 calls the format that a field came from, and whether that is MARC 21. With no name, it may be either.
 _SOURCE_FORMATS = {
-    **dict.fromkeys(("marc21", "usmarc", "canmarc", "marca", "marc"), (Format.MARC21_AUTHORITY,)),
-    **dict.fromkeys(("unimarc", "unimarca"), (Format.UNIMARC_AUTHORITY,)),
-    "": tuple(_PRIVATE),
+    **dict.fromkeys(("marc21", "usmarc", "canmarc", "marca", "marc"), (True,)),
+    **dict.fromkeys(("unimarc", "unimarca"), (False,)),
+    "": (True, False),
 }
 _CARRIED = re.compile(r"\x1fa *(\w{3}) *(?:\x1f2[^\x1f]*)?\x1fb(.*?)(?=\x1fa *\d{3} *\x1fb|$)", re.S)
 _WRITTEN_DELIMITER = re.compile(r"[$‡ǂ|](?=[a-z0-9])")
@@ -41,19 +22,23 @@ _FIRST = itemgetter(0)  # A field's tag, and a tag's block.
 class _Filter(dict[str, bool]):
     """Whether each tag is public."""
 
-    def __init__(self, form: Format, policy: Policy) -> None:
-        self.form, self.policy, self.private = form, policy, _PRIVATE[form]
-        self.partly = {*self.private.subfields, *self.private.when_marked, "886"} - policy.publish_fields | {"880"}
+    def __init__(self, profile: Profile, policy: Policy) -> None:
+        self.profile, self.policy = profile, policy
+        self._lifted = policy.publish_fields - policy.profiles.never_published
+        self.partly = {*profile.private_subfields, *profile.private_when_marked, "886"} - self._lifted | {"880"}
 
     def __missing__(self, tag: str) -> bool:
-        if tag in self.policy.publish_fields:
-            public = True
-        elif tag == self.private.gender:
+        profile = self.profile
+        if tag in self._lifted or tag in profile.private_tags:
+            public = tag in self._lifted
+        elif tag == profile.gender_field:
             public = self.policy.publish_gender
-        elif "9" in tag:  # National headings and tracings, such as RUSMARC's 219, are not local data.
-            public = self.form is Format.UNIMARC_AUTHORITY and tag[0] in "2457" and tag[1] not in "09"
+        elif "9" in tag:  # These are local, but for those that a profile knows, and national headings such as 219.
+            is_national = not profile.is_marc21 and tag[1] not in "09"
+            is_heading = tag[0] in f"{profile.heading_block}457" and (is_national or tag[1:] in profile.kinds)
+            public = is_heading or tag in profile.notes or tag in profile.classifications
         else:
-            public = tag.isdigit() and tag not in self.private.tags
+            public = tag.isdigit()
         self[tag] = public
         return public
 
@@ -68,21 +53,21 @@ class _Filter(dict[str, bool]):
             return field
         if self.is_marked(tag, field) or (tag == "886" and not self._carries_only_public(field)):
             return None
-        codes = self.private.subfields.get(tag, "")
+        codes = self.profile.private_subfields.get(tag, "")
         kept = [subfield for subfield in field.subfields if subfield[0].lower() not in codes]
         if len(kept) == len(field.subfields):
             return field
         return Field.build(field.tag, field.indicators, kept) if any(code != "6" for code, _ in kept) else None
 
     def is_marked(self, tag: str, field: Field) -> bool:
-        return field.data[:1] == "0" and tag in self.private.when_marked and tag in self.partly
+        return field.data[:1] == "0" and tag in self.profile.private_when_marked and tag in self.partly
 
     def _carries_only_public(self, field: Field) -> bool:
         """An 886 holds a field of the format that the record was converted from, whose own rules then apply."""
         names = [re.sub(r"[^a-z0-9]", "", name.lower()) for name in field.all("2")] or [""]
         forms = _SOURCE_FORMATS.get(names[0]) or _SOURCE_FORMATS.get(names[-1], ())
         carried = [Field(tag, _WRITTEN_DELIMITER.sub("\x1f", data)) for tag, data in _CARRIED.findall(field.data)]
-        filters = [_filter(form, self.policy) for form in forms]
+        filters = [_filter(self.policy.profiles.plain(is_marc21), self.policy) for is_marc21 in forms]
         return bool(filters and (carried or field.data[0] == "0")) and all(  # Indicator 0 is for a record label.
             each.tag != "886" and rules[each.tag] and rules.public_part(each) is each
             for each in carried
@@ -90,21 +75,31 @@ class _Filter(dict[str, bool]):
         )
 
 
-_filter = lru_cache(64)(_Filter)
+_filter = lru_cache(512)(_Filter)
 
 
-def public_record(record: Record, form: Format, policy: Policy) -> Record:
-    public = _filter(form, policy)
+def public_record(record: Record, profile: Profile, policy: Policy) -> Record:
+    public = _filter(profile, policy)
     fields = [field for field in record.fields if public[field[0]]]
     tags = list(map(_FIRST, fields))
-    block = public.private.heading_block
+    block = profile.heading_block
     if len(fields) < len(record.fields) and block not in map(_FIRST, tags):
         # A whole file may stand under a local heading tag, with its tracings under the same last digits.
-        local = {field.tag[1:] for field in record.fields if field.tag[0] == block}
-        fields = [f for f in record.fields if public[f.tag] or (f.tag[0] in block + "457" and f.tag[1:] in local)]
+        families = {field.tag[1:] for field in record.fields if field.tag[0] == block}
+        local = {each + family for each in f"{block}457" for family in families} - profile.private_tags
+        fields = [field for field in record.fields if public[field.tag] or field.tag in local]
+        tags = list(map(_FIRST, fields))
     if not public.partly.isdisjoint(tags):
         withheld = frozenset(
             field.tag + field.first("6").strip()[3:6] for field in fields if public.is_marked(field.tag, field)
         )
         fields = [kept for field in fields if (kept := public.public_part(field, withheld))]
     return Record(record.leader, fields)
+
+
+def with_local_numbers(public: Record, record: Record, profile: Profile) -> Record:
+    """Local fields are never shown, but are read for the numbers and facts that a profile says they hold."""
+    if len(public.fields) == len(record.fields) or not (tags := profile.local_tags):
+        return public
+    local = [field for field in record.fields if field[0] in tags and field not in public.fields]
+    return Record(public.leader, public.fields + local) if local else public

@@ -1,16 +1,16 @@
 """Any authority record as an Authority."""
 
 from ldauth.authority.dates import version_stamp
+from ldauth.authority.identity import add_own_identifier, key_of
 from ldauth.authority.marc21.reading import read_marc21
 from ldauth.authority.model import Authority, Policy, UnusableRecord
-from ldauth.authority.privacy import public_record
+from ldauth.authority.privacy import public_record, with_local_numbers
 from ldauth.authority.unimarc.reading import read_unimarc
-from ldauth.marc import Format, Record, declare_unicode, detect_format
-from ldauth.profiles.relations import Relation
-from ldauth.text.cleaning import clean, squeeze
+from ldauth.marc import Field, Format, Record, declare_unicode, detect_format
+from ldauth.profiles import Relation
+from ldauth.text.cleaning import squeeze
 
 _READERS = {Format.UNIMARC_AUTHORITY: read_unimarc, Format.MARC21_AUTHORITY: read_marc21}
-_LONGEST_NUMBER = 500  # A longer one would pass the limits that servers put on an address.
 
 
 def read_authority(record: Record, policy: Policy) -> Authority:
@@ -18,23 +18,35 @@ def read_authority(record: Record, policy: Policy) -> Authority:
     form = detect_format(record)
     if form not in _READERS:
         raise UnusableRecord(f"a {form} record, not an authority record. `ldauth link` reads those")
-    identifier = clean(record.control("001"))
-    if not identifier:
-        raise UnusableRecord("no 001, so no URI can be made for it. Give the record a number")
-    if len(identifier) > _LONGEST_NUMBER:
-        raise UnusableRecord(f"its 001 is over {_LONGEST_NUMBER} characters, too long for a URI. Give it a shorter one")
-    authority = Authority(squeeze(identifier), identifier)
+    profile = policy.profiles.of(record, form.is_marc21)
+    identifier, uri = key_of(record, profile)
+    authority = Authority(squeeze(identifier), identifier, uri, profiles=profile.names)
+    if uri:
+        add_own_identifier(authority, uri, profile.systems)
     authority.modified, authority.version = version_stamp(record.control("005"))
-    _READERS[form](authority, record, public_record(record, form, policy), policy)
+    if "005" in profile.private_tags:
+        authority.modified = ""
+    _READERS[form](
+        authority, with_local_numbers(public_record(record, profile, policy), record, profile), profile, policy
+    )
+    for uris in (authority.same_records, authority.same_entities):
+        if len(uris) > 1:
+            uris[:] = dict.fromkeys(uris)
     if not authority.headings and not authority.deleted:
-        block = "2--" if form is Format.UNIMARC_AUTHORITY else "1XX"
-        raise UnusableRecord(f"no heading. Give it a {block} field with text in it")
+        raise UnusableRecord(f"no heading. Give it a {'1XX' if form.is_marc21 else '2--'} field with text in it")
     return authority
 
 
 def publishable(record: Record, policy: Policy) -> Record:
-    """An authority record as it is given out: less its private fields, and saying that it is Unicode."""
-    return declare_unicode(public_record(record, detect_format(record), policy))
+    """An authority record as it is given out: with a 001, less its private fields, and saying that it is Unicode."""
+    profile = policy.profiles.of(record, detect_format(record).is_marc21)
+    public = public_record(record, profile, policy)
+    if profile.key_field and not record.control("001").strip():
+        public.fields = [
+            Field("001", key_of(record, profile)[0]),
+            *(each for each in public.fields if each.tag != "001"),
+        ]
+    return declare_unicode(public)
 
 
 def read_with_last_live(record: Record, last_live: str | None, policy: Policy) -> Authority:
@@ -45,6 +57,7 @@ def read_with_last_live(record: Record, last_live: str | None, policy: Policy) -
         if not authority.headings:
             authority.headings, authority.role, authority.entity = before.headings, before.role, before.entity
         authority.former_numbers += before.former_numbers
+        authority.former_uris += before.former_uris
         authority.known_as += before.known_as
         authority.links += [link for link in before.links if link.relation is Relation.REPLACES]
     return authority

@@ -2,20 +2,29 @@
 
 import json
 import sqlite3
+from collections.abc import Iterable
 
 from ldauth.authority import Policy
+from ldauth.profiles import Profiles, profiles_for
 from ldauth.settings import Settings
 
 
 def policy_of(settings: Settings, scheme: str) -> Policy:
     own = settings.of_scheme(scheme)
-    return Policy(
-        own.language, own.link_source, own.publish_gender, frozenset(own.publish_fields.replace(",", " ").split())
-    )
+    lifted = frozenset(own.publish_fields.replace(",", " ").split())
+    return Policy(own.language, own.link_source, own.publish_gender, lifted, own.practice())
+
+
+def common_profiles(policies: Iterable[Policy]) -> Profiles:
+    """For what is asked of all schemes at once: it knows the identifier systems of each."""
+    own = {code: table for policy in policies for code, table in policy.profiles.own_identifiers.items()}
+    return profiles_for(json.dumps({"settings": {"identifiers": own}}) if own else "")
 
 
 def dump_policy(policy: Policy) -> str:
-    return json.dumps(policy._asdict(), default=sorted)
+    return json.dumps(
+        {name: value for name, value in policy._asdict().items() if value or name != "practice"}, default=sorted
+    )
 
 
 def stored_policies(db: sqlite3.Connection) -> dict[str, Policy]:

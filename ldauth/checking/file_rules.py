@@ -10,18 +10,18 @@ from ldauth.catalog.read.holders import IS_URI, crowd_of
 from ldauth.catalog.schema import LIVE, SHIFT, rows_of
 from ldauth.checking.findings import Finding
 from ldauth.checking.hierarchy import Hierarchy
-from ldauth.profiles.identifiers import SYSTEMS
+from ldauth.profiles import Profiles
 from ldauth.profiles.relations import MATCHES
 from ldauth.text.folding import fold
 
 _NOT_ASSOCIATIVE = ", ".join(f"'{each}'" for each in (*MATCHES, "", "broader", "narrower", "see", "replacedBy"))
 
 
-def findings(db: sqlite3.Connection) -> Iterator[Finding]:
+def findings(db: sqlite3.Connection, profiles: Profiles) -> Iterator[Finding]:
     yield from _headings(db)
-    yield from _links(db)
+    yield from _links(db, profiles.plain(is_marc21=True).not_links)
     yield from _hierarchy(db)
-    yield from _shared_isnis(db)
+    yield from _shared_isnis(db, profiles.systems["isni"].prefix)
     yield from _crowded_identifiers(db)
 
 
@@ -34,8 +34,7 @@ def _crowded_identifiers(db: sqlite3.Connection) -> Iterator[Finding]:
         yield Finding("crowded-identifier", key, "0--", f"{crowd(uri).cause}.")
 
 
-def _shared_isnis(db: sqlite3.Connection) -> Iterator[Finding]:
-    prefix = SYSTEMS["isni"].prefix
+def _shared_isnis(db: sqlite3.Connection, prefix: str) -> Iterator[Finding]:
     for token, key, first in db.execute(
         "SELECT * FROM (SELECT token, key, first_value(key) OVER (PARTITION BY token, scheme"
         " ORDER BY record.id) AS first"
@@ -73,7 +72,7 @@ def _headings(db: sqlite3.Connection) -> Iterator[Finding]:
 
 
 def _link_texts(db: sqlite3.Connection, target: int, label: str) -> tuple[set[str], set[str]]:
-    """The sorted words of each of a record's headings, and their subdivisions, which BnF's links may give alone."""
+    """The sorted words of each of a record's headings, and their subdivisions, which a link may give alone."""
     query = f"SELECT label FROM form WHERE {rows_of('id', '?1')} AND rank = 1"
     headings = [label, *(other for (other,) in db.execute(query, (target,)))]
     return {_sorted_words(fold(text)) for text in headings}, {fold(text.partition("--")[2]) for text in headings}
@@ -83,7 +82,7 @@ def _sorted_words(folded: str) -> str:
     return " ".join(sorted(folded.split()))
 
 
-def _links(db: sqlite3.Connection) -> Iterator[Finding]:
+def _links(db: sqlite3.Connection, not_links: set[str]) -> Iterator[Finding]:
     link_texts = lru_cache(1024)(partial(_link_texts, db))
     for record, key, packed in db.execute(
         f"SELECT id, key, packed FROM record JOIN tracing USING (id) WHERE packed != '' AND state = {LIVE}"
@@ -100,7 +99,7 @@ def _links(db: sqlite3.Connection) -> Iterator[Finding]:
             ):  # An equivalent is rarely a record of the same file.
                 continue
             if position not in targets:
-                if each.tag != "548":  # GND keeps dates there.
+                if each.tag not in not_links:
                     yield Finding(
                         "outside-target" if each.uri else "no-target", key, each.tag, f"“{named}” is not in the file."
                     )

@@ -7,13 +7,13 @@ from collections.abc import Iterator
 from ldauth.authority.dates import full_date, version_stamp
 from ldauth.authority.unimarc.reading import SCRIPTS
 from ldauth.marc import Field, Record
-from ldauth.profiles.identifiers import canonical, system_of
+from ldauth.profiles import FieldKind, Profile
 from ldauth.text.languages import language_tag
 
 Problem = tuple[str, str, str]  # Code, tag and message.
 
 _MANDATORY = {False: ("001", "100", "152", "2--", "801"), True: ("001", "008", "040", "1--")}
-# BnF repeats 010 and 815 by design, so they are not here.
+# Agencies repeat 010 and 815 by design, so they are not here.
 _NOT_REPEATABLE = {
     False: {"001", "005", "100", "101", "102", "104", "106", "120", "150", "152", "154", "160", "320"},
     True: {"001", "003", "005", "008", "010", "040", "100", "110", "111", "130", "150", "151", "155"},
@@ -23,6 +23,7 @@ _SINGLE_SUBFIELDS = {
     "00": "abdfg", "10": "aefg", "15": "a", "16": "af", "20": "af", "30": "aklmquw", "50": "a", "80": "a",
     "010": "a", "035": "a", "100": "a", "120": "a", "152": "a", "675": "ab", "676": "ab", "680": "ab", "801": "abc",
 }  # fmt: skip
+_IDENTIFIERS = (FieldKind.RECORD_ADDRESS, FieldKind.IDENTIFIER, FieldKind.OTHER_NUMBER)
 _CHARACTER_SETS = {"01", "02", "03", "04", "05", "06", "07", "08", "09", "11", "50", "79", "89", "99", "  "}
 _CONTROL_SHAPES = {
     "6": (r"[a-z|][0-9]{2}([0-9]{3})?|[0-9]{2}", "a letter and a two-digit number"),
@@ -30,11 +31,11 @@ _CONTROL_SHAPES = {
 }
 
 
-def problems(record: Record, is_marc21: bool) -> Iterator[Problem]:
-    tags = Counter(field.tag for field in record.fields)
+def problems(record: Record, profile: Profile) -> Iterator[Problem]:
+    tags, is_marc21 = Counter(field.tag for field in record.fields), profile.is_marc21
     is_deleted = record.leader[5] == "d"
     for wanted in _MANDATORY[is_marc21][: 1 if is_deleted else None]:
-        if not any(tag.startswith(wanted.rstrip("-")) for tag in tags):
+        if not any(tag.startswith(wanted.rstrip("-")) for tag in tags) and not (wanted == "001" and profile.key_field):
             yield "missing-field", wanted, f"There is no {wanted}."
     for tag, count in tags.items():
         if count > 1 and tag in _NOT_REPEATABLE[is_marc21]:
@@ -49,7 +50,7 @@ def problems(record: Record, is_marc21: bool) -> Iterator[Problem]:
     if (version := record.control("005")) and not version_stamp(version)[0]:
         yield "coded-value", "005", f"{version!r} does not begin with a date, YYYYMMDD."
     fields = [field for field in record.fields if "9" not in field.tag]
-    yield from _check_characters(fields, is_marc21)
+    yield from _check_characters(fields, profile)
     yield from _pairs(fields, is_marc21)
     if not is_marc21:
         for field in fields:
@@ -57,19 +58,21 @@ def problems(record: Record, is_marc21: bool) -> Iterator[Problem]:
                 yield from _unimarc_field(field, record.leader[6])
 
 
-def _check_characters(fields: list[Field], is_marc21: bool) -> Iterator[Problem]:
+def _check_characters(fields: list[Field], profile: Profile) -> Iterator[Problem]:
+    systems = profile.systems
     for field in fields:
-        if field.tag in ("003", "010", "017", "024", "033", "035"):
+        if field.tag in profile.number_fields or profile.fields.get(field.tag) in _IDENTIFIERS:
             value = (field.data if field.is_control else field.first("a")).strip()
             code = field.first("2").lower()
-            code = "isni" if field.tag == "010" and not is_marc21 and code != "orcid" else code
-            system = system_of(value)
+            if (own := profile.number_fields.get(field.tag)) and code not in own:
+                code = own[0]
+            named = systems.get(code)
             has_check = (
-                code in ("isni", "orcid")
-                or value.startswith("FRBNF")
-                or (system and system.code in ("bnf", "idref", "isni", "orcid", "ror"))
+                (named and named.names_entity and named.has_check)
+                or value.startswith(systems.starts)
+                or ((system := systems.of(value)) and system.has_check)
             )
-            if has_check and any(map(str.isdigit, value)) and not canonical(value, code):
+            if has_check and any(map(str.isdigit, value)) and not systems.canonical(value, code):
                 yield "check-character", field.tag, f"{value} cannot be right, so it is not linked."
 
 

@@ -7,7 +7,9 @@ from contextlib import suppress
 from typing import IO, Any
 
 from ldauth.authority import Policy, UnusableRecord, read_authority
+from ldauth.authority.identity import key_of
 from ldauth.catalog import Catalog, schema
+from ldauth.catalog.policies import policy_of
 from ldauth.checking import file_rules, record_rules
 from ldauth.checking.elements import ELEMENTS
 from ldauth.checking.findings import ERROR, INFO, RULES, WARNING, Finding
@@ -28,6 +30,7 @@ class Report(Account):
         super().__init__()
         self._spool = spool
         self.counts: Counter[str] = Counter()
+        self.profiles: set[str] = set()
         self.examples: dict[str, list[Finding]] = {}
         self._present: Counter[str] = Counter()
         self._applicable: Counter[str] = Counter()
@@ -52,17 +55,23 @@ class Report(Account):
             Finding("unreadable", entry.identifier, "", f"{cause[:1].upper()}{cause[1:]}.", entry.source, entry.number)
         )
 
-    def examine(self, record: Record, identifier: str, source: str = "", number: int = 0) -> None:
+    def examine(self, record: Record, policy: Policy, key: str = "", source: str = "", number: int = 0) -> str:
+        """Returns the record's key, which need not be given."""
         if (form := detect_format(record)) not in (Format.UNIMARC_AUTHORITY, Format.MARC21_AUTHORITY):
-            return
-        for code, tag, message in record_rules.problems(record, form.is_marc21):
-            self.add(Finding(code, identifier, tag, message, source, number))
+            return record.control("001").strip()
+        profile = policy.profiles.of(record, form.is_marc21)
+        self.profiles.update(profile.names)
         with suppress(UnusableRecord):  # The mapping reports it.
-            if not (authority := read_authority(record, Policy())).deleted:
+            key = key or key_of(record, profile)[0]
+            # A default language would hide that a record states none.
+            if not (authority := read_authority(record, Policy(practice=policy.practice))).deleted:
                 for element in ELEMENTS:
                     if (found := element.is_in(record, authority, form.is_marc21)) is not None:
                         self._applicable[element.name] += 1
                         self._present[element.name] += bool(found)
+        for code, tag, message in record_rules.problems(record, profile):
+            self.add(Finding(code, key, tag, message, source, number))
+        return key
 
     def severities(self) -> dict[str, int]:
         return {
@@ -91,7 +100,13 @@ class Report(Account):
 
     def as_json(self) -> Iterator[str]:
         yield json.dumps(
-            {"records": self.read, "severities": self.severities(), "counts": self.counts, "elements": self.elements()}
+            {
+                "records": self.read,
+                "severities": self.severities(),
+                "counts": self.counts,
+                "elements": self.elements(),
+                "profiles": sorted(self.profiles),
+            }
         )[:-1]
         yield ', "findings": ['
         self._spool.seek(0)
@@ -109,14 +124,15 @@ class Report(Account):
 def check_files(
     report: Report, sources: Sequence[Source], settings: Settings, encoding: str | None, progress: Progress
 ) -> None:
+    policy = policy_of(settings, "")
     with passing_catalog(settings, "http://localhost/", progress) as draft:
         draft.db.execute("CREATE TEMP TABLE numbers (number TEXT PRIMARY KEY, place TEXT) WITHOUT ROWID")
 
         def examined() -> Iterator[Entry]:
             for entry in report.records(sources, settings, encoding, progress):
-                report.examine(entry.record, entry.identifier.strip(), entry.source, entry.number)
+                key = report.examine(entry.record, policy, source=entry.source, number=entry.number)
                 here = f"record {entry.number} of {entry.source}"
-                if number := squeeze(entry.identifier):
+                if number := squeeze(key):
                     upsert = (
                         "INSERT INTO numbers VALUES (?, ?) ON CONFLICT DO UPDATE SET number = number RETURNING place"
                     )
@@ -131,18 +147,18 @@ def check_files(
             raise report.refusal("No authority record could be read.")
         draft.settle()
         schema.index(draft.db, "form")
-        for finding in file_rules.findings(draft.db):
+        for finding in file_rules.findings(draft.db, policy.profiles):
             report.add(finding)
 
 
 def check_folder(report: Report, settings: Settings, progress: Progress) -> None:
     with Catalog(settings.data) as catalog, catalog.snapshot():
         progress.stage("Checking", catalog.counts()["records"])
-        for key, marc in catalog.db.execute(
-            f"SELECT key, marc FROM record JOIN source USING (id) WHERE state = {schema.LIVE}"
+        for key, scheme, marc in catalog.db.execute(
+            f"SELECT key, scheme, marc FROM record JOIN source USING (id) WHERE state = {schema.LIVE}"
         ):
             report.read += 1
-            report.examine(Record.unpack(marc), key)
+            report.examine(Record.unpack(marc), catalog.policies[scheme], key)
             progress.advance(1)
-        for finding in file_rules.findings(catalog.db):
+        for finding in file_rules.findings(catalog.db, catalog.profiles):
             report.add(finding)

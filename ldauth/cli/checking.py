@@ -67,6 +67,7 @@ def _lines(report: "Report") -> Iterator[str]:
             where = " ".join(filter(None, (each.identifier or f"{each.source}, record {each.number}", each.tag)))
             yield f"{'':17}{where}: {each.message}"
         yield f"{'':17}To mend: {mend}"
+    yield f"Profiles: {', '.join(sorted(report.profiles))}"
     yield "IFLA's data elements, and the share of records that have each:"
     for element in report.elements():
         if element["applicable"]:

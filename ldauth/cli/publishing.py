@@ -44,7 +44,7 @@ def load(files: tuple[str, ...], data: str | None, base_uri: str | None, as_json
 
     with common.progress_bars() as progress:
         report = loading.load(files, Settings.read(data, base_uri=base_uri), progress, **options)
-    common.tell(report.messages)
+    common.tell([*report.messages, f"Profiles: {', '.join(report.profiles)}"])
     click.echo(json.dumps(report.counts()) if as_json else summary(report))
     common.finish(["This was a dry run: nothing was changed."] * options["dry_run"], failed=report.failed)
 

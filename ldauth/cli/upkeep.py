@@ -36,6 +36,7 @@ def status(data: str | None, as_json: bool) -> None:
             f" {found['withdrawn']:,} withdrawn\n"
             f"Triples      {found['triples']:,}\n"
             f"Schemes      {schemes}\n"
+            f"Profiles     {', '.join(found['profiles']) or 'not yet known'}\n"
             f"Last change  {found['loaded_at']}\n"
             f"Store        {found['store']}{', behind' * found['store_behind']}\n"
             f"Versions     format {found['format_version']}, mapper {found['mapper_version']}"

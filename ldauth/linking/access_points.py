@@ -6,8 +6,10 @@ from dataclasses import dataclass, field
 
 from ldauth.authority import Kind
 from ldauth.authority.marc21 import headings as marc21_headings
+from ldauth.authority.model import Subfields
 from ldauth.authority.unimarc import labels
 from ldauth.marc import Field, Record
+from ldauth.profiles import Profile
 from ldauth.text.cleaning import clean
 
 # A tag's last digits in the authority format, and the work's relation to the heading.
@@ -47,8 +49,8 @@ class Part:
 
     kind: Kind
     position: int
-    subfields: labels.Subfields = field(default_factory=list)
-    identifiers: labels.Subfields = field(default_factory=list)
+    subfields: Subfields = field(default_factory=list)
+    identifiers: Subfields = field(default_factory=list)
     label: str = ""
 
 
@@ -61,7 +63,7 @@ class AccessPoint:
     index: int
     role: str
     parts: list[Part]
-    loose: labels.Subfields
+    loose: Subfields
     separator: str
     author: str = ""
 
@@ -74,13 +76,13 @@ def title_of(record: Record, is_marc21: bool) -> str:
     return clean(" ".join(found.first(code) for code in ("ab" if is_marc21 else "a"))).rstrip(" /:;=,") if found else ""
 
 
-def access_points(record: Record, is_marc21: bool) -> Iterator[AccessPoint]:
+def access_points(record: Record, profile: Profile) -> Iterator[AccessPoint]:
     occurrences: Counter[str] = Counter()
-    points = []
+    points, is_marc21 = [], profile.is_marc21
     for index, each in enumerate(record.fields):
         if each.tag in (_MARC21 if is_marc21 else _UNIMARC):
             occurrences[each.tag] += 1
-            if point := _access_point(each, occurrences[each.tag], index, is_marc21):
+            if point := _access_point(each, occurrences[each.tag], index, profile):
                 points.append(point)
     author = next(
         (point.parts[0].label for point in points if point.tag in ("100", "110", "111", "700", "710", "720")), ""
@@ -90,8 +92,8 @@ def access_points(record: Record, is_marc21: bool) -> Iterator[AccessPoint]:
         yield point
 
 
-def _access_point(source: Field, occurrence: int, index: int, is_marc21: bool) -> AccessPoint | None:
-    tag = source.tag
+def _access_point(source: Field, occurrence: int, index: int, profile: Profile) -> AccessPoint | None:
+    tag, is_marc21 = source.tag, profile.is_marc21
     family, role = ("30" if tag == "240" else tag[1:], _MARC21[tag]) if is_marc21 else _UNIMARC[tag]
     subdivisions = _SUBDIVISION_KINDS[is_marc21] if tag[0] == "6" or tag == "500" else {}
     extras = (
@@ -114,13 +116,15 @@ def _access_point(source: Field, occurrence: int, index: int, is_marc21: bool) -
                 waiting = []
     main = parts[0]
     if is_marc21:
-        main.kind = marc21_headings.kind_of(Field(f"1{family}", source.data), main.subfields)
+        main.kind = marc21_headings.kind_of(Field(f"1{family}", source.data), main.subfields, profile)
         role = "related" if main.kind is Kind.NAME_TITLE and role == "contributor" else role
     else:
-        main.kind = labels.kind_of(family, source.data)
+        main.kind = labels.kind_of(family, source.data, profile)
     for part in parts:
         part.label = clean(
-            marc21_headings.compose(part.subfields) if is_marc21 else labels.compose(family, part.subfields)
+            marc21_headings.compose(part.subfields, profile)
+            if is_marc21
+            else labels.compose(family, part.subfields, profile)
         )
     if role == "contributor" and not _AUTHOR_RELATORS.isdisjoint(source.all("4")):
         role = "creator"

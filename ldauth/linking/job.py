@@ -73,7 +73,11 @@ class _Linker:
         if self._work_uri and not identifier:
             return "no 001, so --bib-uri can make no URI for it"
         work = self._work_uri(identifier) if self._work_uri else ""
-        results = [each for point in access_points(record, form.is_marc21) for each in link(self._matcher, point)]
+        results = [
+            each
+            for point in access_points(record, self._catalog.profiles.plain(form.is_marc21))
+            for each in link(self._matcher, point)
+        ]
         try:
             if self._to == "csv":
                 content = outputs.csv_text(outputs.table_rows(self._base, identifier or f"#{number}", results)).encode()

@@ -10,6 +10,15 @@ from ldauth.linking.matcher import CONFLICT, LINKED, UNMATCHED, Match, Matcher
 
 # Each stretch of parts is tried with each record that the field's identifiers name.
 _MOST_PARTS = _MOST_NAMED = 20
+# The order in which identifier subfields are believed.
+_TRUST = {
+    "R": 0,  # A URI, in UNIMARC.
+    "3": 1,  # A record number, in UNIMARC.
+    "0": 2,  # A record number or URI, in MARC 21.
+    "9": 3,  # A number that is local to a library system, which may not be this one.
+    "o": 4,  # The name's ISNI.
+    "1": 5,  # The URI of the thing.
+}
 
 
 class Result(NamedTuple):
@@ -40,8 +49,7 @@ def _named(matcher: Matcher, identifiers: list[tuple[str, str]]) -> list[Held]:
 
 
 def _trust(identifier: tuple[str, str]) -> int:
-    """Our own URIs and record numbers first. Koha's number is local to a system that may not be this one."""
-    return "R309o1".index(identifier[0])
+    return _TRUST[identifier[0]]
 
 
 def _span(matcher: Matcher, point: AccessPoint, start: int, loose: list[Held]) -> tuple[int, Match]:

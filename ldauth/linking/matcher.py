@@ -2,18 +2,17 @@
 
 import re
 from collections.abc import Iterable
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 from rapidfuzz import fuzz
 
 from ldauth.authority import Kind, Role
-from ldauth.authority.practice import number_uri
 from ldauth.catalog import LIVE, Catalog, Held
 from ldauth.catalog.entries import NUMBER
 from ldauth.catalog.forms import OTHER_SCRIPT, name_key
 from ldauth.catalog.read import lookup, search
-from ldauth.profiles.identifiers import SYSTEMS, canonical, outside_uri, system_of
+from ldauth.profiles import Profiles
 from ldauth.rdf.uris import key_in
 from ldauth.text.cleaning import squeeze
 from ldauth.text.folding import fold
@@ -72,6 +71,7 @@ class Matcher:
 
     def __init__(self, catalog: Catalog, scheme: str | None = None) -> None:
         self.catalog, self.scheme = catalog, scheme
+        self._tokens = partial(_tokens, catalog.profiles)
         self.by_heading = lru_cache(20_000)(self._by_heading)
         self.close = lru_cache(20_000)(self._close)
         self._folded_forms = lru_cache(256)(self._fold_forms)
@@ -85,7 +85,7 @@ class Matcher:
         if key := key_in(self.catalog.base, value):
             found = [self.catalog.find(key) or self.catalog.absorber(key)]
         else:
-            found = [held for token in _tokens(code, value) for held in lookup.holders(self.catalog, token)]
+            found = [held for token in self._tokens(code, value) for held in lookup.holders(self.catalog, token)]
         return [held for held in dict.fromkeys(found) if held and self._wanted(held)]
 
     def is_named(self, held: Held, label: str) -> bool:
@@ -113,7 +113,8 @@ class Matcher:
 
     def is_another(self, held: Held, identifiers: Iterable[tuple[str, str]]) -> bool:
         """Whether the record has another number in a system in which the field gives one: it is a namesake."""
-        given = {token for code, value in identifiers for token in _tokens(code, value) if system_of(token)}
+        system_of = self.catalog.systems.of
+        given = {token for code, value in identifiers for token in self._tokens(code, value) if system_of(token)}
         own = lookup.identifiers_of(self.catalog, held.id) if given else set()
         return given.isdisjoint(own) and not set(map(system_of, given)).isdisjoint(map(system_of, own))
 
@@ -164,25 +165,27 @@ class Matcher:
             return tuple(unique)
         kept: list[Held] = []
         seen: set[str] = set()
-        for held in sorted(unique, key=lambda held: not number_uri(held.number)):
+        for held in sorted(unique, key=lambda held: not self.catalog.profiles.number_uri(held.number)):
             if seen.isdisjoint(identifiers := lookup.identifiers_of(self.catalog, held.id)):
                 kept.append(held)
             seen |= identifiers
         return tuple(kept[:_MOST_CANDIDATES])
 
 
-def _tokens(code: str, value: str) -> list[str]:
+def _tokens(profiles: Profiles, code: str, value: str) -> list[str]:
     number = squeeze(value)
     if code == "9":
         return [NUMBER + number] if number.isdigit() and number[0] != "0" else []
-    if uri := canonical(value) or ("://" in value and outside_uri(value)):
+    if uri := profiles.systems.canonical(value) or ("://" in value and profiles.systems.outside_uri(value)):
         return [NUMBER + number, uri, *([NUMBER + number.rpartition(")")[2]] if number[0] == "(" else [])]
     if code not in "03":
         return []
-    # Less an agency's code in brackets, or CERL's country\institution\file\.
+    # Less an agency's code in brackets, or a prefix country\institution\file\.
     numbers = dict.fromkeys((number, number.rpartition(")")[2], number.split("\\", 3)[-1]))
-    systems = [SYSTEMS[name] for name in (("bnf", "idref") if code == "3" else ("lc",))]
-    uris = [uri for each in numbers for uri in (number_uri(each), *(system.uri(each) for system in systems)) if uri]
+    systems = profiles.plain(is_marc21=code == "0").bare_numbers
+    uris = [
+        uri for each in numbers for uri in (profiles.number_uri(each), *(system.uri(each) for system in systems)) if uri
+    ]
     return [NUMBER + each for each in numbers] + uris
 
 

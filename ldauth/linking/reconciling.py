@@ -11,14 +11,11 @@ from ldauth.catalog.entries import key_of
 from ldauth.catalog.forms import name_key
 from ldauth.catalog.read import lookup, search
 from ldauth.linking.matcher import Matcher, dates_clash, fits, years
-from ldauth.profiles.identifiers import SYSTEMS, canonical, number_in, system_of
 from ldauth.rdf.uris import concept_uri, key_in
 from ldauth.text.folding import fold
 
-PROPERTIES = {
-    "birthDate": "Birth or start date",
-    "deathDate": "Death or end date",
-    **{system.code: system.name for system in SYSTEMS.values()},
+_DATES = {"birthDate": "Birth or start date", "deathDate": "Death or end date"}
+_TEXTS = {
     "uri": "URI",
     "prefLabel": "Authorized heading",
     "altLabel": "Variant forms",
@@ -28,7 +25,6 @@ PROPERTIES = {
     "narrower": "Narrower",
     "related": "Related",
 }
-_DATES = ("birthDate", "deathDate")
 _CONSIDERED = 40
 _LONGEST = 500
 _SURE = 90  # The name is the same, in some order.
@@ -40,13 +36,18 @@ class Candidate(NamedTuple):
     is_match: bool
 
 
+def properties_of(catalog: Catalog) -> dict[str, str]:
+    """The id and name of each."""
+    return _DATES | {code: system.name for code, system in catalog.systems.items()} | _TEXTS
+
+
 def property_values(catalog: Catalog, held: Held, name: str) -> list[str] | list[Held]:
-    if name in SYSTEMS:
+    if name in catalog.systems:
         authority, sound = catalog.authority(held), lookup.identifiers_of(catalog, held.id)
         return [
-            number_in(uri, SYSTEMS[name])
+            catalog.systems[name].number_in(uri)
             for uri in authority.same_records + authority.same_entities
-            if uri in sound and system_of(uri) is SYSTEMS[name]
+            if uri in sound and catalog.systems.of(uri) is catalog.systems[name]
         ]
     if name in ("broader", "narrower", "related"):
         links = [each for each in catalog.connections(held) if each.number and each.relation == name]
@@ -67,9 +68,9 @@ def property_values(catalog: Catalog, held: Held, name: str) -> list[str] | list
 def reconcile(catalog: Catalog, text: str, kinds: list[str], properties: dict[str, list[str]]) -> list[Candidate]:
     text = text.strip()[:_LONGEST]
     names = _named(catalog, text, kinds) if text else {}
-    for name in properties.keys() & SYSTEMS.keys():
+    for name in properties.keys() & catalog.systems.keys():
         for value in properties[name]:
-            for held in search.identified(catalog, canonical(value, name)):
+            for held in search.identified(catalog, catalog.systems.canonical(value, name)):
                 names.setdefault(held, _likeness(text, held.label) if text else 100)
     scored = []
     for held, likeness in names.items():
@@ -137,14 +138,16 @@ def _likeness(text: str, label: str) -> float:
 
 
 def _is_identified(catalog: Catalog, held: Held, properties: dict[str, list[str]]) -> bool:
-    return any(_agrees(catalog, held, name, values) for name, values in properties.items() if name in SYSTEMS)
+    return any(_agrees(catalog, held, name, values) for name, values in properties.items() if name in catalog.systems)
 
 
 def _agrees(catalog: Catalog, held: Held, name: str, values: list[str]) -> bool | None:
     """None when one side does not say."""
-    if name in SYSTEMS:
-        own = {uri for uri in lookup.identifiers_of(catalog, held.id) if system_of(uri) is SYSTEMS[name]}
-        return any(canonical(value, name) in own for value in values) if own and values else None
+    if name in catalog.systems:
+        own = {
+            uri for uri in lookup.identifiers_of(catalog, held.id) if catalog.systems.of(uri) is catalog.systems[name]
+        }
+        return any(catalog.systems.canonical(value, name) in own for value in values) if own and values else None
     known = property_values(catalog, held, name) if values else []
     if name in _DATES:
         dates = [

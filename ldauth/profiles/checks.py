@@ -1,5 +1,7 @@
-"""The check characters of identifiers."""
+"""What cannot be data: check characters and the forms of numbers. A profile refers to these by name."""
 
+import re
+from collections.abc import Callable
 from functools import lru_cache
 from operator import mul
 
@@ -37,3 +39,64 @@ def ror_check(characters: str) -> str:
     for character in characters:
         value = value * 32 + "0123456789abcdefghjkmnpqrstvwxyz".index(character)
     return f"{98 - value * 100 % 97:02}"
+
+
+def _isni(value: str) -> str:
+    match = re.fullmatch(r"(?:ISNI|ORCID)?:?([0-9]{15})([0-9X])", value.replace(" ", "").replace("-", "").upper())
+    return match[1] + match[2] if match and isni_check(match[1]) == match[2] else ""
+
+
+def _orcid(value: str) -> str:
+    return "-".join(re.findall("....", _isni(value)))
+
+
+_BNF = re.compile(r"(?:ark:/12148/)?cb([0-9]{8})(\w)?|FRBNF([0-9]{8})([0-9X])?", re.I)
+
+
+def _bnf(value: str) -> str:
+    if len(value) == 8 and value.isascii() and value.isdigit():
+        return f"cb{value}{ark_check(value)}"
+    if not (match := _BNF.fullmatch(value)):
+        return ""
+    digits = match[1] or match[3]
+    check = ark_check(digits)
+    if (match[2] and match[2].lower() != check) or (match[4] and match[4].upper() != frbnf_check(digits)):
+        return ""
+    return f"cb{digits}{check}"
+
+
+def _ppn(value: str) -> str:
+    value = value.upper().removeprefix("PPN").strip()
+    return (
+        value
+        if len(value) == 9 and value.isascii() and value[:8].isdigit() and ppn_check(value[:8]) == value[8]
+        else ""
+    )
+
+
+_LC_FILES = {
+    "sh": "subjects",
+    "gf": "genreForms",
+    "sj": "childrensSubjects",
+    "dg": "demographicTerms",
+    "mp": "performanceMediums",
+}
+
+
+def _lc(value: str) -> str:
+    match = re.fullmatch(r"(?:(\w+)/)?(n[bors]?|sh|gf|sj|dg|mp)([0-9]{8}|[0-9]{10})", value.replace(" ", ""))
+    return f"{_LC_FILES.get(match[2], 'names')}/{match[2]}{match[3]}" if match else ""
+
+
+def _ror(value: str) -> str:
+    value = value.lower()
+    return value if re.fullmatch(r"0[0-9a-hjkmnp-tv-z]{6}[0-9]{2}", value) and ror_check(value[:7]) == value[7:] else ""
+
+
+def _frbnf(value: str) -> str:
+    return f"FRBNF{value[5:13]}{frbnf_check(value[5:13])}" if value[:4].upper() == "FRBN" and _bnf(value) else ""
+
+
+# Each gives a number in its one right form, or an empty string for one that cannot be right.
+CHECKS: dict[str, Callable[[str], str]] = {"bnf": _bnf, "isni": _isni, "orcid": _orcid, "ppn": _ppn, "ror": _ror}
+FORMS: dict[str, Callable[[str], str]] = {"frbnf": _frbnf, "lccn": _lc, "lower": str.lower, "upper": str.upper}

@@ -1,152 +1,103 @@
 """Outside identifier systems: one canonical URI for each of the ways in which a number is written."""
 
 import re
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
 from functools import lru_cache
+from typing import Any
+from urllib.parse import quote, unquote
 
-from ldauth.profiles.checks import ark_check, frbnf_check, isni_check, ppn_check, ror_check
+from ldauth.profiles.checks import CHECKS, FORMS
 from ldauth.text.addresses import web_address
 
-
-def _isni(value: str) -> str:
-    match = re.fullmatch(r"(?:ISNI|ORCID)?:?([0-9]{15})([0-9X])", value.replace(" ", "").replace("-", "").upper())
-    return match[1] + match[2] if match and isni_check(match[1]) == match[2] else ""
+_SITE = r"(?:https?://)?(?:www\.)?"
 
 
-def _orcid(value: str) -> str:
-    return "-".join(re.findall("....", _isni(value)))
-
-
-_BNF = re.compile(r"(?:ark:/12148/)?cb([0-9]{8})(\w)?|FRBNF([0-9]{8})([0-9X])?", re.I)
-
-
-def _bnf(value: str) -> str:
-    if len(value) == 8 and value.isascii() and value.isdigit():
-        return f"cb{value}{ark_check(value)}"
-    if not (match := _BNF.fullmatch(value)):
-        return ""
-    digits = match[1] or match[3]
-    check = ark_check(digits)
-    if (match[2] and match[2].lower() != check) or (match[4] and match[4].upper() != frbnf_check(digits)):
-        return ""
-    return f"cb{digits}{check}"
-
-
-def _ppn(value: str) -> str:
-    value = value.upper().removeprefix("PPN").strip()
-    return (
-        value
-        if len(value) == 9 and value.isascii() and value[:8].isdigit() and ppn_check(value[:8]) == value[8]
-        else ""
-    )
-
-
-_LC_FILES = {
-    "sh": "subjects",
-    "gf": "genreForms",
-    "sj": "childrensSubjects",
-    "dg": "demographicTerms",
-    "mp": "performanceMediums",
-}
-
-
-def _lc(value: str) -> str:
-    match = re.fullmatch(r"(?:(\w+)/)?(n[bors]?|sh|gf|sj|dg|mp)([0-9]{8}|[0-9]{10})", value.replace(" ", ""))
-    return f"{_LC_FILES.get(match[2], 'names')}/{match[2]}{match[3]}" if match else ""
-
-
-def _ror(value: str) -> str:
-    value = value.lower()
-    return value if re.fullmatch(r"0[0-9a-hjkmnp-tv-z]{6}[0-9]{2}", value) and ror_check(value[:7]) == value[7:] else ""
-
-
-def _shaped(pattern: str) -> Callable[[str], str]:
-    shape = re.compile(pattern)
-    return lambda value: value.upper() if shape.fullmatch(value.upper()) else ""
-
-
-@dataclass(frozen=True)
 class System:
-    code: str
-    name: str
-    names_entity: bool  # Its URIs stand for the thing, not for a record about it.
-    prefix: str
-    suffix: str
-    normalise: Callable[[str], str]  # Gives an empty string for a number that cannot be right.
-    address: str  # Where the number stands in the system's addresses, after the scheme.
-    aliases: tuple[str, ...] = ()  # Its other codes in $2 and in brackets.
+    def __init__(self, code: str, table: Mapping[str, Any]) -> None:
+        self.code, self.name = code, str(table["name"])
+        self.prefix, _, self.suffix = str(table["uri"]).partition("{id}")
+        self.names_entity = bool(table.get("thing"))  # Its URIs stand for the thing, not for a record about it.
+        self.has_check = "check" in table
+        self.is_self_evident = bool(table.get("self_evident"))  # A sound number is the system's, with no code.
+        self.codes: list[str] = [code, *map(str.lower, table.get("codes", ()))]
+        self.labels: list[str] = table.get("labels", [])
+        self.starts = tuple(table.get("starts", ()))
+        self.site: str = table.get("site", "")
+        self.address: str = table.get("address") or (
+            re.escape(re.sub(f"^{_SITE}", "", self.prefix)) + rf"([^\s?#]+?){re.escape(self.suffix.rstrip('/'))}/?$"
+        )
+        self._normalise = CHECKS.get(table.get("check", "")) or FORMS.get(table.get("form", ""))
+        self._shape = re.compile(table["shape"]) if "shape" in table else None
 
     def uri(self, value: str) -> str:
-        number = self.normalise(value.strip())
-        return self.prefix + number + self.suffix if number else ""
+        """An empty string for a number that cannot be right."""
+        number = value.strip()
+        if self._normalise:
+            number = self._normalise(number)
+        elif not number.isalnum() or not number.isascii():
+            number = quote(unquote("".join(number.split())), safe=":,=+") if number.strip(".") else ""
+        is_sound = number and (not self._shape or self._shape.fullmatch(number))
+        return self.prefix + number + self.suffix if is_sound else ""
+
+    def number_in(self, uri: str) -> str:
+        """The system's own number in one of its canonical URIs."""
+        return unquote(uri.removeprefix(self.prefix).removesuffix(self.suffix).rpartition("/")[2])
 
 
-SYSTEMS = {system.code: system for system in (
-    System("bnf", "BnF", False, "http://data.bnf.fr/ark:/12148/", "", _bnf,
-           r"(?:(?:catalogue|data|ark)\.bnf\.fr|n2t\.net)/(?:\w\w/)?ark:/12148/(cb\w+)",
-           ("frpbn", "fr-751131015", "bnfcg", "data.bnf.fr", "ark")),
-    System("idref", "IdRef", False, "http://www.idref.fr/", "/id", _ppn,
-           r"idref\.fr/(\w+)", ("sudoc", "ppn", "abes")),
-    System("lc", "Library of Congress", False, "http://id.loc.gov/authorities/", "", _lc,
-           r"(?:id\.loc\.gov/authorities/(?:\w+/)?|lccn\.loc\.gov/)([a-z]+\d+)(?![-\d])",
-           ("dlc", "lcsh", "lcnaf", "naf", "lcgft", "lccn", "lcna")),
-    System("gnd", "GND", False, "https://d-nb.info/gnd/", "", _shaped(r"[0-9]{1,10}-?[0-9X]"),
-           r"d-nb\.info/gnd/([\w-]+)", ("de-588", "swd", "pnd")),
-    System("viaf", "VIAF", False, "http://viaf.org/viaf/", "", _shaped("[0-9]{1,22}"),
-           r"viaf\.org/(?:\w\w/)?viaf/(\d+)"),
-    System("sbn", "SBN", False, "http://id.sbn.it/bid/", "", _shaped("[A-Z0-9]{3}[0-9]{7}"),
-           r"(?:id|opac)\.sbn\.it/bid/(\w+)", ("iccu",)),
-    System("mesh", "MeSH", False, "http://id.nlm.nih.gov/mesh/", "", _shaped("[CDQ][0-9]{6,9}(Q[0-9]{6,9})?"),
-           r"id\.nlm\.nih\.gov/mesh/(?:\d{4}/)?(\w+)", ("dnlm",)),
-    System("isni", "ISNI", True, "http://isni.org/isni/", "", _isni,
-           r"isni\.org/(?:isni/)?(\d[\dXx -]+)"),
-    System("orcid", "ORCID", True, "https://orcid.org/", "", _orcid,
-           r"orcid\.org/([\w-]+)"),
-    System("wikidata", "Wikidata", True, "http://www.wikidata.org/entity/", "", _shaped("Q[1-9][0-9]*"),
-           r"wikidata\.org/(?:wiki|entity)/(Q\d+)", ("wkp", "wkd")),
-    System("ror", "ROR", True, "https://ror.org/", "", _ror,
-           r"ror\.org/(\w+)"),
-    System("geonames", "GeoNames", True, "https://sws.geonames.org/", "/", _shaped("[0-9]+"),
-           r"(?:sws\.)?geonames\.org/(\d+)"),
-)}  # fmt: skip
+class Systems(Mapping[str, System]):
+    """By their codes. Of two that claim a code or an address, the first has it."""
 
-_BY_CODE = {code: system for system in SYSTEMS.values() for code in (system.code, *system.aliases)}
-_IN_ORDER = list(SYSTEMS.values())
-_ADDRESS = re.compile(r"(?:https?://)?(?:www\.)?(?:" + "|".join(system.address for system in _IN_ORDER) + ")", re.I)
-_PREFIXED = re.compile(r"\(([^)]+)\)\s*(.+)|(isni|orcid|viaf|ppn|gnd|ror)[\s:]*(\d.+)", re.I)
+    def __init__(self, tables: Mapping[str, Mapping[str, Any]]) -> None:
+        self._systems = {code: System(code, table) for code, table in tables.items()}
+        self._in_order = every = list(self._systems.values())
+        self._by_code = {code: system for system in reversed(every) for code in system.codes}
+        self._by_label = {label: system for system in reversed(every) for label in system.labels}
+        self.starts = tuple(start for system in every for start in system.starts)
+        self.self_evident = [system for system in every if system.is_self_evident]
+        self._address = re.compile(f"{_SITE}(?:{'|'.join(system.address for system in every)})", re.I)
+        labels = "|".join(map(re.escape, self._by_label))
+        self._prefixed = re.compile(rf"\(([^)]+)\)\s*(.+)|({labels})[\s:]*(\d.+)", re.I)
+        self.of = lru_cache(64)(self._of)  # One record asks about the same few URIs several times.
 
+    def __getitem__(self, code: str) -> System:
+        return self._systems[code]
 
-def system_called(code: str) -> System | None:
-    return _BY_CODE.get(code.strip().lower())
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._systems)
 
+    def __len__(self) -> int:
+        return len(self._systems)
 
-@lru_cache(64)  # One record asks about the same few URIs several times.
-def system_of(uri: str) -> System | None:
-    """The system that an address belongs to, whether or not its number is sound."""
-    match = _ADDRESS.match(uri)
-    return _IN_ORDER[match.lastindex - 1] if match and match.lastindex else None
+    def called(self, code: str) -> System | None:
+        return self._by_code.get(code.strip().lower())
 
+    def _of(self, uri: str) -> System | None:
+        """The system that an address belongs to, whether or not its number is sound."""
+        match = self._address.match(uri)
+        return self._in_order[match.lastindex - 1] if match and match.lastindex else None
 
-def number_in(uri: str, system: System) -> str:
-    """The system's own number in one of its canonical URIs."""
-    return uri.removeprefix(system.prefix).removesuffix(system.suffix).rpartition("/")[2]
+    def canonical(self, value: str, code: str = "") -> str:
+        """The URI for an identifier of a known system: an address, `(code)number`, or a number of the system `code`."""
+        value, system = value.strip(), None
+        if match := self._prefixed.fullmatch(value):
+            value, code = (match[2] or match[4]).strip(), match[1] or ""
+            system = self._by_label[match[3].lower()] if match[3] else None
+        if value.startswith(self.starts):
+            return next(each for each in self._in_order if value.startswith(each.starts)).uri(value)
+        if (match := self._address.match(value)) and match.lastindex:
+            return self._in_order[match.lastindex - 1].uri(match[match.lastindex])
+        system = system or (self.called(code) if code and "://" not in value else None)
+        return system.uri(value) if system else ""
 
+    def evident_uri(self, number: str) -> str:
+        """The URI for a bare number that can only be of one system."""
+        return next(filter(None, (system.uri(number) for system in self.self_evident)), "")
 
-def canonical(value: str, code: str = "") -> str:
-    """The URI for an identifier of a known system: an address, `(code)number`, or a number of the system `code`."""
-    value = value.strip()
-    if value.startswith(("FRBNF", "ark:/12148/")):
-        return SYSTEMS["bnf"].uri(value)
-    if (match := _ADDRESS.match(value)) and match.lastindex:
-        return _IN_ORDER[match.lastindex - 1].uri(match[match.lastindex])
-    if match := _PREFIXED.fullmatch(value):
-        return canonical(match[2] or match[4], match[1] or match[3])
-    system = system_called(code)
-    return system.uri(value) if system else ""
+    def outside_uri(self, value: str) -> str:
+        """The canonical URI of a known system, or any other web address. An unsound number gives nothing."""
+        value = value.strip().removeprefix("(uri)").strip()
+        return self.canonical(value) if self.of(value) else web_address(value)
 
-
-def outside_uri(value: str) -> str:
-    """The canonical URI of a known system, or any other web address. An unsound number gives nothing."""
-    value = value.strip().removeprefix("(uri)").strip()
-    return canonical(value) if system_of(value) else web_address(value)
+    def is_page(self, address: str) -> bool:
+        """Whether an address that is no identifier is on the site of a system, which has only pages besides."""
+        return any(system.site and system.site in address for system in self._in_order)

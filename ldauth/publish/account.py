@@ -28,6 +28,7 @@ class Report:
     warnings: int = 0
     failed: bool = False  # Some input was not taken, or the external store is behind.
     messages: list[str] = field(default_factory=list)
+    profiles: list[str] = field(default_factory=list)  # Those that the records were read with.
 
     def counts(self) -> dict[str, int]:
         return {name: value for name, value in vars(self).items() if type(value) is int}

@@ -9,6 +9,7 @@ from pathlib import Path
 from ldauth.catalog import Catalog, connect, writer_lock
 from ldauth.catalog.connection import FILE_NAME
 from ldauth.errors import LdauthError
+from ldauth.profiles.files import copy_in
 from ldauth.publish import inventory
 from ldauth.publish.files import disk_errors
 from ldauth.settings import Settings
@@ -41,8 +42,12 @@ def _copy(catalog: Catalog, settings: Settings, destination: Path) -> None:
     for path in (*inventory.published_files(settings.data, catalog.meta), *settings.own_files()):
         if path.is_file() and path.is_relative_to(settings.data) and ".." not in path.relative_to(settings.data).parts:
             copy = destination / path.relative_to(settings.data)
-            copy.parent.mkdir(parents=True, exist_ok=True)
-            shutil.copy2(path, copy)
+        elif path in settings.profile_files():
+            copy = copy_in(destination, path)
+        else:
+            continue
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy2(path, copy)
     with closing(sqlite3.connect(destination / FILE_NAME)) as db:
         catalog.db.backup(db)
     shutil.copymode(settings.data / FILE_NAME, destination / FILE_NAME)  # It holds the private fields.

@@ -5,11 +5,12 @@ import sqlite3
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
-from functools import partial
+from functools import cache, partial
 from itertools import groupby
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from ldauth.catalog import schema
+from ldauth.catalog.entries import key_of, record_digest
 from ldauth.catalog.policies import dump_policy, policy_of, stored_policies
 from ldauth.catalog.write import crowds, feed, settling, tables
 from ldauth.catalog.write.changes import Changes
@@ -17,7 +18,7 @@ from ldauth.catalog.write.derived import Derived
 from ldauth.catalog.write.intake import Intake
 from ldauth.catalog.write.scratch import is_scratch, read_scratch, shared_scratch
 from ldauth.errors import LdauthError
-from ldauth.marc import Entry
+from ldauth.marc import Entry, Field, Format, Record, detect_format
 from ldauth.publish.account import Account
 from ldauth.publish.ingest import ingest
 from ldauth.publish.mapping import Mapping, Results
@@ -29,6 +30,16 @@ from ldauth.settings import Settings
 
 T = TypeVar("T")
 _WORTH_SHARING = 2000  # Records.
+
+
+class _Source(NamedTuple):
+    id: int
+    scheme: str
+    number: str
+    version: str
+    digest: int
+    marc: str
+    last_live: str | None
 
 
 def describe_scheme(settings: Settings, base: str, name: str) -> str:
@@ -50,9 +61,12 @@ class Draft:
     ) -> None:
         self.db, self.settings, self.base, self.workers, self.progress = db, settings, base, workers, progress
         self.now = int(time.time())
-        self._known_schemes = set(stored_policies(db))
+        self.messages: list[str] = []
+        self._old_policies = stored_policies(db)
+        self._known_schemes = set(self._old_policies)
         self._described: set[str] = set()
         self._account = Account()
+        self._policy = cache(partial(policy_of, settings))  # It reads the library's own profile.
         if triples is None:
             schema.reset_derived(db)
         self.changes = Changes(db, anew=triples is None, triples=triples or 0)
@@ -62,7 +76,7 @@ class Draft:
             self._map_again()
 
     def _mapping(self, scheme: str, *, searchable: bool = True) -> Mapping:
-        return Mapping(self.base, scheme, policy_of(self.settings, scheme), searchable)
+        return Mapping(self.base, scheme, self._policy(scheme), searchable)
 
     def take(
         self, entries: Iterator[Entry], account: Account, scheme: str, *, force: bool = False, searchable: bool = True
@@ -77,9 +91,7 @@ class Draft:
     def _use_scheme(self, name: str) -> None:
         (old,) = self.db.execute("SELECT triples FROM scheme WHERE name = ?", (name,)).fetchone() or ("",)
         new = describe_scheme(self.settings, self.base, name)
-        self.db.execute(
-            "REPLACE INTO scheme VALUES (?, ?, ?)", (name, dump_policy(policy_of(self.settings, name)), new)
-        )
+        self.db.execute("REPLACE INTO scheme VALUES (?, ?, ?)", (name, dump_policy(self._policy(name)), new))
         self.changes.replace_triples("" if self.changes.anew and name not in self._described else old, new)
         self._described.add(name)
         if new != old and self._known_schemes:
@@ -89,24 +101,38 @@ class Draft:
         self.progress.stage("Mapping the catalog", self.changes.count("source"))
         for rows, results in self.workers.map(operator.call, self._stored()):
             mapped = []
-            for row, (entries, _) in zip(rows, results, strict=True):
-                if isinstance(entries, str):
-                    raise LdauthError(
-                        f"{self.settings.data}: record {row[0]} of the catalog no longer maps: {entries}."
-                    )
-                mapped.append(tables.Row(*row, entries))
+            for row, (derived, _) in zip(rows, results, strict=True):
+                if isinstance(derived, str) or derived.number != row.number:
+                    row, derived = self._unmappable(row, derived)
+                mapped.append(tables.Row(row.id, row.scheme, row.version, row.digest, derived))
             tables.write(self.changes, mapped, set())
             self.progress.advance(len(rows))
 
-    def _stored(self) -> Iterator[tuple[list[tuple[int, str, str, int]], Callable[[], Results]]]:
-        query = (
-            "SELECT id, scheme, version, digest, marc, last_live FROM source CROSS JOIN record USING (id)"
-            " WHERE id BETWEEN ? AND ?"
-        )
+    def _unmappable(self, row: _Source, result: Derived | str) -> tuple[_Source, Derived]:
+        """A record that an earlier release took for an authority is deprecated. All else would lose a URI."""
+        records = [Record.unpack(marc) for marc in (row.marc, row.last_live) if marc]
+        key = key_of(row.scheme, row.number)
+        if all(detect_format(each) in (Format.UNIMARC_AUTHORITY, Format.MARC21_AUTHORITY) for each in records):
+            if records[0].control("001").strip():
+                raise LdauthError(f"{self.settings.data}: with these settings, record {key} is unusable: {result}.")
+            old = self._old_policies[row.scheme].profiles.of(records[0], detect_format(records[0]).is_marc21)
+            raise LdauthError(
+                f"{self.settings.data}: its keys were taken from {old.key_field}, and these settings would change the"
+                f' URI of record {key}. Set key_field = "{old.key_field}" again, or load into a new folder or scheme.'
+            )
+        self.messages.append(f"Warning: record {key} is deprecated, since it is {result}.")
+        deletion = Record("00000dx   2200000   450 ", [Field("001", row.number)]).pack()
+        self.db.execute("INSERT INTO earlier (record, replaced, marc) VALUES (?, ?, ?)", (row.id, self.now, row.marc))
+        self.db.execute("REPLACE INTO source VALUES (?, ?, NULL)", (row.id, deletion))
+        return row._replace(digest=record_digest(deletion)), self._derive(row.scheme, deletion, None)
+
+    def _stored(self) -> Iterator[tuple[list[_Source], Callable[[], Results]]]:
+        query = f"SELECT {', '.join(_Source._fields)} FROM source CROSS JOIN record USING (id) WHERE id BETWEEN ? AND ?"
         for ids in self.changes.batches("source"):
-            for scheme, run in groupby(self.db.execute(query, (ids[0], ids[-1])).fetchall(), key=lambda row: row[1]):
+            found = map(_Source._make, self.db.execute(query, (ids[0], ids[-1])).fetchall())
+            for scheme, run in groupby(found, key=lambda row: row.scheme):
                 rows = list(run)
-                yield [row[:4] for row in rows], partial(self._mapping(scheme).derive_all, [row[4:] for row in rows])
+                yield rows, partial(self._mapping(scheme).derive_all, [(row.marc, row.last_live) for row in rows])
 
     def settle(self) -> int:
         """Resolve and restate links. Returns how many documents changed."""

@@ -1,10 +1,12 @@
 """A change to a data folder, from taking the lock to the one commit that publishes all of it."""
 
+import json
 import os
 import sqlite3
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from itertools import chain
 from pathlib import Path
 
 from ldauth.catalog import connect, exists, schema, writer_lock
@@ -38,7 +40,7 @@ class Edition(Draft):
         self, pending: Transaction, settings: Settings, workers: Workers, progress: Progress, *, rebuild: bool
     ) -> None:
         self._transaction, meta = pending, pending.meta
-        self.messages: list[str] = []
+        messages = []
         self.store_is_behind = False
         self.is_published = False
         base = settings.base_uri or meta.get("base_uri") or DEFAULT_BASE
@@ -48,14 +50,20 @@ class Edition(Draft):
                 f"To change every one of them, run `ldauth rebuild --base-uri {base}`."
             )
         if pending.is_first and not settings.base_uri:
-            self.messages.append(local_base_warning(base))
+            messages.append(local_base_warning(base))
         migrated = schema.migrate(pending.db)
         if not pending.is_first and not rebuild and (migrated or is_outdated(pending.db, meta, settings)):
-            self.messages.append("The mapping or its settings have changed, so every record is mapped again.")
+            messages.append("The mapping or its settings have changed, so every record is mapped again.")
             rebuild = True
         triples = None if rebuild or pending.is_first else int(meta["triples"])
         super().__init__(pending.db, settings, base, workers, progress, triples)
+        self.messages[:0] = messages
         self.now = max(self.now, int(meta.get("changed", 0)) + 1)  # Last-Modified must tell any two loads apart.
+
+    def profiles(self) -> list[str]:
+        """The names of all that records were read with, since they were last mapped from scratch."""
+        earlier = [] if self.changes.anew else json.loads(self._transaction.meta.get("profiles", "[]"))
+        return sorted({*earlier, *chain.from_iterable(self.changes.profiles)})
 
     def publish(self, *, erasing: bool = False) -> None:
         """`erasing` leaves no file that holds what was removed."""
@@ -75,6 +83,7 @@ class Edition(Draft):
         if changed:
             meta.update(base_uri=self.base, mapper_version=str(MAPPER_VERSION), triples=str(changes.triples))
             meta.update(changed=str(self.now), loaded_at=time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime(self.now)))
+            meta.update(profiles=json.dumps(self.profiles()))
         if erasing:
             meta["unscrubbed"] = "1"
         if meta != before or self.db.execute("SELECT 1 FROM touched LIMIT 1").fetchone():

@@ -39,6 +39,7 @@ def load(
     report = account.report(**counts)
     report.stale = report.read - report.rejected - sum(counts.values())
     report.deleted += absent
+    report.profiles = sorted(intake.profiles) or edition.profiles()
     if intake.unrelated >= max(_MANY_UNRELATED, intake.different // 5):
         report.warnings += 1
         report.messages.append(

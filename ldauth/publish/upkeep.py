@@ -1,5 +1,6 @@
 """`status`, `rebuild`, `withdraw` and `sync`."""
 
+import json
 from typing import Any
 
 from ldauth.catalog import LIVE, WITHDRAWN, Catalog, schema, writer_lock
@@ -33,6 +34,7 @@ def status(settings: Settings) -> dict[str, Any]:
             "base_uri": catalog.base,
             **catalog.counts(),
             "schemes": schemes,
+            "profiles": json.loads(meta.get("profiles", "[]")),
             "loaded_at": meta["loaded_at"],
             "store": "embedded" if catalog.store_path else "external",
             "store_behind": catalog.store_behind,

@@ -4,7 +4,7 @@ import ldauth
 from ldauth.authority import Policy, read_authority
 from ldauth.authority.dates import coded_date
 from ldauth.marc import Record
-from ldauth.profiles.identifiers import canonical
+from ldauth.profiles import profiles_for
 from ldauth.text.addresses import web_address
 from tests.support import record, source
 
@@ -112,7 +112,7 @@ def test_dates_claim_no_more_than_is_known(coded, date):
     ],
 )
 def test_identifiers(value, code, uri):
-    assert canonical(value, code) == uri
+    assert profiles_for().systems.canonical(value, code) == uri
 
 
 def test_only_web_addresses_become_uris():

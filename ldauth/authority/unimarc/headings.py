@@ -2,82 +2,35 @@
 
 from functools import lru_cache
 
-from ldauth.authority.model import Heading, Kind, Link
-from ldauth.authority.practice import Origin
-from ldauth.authority.unimarc.labels import SUBDIVISIONS, Subfields, compose, kind_of
+from ldauth.authority.model import Heading, Link, Subfields
+from ldauth.authority.subfields import stated_language
+from ldauth.authority.unimarc.labels import SUBDIVISIONS, compose, kind_of
+from ldauth.authority.unimarc.numbers import Origin
 from ldauth.marc import Field
-from ldauth.profiles.identifiers import canonical, outside_uri
-from ldauth.profiles.relations import Relation
+from ldauth.profiles import Kind, Profile, Relation, Systems
 from ldauth.text.languages import heading_tag, language_tag
 from ldauth.text.non_sorting import label_and_sort
 
 Controls = dict[str, str]
-
-# $5 by position. A code describes the tracing, not the heading. Codes of unsettled meaning are left out.
-RELATIONS: dict[int, dict[str, Relation]] = {
-    0: {
-        "a": Relation.EARLIER_NAME,
-        "b": Relation.LATER_NAME,
-        "c": Relation.OFFICIAL_NAME,
-        "d": Relation.ACRONYM,
-        "e": Relation.PSEUDONYM,
-        "f": Relation.REAL_NAME,
-        "g": Relation.BROADER,
-        "h": Relation.NARROWER,
-        "i": Relation.RELIGIOUS_NAME,
-        "j": Relation.MARRIED_NAME,
-        "k": Relation.NAME_BEFORE_MARRIAGE,
-        "l": Relation.SHARED_PSEUDONYM,
-        "m": Relation.SECULAR_NAME,
-        "o": Relation.ATTRIBUTED_NAME,
-    },
-    2: {
-        "a": Relation.BASED_ON,
-        "c": Relation.BASIS_OF,
-        "d": Relation.PART_OF,
-        "e": Relation.PART,
-        "f": Relation.SUPPLEMENT,
-        "g": Relation.SUPPLEMENT_TO,
-        "h": Relation.SEQUEL,
-        "i": Relation.SEQUEL_TO,
-        "n": Relation.BASIS_OF,
-        "o": Relation.BASED_ON,
-    },
-    3: {
-        "e": Relation.SPOUSE,
-        "g": Relation.PARENT,
-        "h": Relation.CHILD,
-        "j": Relation.SIBLING,
-        "k": Relation.MEMBER_OF,
-        "l": Relation.MEMBER,
-        "m": Relation.FOUNDER_OF,
-        "n": Relation.FOUNDER,
-        "p": Relation.SUBORDINATE_BODY,
-        "q": Relation.PARENT_BODY,
-        "s": Relation.OWNER_OF,
-        "t": Relation.OWNER,
-    },
-    4: {"a": Relation.CREATOR},
-}
-RELATORS = {"070": Relation.CREATOR, "230": Relation.COMPOSER, "730": Relation.TRANSLATOR}
 _AGENT_TAGS = {"501", "511", "521", "502", "512", "522"}
 _WORKS = (Kind.TITLE, Kind.NAME_TITLE)
 _DATA_CODES = frozenset("abcdefghijklmnqstuvwxyz1")
 
 
-def split(field: Field) -> tuple[Subfields, Controls]:
+def split(field: Field, profile: Profile) -> tuple[Subfields, Controls]:
     """The subfields that make the label, and the first value of each control subfield."""
-    data, controls = [], {}
+    data, controls, national = [], {}, profile.control_subfields[field[0]]
     for part in field.data.split("\x1f")[:0:-1]:
         code = part[:1]
-        if code in _DATA_CODES or (code in "opr" and _is_data(field.tag, code, part)):
+        if (code in _DATA_CODES or (code in "opr" and _is_data(field.tag, code, part))) and code not in national:
             if value := part[1:].strip():
                 data.append((code, value))
         else:
             controls[code] = part[1:]
     data.reverse()
     if not data and "A" in controls:
-        return split(Field.build(field.tag, field.indicators, [(c.lower(), value) for c, value in field.subfields]))
+        lowered = [(code.lower(), value) for code, value in field.subfields]
+        return split(Field.build(field.tag, field.indicators, lowered), profile)
     return data, controls
 
 
@@ -89,14 +42,16 @@ def _is_data(tag: str, code: str, part: str) -> bool:
     return code == "r" and tag not in _AGENT_TAGS  # An agent's role; else a medium of performance.
 
 
-def heading(field: Field, data: Subfields, controls: Controls, language: str) -> Heading:
+def heading(field: Field, data: Subfields, controls: Controls, language: str, profile: Profile) -> Heading:
     """The field's heading. Its label is empty when the field holds no text."""
     tag, family = field.tag, field.tag[1:]
-    label, sort = label_and_sort(compose(family, data))
+    label, sort = label_and_sort(compose(family, data, profile))
     stated, cataloguing = _languages(controls["8"], language) if "8" in controls else ("", language)
+    if not stated and profile.language_subfield in controls:
+        stated = stated_language(field, profile)
     subdivided = len(data) > 1 and not SUBDIVISIONS.isdisjoint(dict(data))
     hidden = "5" in controls and controls["5"][1:2] == "0"
-    kind = kind_of(family, field.data)
+    kind = kind_of(family, field.data, profile)
     return Heading(tag, kind, label, sort, heading_tag(label, stated, cataloguing), subdivided, hidden)
 
 
@@ -110,22 +65,24 @@ def _languages(code: str, of_record: str) -> tuple[str, str]:
     return of_catalogue if of_catalogue != of_record and of_record else "", of_catalogue
 
 
-def relations(field: Field, controls: Controls, of_heading: Kind, of_tracing: Kind) -> list[Relation]:
+def relations(field: Field, controls: Controls, of_heading: Kind, of_tracing: Kind, profile: Profile) -> list[Relation]:
     """What a 5-- is to the heading."""
-    found = list(_coded_relations(controls.get("5", ""), of_heading in _WORKS or of_tracing in _WORKS))
+    found = list(_coded_relations(controls.get("5", ""), of_heading in _WORKS or of_tracing in _WORKS, profile))
+    if not found and (worded := profile.relation_called([controls[code] for code in "40p" if code in controls])):
+        return [worded]
     if "4" in controls or field.tag in _AGENT_TAGS:
-        roles = [RELATORS.get(code.strip(), Relation.CONTRIBUTOR) for code in field.all("4")]
+        roles = [profile.relators.get(code.strip(), Relation.CONTRIBUTOR) for code in field.all("4")]
         if of_heading in _WORKS and of_tracing not in _WORKS:
             found += roles or [Relation.CONTRIBUTOR]
     return found or [Relation.RELATED]
 
 
 @lru_cache(1024)
-def _coded_relations(code: str, about_work: bool) -> tuple[Relation, ...]:
+def _coded_relations(code: str, about_work: bool, profile: Profile) -> tuple[Relation, ...]:
     code = code.lower()
-    if len(code.rstrip()) == 3 and not about_work:  # Sudoc writes agents' relations one position early.
+    if profile.short_agent_codes and len(code.rstrip()) == 3 and not about_work:
         code = code[:2] + "x" + code[2]
-    return tuple(table[code[at]] for at, table in RELATIONS.items() if code[at : at + 1] in table)
+    return tuple(table[code[at]] for at, table in profile.relation_codes.items() if code[at : at + 1] in table)
 
 
 def link(field: Field, controls: Controls, traced: Heading, relation: Relation, origin: Origin) -> Link:
@@ -138,12 +95,12 @@ def link(field: Field, controls: Controls, traced: Heading, relation: Relation, 
         if value and field.data.count("\x1f1001") == 1 and field.first("1").startswith("001"):
             made.number, made.uri, made.identifiers = origin.target(value)
             made.identified, made.content = True, value
-    if "9" in controls and origin.is_koha:
-        number, made.guess = origin.koha_link(controls["9"])
+    if (local := origin.profile.local_link_subfield) and local in controls:
+        number, made.guess = origin.local_link(controls[local])
         if number:
             made.number, made.identified = number, True
     if not controls.keys().isdisjoint("QRo0"):
-        _add_uris(made, controls, names_agent=traced.kind is not Kind.NAME_TITLE)
+        _add_uris(made, controls, origin.profile.systems, names_agent=traced.kind is not Kind.NAME_TITLE)
     return made
 
 
@@ -155,16 +112,16 @@ def _own_number(field: Field, value: str) -> str:
     return "" if "\x1f1" in before and "\x1f1" in after else value.strip()
 
 
-def _add_uris(made: Link, controls: Controls, names_agent: bool) -> None:
+def _add_uris(made: Link, controls: Controls, systems: Systems, names_agent: bool) -> None:
     phrase = controls.get("0", "")  # An instruction, but some systems put a URI there as MARC 21 does.
     uris = [
-        canonical(controls.get("Q", "")),
-        outside_uri(controls.get("R", "")),
-        "://" in phrase and outside_uri(phrase),
+        systems.canonical(controls.get("Q", "")),
+        systems.outside_uri(controls.get("R", "")),
+        "://" in phrase and systems.outside_uri(phrase),
     ]
     found = [uri for uri in uris if uri]
     made.uri = made.uri or next(iter(found), "")
     made.identified |= bool(found)
-    if names_agent and (isni := canonical(controls.get("o", ""))):
-        found.append(isni)
+    if names_agent and (of_name := systems.canonical(controls.get("o", ""))):
+        found.append(of_name)
     made.identifiers += tuple(uri for uri in found if uri != made.uri)

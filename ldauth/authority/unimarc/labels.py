@@ -3,26 +3,9 @@
 import re
 from collections.abc import Mapping
 
-from ldauth.authority.model import Kind
-from ldauth.text.non_sorting import mark_non_sorting
-
-Subfields = list[tuple[str, str]]
-
-# By the last two digits of a 2--, 4--, 5-- or 7-- tag. X01, X02 and the like name a work's agents.
-KINDS = {
-    **dict.fromkeys(("00", "01", "02"), Kind.PERSON),
-    **dict.fromkeys(("10", "11", "12"), Kind.BODY),
-    "15": Kind.PLACE,
-    "16": Kind.TRADEMARK,
-    "17": Kind.DEVICE,
-    **dict.fromkeys(("20", "21", "22"), Kind.FAMILY),
-    "23": Kind.CHARACTER,
-    **dict.fromkeys(("30", "31", "32", "35"), Kind.TITLE),
-    **dict.fromkeys(("40", "41", "42", "43", "45"), Kind.NAME_TITLE),
-    "50": Kind.TOPIC,
-    "60": Kind.PUBLICATION_PLACE,
-    "80": Kind.FORM,
-}
+from ldauth.authority.model import Subfields
+from ldauth.profiles import Kind, Profile
+from ldauth.text.non_sorting import NonSorting
 
 SUBDIVISIONS = frozenset("jxyz")
 _QUALIFIER, _SUBDIVISION, _UNIT = "()", " -- ", ". "
@@ -48,26 +31,34 @@ _MARKS = {
     "60": _marks("fghi", **dict.fromkeys("abcdekmno", _SUBDIVISION)),
 }
 _UNKNOWN = _marks()
-_SIGNS = re.compile(r"[@|*\[]|<<")
+# A national or local tag is laid out as the standard one of its kind.
+_LAYOUTS = {
+    Kind.PERSON: "00", Kind.BODY: "10", Kind.MEETING: "10", Kind.PLACE: "15", Kind.TRADEMARK: "16", Kind.DEVICE: "17",
+    Kind.FAMILY: "20", Kind.CHARACTER: "23", Kind.TITLE: "30", Kind.NAME_TITLE: "40", Kind.TOPIC: "50",
+    Kind.PERIOD: "50", Kind.PUBLICATION_PLACE: "60", Kind.FORM: "80",
+}  # fmt: skip
 _STORED = re.compile(r"^[(<,;:]|[>,;:]$")
 _OUT_OF_ORDER = re.compile("[^abd][bd]|bd")
 _CLOSING_STOP = re.compile(r"(?:(?<=[0-9]{4})|(?<=[0-9][?-])|(?<=[)>]))\.$")
 
 
-def kind_of(family: str, indicators: str) -> Kind:
-    kind = KINDS.get(family, Kind.OTHER)
+def kind_of(family: str, indicators: str, profile: Profile) -> Kind:
+    kind = profile.kinds.get(family, Kind.OTHER)
     return Kind.MEETING if kind is Kind.BODY and indicators[0] == "1" else kind
 
 
-def compose(family: str, subfields: Subfields) -> str:
+def compose(family: str, subfields: Subfields, profile: Profile) -> str:
     """The heading of a tag ending in `family`, non-sorting marks included. Takes data subfields and $1 only."""
-    if len(subfields) == 1 and not _SIGNS.search(value := subfields[0][1]) and subfields[0][0] != "1":
+    signs = profile.non_sorting
+    if len(subfields) == 1 and not signs.may_be_in(value := subfields[0][1]) and subfields[0][0] != "1":
         return value.rstrip(",;: ")
+    if family not in _MARKS:
+        family = _LAYOUTS.get(profile.kinds.get(family, Kind.OTHER), family)
     if family[0] != "4" and "1" not in dict(subfields):
-        return _append("", family, subfields).rstrip(",;: ")
+        return _append("", family, subfields, signs).rstrip(",;: ")
     text = ""
     for part_family, part in _parts(family, subfields):
-        text = _append(text, part_family, part)
+        text = _append(text, part_family, part, signs)
     return text.rstrip(",;: ")
 
 
@@ -88,15 +79,15 @@ def _parts(family: str, subfields: Subfields) -> list[tuple[str, Subfields]]:
     return parts
 
 
-def _append(text: str, family: str, subfields: Subfields) -> str:
+def _append(text: str, family: str, subfields: Subfields, signs: NonSorting) -> str:
     marks = _MARKS.get(family, _UNKNOWN)
     if marks is _PERSON and len(subfields) > 2:
         subfields = _name_first(subfields)
     qualifiers: Subfields = []
     first = True
     for code, value in subfields:
-        if _SIGNS.search(value):
-            value = mark_non_sorting(value)
+        if signs.may_be_in(value):
+            value = signs.mark(value)
         mark = _UNIT if first and code not in SUBDIVISIONS else marks.get(code, _UNIT)
         first = False
         if mark is _QUALIFIER:

@@ -5,93 +5,102 @@ from collections.abc import Callable
 from functools import lru_cache
 
 from ldauth.authority.dates import full_date
-from ldauth.authority.model import Authority, Heading, Kind, Link, Note, NoteKind, Policy, Role
-from ldauth.authority.practice import Origin, add_pages, read_identifier
-from ldauth.authority.unimarc import facts
+from ldauth.authority.identity import add_pages, read_former_numbers, read_number, read_other_number, read_own_numbers
+from ldauth.authority.model import CITATIONS, Authority, Heading, Link, Note, Policy, Role
+from ldauth.authority.unimarc import facts, numbers
 from ldauth.authority.unimarc.headings import heading, link, relations, split
+from ldauth.authority.unimarc.numbers import Origin
 from ldauth.marc import Field, Record
-from ldauth.profiles.identifiers import outside_uri
-from ldauth.profiles.relations import Relation
+from ldauth.profiles import FieldKind, Kind, NoteKind, Profile, Relation
 from ldauth.text.cleaning import clean
 from ldauth.text.languages import heading_tag, language_tag, script_of, usual_script, writes
 from ldauth.text.non_sorting import label_and_sort
 
+Reader = Callable[[Authority, Field, Profile], None]
 _ROLES = {"y": Role.REFERENCE, "z": Role.EXPLANATORY}
 SCRIPTS = {
     "ba": "Latn", "ca": "Cyrl", "da": "Jpan", "db": "Jpan", "dc": "Jpan", "ea": "Hani", "fa": "Arab", "ga": "Grek",
     "ha": "Hebr", "ia": "Thai", "ja": "Deva", "ka": "Kore", "la": "Taml", "ma": "Geor", "mb": "Armn",
 }  # fmt: skip
-_NOTES = {
-    "330": NoteKind.SCOPE,
-    "340": NoteKind.BIOGRAPHY,
-    "810": NoteKind.SOURCE,
-    "815": NoteKind.SOURCE_NOT_FOUND,
-    "835": NoteKind.CHANGE,
-    "836": NoteKind.CHANGE,
-}
-_CLASSIFICATIONS = {"675": "udc", "676": "ddc", "680": "lcc"}
 # 822's second indicator. 1 says that there is no equivalent.
 _EQUIVALENCES = {"1": None, "2": Relation.EXACT_MATCH, "5": Relation.BROAD_MATCH, "6": Relation.NARROW_MATCH}
 _HEADINGS_IN_NOTES = {"305": Relation.SEE, "310": Relation.SEE, "835": Relation.REPLACED_BY, "836": Relation.REPLACES}
-_IDENTIFIER_TAGS = {"003", "009", "010", "017", "033", "035"}
+# 100 $a/8: the status of the heading.
+_STATUSES = {
+    "a": "established",
+    "c": "provisional",
+    "x": "not applicable",
+    **dict.fromkeys(("|", "#", " ", ""), "unstated"),
+}
 
 
-def read_unimarc(authority: Authority, record: Record, public: Record, policy: Policy) -> None:
-    """Fill in an authority that has its number. Only identifiers are read from outside the public fields."""
+def read_unimarc(authority: Authority, record: Record, profile: Profile, policy: Policy) -> None:
+    """Fill in an authority that has its number."""
     authority.role = _ROLES.get(record.leader[6], Role.CONCEPT)
     authority.deleted = record.leader[5] == "d"
     general = record.first("100")
-    script = _read_general(authority, general.first("a") if general else "", policy)
+    script = _read_general(authority, general.first("a") if general else "", policy.language or profile.language)
     headings: list[Field] = []
     tracings: list[Field] = []
-    blocks = {"2": headings, "4": tracings, "5": tracings, "7": tracings}
-    for field in public.fields:
-        tag, data = field
-        if data[2:3] != "\x1f":
-            continue
-        if tag[0] in blocks:
-            blocks[tag[0]].append(field)
-        elif tag in _READERS:
-            _READERS[tag](authority, field)
-        elif tag[0] == "3" or tag in policy.publish_fields:
-            _read_note(authority, field)
-        if tag in facts.READERS:
-            facts.READERS[tag](authority.entity, field)
+    blocks, readers = {"2": headings, "4": tracings, "5": tracings, "7": tracings}, _readers(profile, policy)
     for field in record.fields:
-        if field[0] in _IDENTIFIER_TAGS:
-            read_identifier(authority, field)
-    _read_headings(authority, headings, script)
-    _read_tracings(authority, tracings, Origin.of(authority, policy.link_source))
+        tag, data = field
+        if tag in readers:
+            if data[2:3] == "\x1f" or tag < "010":
+                for reader in readers[tag]:
+                    reader(authority, field, profile)
+        elif tag[0] in blocks and data[2:3] == "\x1f":
+            blocks[tag[0]].append(field)
+    read_own_numbers(authority, record, profile)
+    read_former_numbers(authority, record, profile, authority.agencies)
+    _read_headings(authority, headings, script, profile)
+    _read_tracings(authority, tracings, Origin.of(authority, profile, policy.link_source))
 
 
-def _read_general(authority: Authority, coded: str, policy: Policy) -> str:
+@lru_cache(512)
+def _readers(profile: Profile, policy: Policy) -> dict[str, list[Reader]]:
+    """By tag. A field may be both a note and a fact."""
+    known = {*profile.fields, *profile.number_fields, *profile.classifications}
+    lifted = {tag for tag in policy.publish_fields - known if tag[0] not in "2457"}
+    general = {f"3{rest:02}" for rest in range(100)} - profile.local_tags
+    readers: dict[str, list[Reader]] = {tag: [_read_note] for tag in (*general, *lifted, *profile.notes)}
+    for tag, reader in (
+        *((tag, _READERS[kind]) for tag, kind in profile.fields.items() if kind in _READERS),
+        *((tag, read_number) for tag in profile.number_fields),
+        *((tag, _read_class) for tag in profile.classifications),
+    ):
+        readers.setdefault(tag, []).append(reader)
+    return readers
+
+
+def _read_general(authority: Authority, coded: str, default_language: str) -> str:
     """Read 100 $a, and return the script of cataloguing."""
     authority.created = full_date(coded.lstrip()[:8])
-    authority.provisional, authority.language, script = _general_codes(coded[8:], policy.language)
+    authority.provisional, authority.language, script = _general_codes(coded[8:], default_language)
     return script
 
 
 @lru_cache(1024)
 def _general_codes(coded: str, default_language: str) -> tuple[bool, str, str]:
     """Positions 8 and on. In other layouts the language is found by the character set that follows it."""
-    language = language_tag(coded[1:4]) if coded[:1] in "acx|# " and not coded[1:4].strip(" #|").isdigit() else ""
+    language = language_tag(coded[1:4]) if coded[:1] in _STATUSES and not coded[1:4].strip(" #|").isdigit() else ""
     if not language and (shifted := re.search(r"([a-z]{3})[a-hy| #](?:50|0[1-9])", coded)):
         language = language_tag(shifted[1])
     language = language or language_tag(default_language)
     stated = re.search(r"[0-9 #|]([a-z]{2})[01 #|]*$", coded)
     script = SCRIPTS.get(stated[1], "") if stated else ""
     return (
-        coded[:1] == "c" and not coded[1:2].isdigit(),
+        _STATUSES.get(coded[:1]) == "provisional" and not coded[1:2].isdigit(),
         language,
         script or (usual_script(language) if language else ""),
     )
 
 
-def _read_headings(authority: Authority, fields: list[Field], script: str) -> None:
+def _read_headings(authority: Authority, fields: list[Field], script: str, profile: Profile) -> None:
     found = []
     for field in fields:
-        data, controls = split(field)
-        if (form := heading(field, data, controls, authority.language)).label:
+        data, controls = split(field, profile)
+        if (form := heading(field, data, controls, authority.language, profile)).label:
             found.append((form, field, data))
             if form.kind is Kind.OTHER:
                 authority.warn_of_unknown(field.tag)
@@ -103,14 +112,14 @@ def _read_headings(authority: Authority, fields: list[Field], script: str) -> No
     if authority.language:
         main.language = heading_tag(main.label, authority.language, "")
     authority.headings = [form for form, _, _ in found]
-    facts.read_name(authority.entity, main, field, data)
+    facts.read_name(authority.entity, main, field, data, profile)
 
 
 def _read_tracings(authority: Authority, fields: list[Field], origin: Origin) -> None:
-    kind = authority.headings[0].kind if authority.headings else Kind.OTHER
+    kind, profile = authority.headings[0].kind if authority.headings else Kind.OTHER, origin.profile
     for field in fields:
-        data, controls = split(field)
-        traced = heading(field, data, controls, authority.language)
+        data, controls = split(field, profile)
+        traced = heading(field, data, controls, authority.language, profile)
         if traced.label and traced.kind is Kind.OTHER:
             authority.warn_of_unknown(field.tag)
         block = field.tag[0]
@@ -121,7 +130,7 @@ def _read_tracings(authority: Authority, fields: list[Field], origin: Origin) ->
             names_reference = "3" in controls and traced.kind is not Kind.NAME_TITLE
             found = [Relation.SEE_FROM] if names_reference else []
         else:
-            found = relations(field, controls, kind, traced.kind) if block == "5" else [Relation.EXACT_MATCH]
+            found = relations(field, controls, kind, traced.kind, profile) if block == "5" else [Relation.EXACT_MATCH]
         for relation in found:
             made = link(field, controls, traced, relation, origin)
             made.held_only = block == "4"
@@ -129,14 +138,15 @@ def _read_tracings(authority: Authority, fields: list[Field], origin: Origin) ->
                 authority.links.append(made)
 
 
-def _read_note(authority: Authority, field: Field) -> None:
+def _read_note(authority: Authority, field: Field, profile: Profile) -> None:
     tag, data = field
-    kind, is_citation = _note_kind(tag)
+    kind = profile.notes.get(tag) or (NoteKind.GENERAL if tag[0] == "3" else NoteKind.EDITORIAL)
+    controls = profile.control_subfields[tag]
     one_text = tag in _HEADINGS_IN_NOTES or tag == "320"
     texts: list[str] = []
     for part in data.split("\x1f")[1:]:
         code = part[:1]
-        if not "a" <= code <= "z" or (code == "d" and kind is NoteKind.CHANGE) or (code == "z" and tag == "378"):
+        if not "a" <= code <= "z" or code in controls:
             continue
         if not (value := clean(part[1:])):
             continue
@@ -148,51 +158,49 @@ def _read_note(authority: Authority, field: Field) -> None:
             named = Heading(tag, Kind.OTHER, *label_and_sort(part[1:]))
             authority.links.append(Link(_HEADINGS_IN_NOTES[tag], named, held_only=True))
     for text in texts:  # A citation is in the language of its source, which no record states.
-        authority.notes.append(Note(kind, text, "" if is_citation else authority.language))
+        authority.notes.append(Note(kind, text, "" if kind in CITATIONS else authority.language))
 
 
-@lru_cache(1024)
-def _note_kind(tag: str) -> tuple[NoteKind, bool]:
-    kind = _NOTES.get(tag) or (NoteKind.GENERAL if tag[0] == "3" else NoteKind.EDITORIAL)
-    return kind, kind in (NoteKind.SOURCE, NoteKind.SOURCE_NOT_FOUND)
-
-
-def _read_class(authority: Authority, field: Field) -> None:
+def _read_class(authority: Authority, field: Field, profile: Profile) -> None:
     first, last = clean(field.first("a")), clean(field.first("b"))
     if number := f"{first}-{last}" if first and last else first or last:
-        authority.classes.append((_CLASSIFICATIONS.get(field.tag) or clean(field.first("2")), number))
+        authority.classes.append((profile.classifications[field.tag] or clean(field.first("2")), number))
 
 
-def _read_rules(authority: Authority, field: Field) -> None:
-    authority.rules += _rules(field, authority.number.isdigit())
+def _read_rules(authority: Authority, field: Field, profile: Profile) -> None:
+    is_local = authority.number.isdigit() and profile.type_code_field.tag == field.tag
+    authority.rules += _rules(field, profile.type_code_field.code if is_local else "")
 
 
 @lru_cache(256)
-def _rules(field: Field, may_be_koha: bool) -> list[str]:
-    rules, system = clean(field.first("a")), clean(field.first("b"))
-    # Koha keeps its own upper-case type code where the subject system belongs.
-    return list(filter(None, (rules, "" if may_be_koha and system.isupper() else system)))
+def _rules(field: Field, type_code: str) -> list[str]:
+    """The rules and the subject system. A library system may keep its upper-case code for a type in either's place."""
+    texts = ((code, clean(field.first(code))) for code in "ab")
+    return [text for code, text in texts if text and not (code == type_code and text.isupper())]
 
 
-def _read_agency(authority: Authority, field: Field) -> None:
+def _read_agency(authority: Authority, field: Field, profile: Profile) -> None:
     if (agency := clean(field.first("b"))) and agency not in authority.agencies:
         authority.agencies.append(agency)
 
 
-def _read_equivalent(authority: Authority, field: Field) -> None:
+def _read_equivalent(authority: Authority, field: Field, profile: Profile) -> None:
     relation = _EQUIVALENCES.get(field.data[1:2], Relation.CLOSE_MATCH)
     label, sort = label_and_sort(field.first("a") or f"{field.first('i')} {field.first('l')}")
-    uri = "" if "\x1fz" in field.data else outside_uri(field.first("u"))  # $z dates the URI's end.
+    uri = "" if "\x1fz" in field.data else profile.systems.outside_uri(field.first("u"))  # $z dates the URI's end.
     if relation and (label or uri):
-        term = Heading("822", Kind.OTHER, label, sort)
+        term = Heading(field.tag, Kind.OTHER, label, sort)
         authority.links.append(Link(relation, term, uri=uri, identified=True, content=field.first("2").strip()))
 
 
-_READERS: dict[str, Callable[[Authority, Field], None]] = {
-    **dict.fromkeys(_NOTES, _read_note),
-    **dict.fromkeys((*_CLASSIFICATIONS, "686"), _read_class),
-    "152": _read_rules,
-    "801": _read_agency,
-    "822": _read_equivalent,
-    "856": add_pages,
+_READERS: dict[FieldKind, Reader] = {
+    **facts.READERS,
+    FieldKind.RECORD_ADDRESS: numbers.read_record_address,
+    FieldKind.RECORD_NUMBER: numbers.read_record_number,
+    FieldKind.IDENTIFIER: numbers.read_identifier,
+    FieldKind.OTHER_NUMBER: read_other_number,
+    FieldKind.RULES: _read_rules,
+    FieldKind.AGENCY: _read_agency,
+    FieldKind.EQUIVALENT: _read_equivalent,
+    FieldKind.PAGE: add_pages,
 }

@@ -6,16 +6,17 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple, Self
 
-from ldauth.authority import Authority, Connection, Policy, publishable
+from ldauth.authority import Authority, Connection, Heading, Kind, Policy, UnusableRecord, publishable
 from ldauth.authority.reading import read_with_last_live
 from ldauth.catalog import schema
 from ldauth.catalog.connection import first_read, listed, open_database, read_meta
 from ldauth.catalog.entries import decompress
-from ldauth.catalog.policies import stored_policies
+from ldauth.catalog.policies import common_profiles, stored_policies
 from ldauth.catalog.read import neighbours
 from ldauth.catalog.read.holders import is_claimed_by_many
 from ldauth.errors import LdauthError
 from ldauth.marc import Record
+from ldauth.profiles import Profiles, Systems
 
 
 class Held(NamedTuple):
@@ -48,6 +49,7 @@ class Catalog:
         self._version = -1
         self._meta: dict[str, str] = {}
         self._policies: dict[str, Policy] = {}
+        self._profiles: Profiles | None = None
 
     def __enter__(self) -> Self:
         return self
@@ -80,7 +82,7 @@ class Catalog:
         version = first_read(self.db, "PRAGMA data_version")
         if version != self._version:
             self._meta = read_meta(self.db)
-            self._policies = stored_policies(self.db)
+            self._policies, self._profiles = stored_policies(self.db), None
             self._version = version
 
     @property
@@ -95,6 +97,17 @@ class Catalog:
         if not self.db.in_transaction:
             self._refresh()
         return self._policies
+
+    @property
+    def profiles(self) -> Profiles:
+        policies = self.policies
+        if not self._profiles:
+            self._profiles = common_profiles(policies.values())
+        return self._profiles
+
+    @property
+    def systems(self) -> Systems:
+        return self.profiles.systems
 
     @property
     def base(self) -> str:
@@ -180,11 +193,17 @@ class Catalog:
         return publishable(self._source(held)[0], self.policies[held.scheme])
 
     def authority(self, held: Held) -> Authority:
-        return read_with_last_live(*self._source(held), self.policies[held.scheme])
+        return self._authority(held, *self._source(held))
+
+    def _authority(self, held: Held, record: Record, last_live: str | None) -> Authority:
+        try:
+            return read_with_last_live(record, last_live, self.policies[held.scheme])
+        except UnusableRecord:  # An earlier release took it. It keeps its page until the next load deprecates it.
+            return Authority(held.number, held.number, headings=[Heading("", Kind.OTHER, held.label, held.label)])
 
     def authority_and_record(self, held: Held) -> tuple[Authority, Record]:
-        (record, last_live), policy = self._source(held), self.policies[held.scheme]
-        return read_with_last_live(record, last_live, policy), publishable(record, policy)
+        record, last_live = self._source(held)
+        return self._authority(held, record, last_live), publishable(record, self.policies[held.scheme])
 
     def connections(self, held: Held) -> list[Connection]:
         (packed,) = self.db.execute("SELECT packed FROM tracing WHERE id = ?", (held.id,)).fetchone()

@@ -6,14 +6,12 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ldauth.authority import Kind
-from ldauth.authority.practice import number_uri
 from ldauth.catalog.connection import listed
 from ldauth.catalog.entries import NUMBER
 from ldauth.catalog.forms import UNSPACED, exact_key, name_key, spaced
 from ldauth.catalog.read.lookup import holders
 from ldauth.catalog.read.reader import Catalog, Held
 from ldauth.catalog.schema import LIVE, SHIFT
-from ldauth.profiles.identifiers import SYSTEMS, canonical, outside_uri
 from ldauth.text.cleaning import clean, squeeze
 from ldauth.text.folding import fold
 
@@ -44,12 +42,13 @@ class Hit(NamedTuple):
 
 def identified(catalog: Catalog, text: str) -> list[Held]:
     """The records known by an outside identifier, in any way that it is written. Merges are followed."""
-    text = clean(text[:_LONGEST])
-    if certain := canonical(text) or ("://" in text and outside_uri(text)):
+    text, systems = clean(text[:_LONGEST]), catalog.systems
+    if certain := systems.canonical(text) or ("://" in text and systems.outside_uri(text)):
         uris = [certain]
     else:  # A bare number may be of any system that would accept it.
         code, _, value = text.partition(":")
-        uris = [canonical(value, code), number_uri(squeeze(text)), *(system.uri(text) for system in SYSTEMS.values())]
+        uris = [systems.canonical(value, code), catalog.profiles.number_uri(squeeze(text))]
+        uris += [system.uri(text) for system in systems.values()]
     found = (catalog.survivor(held) for uri in uris if uri for held in holders(catalog, uri))
     return list(dict.fromkeys(found))
 

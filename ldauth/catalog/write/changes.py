@@ -23,6 +23,7 @@ class Changes:
     def __init__(self, db: sqlite3.Connection, *, anew: bool, triples: int) -> None:
         self.db = db
         self.anew = anew
+        self.profiles: set[tuple[str, ...]] = set()  # The names of those that each written record was read with.
         self.triples = 0 if anew else triples
         # Past this many lines, making a new store is quicker than changing the old one.
         self._room = -1 if anew else max(_SMALL_DELTA, triples // 4)

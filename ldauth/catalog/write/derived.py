@@ -6,7 +6,6 @@ from typing import NamedTuple
 from isal.isal_zlib import crc32
 
 from ldauth.authority import Authority, Link, Relation, Role
-from ldauth.authority.practice import number_uri
 from ldauth.catalog.entries import (
     BY_HEADING,
     FORMER,
@@ -20,7 +19,6 @@ from ldauth.catalog.entries import (
     ZSTD,
 )
 from ldauth.catalog.forms import FormRow, forms_of
-from ldauth.profiles.identifiers import SYSTEMS
 from ldauth.profiles.relations import MATCHES
 from ldauth.text.folding import fold
 
@@ -42,6 +40,8 @@ class Derived(NamedTuple):
     tracings: str
     aliases: list[tuple[str, int]]
     forms: list[FormRow]
+    profiles: tuple[str, ...]
+    key_uri: str
 
 
 def derive(authority: Authority, triples: str, *, searchable: bool) -> Derived:
@@ -65,6 +65,8 @@ def derive(authority: Authority, triples: str, *, searchable: bool) -> Derived:
         "\x1e".join([_tracing(authority, link, stated) for link in authority.links if _is_traced(authority, link)]),
         _aliases(authority, folded),
         forms_of(authority, folded) if searchable and not authority.deleted else [],
+        authority.profiles,
+        authority.key_uri,
     )
 
 
@@ -95,8 +97,8 @@ def _aliases(authority: Authority, folded_headings: list[str]) -> list[tuple[str
     ranks = {}
     for number in filter(None, authority.former_numbers):
         ranks[NUMBER + number] = FORMER
-        if uri := number_uri(number) or SYSTEMS["idref"].uri(number):
-            ranks[uri] = FORMER
+    for uri in authority.former_uris:
+        ranks[uri] = FORMER
     for uri in authority.same_records + authority.same_entities:
         ranks[uri] = SAME
     for uri in authority.known_as:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ldauth.catalog.connection import insert, listed
 from ldauth.catalog.entries import key_of, record_digest
-from ldauth.catalog.schema import DEPRECATED, LIVE, WITHDRAWN
+from ldauth.catalog.schema import DEPRECATED, LIVE, WITHDRAWN, rows_of
 from ldauth.catalog.write import tables
 from ldauth.catalog.write.changes import Changes
 from ldauth.catalog.write.derived import Derived
@@ -45,6 +45,7 @@ class Intake:
         self._last_old = self._last = self._db.execute("SELECT coalesce(max(id), 0) FROM record").fetchone()[0]
         # Held records that the input differs from, and those of them with quite another heading.
         self.different = self.unrelated = 0
+        self.profiles: set[str] = set()  # Those that new and changed records were read with.
         self._db.execute("CREATE TEMP TABLE seen (id INTEGER PRIMARY KEY, taken INTEGER NOT NULL)")
         self._db.execute("CREATE TEMP TABLE before (id INTEGER PRIMARY KEY, state, digest, marc)")
 
@@ -65,12 +66,13 @@ class Intake:
 
     def take(self, batch: list[Incoming]) -> list[Refusal]:
         refusals = []
+        self.profiles.update(*{item.derived.profiles for item in batch if item.derived})
         for start, run in _runs_without_repeats(batch):
             held = self._held([item.number for item in run])
             rows, sources = [], []
             for position, item in enumerate(run, start):
                 if held and (old := held.get(key_of(self._scheme, item.number))):
-                    if refusal := self._refusal(position, old):
+                    if refusal := self._refusal(position, item, old):
                         refusals.append(refusal)
                     else:
                         self._update(item, old)
@@ -83,12 +85,17 @@ class Intake:
             insert(self._db, "INSERT INTO source (id, marc)", sources)
         return refusals
 
-    def _refusal(self, position: int, old: _Held) -> Refusal | None:
+    def _refusal(self, position: int, item: Incoming, old: _Held) -> Refusal | None:
         if old.scheme != self._scheme:
             where = f"the scheme {old.scheme}" if old.scheme else "the default scheme"
             return Refusal(position, f"its key is that of a record in {where}. Load it under another --scheme", True)
         if old.state == WITHDRAWN and not self._force:
             return Refusal(position, "withdrawn, so it is skipped. --force would publish it again", False)
+        if old.is_from_this_load and item.derived and (uri := item.derived.key_uri):
+            query = f"SELECT 1 FROM alias WHERE {rows_of('id', '?1')} AND token = ?2"
+            if not self._db.execute(query, (old.id, uri)).fetchone():
+                cause = f"{uri} ends as another record's URI does, so both would have the key {item.number}"
+                return Refusal(position, f"{cause}. Load it under another --scheme", True)
         return None
 
     def _update(self, item: Incoming, old: _Held) -> None:

@@ -27,6 +27,7 @@ def write(changes: Changes, rows: list[Row], held: set[int]) -> None:
         records.append(
             (record, key_of(scheme, new.number), scheme, new.number, state, version, digest, *new[3:8], None)
         )
+        changes.profiles.add(new.profiles)
         documents.append((record, new.triples))
         tracings.append((record, new.fingerprint ^ digest, new.tracings))
         for row_id, (token, rank) in enumerate(new.aliases, record << SHIFT):

@@ -10,7 +10,7 @@ from ldauth.authority import Authority, Connection, Kind, Relation
 from ldauth.catalog import Catalog, Held
 from ldauth.catalog.read import browse
 from ldauth.marc import Record, detect_format
-from ldauth.profiles.identifiers import number_in, system_of
+from ldauth.profiles import Systems
 from ldauth.rdf.jsonld import compactor
 from ldauth.rdf.uris import key_path
 from ldauth.text.folding import fold
@@ -63,7 +63,7 @@ def values(catalog: Catalog, held: Held, triples: str, changed: int) -> dict[str
         "groups": groups,
         "picture": _picture(groups),
         "ancestors": browse.path_to_top(catalog, held.id) if has_parent else [],
-        "identifiers": [_identifier(uri) for uri in authority.same_entities + authority.same_records],
+        "identifiers": [_identifier(uri, catalog.systems) for uri in authority.same_entities + authority.same_records],
         "record": record,
         "record_format": detect_format(record).value,
         "changed": changed,
@@ -81,16 +81,16 @@ def _variants(authority: Authority) -> dict[str, list[str]]:
     return {language: list(by_language[language]) for language in languages}
 
 
-def _identifier(uri: str) -> tuple[str, str, str]:
-    system = system_of(uri)
-    return (system.name, number_in(uri, system), uri) if system else (uri.split("/")[2], uri, uri)
+def _identifier(uri: str, systems: Systems) -> tuple[str, str, str]:
+    system = systems.of(uri)
+    return (system.name, system.number_in(uri), uri) if system else (uri.split("/")[2], uri, uri)
 
 
-def _item(each: Connection, scheme: str) -> Item:
+def _item(each: Connection, scheme: str, systems: Systems) -> Item:
     if each.number:
         href = f"{root()}doc/{key_path(each.scheme, each.number)}.html"
         return Item(each.label or each.number, each.language, href, each.scheme if each.scheme != scheme else "", True)
-    name, number, _ = _identifier(each.uri) if each.uri else ("", "", "")
+    name, number, _ = _identifier(each.uri, systems) if each.uri else ("", "", "")
     return Item(each.label or number, each.language, each.uri, name, False)
 
 
@@ -98,7 +98,7 @@ def _groups(catalog: Catalog, held: Held, connections: Iterable[Connection]) -> 
     found: dict[str, set[Item]] = {}
     for each in connections:
         relation = Relation.SEE if each.relation == Relation.SEE_FROM else each.relation or Relation.EXACT_MATCH
-        found.setdefault(relation, set()).add(_item(each, held.scheme))
+        found.setdefault(relation, set()).add(_item(each, held.scheme, catalog.systems))
     if Relation.RELATED in found:  # A precise relation says it better.
         found[Relation.RELATED] -= {
             item for relation, items in found.items() if relation != Relation.RELATED for item in items

@@ -9,7 +9,7 @@ from typing import cast
 from flask import Blueprint, Response, abort
 
 from ldauth.catalog.read import browse
-from ldauth.profiles.identifiers import SYSTEMS, System
+from ldauth.profiles import System
 from ldauth.rdf.terms import PREFIXES
 from ldauth.rdf.uris import key_path
 from ldauth.store.spool import spool
@@ -21,13 +21,15 @@ blueprint = Blueprint("beacon", __name__)
 
 
 def beacon_systems() -> list[System]:
-    return [system for system in SYSTEMS.values() if any(browse.identifiers_under(catalog(), system.prefix, 1))]
+    return [
+        system for system in catalog().systems.values() if any(browse.identifiers_under(catalog(), system.prefix, 1))
+    ]
 
 
 @blueprint.get("/beacon/<code>.txt")
 def beacon(code: str) -> Response:
-    if not (system := SYSTEMS.get(code)):
-        abort(404, f"BEACON files exist for: {', '.join(SYSTEMS)}.")
+    if not (system := catalog().systems.get(code)):
+        abort(404, f"BEACON files exist for: {', '.join(catalog().systems)}.")
     site, base = settings(), catalog().base
     meta = {
         "FORMAT": "BEACON",

@@ -6,7 +6,6 @@ from typing import Any
 from flask import Blueprint, Response
 
 from ldauth.catalog.dump_names import CHECKSUMS, NAMES
-from ldauth.profiles.identifiers import SYSTEMS
 from ldauth.web.context import root, settings
 from ldauth.web.pages import wording
 from ldauth.web.responses import json_document, page
@@ -47,7 +46,7 @@ _PARAMETERS = {
     "name": _text("The name of a scheme."),
     "file": _text("A dump, or their checksums.", *NAMES, CHECKSUMS),
     "number": _number("From 1.", 1),
-    "code": _text("An outside system.", *SYSTEMS),
+    "code": _text("The code of an identifier system, such as isni. /dumps/ lists those in use."),
     "system": _text("The name of a classification."),
 }
 # Each path, its query parameters, and what it answers.

@@ -10,7 +10,7 @@ from flask import Blueprint, Response, abort, request
 
 from ldauth.catalog import WITHDRAWN, Held
 from ldauth.catalog.read import search
-from ldauth.linking.reconciling import PROPERTIES, property_values, reconcile
+from ldauth.linking.reconciling import properties_of, property_values, reconcile
 from ldauth.rdf.terms import PREFIXES
 from ldauth.rdf.uris import key_path
 from ldauth.text.folding import fold
@@ -110,7 +110,7 @@ def _answer(query: object) -> list[Json]:
             value.get("id") if isinstance(value, dict) else value
             for value in _list(each.get("v"), _MOST_PROPERTIES, "values")
         )
-        if (name := str(each["pid"])) in PROPERTIES:
+        if (name := str(each["pid"])) in properties_of(catalog()):
             properties.setdefault(name, []).extend(
                 re.sub(r"\.0$", "", str(value)[:500]) for value in values if value not in (None, "")
             )
@@ -135,7 +135,7 @@ def _extend(query: Json) -> Json:
         return [_entity(value) if isinstance(value, Held) else {"str": value} for value in values[:1000]]
 
     return {
-        "meta": [{"id": name, "name": PROPERTIES.get(name, name)} for name in names],
+        "meta": [{"id": name, "name": properties_of(catalog()).get(name, name)} for name in names],
         "rows": {
             each: {name: cells(held, name) for name in names} for each, held in zip(ids, map(_held, ids), strict=True)
         },
@@ -144,8 +144,8 @@ def _extend(query: Json) -> Json:
 
 @blueprint.get("/properties")
 def propose() -> Response:
-    kind, limit = request.args.get("type", ""), number_argument("limit", len(PROPERTIES), 10**6)
-    found = [{"id": name, "name": title} for name, title in PROPERTIES.items()]
+    found = [{"id": name, "name": title} for name, title in properties_of(catalog()).items()]
+    kind, limit = request.args.get("type", ""), number_argument("limit", len(found), 10**6)
     return json_document({"type": kind, "limit": limit, "properties": found[:limit]})
 
 
@@ -153,7 +153,7 @@ def propose() -> Response:
 def suggest(what: str) -> Response:
     prefix, cursor = request.args.get("prefix", ""), number_argument("cursor", 0, search.MOST)
     if what != "entity":
-        names = wording.KINDS if what == "type" else PROPERTIES
+        names = wording.KINDS if what == "type" else properties_of(catalog())
         found = [
             {"id": name, "name": title} for name, title in names.items() if fold(prefix) in fold(f"{name} {title}")
         ]

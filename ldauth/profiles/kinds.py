@@ -1,0 +1,58 @@
+"""The words with which a profile says what a heading, a note or another field is."""
+
+from enum import StrEnum
+
+
+class Kind(StrEnum):
+    """The values are public: they are the `kind` of the HTTP API."""
+
+    PERSON = "person"
+    FAMILY = "family"
+    BODY = "body"
+    MEETING = "meeting"
+    PLACE = "place"
+    TRADEMARK = "trademark"
+    DEVICE = "device"
+    CHARACTER = "character"
+    TITLE = "title"
+    NAME_TITLE = "name-title"
+    TOPIC = "topic"
+    PERIOD = "period"
+    PUBLICATION_PLACE = "publication-place"
+    FORM = "form"
+    OTHER = "other"
+
+
+class NoteKind(StrEnum):
+    GENERAL = "general"
+    SCOPE = "scope"
+    BIOGRAPHY = "biography"
+    SOURCE = "source"
+    SOURCE_NOT_FOUND = "source-not-found"
+    CHANGE = "change"
+    EDITORIAL = "editorial"
+
+
+class FieldKind(StrEnum):
+    """What a field that is no heading, note or class number holds. Each format reads it from its own subfields."""
+
+    RECORD_ADDRESS = "record-address"  # This record's own URI.
+    RECORD_NUMBER = "record-number"  # Its number or URI, which counts only in a known system.
+    IDENTIFIER = "identifier"  # A number of the system in $2, or any URI.
+    OTHER_NUMBER = "other-number"  # A number after its system's code in brackets.
+    PAGE = "page"
+    RULES = "rules"
+    AGENCY = "agency"
+    EQUIVALENT = "equivalent"
+    LANGUAGES = "languages"
+    COUNTRIES = "countries"
+    AREAS = "areas"
+    COORDINATES = "coordinates"
+    DATES = "dates"
+    LIFE_DATES = "life-dates"
+    EVENT = "event"
+    PLACES = "places"
+    GENDER = "gender"
+    ACTIVITY = "activity"
+    AFFILIATION = "affiliation"
+    OCCUPATION = "occupation"

@@ -1,0 +1,156 @@
+"""All the rules that hold for one record, in the shapes that reading it needs."""
+
+import re
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from ldauth.profiles.checks import FORMS
+from ldauth.profiles.identifiers import System, Systems
+from ldauth.profiles.kinds import FieldKind, Kind, NoteKind
+from ldauth.profiles.relations import Relation
+from ldauth.text.non_sorting import NonSorting
+
+Table = Mapping[str, Any]
+
+
+class Place(NamedTuple):
+    """A subfield, or with no `code` a control field."""
+
+    tag: str
+    code: str
+
+    @classmethod
+    def of(cls, text: str) -> "Place":
+        return cls(text[:3], text[4:])
+
+    def __str__(self) -> str:
+        return f"{self.tag}${self.code}" if self.code else self.tag
+
+
+class FormerNumbers(NamedTuple):
+    """Where the numbers of merged records stand. With a `subfield`, only in fields where it has this `value`."""
+
+    place: Place
+    subfield: str
+    value: str
+
+
+class Thesaurus(NamedTuple):
+    code: str
+    indicator: str
+    systems: list[System]
+
+
+class _NumberShape:
+    """Record numbers that show whose they are."""
+
+    def __init__(self, table: Table, systems: Systems) -> None:
+        self.match = re.compile(table["shape"], re.I if "system" in table else 0).fullmatch
+        self.in_full = FORMS.get(table.get("in_full", ""))
+        self._system, self._uri = systems.get(table.get("system", "")), str(table.get("uri", ""))
+
+    def uri(self, match: re.Match[str]) -> str:
+        return self._system.uri(match[0]) if self._system else self._uri.replace("{id}", "".join(match.groups("")))
+
+
+class _ByTag(dict[str, str]):
+    """The subfield codes of every pattern, such as 2XX, that a tag fits."""
+
+    def __init__(self, patterns: Table) -> None:
+        self._patterns = patterns
+
+    def __missing__(self, tag: str) -> str:
+        fitting = (codes for each, codes in self._patterns.items() if re.fullmatch(re.sub("[X-]", ".", each), tag))
+        self[tag] = found = "".join(fitting)
+        return found
+
+
+def _relations(table: Table) -> dict[str, Relation]:
+    return {word: Relation(name) for word, name in table.items()}
+
+
+class Profile:
+    """`rules` are those of the plain format and of each of `names`, laid one over another."""
+
+    def __init__(self, names: tuple[str, ...], rules: Table, systems: Systems, thesauri: list[Thesaurus]) -> None:
+        self.names, self.systems, self._thesauri = names, systems, thesauri
+        self.is_marc21 = rules["format"] == "marc21"
+        self.heading_block = "1" if self.is_marc21 else "2"
+
+        self.language: str = rules.get("language", "")
+        self.language_subfield: str = rules.get("language_subfield", "")
+        self.language_prefixes: list[str] = rules.get("language_prefixes", [])
+        self.key_field = Place.of(rules["key_field"]) if "key_field" in rules else None
+        self.key_candidates = list(map(Place.of, rules["key_candidates"]))
+
+        private = list(map(Place.of, rules["private_fields"]))
+        self.private_tags = {tag for tag, codes in private if not codes}
+        self.private_subfields = {tag: "".join(each.code for each in private if each.tag == tag) for tag, _ in private}
+        self.private_when_marked = set(rules.get("private_when_marked", ()))
+        self.gender_field: str = rules["gender_field"]
+
+        # By the last two digits, which a heading shares with its tracings.
+        self.kinds = {
+            tag[1:]: Kind(kind) for tag, kind in rules["heading_tags"].items() if tag[0] == self.heading_block
+        }
+        self.fields = {tag: FieldKind(kind) for tag, kind in rules["fields"].items()}
+        self.notes = {tag: NoteKind(kind) for tag, kind in rules["notes"].items()}
+        self.classifications: Mapping[str, str] = rules["classifications"]
+        self.number_fields: Mapping[str, list[str]] = rules.get("number_fields", {})
+        self.control_subfields = _ByTag(rules.get("control_subfields", {}))
+        self.type_code_field = Place.of(rules.get("type_code_field", ""))
+        self.country_prefixes: list[str] = rules.get("country_prefixes", [])
+        self.non_sorting = NonSorting(**rules["non_sorting"])
+        self.date_words = {word.lower(): end for end, words in rules.get("date_words", {}).items() for word in words}
+
+        self.link_source: str = rules.get("link_source", "")
+        self.bare_numbers = [systems[code] for code in dict.fromkeys(rules.get("bare_numbers", ()))]
+        self.local_link_subfield: str = rules.get("local_link_subfield", "")
+        self.not_links = set(rules.get("not_links", ()))
+        self.own_numbers = [(Place.of(each["field"]), systems[each["system"]]) for each in rules.get("own_numbers", ())]
+        self.former_numbers = [
+            FormerNumbers(Place.of(each["field"]), each.get("subfield", ""), each.get("value", "").lower())
+            for each in rules["former_numbers"]
+        ]
+        self.former_number_tags = {each.place.tag for each in self.former_numbers}
+        read = {*self.fields, *self.number_fields, *self.former_number_tags, *(at.tag for at, _ in self.own_numbers)}
+        self.local_tags = {tag for tag in read if "9" in tag} - self.private_subfields.keys()
+        self._shapes = [_NumberShape(each, systems) for each in rules.get("record_numbers", ())]
+
+        self.relation_codes = {int(at): _relations(codes) for at, codes in sorted(rules["relation_codes"].items())}
+        self.short_agent_codes = bool(rules.get("short_agent_codes"))
+        self.relators = _relations(rules.get("relators", {}))
+        self.mappings = _relations(rules.get("mappings", {}))
+        self._relations = {_wording(word): each for word, each in _relations(rules.get("relations", {})).items()}
+
+    def relation_called(self, wordings: list[str]) -> Relation | None:
+        """The first that is known of some phrases, codes or URIs."""
+        return next(filter(None, map(self._relations.get, map(_wording, wordings))), None) if self._relations else None
+
+    def number_uri(self, number: str) -> str:
+        """The URI that a record number stands for, when its shape alone tells whose it is."""
+        for shape in self._shapes:
+            if match := shape.match(number):
+                return shape.uri(match)
+        return ""
+
+    def number_in_full(self, number: str, own: str) -> str:
+        """A cancelled number as the 001 that it was, in the file of the record `own`. Empty if it is another file's."""
+        for shape in self._shapes:
+            if shape.in_full and shape.match(number):
+                return shape.in_full(number) if shape.match(own) else ""
+        return number
+
+    def systems_called(self, source: str) -> list[System]:
+        """Whose numbers a field may hold, by the system or thesaurus that its $2 names."""
+        if system := self.systems.called(source):
+            return [system]
+        words = re.findall(r"[^\W_]+", source.lower())
+        return next((each.systems for each in self._thesauri if each.code in words), [])
+
+    def systems_by_indicator(self, indicator: str) -> list[System]:
+        return next((each.systems for each in self._thesauri if each.indicator == indicator), [])
+
+
+def _wording(text: str) -> str:
+    return re.sub(r"\(.*|:", "", text.rpartition("/")[2].rpartition("#")[2]).strip().lower()
