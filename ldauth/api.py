@@ -13,7 +13,7 @@ from ldauth import marc
 from ldauth.errors import LdauthError
 from ldauth.marc.marcjson import from_document
 from ldauth.publish import exporting, loading
-from ldauth.publish.account import Report
+from ldauth.publish.load_log import Report
 from ldauth.publish.progress import Progress
 from ldauth.rdf.terms import Terms
 from ldauth.settings import TABLE, Settings

@@ -2,12 +2,12 @@
 
 from ldauth.authority.model import (
     Authority,
-    Connection,
     Entity,
     Heading,
     Link,
     Note,
     Policy,
+    ResolvedLink,
     Role,
     UnusableRecord,
 )
@@ -16,7 +16,6 @@ from ldauth.profiles import Kind, NoteKind, Relation
 
 __all__ = [
     "Authority",
-    "Connection",
     "Entity",
     "Heading",
     "Kind",
@@ -25,6 +24,7 @@ __all__ = [
     "NoteKind",
     "Policy",
     "Relation",
+    "ResolvedLink",
     "Role",
     "UnusableRecord",
     "publishable",

@@ -8,7 +8,7 @@ from ldauth.authority.model import Authority, UnusableRecord
 from ldauth.marc import Field, Record
 from ldauth.profiles import Place, Profile, Systems
 from ldauth.text.addresses import web_address
-from ldauth.text.cleaning import clean, squeeze
+from ldauth.text.cleaning import clean, without_spaces
 
 _LONGEST_KEY = 500  # A longer one would pass the limits that servers put on an address.
 
@@ -107,7 +107,9 @@ def read_former_numbers(authority: Authority, record: Record, profile: Profile, 
                 if place.tag == field[0] and (
                     field.first(subfield).lower() == value if subfield else _values(field, place)
                 ):
-                    numbers = (_local(squeeze(each), authority, profile, agencies) for each in _values(field, place))
+                    numbers = (
+                        _local(without_spaces(each), authority, profile, agencies) for each in _values(field, place)
+                    )
                     authority.former_numbers += filter(None, numbers)
     for number in authority.former_numbers:
         if uri := profile.number_uri(number) or profile.systems.evident_uri(number):
@@ -118,6 +120,6 @@ def _local(cancelled: str, authority: Authority, profile: Profile, agencies: lis
     agency, bracket, number = cancelled.rpartition(")")
     if bracket:
         called = profile.systems.called
-        own = {called(name) or squeeze(name).lower() for name in agencies}
+        own = {called(name) or without_spaces(name).lower() for name in agencies}
         return number if (called(agency[1:]) or agency[1:].lower()) in own else ""
     return "" if "://" in number else profile.number_in_full(number, authority.number)

@@ -42,7 +42,7 @@ class Link:
     identifiers: tuple[str, ...] = ()  # Other canonical URIs that stand for the target.
     guess: str = ""  # A code that may be the target's 001: believed only when the headings agree.
     identified: bool = False  # The field names its target, even if in no way that we can follow: never match its text.
-    held_only: bool = False  # Its text is published elsewhere, so it is a link only if we hold the target.
+    stored_only: bool = False  # Its text is published elsewhere, so it is a link only if we hold the target.
     content: str = ""  # What tells this field from others when only its text is known.
 
 
@@ -127,7 +127,7 @@ class Policy(NamedTuple):
         return profiles_for(self.practice)
 
 
-class Connection(NamedTuple):
+class ResolvedLink(NamedTuple):
     """A link once its target is settled: a record we hold, else an outside `uri`, else a `fragment` of our own."""
 
     relation: str  # A Relation's value. Empty when the link only names a URI that the record states anyway.

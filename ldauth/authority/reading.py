@@ -8,7 +8,7 @@ from ldauth.authority.privacy import public_record, with_local_numbers
 from ldauth.authority.unimarc.reading import read_unimarc
 from ldauth.marc import Field, Format, Record, declare_unicode, detect_format
 from ldauth.profiles import Relation
-from ldauth.text.cleaning import squeeze
+from ldauth.text.cleaning import without_spaces
 
 _READERS = {Format.UNIMARC_AUTHORITY: read_unimarc, Format.MARC21_AUTHORITY: read_marc21}
 
@@ -20,7 +20,7 @@ def read_authority(record: Record, policy: Policy) -> Authority:
         raise UnusableRecord(f"a {form} record, not an authority record. `ldauth link` reads those")
     profile = policy.profiles.of(record, form.is_marc21)
     identifier, uri = key_of(record, profile)
-    authority = Authority(squeeze(identifier), identifier, uri, profiles=profile.names)
+    authority = Authority(without_spaces(identifier), identifier, uri, profiles=profile.names)
     if uri:
         add_own_identifier(authority, uri, profile.systems)
     authority.modified, authority.version = version_stamp(record.control("005"))

@@ -1,7 +1,7 @@
 """SQLite: the records as they were loaded, and the links and indexes that are derived from them."""
 
 from ldauth.catalog.connection import connect, exists, writer_lock
-from ldauth.catalog.read.reader import Catalog, Held
+from ldauth.catalog.read.records import Catalog, StoredRecord
 from ldauth.catalog.schema import DEPRECATED, LIVE, WITHDRAWN
 
-__all__ = ["DEPRECATED", "LIVE", "WITHDRAWN", "Catalog", "Held", "connect", "exists", "writer_lock"]
+__all__ = ["DEPRECATED", "LIVE", "WITHDRAWN", "Catalog", "StoredRecord", "connect", "exists", "writer_lock"]

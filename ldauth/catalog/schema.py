@@ -10,7 +10,7 @@ MIGRATIONS: dict[int, Callable[[sqlite3.Connection], None]] = {}
 
 LIVE, DEPRECATED, WITHDRAWN = 0, 1, 2
 
-# A record's rows in alias, want, edge and form have the ids (record << SHIFT) + 0, 1, 2...
+# A record's rows in alias, link_lookup, edge and form have the ids (record << SHIFT) + 0, 1, 2...
 # so that they are appended in order and found without an index.
 SHIFT = 20
 
@@ -57,7 +57,7 @@ DERIVED = {
     "shared": "TABLE shared (id INTEGER PRIMARY KEY, digest INTEGER NOT NULL UNIQUE, uses INTEGER NOT NULL,"
     " line TEXT NOT NULL)",
     "alias": "TABLE alias (id INTEGER PRIMARY KEY, token TEXT NOT NULL, rank INTEGER NOT NULL)",
-    "want": "TABLE want (id INTEGER PRIMARY KEY, token TEXT NOT NULL)",
+    "link_lookup": "TABLE link_lookup (id INTEGER PRIMARY KEY, token TEXT NOT NULL)",
     "edge": "TABLE edge (id INTEGER PRIMARY KEY, position INTEGER NOT NULL, target INTEGER NOT NULL,"
     " relation TEXT NOT NULL)",
     "merge": "TABLE merge (source INTEGER, target INTEGER, PRIMARY KEY (source, target)) WITHOUT ROWID",
@@ -71,7 +71,7 @@ DERIVED = {
 # Made after a first load's rows, which is several times faster than keeping them up to date.
 INDEXES = {
     "alias": ["alias_token ON alias (token, rank)"],
-    "want": ["want_token ON want (token)"],
+    "link_lookup": ["link_lookup_token ON link_lookup (token)"],
     "edge": ["edge_target ON edge (target, relation)"],
     "merge": ["merge_target ON merge (target)"],
     "top": ["top_folded ON top (folded)"],
@@ -100,6 +100,7 @@ def migrate(db: sqlite3.Connection) -> bool:
 
 
 def reset_derived(db: sqlite3.Connection) -> None:
+    db.execute("DROP TABLE IF EXISTS want")  # What the first mapper called link_lookup.
     for name, definition in DERIVED.items():
         db.execute(f"DROP TABLE IF EXISTS {name}")
         db.execute(f"CREATE {definition}")

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from functools import lru_cache, partial
 
 from ldauth.authority import Relation
-from ldauth.catalog.entries import CROWDED, HELD_ONLY, unpack_tracings
-from ldauth.catalog.read.holders import IS_URI, crowd_of
+from ldauth.catalog.columns import OVERUSED, STORED_ONLY, unpack_tracings
+from ldauth.catalog.read.holders import IS_URI, overuse_of
 from ldauth.catalog.schema import LIVE, SHIFT, rows_of
 from ldauth.checking.findings import Finding
 from ldauth.checking.hierarchy import Hierarchy
@@ -22,16 +22,16 @@ def findings(db: sqlite3.Connection, profiles: Profiles) -> Iterator[Finding]:
     yield from _links(db, profiles.plain(is_marc21=True).not_links)
     yield from _hierarchy(db)
     yield from _shared_isnis(db, profiles.systems["isni"].prefix)
-    yield from _crowded_identifiers(db)
+    yield from _overused_identifiers(db)
 
 
-def _crowded_identifiers(db: sqlite3.Connection) -> Iterator[Finding]:
-    crowd = lru_cache(1)(partial(crowd_of, db))
+def _overused_identifiers(db: sqlite3.Connection) -> Iterator[Finding]:
+    overuse = lru_cache(1)(partial(overuse_of, db))
     for uri, key in db.execute(
         f"SELECT token, key FROM alias CROSS JOIN record ON record.id = alias.id >> {SHIFT}"
-        f" WHERE {IS_URI} AND rank >= {CROWDED} AND state = {LIVE} ORDER BY token"
+        f" WHERE {IS_URI} AND rank >= {OVERUSED} AND state = {LIVE} ORDER BY token"
     ):
-        yield Finding("crowded-identifier", key, "0--", f"{crowd(uri).cause}.")
+        yield Finding("crowded-identifier", key, "0--", f"{overuse(uri).cause}.")
 
 
 def _shared_isnis(db: sqlite3.Connection, prefix: str) -> Iterator[Finding]:
@@ -39,7 +39,7 @@ def _shared_isnis(db: sqlite3.Connection, prefix: str) -> Iterator[Finding]:
         "SELECT * FROM (SELECT token, key, first_value(key) OVER (PARTITION BY token, scheme"
         " ORDER BY record.id) AS first"
         f" FROM alias JOIN record ON record.id = alias.id >> {SHIFT} WHERE token > ?1 AND token < ?1 || 'Z'"
-        f" AND rank < {CROWDED} AND state = {LIVE})"
+        f" AND rank < {OVERUSED} AND state = {LIVE})"
         " WHERE key != first",
         (prefix,),
     ):
@@ -95,7 +95,7 @@ def _links(db: sqlite3.Connection, not_links: set[str]) -> Iterator[Finding]:
         for position, each in enumerate(unpack_tracings(packed)):
             named = each.label or each.number or each.uri
             if (
-                each.relation in MATCHES or HELD_ONLY in each.flags
+                each.relation in MATCHES or STORED_ONLY in each.flags
             ):  # An equivalent is rarely a record of the same file.
                 continue
             if position not in targets:

@@ -14,16 +14,16 @@ from ldauth.checking import file_rules, record_rules
 from ldauth.checking.elements import ELEMENTS
 from ldauth.checking.findings import ERROR, INFO, RULES, WARNING, Finding
 from ldauth.marc import Entry, Format, Record, Source, detect_format
-from ldauth.publish.account import Account
-from ldauth.publish.exporting import passing_catalog
+from ldauth.publish.exporting import temporary_catalog
+from ldauth.publish.load_log import LoadLog
 from ldauth.publish.progress import Progress
 from ldauth.settings import Settings
-from ldauth.text.cleaning import squeeze
+from ldauth.text.cleaning import without_spaces
 
 EXAMPLES = 200
 
 
-class Report(Account):
+class Report(LoadLog):
     """All findings go to `spool`, a line each. Only counts and the first of each code stay in memory."""
 
     def __init__(self, spool: IO[str]) -> None:
@@ -125,29 +125,29 @@ def check_files(
     report: Report, sources: Sequence[Source], settings: Settings, encoding: str | None, progress: Progress
 ) -> None:
     policy = policy_of(settings, "")
-    with passing_catalog(settings, "http://localhost/", progress) as draft:
-        draft.db.execute("CREATE TEMP TABLE numbers (number TEXT PRIMARY KEY, place TEXT) WITHOUT ROWID")
+    with temporary_catalog(settings, "http://localhost/", progress) as pending:
+        pending.db.execute("CREATE TEMP TABLE numbers (number TEXT PRIMARY KEY, place TEXT) WITHOUT ROWID")
 
         def examined() -> Iterator[Entry]:
             for entry in report.records(sources, settings, encoding, progress):
                 key = report.examine(entry.record, policy, source=entry.source, number=entry.number)
                 here = f"record {entry.number} of {entry.source}"
-                if number := squeeze(key):
+                if number := without_spaces(key):
                     upsert = (
                         "INSERT INTO numbers VALUES (?, ?) ON CONFLICT DO UPDATE SET number = number RETURNING place"
                     )
-                    if (first := draft.db.execute(upsert, (number, here)).fetchall()[0][0]) != here:
+                    if (first := pending.db.execute(upsert, (number, here)).fetchall()[0][0]) != here:
                         report.add(
                             Finding("repeated-001", number, "001", f"So has {first}.", entry.source, entry.number)
                         )
                 yield entry
 
-        draft.take(examined(), report, "")
+        pending.take(examined(), report, "")
         if not report.read or (report.read == report.rejected and report.counts.keys() <= {"unreadable", "recovered"}):
             raise report.refusal("No authority record could be read.")
-        draft.settle()
-        schema.index(draft.db, "form")
-        for finding in file_rules.findings(draft.db, policy.profiles):
+        pending.update_links()
+        schema.index(pending.db, "form")
+        for finding in file_rules.findings(pending.db, policy.profiles):
             report.add(finding)
 
 

@@ -36,7 +36,7 @@ def link(
     """Link the access points of bibliographic records to the authorities."""
     from ldauth.catalog import Catalog
     from ldauth.linking import job
-    from ldauth.publish.account import Account, temporary_rejects
+    from ldauth.publish.load_log import LoadLog, temporary_rejects
     from ldauth.publish.workers import core_workers
     from ldauth.publish.works import publish_works
 
@@ -52,22 +52,22 @@ def link(
         ):
             if (scheme := "" if scheme == "-" else scheme) not in (None, *catalog.policies):
                 raise LdauthError(f"{settings.data}: no scheme is called {scheme or '-'}. `ldauth status` lists them.")
-            account = Account(rejects)
-            run = job.Job(catalog, job.Options(to, scheme, bib_uri), workers.map, account.reject)
-            for work in run.run(account.records(files, settings, encoding, progress), file):
+            log = LoadLog(rejects)
+            run = job.Job(catalog, job.Options(to, scheme, bib_uri), workers.map, log.reject)
+            for work in run.run(log.records(files, settings, encoding, progress), file):
                 if publish:
                     print(json.dumps(work), file=works)
-            if account.read == account.rejected:
+            if log.read == log.rejected:
                 rejects.discard()
-                raise account.refusal("No bibliographic record could be read.")
+                raise log.refusal("No bibliographic record could be read.")
         works.seek(0)
-        edition = publish_works(settings, progress, map(json.loads, works)) if publish else None
-        messages = account.messages() + (edition.messages if edition else [])
+        publication = publish_works(settings, progress, map(json.loads, works)) if publish else None
+        messages = log.messages() + (publication.messages if publication else [])
     counts = ", ".join(f"{count:,} {status}" for status, count in run.statuses.most_common()) or "no access points"
-    messages.append(f"Read {account.read:,} records: {counts}.")
+    messages.append(f"Read {log.read:,} records: {counts}.")
     if run.unmatched:
         messages += [
             "The commonest unmatched headings:",
             *(f"{count:8,}  {heading}" for heading, count in run.unmatched.most_common(10)),
         ]
-    common.finish(messages, failed=bool(account.errors or (edition and edition.store_is_behind)))
+    common.finish(messages, failed=bool(log.errors or (publication and publication.store_is_behind)))

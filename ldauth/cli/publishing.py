@@ -11,7 +11,7 @@ from ldauth.cli.output import output_format, output_to
 from ldauth.settings import Settings
 
 if TYPE_CHECKING:
-    from ldauth.publish.account import Report
+    from ldauth.publish.load_log import Report
 
 _RDF = ["nt", "ttl", "rdf", "jsonld"]
 

@@ -33,12 +33,12 @@ def serve(
     """Load the files, if any, and serve the data folder."""
     from ldauth.catalog import exists
     from ldauth.publish import loading, upkeep
-    from ldauth.publish.edition import local_base_warning
+    from ldauth.publish.publication import local_base_warning
     from ldauth.web.server import running
 
     with ExitStack() as stack:
         # Published URIs last for ever, so the demo must not slip into a library's own folder.
-        if is_passing := demo and not data:
+        if is_temporary := demo and not data:
             data = stack.enter_context(tempfile.TemporaryDirectory(prefix="ldauth-demo-"))
         settings = Settings.read(data, **flags)
         running.check_address(settings)
@@ -48,7 +48,7 @@ def serve(
             first = replace(settings, base_uri=address) if needs_base else settings
             with common.progress_bars() as progress:
                 report = loading.load(sources, first, progress, scheme=scheme, encoding=encoding)
-            warnings = [local_base_warning(address)] if needs_base and not is_passing else []
+            warnings = [local_base_warning(address)] if needs_base and not is_temporary else []
             common.tell([*report.messages, *warnings, summary(report)])
         elif not exists(settings.data):
             raise LdauthError(

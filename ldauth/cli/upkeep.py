@@ -10,12 +10,12 @@ from ldauth.cli import common
 from ldauth.settings import Settings
 
 if TYPE_CHECKING:
-    from ldauth.publish.edition import Edition
+    from ldauth.publish.publication import Publication
 
 
-def _finish(edition: "Edition", result: str) -> None:
+def _finish(publication: "Publication", result: str) -> None:
     click.echo(result)
-    common.finish(edition.messages, failed=edition.store_is_behind)
+    common.finish(publication.messages, failed=publication.store_is_behind)
 
 
 @click.command()
@@ -52,8 +52,8 @@ def rebuild(data: str | None, base_uri: str | None) -> None:
     from ldauth.publish import upkeep
 
     with common.progress_bars() as progress:
-        edition = upkeep.rebuild(Settings.read(data, base_uri=base_uri), progress)
-    _finish(edition, f"Rebuilt {edition.changes.triples:,} triples under {edition.base}")
+        publication = upkeep.rebuild(Settings.read(data, base_uri=base_uri), progress)
+    _finish(publication, f"Rebuilt {publication.changes.triples:,} triples under {publication.base}")
 
 
 @click.command()
@@ -75,8 +75,8 @@ def withdraw(key: str, data: str | None) -> None:
     from ldauth.publish import upkeep
 
     with common.progress_bars() as progress:
-        edition = upkeep.withdraw(Settings.read(data), key, progress)
-    _finish(edition, f"Withdrew {common.printable(key)}")
+        publication = upkeep.withdraw(Settings.read(data), key, progress)
+    _finish(publication, f"Withdrew {common.printable(key)}")
 
 
 @click.command()

@@ -93,7 +93,7 @@ class _Linker:
             (
                 work,
                 title_of(record, form.is_marc21),
-                [(held.id, each.point.role) for each in results if (held := each.held)],
+                [(stored.id, each.point.role) for each in results if (stored := each.stored)],
             ),
             [each.match.status for each in results],
             [each.heading for each in results if each.heading and each.match.status == UNMATCHED],

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ldauth.authority import Kind
-from ldauth.catalog import Held
+from ldauth.catalog import StoredRecord
 from ldauth.linking.access_points import AccessPoint
 from ldauth.linking.matcher import CONFLICT, LINKED, UNMATCHED, Match, Matcher
 
@@ -28,7 +28,7 @@ class Result(NamedTuple):
     match: Match
 
     @property
-    def held(self) -> Held | None:
+    def stored(self) -> StoredRecord | None:
         return self.match.candidates[0] if self.match.status == LINKED else None
 
 
@@ -43,8 +43,8 @@ def link(matcher: Matcher, point: AccessPoint) -> Iterator[Result]:
         start = end
 
 
-def _named(matcher: Matcher, identifiers: list[tuple[str, str]]) -> list[Held]:
-    found = (held for code, value in sorted(identifiers, key=_trust) for held in matcher.holders(code, value))
+def _named(matcher: Matcher, identifiers: list[tuple[str, str]]) -> list[StoredRecord]:
+    found = (stored for code, value in sorted(identifiers, key=_trust) for stored in matcher.holders(code, value))
     return list(dict.fromkeys(found))[:_MOST_NAMED]
 
 
@@ -52,7 +52,7 @@ def _trust(identifier: tuple[str, str]) -> int:
     return _TRUST[identifier[0]]
 
 
-def _span(matcher: Matcher, point: AccessPoint, start: int, loose: list[Held]) -> tuple[int, Match]:
+def _span(matcher: Matcher, point: AccessPoint, start: int, loose: list[StoredRecord]) -> tuple[int, Match]:
     """One record may stand for several parts, up to the next that has its own identifier."""
     parts, part = point.parts, point.parts[start]
     limit = min(len(parts), start + _MOST_PARTS)
@@ -62,13 +62,13 @@ def _span(matcher: Matcher, point: AccessPoint, start: int, loose: list[Held]) -
     if len(parts) > 1:
         for end in ends:
             text = point.text(start, end)
-            for held in own + loose:
-                if matcher.is_named(held, text):
-                    match = matcher.by_identifier([held], "", part.kind if start == 0 else Kind.OTHER)
+            for stored in own + loose:
+                if matcher.is_named(stored, text):
+                    match = matcher.by_identifier([stored], "", part.kind if start == 0 else Kind.OTHER)
                     if match.status == LINKED:
                         return end, match
     if start == 0:
-        own += [held for held in loose if not any(matcher.is_named(held, other.label) for other in parts[1:])]
+        own += [stored for stored in loose if not any(matcher.is_named(stored, other.label) for other in parts[1:])]
     if own:
         end = min(last, start + 1 + own[0].label.count("--"))
         return end, matcher.by_identifier(own, point.text(start, end), part.kind if start == 0 else Kind.OTHER)

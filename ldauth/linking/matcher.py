@@ -8,13 +8,13 @@ from typing import NamedTuple
 from rapidfuzz import fuzz
 
 from ldauth.authority import Kind, Role
-from ldauth.catalog import LIVE, Catalog, Held
-from ldauth.catalog.entries import NUMBER
+from ldauth.catalog import LIVE, Catalog, StoredRecord
+from ldauth.catalog.columns import NUMBER
 from ldauth.catalog.forms import OTHER_SCRIPT, name_key
 from ldauth.catalog.read import lookup, search
 from ldauth.profiles import Profiles
 from ldauth.rdf.uris import key_in
-from ldauth.text.cleaning import squeeze
+from ldauth.text.cleaning import without_spaces
 from ldauth.text.folding import fold
 
 LINKED, SUGGESTED, AMBIGUOUS, CONFLICT, UNMATCHED = "linked", "suggested", "ambiguous", "conflict", "unmatched"
@@ -45,7 +45,7 @@ class Match(NamedTuple):
 
     status: str
     method: str = ""
-    candidates: tuple[Held, ...] = ()
+    candidates: tuple[StoredRecord, ...] = ()
 
 
 def fits(wanted: str, found: str, groups: Iterable[set[Kind]] = _FAMILIES) -> bool:
@@ -77,68 +77,70 @@ class Matcher:
         self._folded_forms = lru_cache(256)(self._fold_forms)
         self._is_like = lru_cache(2000)(self._has_form_like)
 
-    def _wanted(self, held: Held) -> bool:
-        return held.role == Role.CONCEPT and self.scheme in (None, held.scheme)
+    def _wanted(self, stored: StoredRecord) -> bool:
+        return stored.role == Role.CONCEPT and self.scheme in (None, stored.scheme)
 
-    def holders(self, code: str, value: str) -> list[Held]:
+    def holders(self, code: str, value: str) -> list[StoredRecord]:
         """The records that an identifier subfield may mean, deleted ones included."""
         if key := key_in(self.catalog.base, value):
-            found = [self.catalog.find(key) or self.catalog.absorber(key)]
+            found = [self.catalog.find(key) or self.catalog.by_former_key(key)]
         else:
-            found = [held for token in self._tokens(code, value) for held in lookup.holders(self.catalog, token)]
-        return [held for held in dict.fromkeys(found) if held and self._wanted(held)]
+            found = [stored for token in self._tokens(code, value) for stored in lookup.holders(self.catalog, token)]
+        return [stored for stored in dict.fromkeys(found) if stored and self._wanted(stored)]
 
-    def is_named(self, held: Held, label: str) -> bool:
+    def is_named(self, stored: StoredRecord, label: str) -> bool:
         """Whether this is exactly one of the record's forms."""
-        return fold(label) in self._folded_forms(held)
+        return fold(label) in self._folded_forms(stored)
 
-    def _fold_forms(self, held: Held) -> set[str]:
-        return set(map(fold, [held.label, *lookup.labels_of(self.catalog, held.id)]))
+    def _fold_forms(self, stored: StoredRecord) -> set[str]:
+        return set(map(fold, [stored.label, *lookup.labels_of(self.catalog, stored.id)]))
 
-    def by_identifier(self, holders: list[Held], label: str, kind: Kind) -> Match:
+    def by_identifier(self, holders: list[StoredRecord], label: str, kind: Kind) -> Match:
         """Of several holders the first that agrees wins, since an agency's own record comes before copies of it."""
-        for held in holders:
-            survivor = self.catalog.survivor(held)
+        for stored in holders:
+            survivor = self.catalog.survivor(stored)
             if survivor.state == LIVE and fits(kind, survivor.kind, _FAMILIES + _NEIGHBOURS):
                 clash = survivor.kind == Kind.PERSON and all(
-                    dates_clash(label, each.label) for each in (held, survivor)
+                    dates_clash(label, each.label) for each in (stored, survivor)
                 )
-                if not label or (not clash and self._is_like(held, survivor, label)):
+                if not label or (not clash and self._is_like(stored, survivor, label)):
                     return Match(LINKED, "identifier", (survivor,))
         return Match(CONFLICT, "identifier", tuple(holders[:_MOST_CANDIDATES]))
 
-    def _has_form_like(self, held: Held, survivor: Held, label: str) -> bool:
-        forms = [held.label, *lookup.labels_of(self.catalog, survivor.id)]
+    def _has_form_like(self, stored: StoredRecord, survivor: StoredRecord, label: str) -> bool:
+        forms = [stored.label, *lookup.labels_of(self.catalog, survivor.id)]
         return any(_resembles(label, form, survivor.kind == Kind.PERSON) for form in forms)
 
-    def is_another(self, held: Held, identifiers: Iterable[tuple[str, str]]) -> bool:
+    def is_another(self, stored: StoredRecord, identifiers: Iterable[tuple[str, str]]) -> bool:
         """Whether the record has another number in a system in which the field gives one: it is a namesake."""
         system_of = self.catalog.systems.of
         given = {token for code, value in identifiers for token in self._tokens(code, value) if system_of(token)}
-        own = lookup.identifiers_of(self.catalog, held.id) if given else set()
+        own = lookup.identifiers_of(self.catalog, stored.id) if given else set()
         return given.isdisjoint(own) and not set(map(system_of, given)).isdisjoint(map(system_of, own))
 
     def _by_heading(self, label: str, kind: Kind) -> Match:
         """The authorized heading, else a variant. Punctuation, accents and the order of qualifiers do not count."""
-        forms = [form for form in lookup.forms_named(self.catalog, label, kind) if self._wanted(form.held)]
+        forms = [form for form in lookup.forms_named(self.catalog, label, kind) if self._wanted(form.stored)]
         if not forms:
             return Match(UNMATCHED)
-        fitting = [form for form in forms if fits(kind, form.held.kind)]
+        fitting = [form for form in forms if fits(kind, form.stored.kind)]
         possible = [
-            form for form in fitting if not dates_clash(label, form.label) and not dates_clash(label, form.held.label)
+            form for form in fitting if not dates_clash(label, form.label) and not dates_clash(label, form.stored.label)
         ]
         same = [form for form in possible if _is_same(label, form)]
         for method, found in (("heading", [form for form in same if form.rank <= OTHER_SCRIPT]), ("variant", same)):
             if found:
                 as_typed = [form for form in found if _letters(form.label) == _letters(label)]
-                records = self.distinct(form.held for form in as_typed or found)
+                records = self.distinct(form.stored for form in as_typed or found)
                 # Nothing tells namesakes apart.
                 if kind is Kind.PERSON and years(label) == (None, None) and "(" not in label:
-                    records = self.distinct([*records, *(form.held for form in possible if form.rank <= found[0].rank)])
+                    records = self.distinct(
+                        [*records, *(form.stored for form in possible if form.rank <= found[0].rank)]
+                    )
                 return Match(LINKED if len(records) == 1 else AMBIGUOUS, method, records)
-        if records := self.distinct(form.held for form in possible):
+        if records := self.distinct(form.stored for form in possible):
             return Match(SUGGESTED if len(records) == 1 else AMBIGUOUS, "close", records)
-        clashing = self.distinct(form.held for form in forms if form in fitting or fold(form.label) == fold(label))
+        clashing = self.distinct(form.stored for form in forms if form in fitting or fold(form.label) == fold(label))
         return Match(CONFLICT, "heading", clashing) if clashing else Match(UNMATCHED)
 
     def _close(self, label: str, kind: Kind) -> Match:
@@ -152,28 +154,28 @@ class Matcher:
             if fuzz.ratio(name, name_key(hit.matched, kind)) >= 85 or _same_letters(name, name_key(hit.matched, kind))
         ]
         found = self.distinct(
-            held
-            for held in self.catalog.get(hit.record for hit in hits)
-            if self._wanted(held) and not dates_clash(label, held.label)
+            stored
+            for stored in self.catalog.get(hit.record for hit in hits)
+            if self._wanted(stored) and not dates_clash(label, stored.label)
         )
         return Match(SUGGESTED, "close", found) if found else Match(UNMATCHED)
 
-    def distinct(self, records: Iterable[Held]) -> tuple[Held, ...]:
+    def distinct(self, records: Iterable[StoredRecord]) -> tuple[StoredRecord, ...]:
         """Records that share an identifier are one entity, and the agency's own record stands for them."""
         unique = list(dict.fromkeys(records))[: _MOST_CANDIDATES * 4]
         if len(unique) < 2:
             return tuple(unique)
-        kept: list[Held] = []
+        kept: list[StoredRecord] = []
         seen: set[str] = set()
-        for held in sorted(unique, key=lambda held: not self.catalog.profiles.number_uri(held.number)):
-            if seen.isdisjoint(identifiers := lookup.identifiers_of(self.catalog, held.id)):
-                kept.append(held)
+        for stored in sorted(unique, key=lambda stored: not self.catalog.profiles.number_uri(stored.number)):
+            if seen.isdisjoint(identifiers := lookup.identifiers_of(self.catalog, stored.id)):
+                kept.append(stored)
             seen |= identifiers
         return tuple(kept[:_MOST_CANDIDATES])
 
 
 def _tokens(profiles: Profiles, code: str, value: str) -> list[str]:
-    number = squeeze(value)
+    number = without_spaces(value)
     if code == "9":
         return [NUMBER + number] if number.isdigit() and number[0] != "0" else []
     if uri := profiles.systems.canonical(value) or ("://" in value and profiles.systems.outside_uri(value)):
@@ -203,7 +205,7 @@ def _is_same(label: str, form: lookup.Form) -> bool:
     if words == own or (words[:1] == own[:1] and sorted(words) == sorted(own)):
         return True
     # A variant often lacks the dates that its heading has.
-    dated = years(label) == years(form.held.label) != (None, None)
+    dated = years(label) == years(form.stored.label) != (None, None)
     return form.rank > OTHER_SCRIPT and dated and [word for word in words if not word.isdigit()] == own
 
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 from rapidfuzz import fuzz
 
 from ldauth.authority import Kind, Role
-from ldauth.catalog import LIVE, Catalog, Held
-from ldauth.catalog.entries import key_of
+from ldauth.catalog import LIVE, Catalog, StoredRecord
+from ldauth.catalog.columns import key_of
 from ldauth.catalog.forms import name_key
 from ldauth.catalog.read import lookup, search
 from ldauth.linking.matcher import Matcher, dates_clash, fits, years
@@ -31,9 +31,20 @@ _SURE = 90  # The name is the same, in some order.
 
 
 class Candidate(NamedTuple):
-    held: Held
+    stored: StoredRecord
     score: float
     is_match: bool
+
+
+class _Scored(NamedTuple):
+    stored: StoredRecord
+    likeness: float
+    agreements: int
+    clashes: int
+
+    @property
+    def score(self) -> float:
+        return round((self.likeness + 10 * self.agreements) / (1 + self.clashes), 1)
 
 
 def properties_of(catalog: Catalog) -> dict[str, str]:
@@ -41,23 +52,23 @@ def properties_of(catalog: Catalog) -> dict[str, str]:
     return _DATES | {code: system.name for code, system in catalog.systems.items()} | _TEXTS
 
 
-def property_values(catalog: Catalog, held: Held, name: str) -> list[str] | list[Held]:
+def property_values(catalog: Catalog, stored: StoredRecord, name: str) -> list[str] | list[StoredRecord]:
     if name in catalog.systems:
-        authority, sound = catalog.authority(held), lookup.identifiers_of(catalog, held.id)
+        authority, sound = catalog.authority(stored), lookup.identifiers_of(catalog, stored.id)
         return [
             catalog.systems[name].number_in(uri)
             for uri in authority.same_records + authority.same_entities
             if uri in sound and catalog.systems.of(uri) is catalog.systems[name]
         ]
     if name in ("broader", "narrower", "related"):
-        links = [each for each in catalog.connections(held) if each.number and each.relation == name]
+        links = [each for each in catalog.resolved_links(stored) if each.number and each.relation == name]
         return [found for each in dict.fromkeys(links) if (found := catalog.find(key_of(each.scheme, each.number)))]
-    authority = catalog.authority(held)
+    authority = catalog.authority(stored)
     texts = {
         "birthDate": [authority.entity.start],
         "deathDate": [authority.entity.end],
-        "uri": [concept_uri(catalog.base, held.scheme, held.number)],
-        "prefLabel": [held.label],
+        "uri": [concept_uri(catalog.base, stored.scheme, stored.number)],
+        "prefLabel": [stored.label],
         "altLabel": [form.label for form in authority.variants if not form.hidden],
         "country": authority.entity.countries,
         "note": [note.text for note in authority.notes if not note.kind.startswith("source")],
@@ -70,52 +81,49 @@ def reconcile(catalog: Catalog, text: str, kinds: list[str], properties: dict[st
     names = _named(catalog, text, kinds) if text else {}
     for name in properties.keys() & catalog.systems.keys():
         for value in properties[name]:
-            for held in search.identified(catalog, catalog.systems.canonical(value, name)):
-                names.setdefault(held, _likeness(text, held.label) if text else 100)
+            for stored in search.identified(catalog, catalog.systems.canonical(value, name)):
+                names.setdefault(stored, _likeness(text, stored.label) if text else 100)
     scored = []
-    for held, likeness in names.items():
+    for stored, likeness in names.items():
         if (
-            held.state == LIVE
-            and held.role == Role.CONCEPT
-            and (not kinds or any(fits(kind, held.kind) for kind in kinds))
+            stored.state == LIVE
+            and stored.role == Role.CONCEPT
+            and (not kinds or any(fits(kind, stored.kind) for kind in kinds))
         ):
-            verdicts = [_agrees(catalog, held, name, values) for name, values in properties.items()]
-            clashes = verdicts.count(False) + dates_clash(text, held.label)
-            scored.append((held, likeness, verdicts.count(True), clashes))
-    scored.sort(key=lambda each: -_score(*each[1:]))
+            verdicts = [_agrees(catalog, stored, name, values) for name, values in properties.items()]
+            clashes = verdicts.count(False) + dates_clash(text, stored.label)
+            scored.append(_Scored(stored, likeness, verdicts.count(True), clashes))
+    scored.sort(key=lambda each: -each.score)
     sure = [
         each
         for each in scored
-        if not each[3] and (each[1] >= _SURE or (each[1] >= 60 and _is_identified(catalog, each[0], properties)))
+        if not each.clashes
+        and (each.likeness >= _SURE or (each.likeness >= 60 and _is_identified(catalog, each.stored, properties)))
     ]
     # What agrees with a property, or has the very dates or qualifiers that were typed, beats its namesakes.
     qualified = "(" in text or years(text) != (None, None)
     best = (
-        [each for each in sure if each[2]]
-        or [each for each in sure if each[1] >= 96 and (qualified or each[0].kind != Kind.PERSON)]
+        [each for each in sure if each.agreements]
+        or [each for each in sure if each.likeness >= 96 and (qualified or each.stored.kind != Kind.PERSON)]
         or sure
     )
-    distinct = Matcher(catalog).distinct(each[0] for each in best)
-    match = best[0][0] if len(distinct) == 1 else None
-    return [Candidate(held, _score(*rest), held == match and held == scored[0][0]) for held, *rest in scored]
+    distinct = Matcher(catalog).distinct(each.stored for each in best)
+    match = best[0] if len(distinct) == 1 else None
+    return [Candidate(each.stored, each.score, each is match is scored[0]) for each in scored]
 
 
-def _score(likeness: float, agreements: float, clashes: float) -> float:
-    return round((likeness + 10 * agreements) / (1 + clashes), 1)
-
-
-def _named(catalog: Catalog, text: str, kinds: list[str]) -> dict[Held, float]:
-    own = catalog.find(key := key_in(catalog.base, text) or text) or catalog.absorber(key)
-    found: dict[Held, float] = dict.fromkeys([catalog.survivor(own)] if own else [], 100)
+def _named(catalog: Catalog, text: str, kinds: list[str]) -> dict[StoredRecord, float]:
+    own = catalog.find(key := key_in(catalog.base, text) or text) or catalog.by_former_key(key)
+    found: dict[StoredRecord, float] = dict.fromkeys([catalog.survivor(own)] if own else [], 100)
     if re.search(r"[0-9]{5}|[0-9]{4} [0-9]{4} |://|^Q[0-9]+$", text.replace("-", " ")):
         found |= dict.fromkeys(search.identified(catalog, text), 100)
     hits = search.search(catalog, text, most=200)
     if not any(_likeness(text, hit.matched) >= _SURE for hit in hits[:3]):
         hits = search.near(catalog, text)[: _CONSIDERED // 2] + hits
     hits = [hit for hit in hits if not kinds or any(fits(kind, hit.kind) for kind in kinds)][:_CONSIDERED]
-    for hit, held in zip(hits, catalog.get(hit.record for hit in hits), strict=True):
-        likeness = max(_likeness(text, held.label), _likeness(text, hit.matched) - 4)
-        found[held] = max(likeness, found.get(held, 0))
+    for hit, stored in zip(hits, catalog.get(hit.record for hit in hits), strict=True):
+        likeness = max(_likeness(text, stored.label), _likeness(text, hit.matched) - 4)
+        found[stored] = max(likeness, found.get(stored, 0))
     return found
 
 
@@ -137,18 +145,18 @@ def _likeness(text: str, label: str) -> float:
     return 0.85 * max(fuzz.ratio(first, second), *(fuzz.ratio(typed, each) for each in (folded, bare, reversed_name)))
 
 
-def _is_identified(catalog: Catalog, held: Held, properties: dict[str, list[str]]) -> bool:
-    return any(_agrees(catalog, held, name, values) for name, values in properties.items() if name in catalog.systems)
+def _is_identified(catalog: Catalog, stored: StoredRecord, properties: dict[str, list[str]]) -> bool:
+    return any(_agrees(catalog, stored, name, values) for name, values in properties.items() if name in catalog.systems)
 
 
-def _agrees(catalog: Catalog, held: Held, name: str, values: list[str]) -> bool | None:
+def _agrees(catalog: Catalog, stored: StoredRecord, name: str, values: list[str]) -> bool | None:
     """None when one side does not say."""
     if name in catalog.systems:
         own = {
-            uri for uri in lookup.identifiers_of(catalog, held.id) if catalog.systems.of(uri) is catalog.systems[name]
+            uri for uri in lookup.identifiers_of(catalog, stored.id) if catalog.systems.of(uri) is catalog.systems[name]
         }
         return any(catalog.systems.canonical(value, name) in own for value in values) if own and values else None
-    known = property_values(catalog, held, name) if values else []
+    known = property_values(catalog, stored, name) if values else []
     if name in _DATES:
         dates = [
             match[0] for value in values if (match := re.search(r"-?[0-9]{4}(-[0-9]{2}){0,2}|^[0-9]{1,3}$", value))
@@ -161,5 +169,7 @@ def _agrees(catalog: Catalog, held: Held, name: str, values: list[str]) -> bool 
             if dates and known
             else None
         )
-    texts = {fold(text) for each in known for text in ((each.key, each.label) if isinstance(each, Held) else (each,))}
+    texts = {
+        fold(text) for each in known for text in ((each.key, each.label) if isinstance(each, StoredRecord) else (each,))
+    }
     return not texts.isdisjoint(map(fold, values)) if texts and name != "note" else None

@@ -42,16 +42,16 @@ def _pieces(pieces: Iterable[bytes], limit: int) -> Iterator[bytes | None]:
 
 
 def split(pieces: Iterable[bytes], limit: int) -> Iterator[Chunk]:
-    held = b""  # A record that a stray terminator may have cut short.
+    stored = b""  # A record that a stray terminator may have cut short.
     is_first = True
     for piece in _pieces(pieces, limit):
-        if piece and not held and piece[:5] == b"%05d" % len(piece) and len(piece) <= limit:
+        if piece and not stored and piece[:5] == b"%05d" % len(piece) and len(piece) <= limit:
             is_first = False
             yield tuple.__new__(Chunk, (piece, "", True, "", False))  # Half the cost of calling Chunk().
             continue
         if piece is None:
-            yield from [Chunk(held)] * bool(held) + [too_long(limit)]
-            held = b""
+            yield from [Chunk(stored)] * bool(stored) + [too_long(limit)]
+            stored = b""
             continue
         starts = [match.start() for match in START.finditer(piece)]
         first = len(piece) - len(piece.lstrip(_PADDING))
@@ -60,19 +60,19 @@ def split(pieces: Iterable[bytes], limit: int) -> Iterator[Chunk]:
             starts[:1] = [first]
         before, *records = (piece[start:end] for start, end in zip([0, *starts], [*starts, None], strict=True))
         is_data = b"\x1e" in before or b"\x1f" in before
-        if held and is_data and len(held) <= limit:
-            held += before
+        if stored and is_data and len(stored) <= limit:
+            stored += before
         elif is_data or _is_remnant(before, is_first):
             records.insert(0, before.lstrip(_PADDING))
         for record in records:
-            if held:
-                yield Chunk(held) if len(held) <= limit else too_long(limit)
-            held, is_first = record, False
-        if held.endswith(b"\x1e\x1d") and not _is_short(held):
-            yield Chunk(held) if len(held) <= limit else too_long(limit)
-            held = b""
-    if held:
-        yield Chunk(held) if len(held) <= limit else too_long(limit)
+            if stored:
+                yield Chunk(stored) if len(stored) <= limit else too_long(limit)
+            stored, is_first = record, False
+        if stored.endswith(b"\x1e\x1d") and not _is_short(stored):
+            yield Chunk(stored) if len(stored) <= limit else too_long(limit)
+            stored = b""
+    if stored:
+        yield Chunk(stored) if len(stored) <= limit else too_long(limit)
 
 
 def _is_remnant(between: bytes, is_first: bool) -> bool:

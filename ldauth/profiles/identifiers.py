@@ -36,8 +36,8 @@ class System:
             number = self._normalise(number)
         elif not number.isalnum() or not number.isascii():
             number = quote(unquote("".join(number.split())), safe=":,=+") if number.strip(".") else ""
-        is_sound = number and (not self._shape or self._shape.fullmatch(number))
-        return self.prefix + number + self.suffix if is_sound else ""
+        is_valid = number and (not self._shape or self._shape.fullmatch(number))
+        return self.prefix + number + self.suffix if is_valid else ""
 
     def number_in(self, uri: str) -> str:
         """The system's own number in one of its canonical URIs."""

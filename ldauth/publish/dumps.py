@@ -16,7 +16,7 @@ from isal import isal_zlib
 
 from ldauth.authority import Policy, publishable
 from ldauth.catalog.dump_names import CHECKSUMS, NAMES
-from ldauth.catalog.read.blocks import Block, Stored, expand
+from ldauth.catalog.read.blocks import Block, PackedTriples, expand
 from ldauth.marc import MARCXML_HEAD, MARCXML_TAIL, Record, to_marcxml
 from ldauth.rdf.syntaxes import syntax
 
@@ -40,9 +40,11 @@ def _deflate(content: bytes) -> Piece:
     )
 
 
-def make_pieces(base: str, policies: dict[str, Policy], stored: Stored, records: list[tuple[str, str]]) -> list[Piece]:
+def make_pieces(
+    base: str, policies: dict[str, Policy], packed: PackedTriples, records: list[tuple[str, str]]
+) -> list[Piece]:
     """One block in each of the formats."""
-    triples = expand(stored)
+    triples = expand(packed)
     xml = "".join([to_marcxml(publishable(Record.unpack(marc), policies[scheme])) for scheme, marc in records])
     return [_deflate(triples), _deflate(syntax("ttl", base).body(triples.decode()).encode()), _deflate(xml.encode())]
 

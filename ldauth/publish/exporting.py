@@ -13,9 +13,9 @@ from ldauth.catalog import Catalog
 from ldauth.catalog.read import blocks
 from ldauth.catalog.write.scratch import scratch
 from ldauth.marc import MARCXML_HEAD, MARCXML_TAIL, MarcError, Record, Source, to_iso2709, to_marcxml
-from ldauth.publish.account import Account, Report, temporary_rejects
-from ldauth.publish.draft import Draft
 from ldauth.publish.files import disk_errors
+from ldauth.publish.load_log import LoadLog, Report, temporary_rejects
+from ldauth.publish.pending import PendingChanges
 from ldauth.publish.progress import Progress
 from ldauth.publish.workers import Workers, core_workers
 from ldauth.rdf.syntaxes import SYNTAXES, syntax
@@ -23,7 +23,7 @@ from ldauth.settings import Settings, check_scheme_name
 
 
 @contextmanager
-def passing_catalog(settings: Settings, base: str, progress: Progress) -> Iterator[Draft]:
+def temporary_catalog(settings: Settings, base: str, progress: Progress) -> Iterator[PendingChanges]:
     """Links need every record, so files pass through a throw-away catalog: the result is that of a load."""
     with (
         disk_errors("The output or the temporary folder"),
@@ -31,7 +31,7 @@ def passing_catalog(settings: Settings, base: str, progress: Progress) -> Iterat
         scratch(Path(folder, "catalog")) as db,
         core_workers() as workers,
     ):
-        yield Draft(db, settings, base, workers, progress, None)
+        yield PendingChanges(db, settings, base, workers, progress, None)
 
 
 def convert(
@@ -46,14 +46,14 @@ def convert(
     strict: bool = False,
 ) -> Report:
     check_scheme_name(scheme)
-    with passing_catalog(settings, settings.base_uri, progress) as draft, temporary_rejects() as rejects:
-        account = Account(None if strict else rejects)
-        draft.take(account.records(sources, settings, encoding, progress), account, scheme, searchable=False)
-        account.insist(strict=strict, outcome="written")
-        draft.settle()
-        _write_rdf(draft.db, settings.base_uri, to, output, draft.workers, progress)
-        report = account.report()
-        if repeated := report.read - report.rejected - draft.changes.count("record"):
+    with temporary_catalog(settings, settings.base_uri, progress) as pending, temporary_rejects() as rejects:
+        log = LoadLog(None if strict else rejects)
+        pending.take(log.records(sources, settings, encoding, progress), log, scheme, searchable=False)
+        log.require_records(strict=strict, outcome="written")
+        pending.update_links()
+        _write_rdf(pending.db, settings.base_uri, to, output, pending.workers, progress)
+        report = log.report()
+        if repeated := report.read - report.rejected - pending.changes.count("record"):
             report.messages.append(f"{repeated:,} records repeat a 001. The newest of each is converted.")
     return report
 
@@ -63,10 +63,10 @@ def _write_rdf(
 ) -> None:
     every, writer = list(blocks.all_blocks(db)), syntax(to, base)
     progress.stage("Writing", len(every))
-    stored = (blocks.stored_triples(db, block) for block in every)
-    pieces: Iterator[bytes] = map(blocks.expand, stored)
+    packed = (blocks.stored_triples(db, block) for block in every)
+    pieces: Iterator[bytes] = map(blocks.expand, packed)
     if to != "nt":
-        pieces = (piece for _, piece in workers.map(partial(_written, to, base), zip(every, stored, strict=True)))
+        pieces = (piece for _, piece in workers.map(partial(_written, to, base), zip(every, packed, strict=True)))
     output.write(writer.head.encode())
     separator = b""
     for piece in pieces:
@@ -77,8 +77,8 @@ def _write_rdf(
     output.write(writer.tail.encode())
 
 
-def _written(to: str, base: str, stored: blocks.Stored) -> bytes:
-    return syntax(to, base).body(blocks.expand(stored).decode()).encode()
+def _written(to: str, base: str, packed: blocks.PackedTriples) -> bytes:
+    return syntax(to, base).body(blocks.expand(packed).decode()).encode()
 
 
 def export(catalog: Catalog, to: str, output: BinaryIO, progress: Progress) -> list[str]:

@@ -4,6 +4,7 @@ import time
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from itertools import groupby, islice
+from typing import NamedTuple
 
 from pyoxigraph import Literal, RdfFormat, parse
 
@@ -12,8 +13,8 @@ from ldauth.catalog.connection import read_meta
 from ldauth.catalog.policies import stored_policies
 from ldauth.catalog.read import blocks
 from ldauth.errors import LdauthError
-from ldauth.publish.edition import graph_digest
 from ldauth.publish.progress import Progress
+from ldauth.publish.publication import graph_digest
 from ldauth.rdf.uris import scheme_uri
 from ldauth.settings import Settings
 from ldauth.store import QueryError
@@ -22,6 +23,12 @@ from ldauth.store.external import ExternalStore
 _UPDATE_LINES, _GRAPH_STORE_LINES = 250, 10_000  # Virtuoso's parser refuses long updates.
 _WAITS = (0.2, 1.0, 2.0)
 _SUBJECTS_A_QUERY = 100
+
+
+class _Change(NamedTuple):
+    id: int
+    added: bool
+    line: str
 
 
 def _retrying(send: Callable[[str], None], triples: str) -> None:
@@ -41,7 +48,7 @@ def _batches(pieces: Iterable[str], size: int) -> Iterator[str]:
         yield "\n".join(batch) + "\n"
 
 
-def _insist_on_own_graph(store: ExternalStore, schemes: list[str]) -> None:
+def _require_own_graph(store: ExternalStore, schemes: list[str]) -> None:
     """Filling a graph empties it first. One that describes our schemes was filled from an earlier data folder."""
     values = " ".join(f"<{uri}>" for uri in schemes)
     if store.select("SELECT ?p { ?s ?p ?o } LIMIT 1") and not store.select(
@@ -60,7 +67,7 @@ def push(settings: Settings, progress: Progress) -> None:
         store = ExternalStore.of(settings, meta["base_uri"])
         if meta.get("store_reload"):
             if meta.get("filled_graph") != (graph := graph_digest(settings, meta["base_uri"])):
-                _insist_on_own_graph(store, [scheme_uri(meta["base_uri"], name) for name in stored_policies(db)])
+                _require_own_graph(store, [scheme_uri(meta["base_uri"], name) for name in stored_policies(db)])
                 db.execute("REPLACE INTO meta VALUES ('filled_graph', ?)", (graph,))
             progress.stage("Filling the external store", int(meta["triples"]))
             for number, batch in enumerate(
@@ -71,9 +78,9 @@ def push(settings: Settings, progress: Progress) -> None:
             db.execute("DELETE FROM meta WHERE name = 'store_reload'")
         progress.stage("Updating the external store", db.execute("SELECT count(*) FROM outbox").fetchone()[0])
         while rows := db.execute(f"SELECT id, added, line FROM outbox ORDER BY id LIMIT {_UPDATE_LINES}").fetchall():
-            for added, run in groupby(rows, key=lambda row: row[1]):
-                _retrying(store.add if added else store.remove, "".join(f"{row[2]}\n" for row in run))
-            db.execute("DELETE FROM outbox WHERE id <= ?", (rows[-1][0],))
+            for added, run in groupby(map(_Change._make, rows), key=lambda change: change.added):
+                _retrying(store.add if added else store.remove, "".join(f"{change.line}\n" for change in run))
+            db.execute("DELETE FROM outbox WHERE id <= ?", (_Change._make(rows[-1]).id,))
             progress.advance(len(rows))
 
 

@@ -4,15 +4,15 @@ import json
 from typing import Any
 
 from ldauth.catalog import LIVE, WITHDRAWN, Catalog, schema, writer_lock
-from ldauth.catalog.write import tables
+from ldauth.catalog.write import record_rows
 from ldauth.errors import LdauthError
-from ldauth.publish.draft import describe_scheme
-from ldauth.publish.edition import Edition, editing, is_outdated
+from ldauth.publish.pending import describe_scheme
 from ldauth.publish.progress import Progress
+from ldauth.publish.publication import Publication, is_outdated, new_publication
 from ldauth.rdf.uris import key_in, key_path
 from ldauth.settings import Settings
 from ldauth.store import building
-from ldauth.text.cleaning import squeeze
+from ldauth.text.cleaning import without_spaces
 
 
 def status(settings: Settings) -> dict[str, Any]:
@@ -22,7 +22,7 @@ def status(settings: Settings) -> dict[str, Any]:
             schemes[scheme] += records if state == LIVE else 0
         if catalog.store_behind:
             problems.append("The external store is behind. Run `ldauth sync`.")
-        if catalog.store_path and not building.is_sound(catalog.store_path):
+        if catalog.store_path and not building.is_valid(catalog.store_path):
             problems.append("The triple store is lost or damaged. Run `ldauth rebuild`.")
         described = all(
             catalog.scheme_triples(name) == describe_scheme(settings, catalog.base, name) for name in schemes
@@ -47,27 +47,28 @@ def status(settings: Settings) -> dict[str, Any]:
 def example_path(settings: Settings) -> str:
     """A live record's key as it stands in a URI."""
     with Catalog(settings.data) as catalog:
-        return key_path(held.scheme, held.number) if (held := catalog.example()) else ""
+        return key_path(stored.scheme, stored.number) if (stored := catalog.example()) else ""
 
 
-def rebuild(settings: Settings, progress: Progress) -> Edition:
-    with editing(settings, progress, rebuild=True) as edition:
-        edition.publish()
-    return edition
+def rebuild(settings: Settings, progress: Progress) -> Publication:
+    with new_publication(settings, progress, rebuild=True) as publication:
+        publication.publish()
+    return publication
 
 
-def withdraw(settings: Settings, key: str, progress: Progress) -> Edition:
-    with editing(settings, progress) as edition:
-        wanted = squeeze(key_in(edition.base, key) or key)
-        found = edition.db.execute("SELECT id, state FROM record WHERE key = ?", (wanted,)).fetchone()
+def withdraw(settings: Settings, key: str, progress: Progress) -> Publication:
+    with new_publication(settings, progress) as publication:
+        wanted = without_spaces(key_in(publication.base, key) or key)
+        found = publication.db.execute("SELECT id, state FROM record WHERE key = ?", (wanted,)).fetchone()
         if not found:
             raise LdauthError(
                 f"{settings.data}: no record has the key {wanted}. A key is the 001, or SCHEME:001 in a named scheme."
             )
-        if found[1] != WITHDRAWN:
-            tables.erase(edition.changes, found[0])
-        edition.publish(erasing=found[1] != WITHDRAWN)
-    return edition
+        record, state = found
+        if state != WITHDRAWN:
+            record_rows.erase(publication.changes, record)
+        publication.publish(erasing=state != WITHDRAWN)
+    return publication
 
 
 def sync(settings: Settings, progress: Progress) -> int:
@@ -76,10 +77,10 @@ def sync(settings: Settings, progress: Progress) -> int:
 
     if not settings.store_query_url:
         raise LdauthError("No external store is set (store_query_url). The embedded store never needs a sync.")
-    with editing(settings, progress) as edition:
-        edition.publish()
-    if edition.store_is_behind:
-        raise LdauthError("\n".join(edition.messages))
+    with new_publication(settings, progress) as publication:
+        publication.publish()
+    if publication.store_is_behind:
+        raise LdauthError("\n".join(publication.messages))
     with writer_lock(settings.data, settings.lock_timeout):
         verify(settings, progress)
-    return edition.changes.triples
+    return publication.changes.triples

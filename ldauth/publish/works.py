@@ -3,17 +3,17 @@
 from collections.abc import Iterable
 
 from ldauth.catalog import WITHDRAWN
-from ldauth.publish.edition import Edition, editing
 from ldauth.publish.progress import Progress
+from ldauth.publish.publication import Publication, new_publication
 from ldauth.settings import Settings
 
 
 def publish_works(
     settings: Settings, progress: Progress, works: Iterable[tuple[str, str, list[tuple[int, str]]]]
-) -> Edition:
+) -> Publication:
     """Each work's URI, title, and authorities' ids and roles. They replace what was published for that work."""
-    with editing(settings, progress) as edition:
-        db, changes = edition.db, edition.changes
+    with new_publication(settings, progress) as publication:
+        db, changes = publication.db, publication.changes
         for uri, title, links in works:
             changes.mark(
                 "dirty", [record for (record,) in db.execute("DELETE FROM work WHERE uri = ? RETURNING record", (uri,))]
@@ -26,5 +26,5 @@ def publish_works(
         db.execute(
             "INSERT OR IGNORE INTO dirty SELECT successor FROM dirty CROSS JOIN record USING (id) WHERE successor"
         )
-        edition.publish()
-    return edition
+        publication.publish()
+    return publication

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from functools import lru_cache
 
-from ldauth.authority import Connection, Relation
+from ldauth.authority import Relation, ResolvedLink
 from ldauth.rdf.terms import Terms, literal
 from ldauth.rdf.uris import concept_uri
 
@@ -50,7 +50,11 @@ class LinkMapper:
         self.terms = Terms(base)
 
     def triples(
-        self, scheme: str, number: str, connections: Iterable[Connection], works: Iterable[tuple[str, str, str]] = ()
+        self,
+        scheme: str,
+        number: str,
+        resolved_links: Iterable[ResolvedLink],
+        works: Iterable[tuple[str, str, str]] = (),
     ) -> tuple[str, str]:
         """The record's own lines, and those about outside resources, which other records may state too."""
         base, terms = self.base, self.terms
@@ -58,9 +62,9 @@ class LinkMapper:
         targets: dict[str, tuple[str, ...]] = {}
         own: set[str] = set()
         shared: set[str] = set()
-        for relation, held_scheme, held_number, outside, fragment, label, language in connections:
-            if held_number:
-                target = concept_uri(base, held_scheme, held_number)
+        for relation, stored_scheme, stored_number, outside, fragment, label, language in resolved_links:
+            if stored_number:
+                target = concept_uri(base, stored_scheme, stored_number)
             else:
                 target = outside or f"{uri}#{fragment}"
                 if label:

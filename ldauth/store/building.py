@@ -61,7 +61,7 @@ def change(generation: Path, removed: Iterable[str], added: Iterable[str]) -> No
     store.flush()
 
 
-def is_sound(generation: Path) -> bool:
+def is_valid(generation: Path) -> bool:
     try:
         Store.read_only(str(generation))
     except (OSError, RuntimeError):

@@ -121,18 +121,18 @@ class QueryPool:
     @contextmanager
     def _turn(self) -> Iterator[None]:
         deadline = time.monotonic() + _QUEUE_SECONDS
-        with ExitStack() as held:
+        with ExitStack() as stored:
             for semaphore, patience in ((self._admitted, 0), (self._running, _QUEUE_SECONDS)):
                 if not semaphore.acquire(timeout=patience):
                     raise Busy
-                held.callback(semaphore.release)
-            while self._shared and not self._take_slot(self._shared, held):
+                stored.callback(semaphore.release)
+            while self._shared and not self._take_slot(self._shared, stored):
                 if time.monotonic() > deadline:
                     raise Busy
                 time.sleep(0.002)
             yield
 
-    def _take_slot(self, folder: Path, held: ExitStack) -> bool:
+    def _take_slot(self, folder: Path, stored: ExitStack) -> bool:
         for number in range(self._settings.sparql_workers):
             descriptor = os.open(f"{folder}/slot-{number}", os.O_CREAT | os.O_RDONLY, 0o600)
             try:
@@ -140,7 +140,7 @@ class QueryPool:
             except BlockingIOError:
                 os.close(descriptor)
             else:
-                held.callback(os.close, descriptor)
+                stored.callback(os.close, descriptor)
                 return True
         return False
 

@@ -18,6 +18,6 @@ def clean(text: str) -> str:
     return text.strip() if text.isascii() else nfc(text.strip())
 
 
-def squeeze(number: str) -> str:
+def without_spaces(number: str) -> str:
     """A record number as it stands in a key: without whitespace."""
     return number if number.isalnum() and number.isascii() else clean(number).replace(" ", "")

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from flask import abort, current_app, request
 
-from ldauth.catalog import Catalog, Held
+from ldauth.catalog import Catalog, StoredRecord
 from ldauth.rdf.uris import concept_uri, key_path
 from ldauth.settings import Settings
 from ldauth.store.answers import Answers
@@ -63,12 +63,12 @@ def site_url() -> str:
     return request.host_url[:-1] + root()
 
 
-def uri_of(held: Held) -> str:
-    return concept_uri(catalog().base, held.scheme, held.number)
+def uri_of(stored: StoredRecord) -> str:
+    return concept_uri(catalog().base, stored.scheme, stored.number)
 
 
-def id_path(held: Held) -> str:
-    return f"{root()}id/{key_path(held.scheme, held.number)}"
+def id_path(stored: StoredRecord) -> str:
+    return f"{root()}id/{key_path(stored.scheme, stored.number)}"
 
 
 def number_argument(name: str, default: int, most: int, least: int = 0) -> int:

@@ -25,7 +25,7 @@ def results(data, text):
         found = [
             each for point in access_points(book, text.startswith(MARC21)) for each in link(Matcher(catalog), point)
         ]
-    return [(each.part, each.match.status, each.match.method, each.held and each.held.key) for each in found]
+    return [(each.part, each.match.status, each.match.method, each.stored and each.stored.key) for each in found]
 
 
 @pytest.mark.parametrize(
@@ -137,7 +137,7 @@ def test_corpus_links_with_and_without_identifiers(corpus, corpus_data):
                 }
                 # The expression fields of the demonstration records are measured by identifier only.
                 for outcomes in (with_numbers, without)[: 1 if point.tag in ("506", "507", "576", "577") else 2]:
-                    linked = {each.part: each.held.key for each in link(matcher, point) if each.held}
+                    linked = {each.part: each.stored.key for each in link(matcher, point) if each.stored}
                     outcomes += [
                         (linked.get(at), keys, point.parts[at].label)
                         for at, keys in truth.items()

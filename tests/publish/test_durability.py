@@ -11,7 +11,7 @@ from pyoxigraph import RdfFormat
 
 import ldauth
 from ldauth.catalog import schema, writer_lock
-from ldauth.publish import derived, upkeep
+from ldauth.publish import store_and_dumps, upkeep
 from ldauth.publish.progress import Progress
 from ldauth.settings import Settings
 from tests.support import BASE, assert_agreement, client, get, in_own_mounts, load, parsed, record, run, serving
@@ -21,7 +21,7 @@ KILLED = """
 import atexit, os, sys, ldauth.publish.loading
 from ldauth.cli import main
 last, calls = int(sys.argv.pop(1)), [0]
-WRITERS = ("edition.py", "transaction.py", "scratch.py", "building.py", "inventory.py", "dumps.py")
+WRITERS = ("publication.py", "transaction.py", "scratch.py", "building.py", "inventory.py", "dumps.py")
 def count(frame, event, _):
     if frame.f_code.co_filename.endswith(WRITERS):
         calls[0] += 1
@@ -157,7 +157,7 @@ def test_a_folder_of_format_1_opens_whole_and_takes_an_update(tmp_path):
 
 
 def test_work_that_is_shared_among_processes_gives_the_same_result(tmp_path, monkeypatch):
-    monkeypatch.setattr(derived, "_PIECE_BYTES", 100_000)
+    monkeypatch.setattr(store_and_dumps, "_PIECE_BYTES", 100_000)
     records = [*version(3, 2500), record("tolstoy", "200 #1 $aТолстой")]
     (path := tmp_path / "many.txt").write_text("".join(records))
     ldauth.load(path, data := tmp_path / "data", base_uri=BASE)

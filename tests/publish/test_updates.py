@@ -193,7 +193,7 @@ def test_a_long_chain_of_merges_follows_its_end(tmp_path):
     load(tmp_path, topic(0), *chain, topic("L", "550 ## $31999$aOld"), topic("Z"))
     assert where(tmp_path, 1999) == (301, "/id/0")
     with Catalog(tmp_path) as catalog:
-        assert catalog.db.execute("SELECT count(*) FROM want").fetchone()[0] < 4 * 2000
+        assert catalog.db.execute("SELECT count(*) FROM link_lookup").fetchone()[0] < 4 * 2000
     load(tmp_path, deletion(0, "835 ## $bTerm Z"))
     assert where(tmp_path, 1999) == (301, "/id/Z")
     assert f"skos:related <{BASE}id/Z>" in client(tmp_path).get("/doc/L.ttl").text

@@ -52,8 +52,8 @@ def test_no_local_link_dangles_and_our_terms_are_defined(graph):
 
 def test_no_heading_or_tracing_loses_its_text(corpus_data, graph):
     with Catalog(corpus_data) as catalog:
-        for held in catalog.get(range(1, 1904)):
-            uri = URIRef(f"{BASE}id/{key_path(held.scheme, held.number)}")
+        for stored in catalog.get(range(1, 1904)):
+            uri = URIRef(f"{BASE}id/{key_path(stored.scheme, stored.number)}")
             nodes = [uri, *(each for each in graph.objects(uri) if isinstance(each, URIRef))]
             words = {
                 word
@@ -62,11 +62,11 @@ def test_no_heading_or_tracing_loses_its_text(corpus_data, graph):
                 if isinstance(text, Literal)
                 for word in fold(text).split()
             }
-            for field in catalog.public_record(held).fields:
+            for field in catalog.public_record(stored).fields:
                 if field.tag[0] in "2457" and not (
                     field.tag[0] == "5" and field.first("3")
                 ):  # A held target has its own label.
-                    assert set(fold(field.first("a")).split()) <= words, (held.key, field)
+                    assert set(fold(field.first("a")).split()) <= words, (stored.key, field)
 
 
 @pytest.mark.parametrize(
@@ -85,7 +85,7 @@ def test_independent_parsers_read_each_syntax_alike(corpus_data, graph, tmp_path
 def test_documents_export_store_and_dumps_agree(corpus_data):
     web, found = client(corpus_data), set()
     with Catalog(corpus_data) as catalog:
-        paths = [key_path(held.scheme, held.number) for held in catalog.get(range(1, 5000))]
+        paths = [key_path(stored.scheme, stored.number) for stored in catalog.get(range(1, 5000))]
     for position, path in enumerate(paths):
         found |= set((triples := web.get(f"/doc/{path}.nt").text).split("\n")[:-1])
         if position % 7 == 0:

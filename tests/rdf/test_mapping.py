@@ -129,8 +129,8 @@ def test_the_source_of_numbers_may_be_a_setting():
     ],
 )
 def test_a_link_with_no_identifier_needs_the_one_record_of_its_kind(others, expected):
-    held = [record(number, field) for number, field in enumerate(others)]
-    assert links(record("A", "250 ## $aA", "550 ## $aété"), *held) == set(turtle(expected))
+    stored = [record(number, field) for number, field in enumerate(others)]
+    assert links(record("A", "250 ## $aA", "550 ## $aété"), *stored) == set(turtle(expected))
 
 
 def test_precise_relations_read_both_ways():

@@ -6,7 +6,7 @@ from ldauth.authority.model import Heading, Link, Subfields
 from ldauth.authority.subfields import stated_language
 from ldauth.marc import Field
 from ldauth.profiles import Kind, Profile, Relation
-from ldauth.text.cleaning import clean, squeeze
+from ldauth.text.cleaning import clean, without_spaces
 from ldauth.text.languages import heading_tag
 from ldauth.text.non_sorting import label_and_sort
 
@@ -76,7 +76,7 @@ def link(field: Field, traced: Heading, relation: Relation, agency: str, link_so
             bare = (system.uri(value) for system in (*sources, *profile.bare_numbers) if not code)
             uris.append(systems.canonical(value) or next(filter(None, bare), ""))
             if code.lower() in ("", agency.lower()) or not (agency or uris[-1]):
-                made.number = made.number or squeeze(number)
+                made.number = made.number or without_spaces(number)
         made.identified, made.content = True, made.content or value
     if profile.local_link_subfield and not made.number:
         made.guess = local if (local := field.first(profile.local_link_subfield).strip()).isdigit() else ""

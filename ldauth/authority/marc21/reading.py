@@ -97,7 +97,7 @@ def _read_note(authority: Authority, field: Field, profile: Profile) -> None:
         code, relation = _HEADINGS_IN_NOTES[field.tag]
         for value in filter(clean, field.all(code)):
             authority.links.append(
-                Link(relation, Heading(field.tag, Kind.OTHER, *label_and_sort(value)), held_only=True)
+                Link(relation, Heading(field.tag, Kind.OTHER, *label_and_sort(value)), stored_only=True)
             )
 
 

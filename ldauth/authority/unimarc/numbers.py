@@ -7,7 +7,7 @@ from ldauth.authority.model import Authority
 from ldauth.marc import Field
 from ldauth.profiles import Profile, System
 from ldauth.text.addresses import web_address
-from ldauth.text.cleaning import squeeze
+from ldauth.text.cleaning import without_spaces
 
 
 def _own_uri(field: Field, profile: Profile) -> str:
@@ -66,7 +66,7 @@ class Origin:
 
     def target(self, value: str, source: str = "") -> tuple[str, str, tuple[str, ...]]:
         """What a $3 offers: a local 001, an outside URI, and other URIs that the target may be known by."""
-        number, profile = squeeze(value), self.profile
+        number, profile = without_spaces(value), self.profile
         if "://" in number:
             return number, profile.systems.outside_uri(value), ()
         if number.startswith(("(", "ark:", *profile.systems.starts)):

@@ -133,7 +133,7 @@ def _read_tracings(authority: Authority, fields: list[Field], origin: Origin) ->
             found = relations(field, controls, kind, traced.kind, profile) if block == "5" else [Relation.EXACT_MATCH]
         for relation in found:
             made = link(field, controls, traced, relation, origin)
-            made.held_only = block == "4"
+            made.stored_only = block == "4"
             if traced.label or made.identified or made.identifiers:
                 authority.links.append(made)
 
@@ -156,7 +156,7 @@ def _read_note(authority: Authority, field: Field, profile: Profile) -> None:
             texts[-1] += (" " if one_text or texts[-1][-1] in ",;:" else " : " if tag == "810" else " ; ") + value
         if code == "b" and tag in _HEADINGS_IN_NOTES and (tag[0] == "8" or authority.role is not Role.CONCEPT):
             named = Heading(tag, Kind.OTHER, *label_and_sort(part[1:]))
-            authority.links.append(Link(_HEADINGS_IN_NOTES[tag], named, held_only=True))
+            authority.links.append(Link(_HEADINGS_IN_NOTES[tag], named, stored_only=True))
     for text in texts:  # A citation is in the language of its source, which no record states.
         authority.notes.append(Note(kind, text, "" if kind in CITATIONS else authority.language))
 

@@ -4,10 +4,10 @@ import sqlite3
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ldauth.catalog.entries import ZSTD
+from ldauth.catalog.columns import ZSTD
 
 _RECORDS, _LINES = 128, 1024  # In a block.
-Stored = list[tuple[bytes, bytes]]  # Each record's own triples, compressed, and those of its links.
+PackedTriples = list[tuple[bytes, bytes]]  # Each record's own triples, compressed, and those of its links.
 
 
 class Block(NamedTuple):
@@ -32,7 +32,7 @@ def changed_blocks(db: sqlite3.Connection) -> set[Block]:
     return {Block("schemes", 0), *map(Block._make, rows)}
 
 
-def stored_triples(db: sqlite3.Connection, block: Block) -> Stored:
+def stored_triples(db: sqlite3.Connection, block: Block) -> PackedTriples:
     """As stored, for `expand` to unpack in any process."""
     if block.part == "schemes":
         return db.execute("SELECT x'', CAST(triples AS BLOB) FROM scheme ORDER BY name").fetchall()
@@ -47,8 +47,8 @@ def stored_triples(db: sqlite3.Connection, block: Block) -> Stored:
     ).fetchall()
 
 
-def expand(stored: Stored) -> bytes:
-    return b"".join([ZSTD.decompress(own) + links if own else links for own, links in stored])
+def expand(packed: PackedTriples) -> bytes:
+    return b"".join([ZSTD.decompress(own) + links if own else links for own, links in packed])
 
 
 def stored_records(db: sqlite3.Connection, block: Block) -> list[tuple[str, str]]:

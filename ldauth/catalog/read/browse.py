@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ldauth.authority import Relation
-from ldauth.catalog.entries import FORMER
-from ldauth.catalog.read.reader import HELD, Catalog, Held
+from ldauth.catalog.columns import FORMER
+from ldauth.catalog.read.records import RECORD_COLUMNS, Catalog, StoredRecord
 from ldauth.catalog.schema import LIVE, SHIFT, WITHDRAWN, rows_of
 
 # Scripts with thousands of first characters get one initial for a whole range.
@@ -20,14 +20,14 @@ _DEEPEST = 40
 
 
 class Line(NamedTuple):
-    """A heading, or a variant that sends the reader to `held`."""
+    """A heading, or a variant that sends the reader to `stored`."""
 
     id: int
     sort: str
     label: str
     language: str
     is_variant: bool
-    held: Held
+    stored: StoredRecord
 
 
 def initials(catalog: Catalog, kind: str) -> list[str]:
@@ -36,7 +36,8 @@ def initials(catalog: Catalog, kind: str) -> list[str]:
     while row := catalog.db.execute(
         "SELECT sort FROM form WHERE kind = ? AND rank < 3 AND sort >= ? ORDER BY sort LIMIT 1", (kind, start)
     ).fetchone():
-        found.append(letter := row[0][0])
+        (sort,) = row
+        found.append(letter := sort[0])
         last = next((last for first, last in _RANGES if first <= letter <= last), letter)
         start = last + "\U0010ffff"
     return found
@@ -48,13 +49,16 @@ def lines(
     """From a filing key and a line's id onwards, or the lines before that."""
     bound, order = ("<", "DESC") if backwards else (">=", "ASC")
     rows = catalog.db.execute(
-        f"SELECT form.id, sort, form.label, form.language, rank = 2, {HELD} FROM form CROSS JOIN record"
+        f"SELECT form.id, sort, form.label, form.language, rank = 2, {RECORD_COLUMNS} FROM form CROSS JOIN record"
         f" ON record.id = form.id >> {SHIFT}"
         f" WHERE form.kind = ?1 AND rank < 3 AND (sort, form.id) {bound} (?2, ?3) AND (?4 IS NULL OR form.scheme = ?4)"
         f" ORDER BY sort {order}, form.id {order} LIMIT ?5",
         (kind, *start, scheme, count),
     )
-    return [Line(row[0], row[1], row[2], row[3], bool(row[4]), Held._make(row[5:])) for row in rows]
+    return [
+        Line(form, sort, label, language, bool(is_variant), StoredRecord._make(record))
+        for form, sort, label, language, is_variant, *record in rows
+    ]
 
 
 def _neighbours(towards: Relation, back: Relation) -> str:
@@ -68,31 +72,32 @@ def _neighbours(towards: Relation, back: Relation) -> str:
 _NARROWER, _BROADER = _neighbours(Relation.NARROWER, Relation.BROADER), _neighbours(Relation.BROADER, Relation.NARROWER)
 
 
-def _held(catalog: Catalog, ids: str, record: int, count: int, offset: int = 0) -> list[Held]:
-    query = f"SELECT {HELD} FROM record WHERE id IN ({ids}) AND state = {LIVE} ORDER BY folded, id LIMIT ?2 OFFSET ?3"
-    return list(map(Held._make, catalog.db.execute(query, (record, count, offset))))
+def _stored(catalog: Catalog, ids: str, record: int, count: int, offset: int = 0) -> list[StoredRecord]:
+    query = f"SELECT {RECORD_COLUMNS} FROM record WHERE id IN ({ids}) AND state = {LIVE}"
+    rows = catalog.db.execute(f"{query} ORDER BY folded, id LIMIT ?2 OFFSET ?3", (record, count, offset))
+    return list(map(StoredRecord._make, rows))
 
 
-def narrower(catalog: Catalog, record: int, count: int, offset: int = 0) -> list[Held]:
-    return _held(catalog, _NARROWER, record, count, offset)
+def narrower(catalog: Catalog, record: int, count: int, offset: int = 0) -> list[StoredRecord]:
+    return _stored(catalog, _NARROWER, record, count, offset)
 
 
-def tops(catalog: Catalog, scheme: str | None, count: int, offset: int = 0) -> list[Held]:
+def tops(catalog: Catalog, scheme: str | None, count: int, offset: int = 0) -> list[StoredRecord]:
     """The concepts that have narrower ones and no broader one."""
     rows = catalog.db.execute(
-        f"SELECT {HELD} FROM top CROSS JOIN record USING (id) WHERE ?1 IS NULL OR top.scheme = ?1"
+        f"SELECT {RECORD_COLUMNS} FROM top CROSS JOIN record USING (id) WHERE ?1 IS NULL OR top.scheme = ?1"
         " ORDER BY top.folded LIMIT ?2 OFFSET ?3",
         (scheme, count, offset),
     )
-    return list(map(Held._make, rows))
+    return list(map(StoredRecord._make, rows))
 
 
-def path_to_top(catalog: Catalog, record: int) -> list[Held]:
+def path_to_top(catalog: Catalog, record: int) -> list[StoredRecord]:
     """From the top down to the record's parent, by the first broader term at each step."""
-    path: list[Held] = []
+    path: list[StoredRecord] = []
     seen = {record}
     while len(path) < _DEEPEST:
-        if not (parent := next((each for each in _held(catalog, _BROADER, record, 5) if each.id not in seen), None)):
+        if not (parent := next((each for each in _stored(catalog, _BROADER, record, 5) if each.id not in seen), None)):
             break
         path.insert(0, parent)
         seen.add(record := parent.id)
@@ -122,13 +127,16 @@ def changed_between(catalog: Catalog, first: int, last: int) -> list[tuple[str, 
     return catalog.db.execute(query, (first, last)).fetchall()
 
 
-def recent(catalog: Catalog, count: int) -> list[tuple[str, int, Held]]:
+def recent(catalog: Catalog, count: int) -> list[tuple[str, int, StoredRecord]]:
     """The type, time and record of the latest activities."""
     rows = catalog.db.execute(
-        f"SELECT type, changed, {HELD} FROM (SELECT * FROM activity ORDER BY id DESC LIMIT ?) AS latest"
+        f"SELECT type, changed, {RECORD_COLUMNS} FROM (SELECT * FROM activity ORDER BY id DESC LIMIT ?) AS latest"
         f" CROSS JOIN record ON record.id = latest.record CROSS JOIN stamp ON stamp.id = record.id"
         f" WHERE record.state != {WITHDRAWN} AND label != '' ORDER BY latest.id DESC",
         (count * 5,),
     )
-    latest = {row[2]: (row[0], row[1], Held._make(row[2:])) for row in reversed(rows.fetchall())}
+    latest = {
+        record: (kind, changed, StoredRecord(record, *rest))
+        for kind, changed, record, *rest in reversed(rows.fetchall())
+    }
     return list(latest.values())[::-1][:count]

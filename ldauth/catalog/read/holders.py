@@ -2,35 +2,37 @@
 
 import sqlite3
 from collections.abc import Iterable
+from operator import itemgetter
 from typing import Any, NamedTuple
 
+from ldauth.catalog.columns import FORMER, MOST_HOLDERS, NUMBER, OVERUSED, key_of
 from ldauth.catalog.connection import listed
-from ldauth.catalog.entries import CROWDED, FORMER, MOST_HOLDERS, NUMBER, key_of
 from ldauth.catalog.schema import LIVE, SHIFT
 
 MOST_SHARING = 10  # Live records of one scheme. Pseudonyms and duplicates share an identifier among a few.
+_RANK = itemgetter(0)
 IS_URI = "token > 'http' AND token < 'httq'"
 
 
 def holders_of(db: sqlite3.Connection, tokens: Iterable[str], columns: str) -> dict[str, list[tuple[Any, ...]]]:
     """For each token, rows of a rank and these columns of `record`. Ranks too large to list whole are left out."""
     found: dict[str, list[tuple[Any, ...]]] = {token: [] for token in tokens}
-    for row in db.execute(
+    for token, *row in db.execute(
         f"SELECT value, rank, {columns} FROM json_each(?) CROSS JOIN alias ON alias.id IN ("
-        f" SELECT id FROM alias WHERE token = value AND rank < {CROWDED} ORDER BY rank LIMIT {MOST_HOLDERS + 1}"
+        f" SELECT id FROM alias WHERE token = value AND rank < {OVERUSED} ORDER BY rank LIMIT {MOST_HOLDERS + 1}"
         f") CROSS JOIN record ON record.id = alias.id >> {SHIFT}",
         (listed(found),),
     ):
-        found[row[0]].append(row[1:])
+        found[token].append(tuple(row))
     for rows in found.values():
         if len(rows) > 1:
-            rows.sort(key=lambda row: row[0])
+            rows.sort(key=_RANK)
             if len(rows) > MOST_HOLDERS:
-                rows[:] = [row for row in rows if row[0] < rows[-1][0]]
+                rows[:] = [row for row in rows if _RANK(row) < _RANK(rows[-1])]
     return found
 
 
-class Crowd(NamedTuple):
+class OverusedIdentifier(NamedTuple):
     uri: str
     records: int
     first_key: str
@@ -40,13 +42,13 @@ class Crowd(NamedTuple):
         return f"{self.uri} is on {self.records:,} records, so it identifies none and nothing is joined by it"
 
 
-def crowd_of(db: sqlite3.Connection, uri: str) -> Crowd:
+def overuse_of(db: sqlite3.Connection, uri: str) -> OverusedIdentifier:
     records, key, _ = db.execute(
         f"SELECT count(*), key, min(record.id) FROM alias CROSS JOIN record ON record.id = alias.id >> {SHIFT}"
-        f" WHERE token = ? AND rank >= {CROWDED} AND state = {LIVE}",
+        f" WHERE token = ? AND rank >= {OVERUSED} AND state = {LIVE}",
         (uri,),
     ).fetchone()
-    return Crowd(uri, records, key or "")
+    return OverusedIdentifier(uri, records, key or "")
 
 
 def is_claimed_by_many(db: sqlite3.Connection, scheme: str, key: str) -> bool:

@@ -3,9 +3,9 @@
 import sqlite3
 from typing import NamedTuple
 
-from ldauth.authority import Connection, Relation
+from ldauth.authority import Relation, ResolvedLink
+from ldauth.catalog.columns import LABEL_ONLY, STORED_ONLY, unpack_tracings
 from ldauth.catalog.connection import listed
-from ldauth.catalog.entries import HELD_ONLY, LABEL_ONLY, unpack_tracings
 from ldauth.catalog.schema import LIVE, SHIFT, rows_of
 from ldauth.profiles.relations import INVERSE
 
@@ -35,25 +35,25 @@ class Work(NamedTuple):
     title: str
 
 
-def connections(db: sqlite3.Connection, records: list[tuple[int, int, str]]) -> dict[int, list[Connection]]:
+def resolved_links(db: sqlite3.Connection, records: list[tuple[int, int, str]]) -> dict[int, list[ResolvedLink]]:
     """Takes each record's id, state and packed tracings. A held target's label is its own heading."""
     new = tuple.__new__
-    found: dict[int, list[Connection]] = {record: [] for record, _, _ in records}
+    found: dict[int, list[ResolvedLink]] = {record: [] for record, _, _ in records}
     resolved = set()
     for record, position, target, relation, scheme, number, label, language in db.execute(_OUTGOING, (listed(found),)):
         resolved.add((record, position))
         if target != record:
-            found[record].append(new(Connection, (relation, scheme, number, "", "", label, language)))
+            found[record].append(new(ResolvedLink, (relation, scheme, number, "", "", label, language)))
     for record, _, packed in records:
         for position, each in enumerate(unpack_tracings(packed)):
-            if (record, position) not in resolved and HELD_ONLY not in each.flags:
+            if (record, position) not in resolved and STORED_ONLY not in each.flags:
                 relation = "" if LABEL_ONLY in each.flags else each.relation
                 found[record].append(
-                    new(Connection, (relation, "", "", each.uri, each.fragment, each.label, each.language))
+                    new(ResolvedLink, (relation, "", "", each.uri, each.fragment, each.label, each.language))
                 )
     live = listed(record for record, state, _ in records if state == LIVE)
     for record, relation, scheme, number, label, language in db.execute(_INCOMING, (live,)):
-        found[record].append(new(Connection, (_INVERSE[relation], scheme, number, "", "", label, language)))
+        found[record].append(new(ResolvedLink, (_INVERSE[relation], scheme, number, "", "", label, language)))
     return found
 
 

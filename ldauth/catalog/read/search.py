@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ldauth.authority import Kind
+from ldauth.catalog.columns import NUMBER
 from ldauth.catalog.connection import listed
-from ldauth.catalog.entries import NUMBER
 from ldauth.catalog.forms import UNSPACED, exact_key, name_key, spaced
 from ldauth.catalog.read.lookup import holders
-from ldauth.catalog.read.reader import Catalog, Held
+from ldauth.catalog.read.records import Catalog, StoredRecord
 from ldauth.catalog.schema import LIVE, SHIFT
-from ldauth.text.cleaning import clean, squeeze
+from ldauth.text.cleaning import clean, without_spaces
 from ldauth.text.folding import fold
 
 # Only so many forms are ranked, which keeps the commonest name as quick in a large file as in a small one.
@@ -40,16 +40,22 @@ class Hit(NamedTuple):
     scheme: str
 
 
-def identified(catalog: Catalog, text: str) -> list[Held]:
+class _NearForm(NamedTuple):
+    hit: Hit
+    words: str
+    name: str
+
+
+def identified(catalog: Catalog, text: str) -> list[StoredRecord]:
     """The records known by an outside identifier, in any way that it is written. Merges are followed."""
     text, systems = clean(text[:_LONGEST]), catalog.systems
     if certain := systems.canonical(text) or ("://" in text and systems.outside_uri(text)):
         uris = [certain]
     else:  # A bare number may be of any system that would accept it.
         code, _, value = text.partition(":")
-        uris = [systems.canonical(value, code), catalog.profiles.number_uri(squeeze(text))]
+        uris = [systems.canonical(value, code), catalog.profiles.number_uri(without_spaces(text))]
         uris += [system.uri(text) for system in systems.values()]
-    found = (catalog.survivor(held) for uri in uris if uri for held in holders(catalog, uri))
+    found = (catalog.survivor(stored) for uri in uris if uri for stored in holders(catalog, uri))
     return list(dict.fromkeys(found))
 
 
@@ -59,13 +65,15 @@ def search(catalog: Catalog, text: str, kind: str = "", scheme: str | None = Non
     hits = {hit.record: hit for hit in _by_name(catalog.db, text, kind, scheme, most)}
     if not text or not (any(map(str.isdigit, text)) or " " not in text):
         return list(hits.values())
-    numbered = [catalog.survivor(held) for held in holders(catalog, NUMBER + squeeze(text))]
-    held = [
+    numbered = [catalog.survivor(stored) for stored in holders(catalog, NUMBER + without_spaces(text))]
+    stored = [
         *filter(None, [catalog.find(text)]),
         *numbered,
         *(identified(catalog, text) if any(map(str.isdigit, text)) else []),
     ]
-    wanted = [each for each in held if each.state == LIVE and kind in ("", each.kind) and scheme in (None, each.scheme)]
+    wanted = [
+        each for each in stored if each.state == LIVE and kind in ("", each.kind) and scheme in (None, each.scheme)
+    ]
     exact = {record: hit for record, hit in list(hits.items())[:20] if fold(hit.matched) == fold(text)}
     by_number = {each.id: Hit(each.id, text, each.kind, each.scheme) for each in wanted if each.id not in exact}
     return list((exact | by_number | {record: hit for record, hit in hits.items() if record not in by_number}).values())
@@ -97,7 +105,7 @@ def _by_name(db: sqlite3.Connection, text: str, kind: str, scheme: str | None, m
         f"SELECT id FROM form WHERE exact >= :exact AND exact < :exact || char(1114111) AND {_STARTS}"
         f" AND {_FILTER} LIMIT :most"
     )
-    values["starting"] = listed(ids := [row[0] for row in db.execute(starting, values)])
+    values["starting"] = listed(ids := [form for (form,) in db.execute(starting, values)])
     sources = [
         f"SELECT id FROM form WHERE exact = :exact AND {_FILTER} LIMIT {MOST}",
         f"SELECT id FROM form WHERE name IN (:name, :undated) AND {_FILTER} LIMIT :most",
@@ -116,7 +124,7 @@ def _by_name(db: sqlite3.Connection, text: str, kind: str, scheme: str | None, m
         " GROUP BY 1 ORDER BY score, sort, 1",
         values,
     )
-    return [Hit._make(row[:4]) for row in rows]
+    return [Hit(record, label, of_kind, in_scheme) for record, label, of_kind, in_scheme, _ in rows]
 
 
 def _is_prefix(term: str, words: str) -> bool:
@@ -124,7 +132,7 @@ def _is_prefix(term: str, words: str) -> bool:
     return len(term) >= _SHORTEST_PREFIX and not (len(term) == 4 and term.isdigit() and term != words)
 
 
-def _slips(word: str) -> Iterator[str]:
+def _typos(word: str) -> Iterator[str]:
     """Every word that is one letter added, dropped, changed or swapped away."""
     alphabet = next((letters for letters in _ALPHABETS if not set(word).isdisjoint(letters)), "")
     for at in range(len(word) + 1):
@@ -144,13 +152,14 @@ def near(catalog: Catalog, text: str, kind: str = "", scheme: str | None = None,
     terms = [term for term in dict.fromkeys(folded.split()) if len(term) < 30][:12]
     db, values = catalog.db, {"kind": kind, "scheme": scheme}
 
-    def forms(match: str) -> list[tuple[int, str, str, str, str, str]]:
-        return db.execute(
+    def forms(match: str) -> list[_NearForm]:
+        rows = db.execute(
             f"SELECT form.id >> {SHIFT}, label, kind, scheme, substr(form.words, 1, {_LONGEST}),"
             f" substr(name, 1, {_LONGEST}) FROM form_words CROSS JOIN form ON form.id = form_words.rowid"
             f" WHERE form_words MATCH :match AND {_FILTER} LIMIT {_NEAR_FORMS}",
             {**values, "match": match},
-        ).fetchall()
+        )
+        return [_NearForm(Hit._make(hit), words, name) for *hit, words, name in rows]
 
     def any_of(words: Iterator[str]) -> str:
         return "(" + " OR ".join(f'"{word}"' for word in set(words) if word) + ")"
@@ -166,27 +175,22 @@ def near(catalog: Catalog, text: str, kind: str = "", scheme: str | None = None,
         # Trying every slip is slow, so it is left for when the other words do not narrow the field.
         found = forms(" ".join(known)) if known else []
         if not known or len(found) == _NEAR_FORMS:
-            found = forms(" AND ".join(known + [any_of(_slips(term)) for term in unknown]))
+            found = forms(" AND ".join(known + [any_of(_typos(term)) for term in unknown]))
     if thorough and not found and len(terms) > 1:  # The slip made another word, or joined or split two.
         for left_out in unknown[:1] or terms[:6]:
             if rest := [term for term in known if term != f'"{left_out}"']:
                 found += forms(" ".join(rest))
     name = name_key(text[:_LONGEST])
-    scored = [
-        (
-            max(
-                fuzz.token_sort_ratio(folded, row[4]),
-                fuzz.ratio(name, row[5]),
-                0.9 * fuzz.partial_ratio(folded, row[4]),
-            ),
-            row,
-        )
-        for row in found
-    ]
+
+    def likeness(form: _NearForm) -> float:
+        whole = max(fuzz.token_sort_ratio(folded, form.words), fuzz.ratio(name, form.name))
+        return max(whole, 0.9 * fuzz.partial_ratio(folded, form.words))
+
+    scored = {form.hit: likeness(form) for form in found}
     hits: dict[int, Hit] = {}
-    for score, row in sorted(scored, key=lambda each: (-each[0], len(each[1][1]))):
-        if score >= 68:
-            hits.setdefault(row[0], Hit._make(row[:4]))
+    for hit in sorted(scored, key=lambda hit: (-scored[hit], len(hit.matched))):
+        if scored[hit] >= 68:
+            hits.setdefault(hit.record, hit)
     return list(hits.values())
 
 

@@ -1,8 +1,10 @@
 """What one transaction has changed so far. It is kept in temporary tables, so memory does not grow with a load."""
 
 import sqlite3
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from typing import Protocol, TypeVar
 
+T = TypeVar("T")
 _TABLES = (
     "touched (id INTEGER PRIMARY KEY)",  # Records whose content was written.
     "unresolved (id INTEGER PRIMARY KEY)",  # Records whose links must be resolved again.
@@ -17,16 +19,24 @@ BATCH = 1000
 _SMALL_DELTA = 100_000
 
 
-class Changes:
-    """`anew` means that every derived table starts empty, so there is nothing to compare with."""
+class InBatches(Protocol):
+    """Calls `read` with the ids of a table, some at a time. It may do so early and in another process."""
 
-    def __init__(self, db: sqlite3.Connection, *, anew: bool, triples: int) -> None:
+    def __call__(
+        self, table: str, read: Callable[[sqlite3.Connection, list[int]], T]
+    ) -> Iterator[tuple[list[int], T]]: ...
+
+
+class Changes:
+    """`from_scratch` means that every derived table starts empty, so there is nothing to compare with."""
+
+    def __init__(self, db: sqlite3.Connection, *, from_scratch: bool, triples: int) -> None:
         self.db = db
-        self.anew = anew
+        self.from_scratch = from_scratch
         self.profiles: set[tuple[str, ...]] = set()  # The names of those that each written record was read with.
-        self.triples = 0 if anew else triples
+        self.triples = 0 if from_scratch else triples
         # Past this many lines, making a new store is quicker than changing the old one.
-        self._room = -1 if anew else max(_SMALL_DELTA, triples // 4)
+        self._room = -1 if from_scratch else max(_SMALL_DELTA, triples // 4)
         for table in _TABLES:
             db.execute(f"CREATE TEMP TABLE {table}")
 
@@ -40,7 +50,7 @@ class Changes:
     def batches(self, table: str) -> Iterator[list[int]]:
         last = 0
         query = f"SELECT id FROM {table} WHERE id > ? ORDER BY id LIMIT {BATCH}"
-        while ids := [row[0] for row in self.db.execute(query, (last,))]:
+        while ids := [record for (record,) in self.db.execute(query, (last,))]:
             yield ids
             last = ids[-1]
 

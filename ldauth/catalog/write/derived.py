@@ -6,16 +6,16 @@ from typing import NamedTuple
 from isal.isal_zlib import crc32
 
 from ldauth.authority import Authority, Link, Relation, Role
-from ldauth.catalog.entries import (
+from ldauth.catalog.columns import (
     BY_HEADING,
     FORMER,
     HEADING,
-    HELD_ONLY,
     LABEL_ONLY,
     NUMBER,
     OWN,
     REPLACED_HEADING,
     SAME,
+    STORED_ONLY,
     ZSTD,
 )
 from ldauth.catalog.forms import FormRow, forms_of
@@ -80,7 +80,7 @@ def _tracing(authority: Authority, link: Link, stated: set[str]) -> str:
     heading, relation = link.heading, link.relation
     if authority.role is not Role.CONCEPT and relation not in _SUCCESSION:
         relation = Relation.SEE  # The SKOS relations would make it a concept.
-    flags = (HELD_ONLY if link.held_only or relation is Relation.REPLACED_BY else "") + (
+    flags = (STORED_ONLY if link.stored_only or relation is Relation.REPLACED_BY else "") + (
         "" if link.identified or link.uri else BY_HEADING
     )
     fragment = ""

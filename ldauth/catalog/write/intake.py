@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
+from ldauth.catalog.columns import key_of, record_digest
 from ldauth.catalog.connection import insert, listed
-from ldauth.catalog.entries import key_of, record_digest
 from ldauth.catalog.schema import DEPRECATED, LIVE, WITHDRAWN, rows_of
-from ldauth.catalog.write import tables
+from ldauth.catalog.write import record_rows
 from ldauth.catalog.write.changes import Changes
 from ldauth.catalog.write.derived import Derived
 
@@ -28,7 +28,7 @@ class Refusal(NamedTuple):
     is_rejection: bool
 
 
-class _Held(NamedTuple):
+class _StoredVersion(NamedTuple):
     id: int
     scheme: str
     state: int
@@ -49,29 +49,29 @@ class Intake:
         self._db.execute("CREATE TEMP TABLE seen (id INTEGER PRIMARY KEY, taken INTEGER NOT NULL)")
         self._db.execute("CREATE TEMP TABLE before (id INTEGER PRIMARY KEY, state, digest, marc)")
 
-    def held_digests(self, numbers: list[str]) -> set[int]:
+    def stored_digests(self, numbers: list[str]) -> set[int]:
         return (
-            {held.digest for held in self._held(numbers).values() if held.scheme == self._scheme}
+            {stored.digest for stored in self._stored(numbers).values() if stored.scheme == self._scheme}
             if self._last_old
             else set()
         )
 
-    def _held(self, numbers: list[str]) -> dict[str, _Held]:
+    def _stored(self, numbers: list[str]) -> dict[str, _StoredVersion]:
         rows = self._db.execute(
             "SELECT record.key, record.id, scheme, state, version, digest, folded, record.id > ? OR coalesce(taken, 0)"
             " FROM json_each(?) CROSS JOIN record ON record.key = value LEFT JOIN seen ON seen.id = record.id",
             (self._last_old, listed(key_of(self._scheme, number) for number in numbers)),
         )
-        return {row[0]: _Held._make(row[1:]) for row in rows}
+        return {key: _StoredVersion._make(columns) for key, *columns in rows}
 
     def take(self, batch: list[Incoming]) -> list[Refusal]:
         refusals = []
         self.profiles.update(*{item.derived.profiles for item in batch if item.derived})
         for start, run in _runs_without_repeats(batch):
-            held = self._held([item.number for item in run])
+            stored = self._stored([item.number for item in run])
             rows, sources = [], []
             for position, item in enumerate(run, start):
-                if held and (old := held.get(key_of(self._scheme, item.number))):
+                if stored and (old := stored.get(key_of(self._scheme, item.number))):
                     if refusal := self._refusal(position, item, old):
                         refusals.append(refusal)
                     else:
@@ -79,13 +79,13 @@ class Intake:
                 else:
                     self._last += 1
                     derived = item.derived or self._derive(item.marc, None)
-                    rows.append(tables.Row(self._last, self._scheme, derived.version, item.digest, derived))
+                    rows.append(record_rows.Row(self._last, self._scheme, derived.version, item.digest, derived))
                     sources.append((self._last, item.marc))
-            tables.write(self._changes, rows, set())
+            record_rows.write(self._changes, rows, set())
             insert(self._db, "INSERT INTO source (id, marc)", sources)
         return refusals
 
-    def _refusal(self, position: int, item: Incoming, old: _Held) -> Refusal | None:
+    def _refusal(self, position: int, item: Incoming, old: _StoredVersion) -> Refusal | None:
         if old.scheme != self._scheme:
             where = f"the scheme {old.scheme}" if old.scheme else "the default scheme"
             return Refusal(position, f"its key is that of a record in {where}. Load it under another --scheme", True)
@@ -98,7 +98,7 @@ class Intake:
                 return Refusal(position, f"{cause}. Load it under another --scheme", True)
         return None
 
-    def _update(self, item: Incoming, old: _Held) -> None:
+    def _update(self, item: Incoming, old: _StoredVersion) -> None:
         if item.digest == old.digest:
             self._see(old, taken=True)
             return
@@ -113,7 +113,7 @@ class Intake:
         elif old.state == DEPRECATED and not old.folded and derived.folded:  # It still gives a bare deletion its label.
             self._write(old, self._source(old.id)[0], item.marc)
 
-    def _see(self, old: _Held, *, taken: bool) -> None:
+    def _see(self, old: _StoredVersion, *, taken: bool) -> None:
         if old.id <= self._last_old:
             self._db.execute(
                 "INSERT INTO seen VALUES (?, ?) ON CONFLICT DO UPDATE SET taken = taken OR excluded.taken",
@@ -123,7 +123,7 @@ class Intake:
     def _source(self, record: int) -> tuple[str, str | None]:
         return self._db.execute("SELECT marc, last_live FROM source WHERE id = ?", (record,)).fetchone() or ("", None)
 
-    def _replace(self, old: _Held, marc: str, derived: Derived | None) -> None:
+    def _replace(self, old: _StoredVersion, marc: str, derived: Derived | None) -> None:
         old_marc, last_live = self._source(old.id)
         if old.id <= self._last_old:
             self._db.execute(
@@ -134,10 +134,10 @@ class Intake:
         else:
             self._write(old, marc, last_live or old_marc or None)
 
-    def _write(self, old: _Held, marc: str, last_live: str | None, derived: Derived | None = None) -> None:
+    def _write(self, old: _StoredVersion, marc: str, last_live: str | None, derived: Derived | None = None) -> None:
         derived = derived or self._derive(marc, last_live)
-        row = tables.Row(old.id, self._scheme, derived.version or old.version, record_digest(marc), derived)
-        tables.write(self._changes, [row], {old.id})
+        row = record_rows.Row(old.id, self._scheme, derived.version or old.version, record_digest(marc), derived)
+        record_rows.write(self._changes, [row], {old.id})
         self._db.execute("INSERT OR REPLACE INTO source VALUES (?, ?, ?)", (old.id, marc, last_live))
 
     def absent(self) -> tuple[int, int]:
@@ -161,7 +161,7 @@ class Intake:
                 "SELECT record.id, scheme, state, version, digest, folded, 0 FROM json_each(?) CROSS JOIN record"
                 " ON record.id = value"
             )
-            for old in map(_Held._make, self._db.execute(query, (listed(ids),)).fetchall()):
+            for old in map(_StoredVersion._make, self._db.execute(query, (listed(ids),)).fetchall()):
                 marc = self._source(old.id)[0]
                 self._replace(old, f"{marc[:5]}d{marc[6:]}", None)
 

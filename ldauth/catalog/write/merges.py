@@ -2,7 +2,7 @@
 
 import sqlite3
 
-from ldauth.catalog.entries import MOST_HOLDERS
+from ldauth.catalog.columns import MOST_HOLDERS
 from ldauth.catalog.graphs import components
 from ldauth.catalog.schema import LIVE
 

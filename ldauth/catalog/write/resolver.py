@@ -1,6 +1,6 @@
 """Which record each link points at.
 
-Every token looked up on a record's behalf is kept in `want`. When a token gains or loses a holder, exactly the
+Every token looked up on a record's behalf is kept in `link_lookup`. When a token gains or loses a holder, exactly the
 records that looked it up are resolved again, so the order in which records arrive makes no difference.
 """
 
@@ -9,17 +9,8 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from ldauth.authority import Kind, Relation, Role
+from ldauth.catalog.columns import BY_HEADING, FORMER, HEADING, NUMBER, OWN, REPLACED_HEADING, Tracing, unpack_tracings
 from ldauth.catalog.connection import listed
-from ldauth.catalog.entries import (
-    BY_HEADING,
-    FORMER,
-    HEADING,
-    NUMBER,
-    OWN,
-    REPLACED_HEADING,
-    Tracing,
-    unpack_tracings,
-)
 from ldauth.catalog.read.holders import holders_of
 from ldauth.catalog.schema import DEPRECATED, LIVE, rows_of
 
@@ -46,7 +37,7 @@ class Holder(NamedTuple):
 class Resolution(NamedTuple):
     source: int
     edges: list[Edge]
-    wants: set[str]
+    lookups: set[str]
 
 
 class Resolver:
@@ -56,7 +47,7 @@ class Resolver:
         self._db = db
         self._several_schemes = db.execute("SELECT count(*) > 1 FROM scheme").fetchone()[0]
         self._known: dict[str, list[Holder]] = {}
-        self._wants: set[str] = set()
+        self._lookups: set[str] = set()
 
     def resolve(self, ids: list[int]) -> list[Resolution]:
         """The links of the live records among these. The survivors of merges must be settled first."""
@@ -65,16 +56,16 @@ class Resolver:
         self._fetch(token for tokens in identifiers.values() for token in tokens)
         found = []
         for source, tracings in sources:
-            self._wants = set()
+            self._lookups = set()
             edges = self._edges(source, tracings) + self._shared_identity(source, identifiers.get(source.id, []))
-            found.append(Resolution(source.id, edges, self._wants))
+            found.append(Resolution(source.id, edges, self._lookups))
         return found
 
     def merges(self, ids: list[int]) -> Iterator[tuple[int, set[int], set[str]]]:
         """Each deleted record among these, the records that directly replace it, and the tokens looked up."""
         for source, tracings in self._sources(ids, f"state = {DEPRECATED}"):
-            self._wants = set()
-            yield source.id, self._successors(source, tracings), self._wants
+            self._lookups = set()
+            yield source.id, self._successors(source, tracings), self._lookups
 
     def _sources(self, ids: list[int], condition: str) -> list[tuple[Holder, list[Tracing]]]:
         rows = self._db.execute(
@@ -82,7 +73,7 @@ class Resolver:
             f" CROSS JOIN tracing ON tracing.id = value WHERE {condition}",
             (listed(ids),),
         )
-        sources = [(Holder._make(row[1:]), unpack_tracings(row[0])) for row in rows]
+        sources = [(Holder._make(columns), unpack_tracings(packed)) for packed, *columns in rows]
         self._fetch_likely([tracing for _, tracings in sources for tracing in tracings])
         return sources
 
@@ -99,7 +90,7 @@ class Resolver:
                 self._known[token] = [make(Holder, row) for row in rows]
 
     def _holders(self, token: str) -> list[Holder]:
-        self._wants.add(token)
+        self._lookups.add(token)
         if token not in self._known:
             self._fetch([token])
         return self._known[token]

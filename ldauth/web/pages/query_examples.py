@@ -16,12 +16,12 @@ def examples(catalog: Catalog) -> list[tuple[str, str]]:
             " {\n  ?record dct:identifier ?number .\n  OPTIONAL { ?record skos:prefLabel ?label }\n} LIMIT 20",
         )
     ]
-    if held := catalog.example():
-        uri = concept_uri(catalog.base, held.scheme, held.number)
+    if stored := catalog.example():
+        uri = concept_uri(catalog.base, stored.scheme, stored.number)
         found += [
             (
                 _("Look up a heading"),
-                f"SELECT ?concept WHERE {{\n  ?concept skos:prefLabel {literal(held.label, held.language)} .\n}}",
+                f"SELECT ?concept WHERE {{\n  ?concept skos:prefLabel {literal(stored.label, stored.language)} .\n}}",
             ),
             (_("All about one record"), f"DESCRIBE <{uri}> <{uri}#entity>"),
             (

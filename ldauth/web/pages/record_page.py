@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 from flask import request
 from markupsafe import Markup
 
-from ldauth.authority import Authority, Connection, Kind, Relation
-from ldauth.catalog import Catalog, Held
+from ldauth.authority import Authority, Kind, Relation, ResolvedLink
+from ldauth.catalog import Catalog, StoredRecord
 from ldauth.catalog.read import browse
 from ldauth.marc import Record, detect_format
 from ldauth.profiles import Systems
@@ -30,7 +30,7 @@ class Item(NamedTuple):
     language: str
     href: str
     source: str
-    is_held: bool
+    is_stored: bool
 
 
 class Group(NamedTuple):
@@ -40,18 +40,18 @@ class Group(NamedTuple):
     next_offset: int
 
 
-def values(catalog: Catalog, held: Held, triples: str, changed: int) -> dict[str, Any]:
-    authority, record = catalog.authority_and_record(held)
-    connections = catalog.connections(held)
-    groups = _groups(catalog, held, connections)
+def values(catalog: Catalog, stored: StoredRecord, triples: str, changed: int) -> dict[str, Any]:
+    authority, record = catalog.authority_and_record(stored)
+    resolved_links = catalog.resolved_links(stored)
+    groups = _groups(catalog, stored, resolved_links)
     data = compactor(catalog.base).text(triples)
-    entity, names = authority.entity, wording.EVENTS[held.kind == Kind.PERSON]
+    entity, names = authority.entity, wording.EVENTS[stored.kind == Kind.PERSON]
     events = zip(names, (entity.start, entity.end), (entity.start_place, entity.end_place), strict=True)
-    has_parent = any(each.relation == Relation.BROADER and each.number for each in connections)
+    has_parent = any(each.relation == Relation.BROADER and each.number for each in resolved_links)
     return {
-        "held": held,
-        "uri": uri_of(held),
-        "path": key_path(held.scheme, held.number),
+        "stored": stored,
+        "uri": uri_of(stored),
+        "path": key_path(stored.scheme, stored.number),
         "authority": authority,
         "entity": entity if authority.has_entity else None,
         "events": [event for event in events if event[1] or event[2]],
@@ -62,12 +62,12 @@ def values(catalog: Catalog, held: Held, triples: str, changed: int) -> dict[str
         "variants": _variants(authority),
         "groups": groups,
         "picture": _picture(groups),
-        "ancestors": browse.path_to_top(catalog, held.id) if has_parent else [],
+        "ancestors": browse.path_to_top(catalog, stored.id) if has_parent else [],
         "identifiers": [_identifier(uri, catalog.systems) for uri in authority.same_entities + authority.same_records],
         "record": record,
         "record_format": detect_format(record).value,
         "changed": changed,
-        "history": _history(record, catalog.earlier_versions(held, _VERSIONS)),
+        "history": _history(record, catalog.earlier_versions(stored, _VERSIONS)),
         "json_ld": Markup(data.replace("<", "\\u003c").replace(">", "\\u003e").replace("&", "\\u0026")),
     }
 
@@ -86,7 +86,7 @@ def _identifier(uri: str, systems: Systems) -> tuple[str, str, str]:
     return (system.name, system.number_in(uri), uri) if system else (uri.split("/")[2], uri, uri)
 
 
-def _item(each: Connection, scheme: str, systems: Systems) -> Item:
+def _item(each: ResolvedLink, scheme: str, systems: Systems) -> Item:
     if each.number:
         href = f"{root()}doc/{key_path(each.scheme, each.number)}.html"
         return Item(each.label or each.number, each.language, href, each.scheme if each.scheme != scheme else "", True)
@@ -94,16 +94,16 @@ def _item(each: Connection, scheme: str, systems: Systems) -> Item:
     return Item(each.label or number, each.language, each.uri, name, False)
 
 
-def _groups(catalog: Catalog, held: Held, connections: Iterable[Connection]) -> list[Group]:
+def _groups(catalog: Catalog, stored: StoredRecord, resolved_links: Iterable[ResolvedLink]) -> list[Group]:
     found: dict[str, set[Item]] = {}
-    for each in connections:
+    for each in resolved_links:
         relation = Relation.SEE if each.relation == Relation.SEE_FROM else each.relation or Relation.EXACT_MATCH
-        found.setdefault(relation, set()).add(_item(each, held.scheme, catalog.systems))
+        found.setdefault(relation, set()).add(_item(each, stored.scheme, catalog.systems))
     if Relation.RELATED in found:  # A precise relation says it better.
         found[Relation.RELATED] -= {
             item for relation, items in found.items() if relation != Relation.RELATED for item in items
         }
-    for work in catalog.works(held):
+    for work in catalog.works(stored):
         found.setdefault(_WORK_GROUPS.get(work.role, "works-other"), set()).add(
             Item(work.title or work.uri, "", work.uri, "", False)
         )
@@ -125,7 +125,7 @@ def _picture(groups: list[Group]) -> list[tuple[str, Item]]:
     turns = [
         (turn, group.relation, item)
         for group in groups
-        for turn, item in enumerate(item for item in group.items if item.is_held)
+        for turn, item in enumerate(item for item in group.items if item.is_stored)
     ]
     chosen = sorted(turns, key=lambda each: each[0])[:_IN_PICTURE]
     return [(relation, item) for _, relation, item in sorted(chosen, key=lambda each: _ORDER[each[1]])]

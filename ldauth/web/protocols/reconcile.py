@@ -8,7 +8,7 @@ from urllib.parse import unquote
 
 from flask import Blueprint, Response, abort, request
 
-from ldauth.catalog import WITHDRAWN, Held
+from ldauth.catalog import WITHDRAWN, StoredRecord
 from ldauth.catalog.read import search
 from ldauth.linking.reconciling import properties_of, property_values, reconcile
 from ldauth.rdf.terms import PREFIXES
@@ -16,7 +16,7 @@ from ldauth.rdf.uris import key_path
 from ldauth.text.folding import fold
 from ldauth.web.context import catalog, id_path, number_argument, settings, site_url
 from ldauth.web.pages import wording
-from ldauth.web.protocols.search import gloss
+from ldauth.web.protocols.search import short_description
 from ldauth.web.responses import json_document, page, redirect
 
 blueprint = Blueprint("reconcile", __name__, url_prefix="/reconcile")
@@ -48,16 +48,16 @@ def _type(kind: str) -> Json:
     return {"id": kind, "name": wording.KINDS[kind]}
 
 
-def _entity(held: Held) -> Json:
+def _entity(stored: StoredRecord) -> Json:
     """The id is the key as it stands in a URI, so that it fills the templates of the manifest."""
-    return {"id": key_path(held.scheme, held.number), "name": held.label or held.key}
+    return {"id": key_path(stored.scheme, stored.number), "name": stored.label or stored.key}
 
 
-def _held(identifier: str) -> Held | None:
+def _stored(identifier: str) -> StoredRecord | None:
     """Clients encode an id once more, or not at all."""
     for key in dict.fromkeys((identifier, unquote(identifier).strip())):
-        if (held := catalog().find(key) or catalog().absorber(key)) and held.state != WITHDRAWN:
-            return catalog().survivor(held)
+        if (stored := catalog().find(key) or catalog().by_former_key(key)) and stored.state != WITHDRAWN:
+            return catalog().survivor(stored)
     return None
 
 
@@ -116,8 +116,14 @@ def _answer(query: object) -> list[Json]:
             )
     candidates = reconcile(catalog(), str(text), [kind for kind in kinds if kind in wording.KINDS], properties)
     return [
-        {**_entity(held), "description": gloss(held), "type": [_type(held.kind)], "score": score, "match": is_match}
-        for held, score, is_match in candidates[: int(min(limit, _MOST_RESULTS))]
+        {
+            **_entity(stored),
+            "description": short_description(stored),
+            "type": [_type(stored.kind)],
+            "score": score,
+            "match": is_match,
+        }
+        for stored, score, is_match in candidates[: int(min(limit, _MOST_RESULTS))]
     ]
 
 
@@ -130,14 +136,15 @@ def _extend(query: Json) -> Json:
         _bad("ids must be texts, and each property an object with an id")
     names = [each["id"] for each in wanted]
 
-    def cells(held: Held | None, name: str) -> list[Json]:
-        values = property_values(catalog(), held, name) if held else []
-        return [_entity(value) if isinstance(value, Held) else {"str": value} for value in values[:1000]]
+    def cells(stored: StoredRecord | None, name: str) -> list[Json]:
+        values = property_values(catalog(), stored, name) if stored else []
+        return [_entity(value) if isinstance(value, StoredRecord) else {"str": value} for value in values[:1000]]
 
     return {
         "meta": [{"id": name, "name": properties_of(catalog()).get(name, name)} for name in names],
         "rows": {
-            each: {name: cells(held, name) for name in names} for each, held in zip(ids, map(_held, ids), strict=True)
+            each: {name: cells(stored, name) for name in names}
+            for each, stored in zip(ids, map(_stored, ids), strict=True)
         },
     }
 
@@ -160,19 +167,19 @@ def suggest(what: str) -> Response:
         return json_document({"result": found[cursor:]})
     kind = request.args.get("type", "")
     hits = search.search(catalog(), prefix, kind if kind in wording.KINDS else "", most=200 + cursor)
-    records = dict.fromkeys(filter(None, [_held(prefix), *catalog().get(hit.record for hit in hits[: cursor + 10])]))
+    records = dict.fromkeys(filter(None, [_stored(prefix), *catalog().get(hit.record for hit in hits[: cursor + 10])]))
     return json_document(
         {
             "result": [
-                {**_entity(held), "description": gloss(held), "notable": [_type(held.kind)]}
-                for held in list(records)[cursor : cursor + 10]
+                {**_entity(stored), "description": short_description(stored), "notable": [_type(stored.kind)]}
+                for stored in list(records)[cursor : cursor + 10]
             ]
         }
     )
 
 
-def _known(key: str) -> Held:
-    return _held(key) or abort(404, f"No record has the key {key[:200]}.")
+def _known(key: str) -> StoredRecord:
+    return _stored(key) or abort(404, f"No record has the key {key[:200]}.")
 
 
 @blueprint.get("/view/<key:key>")
@@ -182,5 +189,5 @@ def view(key: str) -> Response:
 
 @blueprint.get("/preview/<key:key>")
 def preview(key: str) -> Response:
-    held = _known(key)
-    return page("preview.html", may_be_framed=True, held=held, gloss=gloss(held))
+    stored = _known(key)
+    return page("preview.html", may_be_framed=True, stored=stored, short_description=short_description(stored))

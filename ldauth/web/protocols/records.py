@@ -5,11 +5,11 @@ from urllib.parse import quote
 
 from flask import Blueprint, Response, abort
 
-from ldauth.catalog import WITHDRAWN, Held
+from ldauth.catalog import WITHDRAWN, StoredRecord
 from ldauth.marc import MarcError, to_iso2709, to_marcxml
 from ldauth.rdf.syntaxes import SYNTAXES, syntax
 from ldauth.rdf.uris import key_path
-from ldauth.text.cleaning import squeeze
+from ldauth.text.cleaning import without_spaces
 from ldauth.web.context import catalog, id_path, root, uri_of
 from ldauth.web.negotiation import EXTENSIONS, MEDIA_TYPES, choose
 from ldauth.web.pages import record_page
@@ -18,54 +18,54 @@ from ldauth.web.responses import VARY, Headers, document, page, redirect
 blueprint = Blueprint("records", __name__)
 
 
-def label_headers(held: Held) -> Headers:
+def label_headers(stored: StoredRecord) -> Headers:
     """As id.loc.gov sends them, so that HEAD is enough for a look-up."""
-    return [("X-URI", uri_of(held)), ("X-PrefLabel-Encoded", quote(held.label[:600], safe=""))]
+    return [("X-URI", uri_of(stored)), ("X-PrefLabel-Encoded", quote(stored.label[:600], safe=""))]
 
 
-def _document_path(held: Held, extension: str) -> str:
-    return f"{root()}doc/{key_path(held.scheme, held.number)}.{extension}"
+def _document_path(stored: StoredRecord, extension: str) -> str:
+    return f"{root()}doc/{key_path(stored.scheme, stored.number)}.{extension}"
 
 
 def _unknown(key: str) -> NoReturn:
     abort(404, f"No record has the key {key[:200]}.")
 
 
-def _published(held: Held) -> Held:
-    if held.state == WITHDRAWN:
+def _published(stored: StoredRecord) -> StoredRecord:
+    if stored.state == WITHDRAWN:
         abort(410, "This record was withdrawn, and its content erased.")
-    return held
+    return stored
 
 
 @blueprint.get("/id/<key:key>")
 def concept(key: str) -> Response:
-    key, held = squeeze(key), catalog().find(squeeze(key))
-    if held and not held.successor:
-        path = _document_path(_published(held), EXTENSIONS[choose(*EXTENSIONS)])
-        return redirect(303, path, VARY + label_headers(held))
-    if survivor := catalog().survivor(held) if held else catalog().absorber(key):
+    key, stored = without_spaces(key), catalog().find(without_spaces(key))
+    if stored and not stored.successor:
+        path = _document_path(_published(stored), EXTENSIONS[choose(*EXTENSIONS)])
+        return redirect(303, path, VARY + label_headers(stored))
+    if survivor := catalog().survivor(stored) if stored else catalog().by_former_key(key):
         # A merge can be undone, so the redirect is not kept for ever.
         return redirect(301, id_path(_published(survivor)), [("Cache-Control", "max-age=3600")])
     stem, _, extension = key.rpartition(".")
-    if extension in EXTENSIONS.values() and (held := catalog().find(stem) or catalog().absorber(stem)):
-        return redirect(303, _document_path(_published(held), extension))
+    if extension in EXTENSIONS.values() and (stored := catalog().find(stem) or catalog().by_former_key(stem)):
+        return redirect(303, _document_path(_published(stored), extension))
     _unknown(key)
 
 
 @blueprint.get("/doc/<key:key>")
 def description(key: str) -> Response:
-    stem, _, extension = squeeze(key).rpartition(".")
+    stem, _, extension = without_spaces(key).rpartition(".")
     if extension != "html" and extension not in MEDIA_TYPES:
         abort(404, f"A document's address ends in one of: .html, .{', .'.join(MEDIA_TYPES)}.")
     current = catalog()
-    if not (held := current.find(stem)):
-        return redirect(301, _document_path(_published(current.absorber(stem) or _unknown(stem)), extension))
-    triples, changed = current.document(_published(held).id)
+    if not (stored := current.find(stem)):
+        return redirect(301, _document_path(_published(current.by_former_key(stem) or _unknown(stem)), extension))
+    triples, changed = current.document(_published(stored).id)
     if extension in SYNTAXES:
         return document(syntax(extension, current.base).document(triples), MEDIA_TYPES[extension], changed)
     if extension == "html":
-        return page("record.html", **record_page.values(current, held, triples, changed))
-    record = current.public_record(held)
+        return page("record.html", **record_page.values(current, stored, triples, changed))
+    record = current.public_record(stored)
     try:
         body = to_iso2709(record) if extension == "mrc" else to_marcxml(record, standalone=True)
     except MarcError as error:

@@ -6,7 +6,7 @@ from typing import Any
 from flask import Blueprint, Response, abort, request
 
 from ldauth.authority import NoteKind
-from ldauth.catalog import LIVE, Held
+from ldauth.catalog import LIVE, StoredRecord
 from ldauth.catalog.read import search
 from ldauth.rdf.uris import key_in
 from ldauth.web.context import catalog, id_path, kind_argument, number_argument, scheme_argument, uri_of
@@ -18,17 +18,17 @@ from ldauth.web.responses import VARY, json_document, page, redirect
 blueprint = Blueprint("search", __name__)
 
 
-def _results(hits: list[search.Hit]) -> list[tuple[Held, str]]:
+def _results(hits: list[search.Hit]) -> list[tuple[StoredRecord, str]]:
     return list(zip(catalog().get(hit.record for hit in hits), (hit.matched for hit in hits), strict=True))
 
 
-def _as_json(held: Held, matched: str) -> dict[str, str]:
-    return {"id": held.key, "uri": uri_of(held), "label": held.label, "kind": held.kind, "matched": matched}
+def _as_json(stored: StoredRecord, matched: str) -> dict[str, str]:
+    return {"id": stored.key, "uri": uri_of(stored), "label": stored.label, "kind": stored.kind, "matched": matched}
 
 
-def gloss(held: Held) -> str:
+def short_description(stored: StoredRecord) -> str:
     """A few words that tell namesakes apart."""
-    authority = catalog().authority(held)
+    authority = catalog().authority(stored)
     notes = sorted(
         (note for note in authority.notes if note.kind is not NoteKind.SOURCE_NOT_FOUND),
         key=lambda note: note.kind is NoteKind.SOURCE,
@@ -58,7 +58,7 @@ def search_view() -> Response:
         scheme=scheme,
         total=len(hits),
         is_capped=len(hits) > search.MOST * 0.9,
-        results=[(held, matched, gloss(held)) for held, matched in (results or near)[:100]],
+        results=[(stored, matched, short_description(stored)) for stored, matched in (results or near)[:100]],
         kinds=Counter(hit.kind for hit in every if scheme in (None, hit.scheme)).most_common(),
         schemes=Counter(hit.scheme for hit in every if kind in ("", hit.kind)).most_common()
         if len(catalog().policies) > 1
@@ -75,22 +75,29 @@ def suggest() -> Response:
     results = _results(search.search(catalog(), text, kind_argument(), scheme_argument(), most=search.AS_TYPED)[:limit])
     translate = templating.translations(templating.language())
     descriptions = [
-        translate[wording.KINDS[held.kind]] if matched == held.label else matched for held, matched in results
+        translate[wording.KINDS[stored.kind]] if matched == stored.label else matched for stored, matched in results
     ]
-    answer = [text, [held.label for held, _ in results], descriptions, [uri_of(held) for held, _ in results]]
+    answer = [text, [stored.label for stored, _ in results], descriptions, [uri_of(stored) for stored, _ in results]]
     return json_document(answer, headers=[("Vary", "Accept-Language, Cookie")])
 
 
-def _one_of(found: list[Held], text: str) -> Response:
+def _one_of(found: list[StoredRecord], text: str) -> Response:
     kind, scheme = kind_argument(), scheme_argument()
-    found = [held for held in found if kind in ("", held.kind) and scheme in (None, held.scheme)]
+    found = [stored for stored in found if kind in ("", stored.kind) and scheme in (None, stored.scheme)]
     if not found:
         abort(404, f"No record is known as {text[:200]}.")
     if len(found) == 1:
         return redirect(302, id_path(found[0]), label_headers(found[0]))
     if wants_page():
-        return page("choices.html", 300, text=text, results=[(held, held.label, gloss(held)) for held in found[:100]])
-    response = json_document({"total": len(found), "results": [_as_json(held, text) for held in found]}, headers=VARY)
+        return page(
+            "choices.html",
+            300,
+            text=text,
+            results=[(stored, stored.label, short_description(stored)) for stored in found[:100]],
+        )
+    response = json_document(
+        {"total": len(found), "results": [_as_json(stored, text) for stored in found]}, headers=VARY
+    )
     response.status_code = 300 if response.status_code == 200 else response.status_code
     return response
 
@@ -105,6 +112,8 @@ def resolve() -> Response:
     if not (text := request.args.get("id", "").strip()):
         abort(400, "Give an identifier or a URI in the parameter id.")
     found = search.identified(catalog(), text)
-    if not found and (own := catalog().find(key := key_in(catalog().base, text) or text) or catalog().absorber(key)):
+    if not found and (
+        own := catalog().find(key := key_in(catalog().base, text) or text) or catalog().by_former_key(key)
+    ):
         found = [catalog().survivor(own)]
-    return _one_of([held for held in found if held.state == LIVE] or found, text)
+    return _one_of([stored for stored in found if stored.state == LIVE] or found, text)

@@ -53,8 +53,8 @@ def mounted(application: WSGIApplication, service: Service) -> WSGIApplication:
                 if catalog.db.is_current():
                     raise
             finally:
-                is_sound = service.catalogs.give_back(catalog)
-            if is_sound:
+                is_valid = service.catalogs.give_back(catalog)
+            if is_valid:
                 status, headers = started[-1]
                 start_response(status, headers + _HEADERS + _PREFLIGHT * (environ["REQUEST_METHOD"] == "OPTIONS"))
                 return body

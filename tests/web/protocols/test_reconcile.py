@@ -110,9 +110,9 @@ def test_corpus_names_are_found_and_strangers_are_not_matched(corpus_data):
     chance = random.Random(1)
     with Catalog(corpus_data) as catalog:
         entities = [
-            catalog.authority(held).entity
-            for held in catalog.get(range(1, 4000))
-            if held.kind == "person" and held.state == LIVE
+            catalog.authority(stored).entity
+            for stored in catalog.get(range(1, 4000))
+            if stored.kind == "person" and stored.state == LIVE
         ]
         loaded = {fold(each.name) for each in entities}
         people = chance.sample([each for each in entities if each.given_name], 300)
@@ -123,7 +123,7 @@ def test_corpus_names_are_found_and_strangers_are_not_matched(corpus_data):
             for text in (person.name, fold(person.name), slipped):
                 right.append(
                     any(
-                        fold(catalog.authority(each.held).entity.name) == fold(person.name)
+                        fold(catalog.authority(each.stored).entity.name) == fold(person.name)
                         for each in reconcile(catalog, text, [], {})[:1]
                     )
                 )

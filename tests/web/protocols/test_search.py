@@ -50,9 +50,9 @@ def test_look_ups(demo):
 def test_corpus_headings_typed_plainly_come_first(corpus_data):
     web, right = client(corpus_data), []
     with Catalog(corpus_data) as catalog:
-        for held in catalog.get(range(1, 4000, 3)):
-            names = [fold(held.label)] + [catalog.authority(held).entity.name] * (held.kind == "person")
-            for text in names * (held.state == LIVE):
+        for stored in catalog.get(range(1, 4000, 3)):
+            names = [fold(stored.label)] + [catalog.authority(stored).entity.name] * (stored.kind == "person")
+            for text in names * (stored.state == LIVE):
                 [first] = catalog.get(catalog.find(key).id for key in found(web, text, limit=1)) or [None]
                 right.append(
                     bool(first)

@@ -10,15 +10,15 @@ from itertools import chain
 from pathlib import Path
 
 from ldauth.catalog import connect, exists, schema, writer_lock
+from ldauth.catalog.columns import digest
 from ldauth.catalog.connection import FILE_NAME, open_database, read_meta
-from ldauth.catalog.entries import digest
 from ldauth.catalog.policies import policy_of, stored_policies
-from ldauth.catalog.write import tables
+from ldauth.catalog.write import record_rows
 from ldauth.catalog.write.transaction import Transaction, flush, scrub, transaction
 from ldauth.errors import LdauthError
-from ldauth.publish import derived, dumps, inventory
-from ldauth.publish.draft import Draft
+from ldauth.publish import dumps, inventory, store_and_dumps
 from ldauth.publish.files import disk_errors
+from ldauth.publish.pending import PendingChanges
 from ldauth.publish.progress import Progress
 from ldauth.publish.workers import Workers, core_workers
 from ldauth.rdf import MAPPER_VERSION
@@ -35,11 +35,11 @@ def local_base_warning(base: str) -> str:
     )
 
 
-class Edition(Draft):
+class Publication(PendingChanges):
     def __init__(
-        self, pending: Transaction, settings: Settings, workers: Workers, progress: Progress, *, rebuild: bool
+        self, opened: Transaction, settings: Settings, workers: Workers, progress: Progress, *, rebuild: bool
     ) -> None:
-        self._transaction, meta = pending, pending.meta
+        self._transaction, meta = opened, opened.meta
         messages = []
         self.store_is_behind = False
         self.is_published = False
@@ -49,33 +49,33 @@ class Edition(Draft):
                 f"{settings.data}: its URIs begin with {meta['base_uri']}, not {base}. "
                 f"To change every one of them, run `ldauth rebuild --base-uri {base}`."
             )
-        if pending.is_first and not settings.base_uri:
+        if opened.is_first and not settings.base_uri:
             messages.append(local_base_warning(base))
-        migrated = schema.migrate(pending.db)
-        if not pending.is_first and not rebuild and (migrated or is_outdated(pending.db, meta, settings)):
+        migrated = schema.migrate(opened.db)
+        if not opened.is_first and not rebuild and (migrated or is_outdated(opened.db, meta, settings)):
             messages.append("The mapping or its settings have changed, so every record is mapped again.")
             rebuild = True
-        triples = None if rebuild or pending.is_first else int(meta["triples"])
-        super().__init__(pending.db, settings, base, workers, progress, triples)
+        triples = None if rebuild or opened.is_first else int(meta["triples"])
+        super().__init__(opened.db, settings, base, workers, progress, triples)
         self.messages[:0] = messages
         self.now = max(self.now, int(meta.get("changed", 0)) + 1)  # Last-Modified must tell any two loads apart.
 
     def profiles(self) -> list[str]:
         """The names of all that records were read with, since they were last mapped from scratch."""
-        earlier = [] if self.changes.anew else json.loads(self._transaction.meta.get("profiles", "[]"))
+        earlier = [] if self.changes.from_scratch else json.loads(self._transaction.meta.get("profiles", "[]"))
         return sorted({*earlier, *chain.from_iterable(self.changes.profiles)})
 
     def publish(self, *, erasing: bool = False) -> None:
         """`erasing` leaves no file that holds what was removed."""
         meta, settings, changes = self._transaction.meta, self.settings, self.changes
-        tables.finish(changes)
-        changed = self.settle() or changes.anew
+        record_rows.finish(changes)
+        changed = self.update_links() or changes.from_scratch
         before, name = dict(meta), inventory.new_name(self.now)
         with ExitStack() as stack:
-            store = self._store(name, stack, changed=bool(changed), anew=erasing or not changes.has_delta)
+            store = self._store(name, stack, changed=bool(changed), from_scratch=erasing or not changes.has_delta)
             dumper = self._dumps(name, stack, changed=bool(changed))
             if store or dumper:
-                derived.write_blocks(self.db, self.base, store, dumper, self.workers, self.progress)
+                store_and_dumps.write_blocks(self.db, self.base, store, dumper, self.workers, self.progress)
         for part in ("store", "dumps"):
             if (settings.data / part / name).is_dir():
                 flush(settings.data / part / name)
@@ -90,33 +90,35 @@ class Edition(Draft):
             self._transaction.commit()
         self.is_published = True
 
-    def _store(self, name: str, stack: ExitStack, *, changed: bool, anew: bool) -> derived.BulkStore | None:
+    def _store(
+        self, name: str, stack: ExitStack, *, changed: bool, from_scratch: bool
+    ) -> store_and_dumps.BulkStore | None:
         meta, parent = self._transaction.meta, self.settings.data / "store"
         if self.settings.store_query_url:
-            self._queue_for_external_store(anew=not self.changes.has_delta)
+            self._queue_for_external_store(from_scratch=not self.changes.has_delta)
             return None
         if meta.get("external_store"):
             meta.update(external_store="", store_reload="")
             self.db.execute("DELETE FROM outbox")
         previous = parent / meta["generation"] if meta.get("generation") else None
-        if previous and not anew and not building.is_sound(previous):
+        if previous and not from_scratch and not building.is_valid(previous):
             self.messages.append(f"{previous}: lost or damaged, so the store is made again.")
             previous = None
         if previous and not changed:
             return None
         meta["generation"], generation = name, inventory.add(self.settings.data, f"store/{name}")
-        if previous and not anew:
-            derived.change_store(self.changes, previous, generation)
+        if previous and not from_scratch:
+            store_and_dumps.change_store(self.changes, previous, generation)
             return None
-        return derived.BulkStore(generation, stack)
+        return store_and_dumps.BulkStore(generation, stack)
 
-    def _queue_for_external_store(self, *, anew: bool) -> None:
+    def _queue_for_external_store(self, *, from_scratch: bool) -> None:
         meta = self._transaction.meta
         target = str(digest(f"{self.settings.store_query_url} {self.settings.store_graph}"))
         is_filled = meta.get("external_store") == target and not meta.get("store_reload")
         if is_filled:  # Format 1 did not note which graph it had filled.
             meta.setdefault("filled_graph", graph_digest(self.settings, meta["base_uri"]))
-        if anew or not is_filled:
+        if from_scratch or not is_filled:
             self.db.execute("DELETE FROM outbox")
             meta["store_reload"] = "1"
         else:
@@ -128,7 +130,7 @@ class Edition(Draft):
         if not self.settings.dumps:
             meta["dumps"] = ""
             return None
-        previous = parent / meta["dumps"] if meta.get("dumps") and not self.changes.anew else None
+        previous = parent / meta["dumps"] if meta.get("dumps") and not self.changes.from_scratch else None
         previous = previous if previous and dumps.is_whole(previous) else None
         if previous and not changed:
             return None
@@ -150,9 +152,9 @@ def is_outdated(db: sqlite3.Connection, meta: dict[str, str], settings: Settings
 
 
 @contextmanager
-def editing(
+def new_publication(
     settings: Settings, progress: Progress, *, create: bool = False, rebuild: bool = False
-) -> Iterator[Edition]:
+) -> Iterator[Publication]:
     """Nothing changes unless the edition is published."""
     folder = settings.data
     if not create:
@@ -162,23 +164,23 @@ def editing(
         folder.mkdir(parents=True, exist_ok=True)
     with writer_lock(folder, settings.lock_timeout):
         try:
-            with disk_errors(folder), transaction(folder, _prepare(folder)) as pending, core_workers() as workers:
-                edition = Edition(pending, settings, workers, progress, rebuild=rebuild)
-                yield edition
+            with disk_errors(folder), transaction(folder, _prepare(folder)) as opened, core_workers() as workers:
+                publication = Publication(opened, settings, workers, progress, rebuild=rebuild)
+                yield publication
         finally:
             leftovers = _tidy(folder)
             for path in absent:
                 with suppress(OSError):  # Only if it is empty.
                     path.rmdir()
-        edition.messages += leftovers
-        if settings.store_query_url and edition.is_published:
+        publication.messages += leftovers
+        if settings.store_query_url and publication.is_published:
             from ldauth.publish.syncing import push  # Its client is slow to import.
 
             try:
                 push(settings, progress)
             except LdauthError as error:
-                edition.store_is_behind = True
-                edition.messages.append(
+                publication.store_is_behind = True
+                publication.messages.append(
                     f"Warning: {error} URIs are up to date, but the store is behind: run `ldauth sync` once it answers."
                 )
 

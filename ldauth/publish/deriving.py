@@ -15,7 +15,7 @@ Results = list[tuple[Derived | str, Warnings]]  # Each record's entries, or the 
 
 
 @dataclass(frozen=True)
-class Mapping:
+class Deriver:
     base: str
     scheme: str
     policy: Policy

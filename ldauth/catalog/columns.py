@@ -10,10 +10,10 @@ import zstandard
 NUMBER, HEADING, REPLACED_HEADING = "n:", "h:", "r:"
 # How a token belongs to a record: it is that record, it is about the same thing, or it absorbed that record.
 OWN, SAME, FORMER = 0, 1, 2
-CROWDED = 4  # Added to the rank of an identifier that is on too many records to identify one.
+OVERUSED = 4  # Added to the rank of an identifier that is on too many records to identify one.
 MOST_HOLDERS = 100  # A token with more finds none of them, which bounds the work of a look-up.
 # A tracing's flags.
-BY_HEADING, HELD_ONLY, LABEL_ONLY = "b", "h", "l"
+BY_HEADING, STORED_ONLY, LABEL_ONLY = "b", "h", "l"
 
 
 class _Zstd(threading.local):

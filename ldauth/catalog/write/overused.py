@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 from isal.isal_zlib import crc32
 
-from ldauth.catalog.entries import CROWDED, OWN, SAME, ZSTD, decompress
-from ldauth.catalog.read.holders import IS_URI, MOST_SHARING, Crowd, crowd_of
+from ldauth.catalog.columns import OVERUSED, OWN, SAME, ZSTD, decompress
+from ldauth.catalog.read.holders import IS_URI, MOST_SHARING, OverusedIdentifier, overuse_of
 from ldauth.catalog.schema import LIVE, SHIFT, rows_of
 from ldauth.catalog.write.changes import Changes
 from ldauth.catalog.write.derived import Derived
@@ -14,39 +14,39 @@ from ldauth.catalog.write.derived import Derived
 Derive = Callable[[str, str, str | None], Derived]  # From a scheme, a packed record and its last live version.
 
 
-def set_aside(changes: Changes, derive: Derive) -> list[Crowd]:
+def set_aside(changes: Changes, derive: Derive) -> list[OverusedIdentifier]:
     """Judge each identifier whose holders changed, and return those that are crowded."""
     db = changes.db
-    among = "alias" if changes.anew else "moved CROSS JOIN alias USING (token)"
+    among = "alias" if changes.from_scratch else "moved CROSS JOIN alias USING (token)"
     suspects = db.execute(
         f"SELECT token FROM {among} WHERE {IS_URI} GROUP BY token"
-        f" HAVING count(*) > {MOST_SHARING} OR max(rank) >= {CROWDED}"
+        f" HAVING count(*) > {MOST_SHARING} OR max(rank) >= {OVERUSED}"
     ).fetchall()
-    crowds = [crowd for (uri,) in suspects if (crowd := _judge(changes, uri)).records]
+    found = [overuse for (uri,) in suspects if (overuse := _judge(changes, uri)).records]
     for ids in changes.batches("reranked"):
         for record in ids:
             _rewrite(changes, record, derive)
         changes.mark("unresolved", ids)
-    return crowds
+    return found
 
 
-def _judge(changes: Changes, uri: str) -> Crowd:
+def _judge(changes: Changes, uri: str) -> OverusedIdentifier:
     db = changes.db
     sharing: Counter[str] = Counter()
     # The agency's own record is still known by its URI, however many others claim to be the same.
     for rank in (OWN, SAME):
         values = {"uri": uri, "rank": rank}
-        holders = f"token = :uri AND rank IN (:rank, :rank + {CROWDED})"
+        holders = f"token = :uri AND rank IN (:rank, :rank + {OVERUSED})"
         query = (
             f"SELECT scheme, count(*) FROM alias CROSS JOIN record ON record.id = alias.id >> {SHIFT}"
             f" WHERE {holders} AND state = {LIVE} GROUP BY 1"
         )
         sharing.update(dict(db.execute(query, values)))
-        wanted = rank + CROWDED * (max(sharing.values(), default=0) > MOST_SHARING)
+        wanted = rank + OVERUSED * (max(sharing.values(), default=0) > MOST_SHARING)
         wrong = f"{holders} AND rank != {wanted}"
         db.execute(f"INSERT OR IGNORE INTO reranked SELECT id >> {SHIFT} FROM alias WHERE {wrong}", values)
         db.execute(f"UPDATE alias SET rank = {wanted} WHERE {wrong}", values)
-    return crowd_of(db, uri)
+    return overuse_of(db, uri)
 
 
 def _rewrite(changes: Changes, record: int, derive: Derive) -> None:
@@ -57,10 +57,10 @@ def _rewrite(changes: Changes, record: int, derive: Derive) -> None:
         " WHERE id = ?",
         (record,),
     ).fetchone()
-    query = f"SELECT token FROM alias WHERE {rows_of('id', '?1')} AND rank >= {CROWDED}"
-    crowded = {f"<{uri}>" for (uri,) in db.execute(query, (record,))}
+    query = f"SELECT token FROM alias WHERE {rows_of('id', '?1')} AND rank >= {OVERUSED}"
+    ignored = {f"<{uri}>" for (uri,) in db.execute(query, (record,))}
     lines = decompress(derive(*source).triples).split(" .\n")[:-1]
-    new = "".join([f"{line} .\n" for line in lines if line.split(" ", 2)[2] not in crowded])
+    new = "".join([f"{line} .\n" for line in lines if line.split(" ", 2)[2] not in ignored])
     changes.replace_triples(decompress(old), new)
     db.execute("UPDATE document SET triples = ? WHERE id = ?", (ZSTD.compress(new.encode()), record))
     db.execute("UPDATE tracing SET fingerprint = ? WHERE id = ?", (crc32(new.encode()) ^ digest, record))

@@ -20,9 +20,9 @@ _PIECE_BYTES = 9 << 20  # As stored. The bulk loader takes about thirty times th
 _loads: dict[Path, building.BulkLoad] = {}  # Open from one task to the next, in the process that runs them.
 
 
-def _bulk_add(generation: Path, stored: blocks.Stored, is_last: bool) -> None:
+def _bulk_add(generation: Path, packed: blocks.PackedTriples, is_last: bool) -> None:
     load = _loads.pop(generation, None) or building.BulkLoad(generation)
-    load.add(blocks.expand(stored))
+    load.add(blocks.expand(packed))
     if is_last:
         load.finish()
     else:
@@ -36,13 +36,13 @@ class BulkStore:
         generation.mkdir(parents=True)
         self._generation, self._stack = generation, stack
         self._workers: Workers | None = None
-        self._waiting: blocks.Stored = []
+        self._waiting: blocks.PackedTriples = []
         self._size = 0
         self._running: Future[None] | None = None
 
-    def add(self, stored: blocks.Stored) -> None:
-        self._waiting += stored
-        self._size += sum(map(len, chain.from_iterable(stored)))
+    def add(self, packed: blocks.PackedTriples) -> None:
+        self._waiting += packed
+        self._size += sum(map(len, chain.from_iterable(packed)))
         if self._size >= _PIECE_BYTES:
             self._send(is_last=False)
 
@@ -90,12 +90,12 @@ def write_blocks(
 
     for block in every:
         old = dumps.old_pieces(block) if dumps and block not in changed else None
-        stored = blocks.stored_triples(db, block) if store or not old else []
+        packed = blocks.stored_triples(db, block) if store or not old else []
         if store:
-            store.add(stored)
+            store.add(packed)
         if dumps:
             pending.append(
-                (block, old or workers.submit(make_pieces, base, policies, stored, blocks.stored_records(db, block)))
+                (block, old or workers.submit(make_pieces, base, policies, packed, blocks.stored_records(db, block)))
             )
             drain(keep=32)
         progress.advance(1)

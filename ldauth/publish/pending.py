@@ -1,4 +1,4 @@
-"""Changes to a catalog, and settling the links that they move."""
+"""Changes to a catalog that are not yet committed, and the links that they move."""
 
 import operator
 import sqlite3
@@ -10,18 +10,18 @@ from itertools import groupby
 from typing import NamedTuple, TypeVar
 
 from ldauth.catalog import schema
-from ldauth.catalog.entries import key_of, record_digest
+from ldauth.catalog.columns import key_of, record_digest
 from ldauth.catalog.policies import dump_policy, policy_of, stored_policies
-from ldauth.catalog.write import crowds, feed, settling, tables
+from ldauth.catalog.write import feed, link_triples, links, overused, record_rows
 from ldauth.catalog.write.changes import Changes
 from ldauth.catalog.write.derived import Derived
 from ldauth.catalog.write.intake import Intake
 from ldauth.catalog.write.scratch import is_scratch, read_scratch, shared_scratch
 from ldauth.errors import LdauthError
 from ldauth.marc import Entry, Field, Format, Record, detect_format
-from ldauth.publish.account import Account
+from ldauth.publish.deriving import Deriver, Results
 from ldauth.publish.ingest import ingest
-from ldauth.publish.mapping import Mapping, Results
+from ldauth.publish.load_log import LoadLog
 from ldauth.publish.progress import Progress
 from ldauth.publish.workers import Workers
 from ldauth.rdf.links import LinkMapper
@@ -47,8 +47,8 @@ def describe_scheme(settings: Settings, base: str, name: str) -> str:
     return scheme_triples(base, name, own.title, own.publisher, own.licence)
 
 
-class Draft:
-    """Changes to a catalog that are not yet settled. With no count of `triples`, every derived table is made again."""
+class PendingChanges:
+    """With no count of `triples`, every derived table is made again."""
 
     def __init__(
         self,
@@ -65,34 +65,34 @@ class Draft:
         self._old_policies = stored_policies(db)
         self._known_schemes = set(self._old_policies)
         self._described: set[str] = set()
-        self._account = Account()
+        self._log = LoadLog()
         self._policy = cache(partial(policy_of, settings))  # It reads the library's own profile.
         if triples is None:
             schema.reset_derived(db)
-        self.changes = Changes(db, anew=triples is None, triples=triples or 0)
+        self.changes = Changes(db, from_scratch=triples is None, triples=triples or 0)
         for name in sorted(self._known_schemes):
             self._use_scheme(name)
         if triples is None:
             self._map_again()
 
-    def _mapping(self, scheme: str, *, searchable: bool = True) -> Mapping:
-        return Mapping(self.base, scheme, self._policy(scheme), searchable)
+    def _deriver(self, scheme: str, *, searchable: bool = True) -> Deriver:
+        return Deriver(self.base, scheme, self._policy(scheme), searchable)
 
     def take(
-        self, entries: Iterator[Entry], account: Account, scheme: str, *, force: bool = False, searchable: bool = True
+        self, entries: Iterator[Entry], log: LoadLog, scheme: str, *, force: bool = False, searchable: bool = True
     ) -> Intake:
         self._use_scheme(scheme)
-        self._account = account
-        mapping = self._mapping(scheme, searchable=searchable)
-        intake = Intake(self.changes, scheme, mapping.derive, force=force)
-        ingest(self.workers, mapping, intake, entries, account)
+        self._log = log
+        deriver = self._deriver(scheme, searchable=searchable)
+        intake = Intake(self.changes, scheme, deriver.derive, force=force)
+        ingest(self.workers, deriver, intake, entries, log)
         return intake
 
     def _use_scheme(self, name: str) -> None:
         (old,) = self.db.execute("SELECT triples FROM scheme WHERE name = ?", (name,)).fetchone() or ("",)
         new = describe_scheme(self.settings, self.base, name)
         self.db.execute("REPLACE INTO scheme VALUES (?, ?, ?)", (name, dump_policy(self._policy(name)), new))
-        self.changes.replace_triples("" if self.changes.anew and name not in self._described else old, new)
+        self.changes.replace_triples("" if self.changes.from_scratch and name not in self._described else old, new)
         self._described.add(name)
         if new != old and self._known_schemes:
             self.db.execute("INSERT INTO activity (type, scheme) VALUES (?, ?)", ("Update" if old else "Create", name))
@@ -104,8 +104,8 @@ class Draft:
             for row, (derived, _) in zip(rows, results, strict=True):
                 if isinstance(derived, str) or derived.number != row.number:
                     row, derived = self._unmappable(row, derived)
-                mapped.append(tables.Row(row.id, row.scheme, row.version, row.digest, derived))
-            tables.write(self.changes, mapped, set())
+                mapped.append(record_rows.Row(row.id, row.scheme, row.version, row.digest, derived))
+            record_rows.write(self.changes, mapped, set())
             self.progress.advance(len(rows))
 
     def _unmappable(self, row: _Source, result: Derived | str) -> tuple[_Source, Derived]:
@@ -132,21 +132,21 @@ class Draft:
             found = map(_Source._make, self.db.execute(query, (ids[0], ids[-1])).fetchall())
             for scheme, run in groupby(found, key=lambda row: row.scheme):
                 rows = list(run)
-                yield rows, partial(self._mapping(scheme).derive_all, [(row.marc, row.last_live) for row in rows])
+                yield rows, partial(self._deriver(scheme).derive_all, [(row.marc, row.last_live) for row in rows])
 
-    def settle(self) -> int:
-        """Resolve and restate links. Returns how many documents changed."""
+    def update_links(self) -> int:
+        """Resolve links and write their triples. Returns how many documents changed."""
         changes, render = self.changes, LinkMapper(self.base).triples
-        self.progress.stage("Linking", 2 * changes.count("record") if changes.anew else None)
+        self.progress.stage("Linking", 2 * changes.count("record") if changes.from_scratch else None)
         schema.index(self.db, "alias")
-        for crowd in crowds.set_aside(changes, self._derive):
-            self._account.warnings.add(f"record {crowd.first_key} and others", 0, "", "", crowd.cause)
-        settling.resolve_links(changes, self._in_batches)
-        settling.restate(changes, self._in_batches, render, self.now, self._known_schemes)
+        for overuse in overused.set_aside(changes, self._derive):
+            self._log.warnings.add(f"record {overuse.first_key} and others", 0, "", "", overuse.cause)
+        links.resolve_links(changes, self._in_batches)
+        link_triples.write_link_triples(changes, self._in_batches, render, self.now, self._known_schemes)
         return feed.issue_pages(self.db, self.now)
 
     def _derive(self, scheme: str, marc: str, last_live: str | None) -> Derived:
-        return self._mapping(scheme, searchable=False).derive(marc, last_live)
+        return self._deriver(scheme, searchable=False).derive(marc, last_live)
 
     def _in_batches(
         self, table: str, read: Callable[[sqlite3.Connection, list[int]], T]

@@ -6,11 +6,11 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple, Self
 
-from ldauth.authority import Authority, Connection, Heading, Kind, Policy, UnusableRecord, publishable
+from ldauth.authority import Authority, Heading, Kind, Policy, ResolvedLink, UnusableRecord, publishable
 from ldauth.authority.reading import read_with_last_live
 from ldauth.catalog import schema
+from ldauth.catalog.columns import decompress
 from ldauth.catalog.connection import first_read, listed, open_database, read_meta
-from ldauth.catalog.entries import decompress
 from ldauth.catalog.policies import common_profiles, stored_policies
 from ldauth.catalog.read import neighbours
 from ldauth.catalog.read.holders import is_claimed_by_many
@@ -19,7 +19,7 @@ from ldauth.marc import Record
 from ldauth.profiles import Profiles, Systems
 
 
-class Held(NamedTuple):
+class StoredRecord(NamedTuple):
     """A record in the catalog. `successor` is the one live record that replaces a deprecated one."""
 
     id: int
@@ -34,7 +34,7 @@ class Held(NamedTuple):
     successor: int | None
 
 
-HELD = ", ".join(f"record.{name}" for name in Held._fields)
+RECORD_COLUMNS = ", ".join(f"record.{name}" for name in StoredRecord._fields)
 
 
 class Catalog:
@@ -144,33 +144,33 @@ class Catalog:
         states = {"records": schema.LIVE, "deprecated": schema.DEPRECATED, "withdrawn": schema.WITHDRAWN}
         return {name: by_state.get(state, 0) for name, state in states.items()} | {"triples": int(self.meta["triples"])}
 
-    def find(self, key: str) -> Held | None:
-        row = self.db.execute(f"SELECT {HELD} FROM record WHERE key = ?", (key,)).fetchone()
-        return Held._make(row) if row else None
+    def find(self, key: str) -> StoredRecord | None:
+        row = self.db.execute(f"SELECT {RECORD_COLUMNS} FROM record WHERE key = ?", (key,)).fetchone()
+        return StoredRecord._make(row) if row else None
 
-    def example(self) -> Held | None:
+    def example(self) -> StoredRecord | None:
         row = self.db.execute(
-            f"SELECT {HELD} FROM record WHERE state = {schema.LIVE} AND role = 'concept' LIMIT 1"
+            f"SELECT {RECORD_COLUMNS} FROM record WHERE state = {schema.LIVE} AND role = 'concept' LIMIT 1"
         ).fetchone()
-        return Held._make(row) if row else None
+        return StoredRecord._make(row) if row else None
 
-    def get(self, ids: Iterable[int]) -> list[Held]:
+    def get(self, ids: Iterable[int]) -> list[StoredRecord]:
         rows = self.db.execute(
-            f"SELECT {HELD} FROM json_each(?) CROSS JOIN record ON record.id = value", (listed(ids),)
+            f"SELECT {RECORD_COLUMNS} FROM json_each(?) CROSS JOIN record ON record.id = value", (listed(ids),)
         )
-        return list(map(Held._make, rows))
+        return list(map(StoredRecord._make, rows))
 
-    def survivor(self, held: Held) -> Held:
-        return self.get([held.successor])[0] if held.successor else held
+    def survivor(self, stored: StoredRecord) -> StoredRecord:
+        return self.get([stored.successor])[0] if stored.successor else stored
 
-    def absorber(self, key: str) -> Held | None:
+    def by_former_key(self, key: str) -> StoredRecord | None:
         """The record that a former number leads to."""
         row = self.db.execute(
-            f"SELECT {HELD} FROM redirect JOIN record ON id = record WHERE redirect.key = ?", (key,)
+            f"SELECT {RECORD_COLUMNS} FROM redirect JOIN record ON id = record WHERE redirect.key = ?", (key,)
         ).fetchone()
-        if not row or is_claimed_by_many(self.db, (held := Held._make(row)).scheme, key):
+        if not row or is_claimed_by_many(self.db, (stored := StoredRecord._make(row)).scheme, key):
             return None
-        return self.survivor(held)
+        return self.survivor(stored)
 
     def document(self, record: int) -> tuple[str, int]:
         """A record's triples, and when they last changed."""
@@ -185,36 +185,38 @@ class Catalog:
         row = self.db.execute("SELECT triples FROM scheme WHERE name = ?", (name,)).fetchone()
         return row[0] if row else None
 
-    def _source(self, held: Held) -> tuple[Record, str | None]:
-        marc, last_live = self.db.execute("SELECT marc, last_live FROM source WHERE id = ?", (held.id,)).fetchone()
+    def _source(self, stored: StoredRecord) -> tuple[Record, str | None]:
+        marc, last_live = self.db.execute("SELECT marc, last_live FROM source WHERE id = ?", (stored.id,)).fetchone()
         return Record.unpack(marc), last_live
 
-    def public_record(self, held: Held) -> Record:
-        return publishable(self._source(held)[0], self.policies[held.scheme])
+    def public_record(self, stored: StoredRecord) -> Record:
+        return publishable(self._source(stored)[0], self.policies[stored.scheme])
 
-    def authority(self, held: Held) -> Authority:
-        return self._authority(held, *self._source(held))
+    def authority(self, stored: StoredRecord) -> Authority:
+        return self._authority(stored, *self._source(stored))
 
-    def _authority(self, held: Held, record: Record, last_live: str | None) -> Authority:
+    def _authority(self, stored: StoredRecord, record: Record, last_live: str | None) -> Authority:
         try:
-            return read_with_last_live(record, last_live, self.policies[held.scheme])
+            return read_with_last_live(record, last_live, self.policies[stored.scheme])
         except UnusableRecord:  # An earlier release took it. It keeps its page until the next load deprecates it.
-            return Authority(held.number, held.number, headings=[Heading("", Kind.OTHER, held.label, held.label)])
+            return Authority(
+                stored.number, stored.number, headings=[Heading("", Kind.OTHER, stored.label, stored.label)]
+            )
 
-    def authority_and_record(self, held: Held) -> tuple[Authority, Record]:
-        record, last_live = self._source(held)
-        return self._authority(held, record, last_live), publishable(record, self.policies[held.scheme])
+    def authority_and_record(self, stored: StoredRecord) -> tuple[Authority, Record]:
+        record, last_live = self._source(stored)
+        return self._authority(stored, record, last_live), publishable(record, self.policies[stored.scheme])
 
-    def connections(self, held: Held) -> list[Connection]:
-        (packed,) = self.db.execute("SELECT packed FROM tracing WHERE id = ?", (held.id,)).fetchone()
-        return neighbours.connections(self.db, [(held.id, held.state, packed)])[held.id]
+    def resolved_links(self, stored: StoredRecord) -> list[ResolvedLink]:
+        (packed,) = self.db.execute("SELECT packed FROM tracing WHERE id = ?", (stored.id,)).fetchone()
+        return neighbours.resolved_links(self.db, [(stored.id, stored.state, packed)])[stored.id]
 
-    def works(self, held: Held) -> list[neighbours.Work]:
-        return neighbours.works(self.db, [held.id]).get(held.id, [])
+    def works(self, stored: StoredRecord) -> list[neighbours.Work]:
+        return neighbours.works(self.db, [stored.id]).get(stored.id, [])
 
-    def earlier_versions(self, held: Held, most: int) -> list[tuple[int, Record]]:
+    def earlier_versions(self, stored: StoredRecord, most: int) -> list[tuple[int, Record]]:
         """Newest first, each with the time it was replaced, less its private fields."""
         rows = self.db.execute(
-            "SELECT replaced, marc FROM earlier WHERE record = ? ORDER BY id DESC LIMIT ?", (held.id, most)
+            "SELECT replaced, marc FROM earlier WHERE record = ? ORDER BY id DESC LIMIT ?", (stored.id, most)
         )
-        return [(replaced, publishable(Record.unpack(marc), self.policies[held.scheme])) for replaced, marc in rows]
+        return [(replaced, publishable(Record.unpack(marc), self.policies[stored.scheme])) for replaced, marc in rows]

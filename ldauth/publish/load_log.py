@@ -34,7 +34,7 @@ class Report:
         return {name: value for name, value in vars(self).items() if type(value) is int}
 
 
-class Account:
+class LoadLog:
     """Counts what is read, and keeps the errors, the warnings and the rejected records."""
 
     def __init__(self, rejects: RejectFile | None = None) -> None:
@@ -88,7 +88,7 @@ class Account:
     def refusal(self, reason: str) -> LdauthError:
         return LdauthError("\n".join([*self.messages(10 if self.read > self.rejected else 3), reason]))
 
-    def insist(self, *, strict: bool, outcome: str) -> None:
+    def require_records(self, *, strict: bool, outcome: str) -> None:
         """Raise unless there is something to publish."""
         if self.read == self.rejected:
             if self._rejects:

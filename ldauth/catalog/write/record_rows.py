@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
+from ldauth.catalog.columns import FORMER, NUMBER, decompress, key_of
 from ldauth.catalog.connection import insert, listed
-from ldauth.catalog.entries import FORMER, NUMBER, decompress, key_of
 from ldauth.catalog.schema import DEPRECATED, LIVE, SHIFT, WITHDRAWN, index, rows_of
 from ldauth.catalog.write.changes import Changes
 from ldauth.catalog.write.derived import Derived
@@ -17,16 +17,15 @@ class Row(NamedTuple):
     derived: Derived
 
 
-def write(changes: Changes, rows: list[Row], held: set[int]) -> None:
-    """`held` are the ids among them that have derived rows already."""
+def write(changes: Changes, rows: list[Row], stored: set[int]) -> None:
+    """`stored` are the ids among them that have derived rows already."""
     db = changes.db
-    old_triples = _clear(changes, [row for row in rows if row.id in held]) if held else {}
+    old_triples = _clear(changes, [row for row in rows if row.id in stored]) if stored else {}
     records, documents, tracings, aliases, forms, redirects = [], [], [], [], [], []
     for record, scheme, version, digest, new in rows:
         state = DEPRECATED if new.deleted else LIVE
-        records.append(
-            (record, key_of(scheme, new.number), scheme, new.number, state, version, digest, *new[3:8], None)
-        )
+        heading = new.role, new.kind, new.label, new.language, new.folded
+        records.append((record, key_of(scheme, new.number), scheme, new.number, state, version, digest, *heading, None))
         changes.profiles.add(new.profiles)
         documents.append((record, new.triples))
         tracings.append((record, new.fingerprint ^ digest, new.tracings))
@@ -45,9 +44,9 @@ def write(changes: Changes, rows: list[Row], held: set[int]) -> None:
     insert(db, "INSERT INTO alias", aliases)
     insert(db, "INSERT INTO form", forms)
     insert(db, "INSERT OR REPLACE INTO redirect", redirects)
-    if not changes.anew:
+    if not changes.from_scratch:
         changes.mark("touched", (row.id for row in rows))
-        _move(changes, [token for row in rows if row.id not in held for token, _ in row.derived.aliases])
+        _move(changes, [token for row in rows if row.id not in stored for token, _ in row.derived.aliases])
 
 
 def _clear(changes: Changes, rows: list[Row]) -> dict[int, str]:
@@ -64,7 +63,7 @@ def _clear(changes: Changes, rows: list[Row]) -> dict[int, str]:
 
 def _remove(changes: Changes, record: int) -> tuple[set[tuple[str, int]], str]:
     db, own = changes.db, rows_of("id", "?1")
-    if not changes.anew and not db.execute("SELECT 1 FROM touched WHERE id = ?", (record,)).fetchone():
+    if not changes.from_scratch and not db.execute("SELECT 1 FROM touched WHERE id = ?", (record,)).fetchone():
         db.execute(
             f"INSERT INTO form_words (form_words, rowid, words) SELECT 'delete', id, words FROM form WHERE {own}",
             (record,),
@@ -81,7 +80,7 @@ def _remove(changes: Changes, record: int) -> tuple[set[tuple[str, int]], str]:
 
 
 def _move(changes: Changes, tokens: list[str]) -> None:
-    if tokens and not changes.anew:
+    if tokens and not changes.from_scratch:
         changes.db.execute("INSERT OR IGNORE INTO moved SELECT value FROM json_each(?)", (listed(tokens),))
 
 
@@ -105,7 +104,7 @@ def erase(changes: Changes, record: int) -> None:
 def finish(changes: Changes) -> None:
     """Index and count what was written. Call it once, after the last record."""
     db = changes.db
-    if changes.anew:
+    if changes.from_scratch:
         db.execute("INSERT INTO form_words (rowid, words) SELECT id, words FROM form")
         index(db, "form")
     else:
@@ -115,7 +114,7 @@ def finish(changes: Changes) -> None:
         )
     db.execute(
         "INSERT INTO tally SELECT scheme, kind, state, count(*)"
-        f" FROM {'record' if changes.anew else 'touched CROSS JOIN record USING (id)'} WHERE true GROUP BY 1, 2, 3"
-        " ON CONFLICT DO UPDATE SET records = records + excluded.records"
+        f" FROM {'record' if changes.from_scratch else 'touched CROSS JOIN record USING (id)'}"
+        " WHERE true GROUP BY 1, 2, 3 ON CONFLICT DO UPDATE SET records = records + excluded.records"
     )
     db.execute("DELETE FROM tally WHERE records = 0")

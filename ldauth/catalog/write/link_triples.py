@@ -1,0 +1,133 @@
+"""Writing each record's link triples, and noting in the feed those that changed."""
+
+import sqlite3
+from collections import Counter
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+from isal.isal_zlib import crc32
+
+from ldauth.authority import Relation, ResolvedLink
+from ldauth.catalog.columns import digest
+from ldauth.catalog.connection import insert, listed
+from ldauth.catalog.read import neighbours
+from ldauth.catalog.schema import DEPRECATED, LIVE, WITHDRAWN, index
+from ldauth.catalog.write.changes import Changes, InBatches
+
+# From a record's scheme, number, links and works to its own link triples and those that other records may share.
+Render = Callable[[str, str, list[ResolvedLink], list[neighbours.Work]], tuple[str, str]]
+_BROADER, _NARROWER = Relation.BROADER.value, Relation.NARROWER.value
+
+
+class _Row(NamedTuple):
+    id: int
+    scheme: str
+    number: str
+    state: int
+    folded: str
+    tracings: str
+    fingerprint: int
+    old_own: str
+    old_shared: str
+    old_state: int | None
+    old_fingerprint: int | None
+
+
+class _LinkRows(NamedTuple):
+    linked: list[tuple[int, str, str]]
+    tops: list[tuple[int, str, str]]
+    stamps: list[tuple[int, int, int, int]]
+    activities: list[tuple[str, int]]
+    old_lines: list[str]
+    shared: list[tuple[int, int, str]]  # A line's digest, the change in its uses, and the line.
+
+
+def write_link_triples(
+    changes: Changes, in_batches: InBatches, render: Render, now: int, known_schemes: set[str]
+) -> None:
+    """Write the link triples of each record that may have changed, and note in the feed those that did."""
+    db = changes.db
+    for ids, rows in in_batches(
+        "record" if changes.from_scratch else "dirty", partial(_link_rows, render, now, known_schemes)
+    ):
+        changes.replace_triples("".join(rows.old_lines), "".join([own for _, own, _ in rows.linked]))
+        insert(db, "INSERT OR REPLACE INTO linked", rows.linked)
+        if not changes.from_scratch:
+            db.execute("DELETE FROM top WHERE id IN (SELECT value FROM json_each(?))", (listed(ids),))
+        insert(db, "INSERT INTO top", rows.tops)
+        insert(db, "INSERT OR REPLACE INTO stamp", rows.stamps)
+        insert(db, "INSERT INTO activity (type, record)", rows.activities)
+        _share(changes, rows.shared)
+    index(db, "link_lookup", "top")
+
+
+def _link_rows(render: Render, now: int, known_schemes: set[str], db: sqlite3.Connection, ids: list[int]) -> _LinkRows:
+    found = db.execute(
+        """
+        SELECT value, scheme, number, record.state, folded, coalesce(packed, ''), coalesce(tracing.fingerprint, 0),
+               coalesce(linked.triples, ''), coalesce(linked.shared, ''), stamp.state, stamp.fingerprint
+        FROM json_each(?) CROSS JOIN record ON record.id = value LEFT JOIN tracing ON tracing.id = value
+        LEFT JOIN linked ON linked.id = value LEFT JOIN stamp ON stamp.id = value
+        """,
+        (listed(ids),),
+    )
+    rows = list(map(_Row._make, found))
+    links = neighbours.resolved_links(db, [(row.id, row.state, row.tracings) for row in rows])
+    works = neighbours.works(db, ids)
+    linked, tops, stamps, activities, old_lines = [], [], [], [], []
+    gained, lost = [], []
+    for record, scheme, number, state, folded, _, fingerprint, old_own, old_shared, old_state, old_print in rows:
+        own = shared = ""
+        if links[record] or record in works:
+            own, shared = render(scheme, number, links[record], works.get(record, []))
+            fingerprint ^= crc32((own + shared).encode()) << 31
+            relations = [link.relation for link in links[record] if link.number]
+            if _NARROWER in relations and _BROADER not in relations:
+                tops.append((record, scheme, folded))
+        if own != old_own or shared != old_shared:
+            linked.append((record, own, shared))
+            old_lines.append(old_own)
+            if shared != old_shared:
+                gained.append(shared)
+                lost.append(old_shared)
+        if fingerprint != old_print:
+            stamps.append((record, state, fingerprint, now))
+            activities.append((_activity(old_state, state, scheme in known_schemes), record))
+    uses = Counter("".join(gained).split("\n")[:-1])
+    uses.subtract("".join(lost).split("\n")[:-1])
+    changed = [(digest(line), count, line) for line, count in uses.items() if count]
+    return _LinkRows(linked, tops, stamps, activities, old_lines, changed)
+
+
+def _activity(old_state: int | None, state: int, in_known_scheme: bool) -> str:
+    if state == WITHDRAWN:
+        return "Delete"
+    if state == DEPRECATED and old_state != DEPRECATED:
+        return "Deprecate"
+    if state == LIVE and old_state in (None, WITHDRAWN):
+        return "Create" if in_known_scheme else "Add"
+    return "Update"
+
+
+def _share(changes: Changes, rows: list[tuple[int, int, str]]) -> None:
+    """A line that several records state is published once, for as long as any of them needs it."""
+    db = changes.db
+    upsert = (
+        "INSERT INTO shared (digest, uses, line) VALUES (?, ?, ?) ON CONFLICT DO UPDATE SET uses = uses + excluded.uses"
+    )
+    if changes.from_scratch:
+        last = db.execute("SELECT coalesce(max(id), 0) FROM shared").fetchone()[0]
+        db.executemany(upsert, rows)
+        changes.triples += db.execute("SELECT count(*) FROM shared WHERE id > ?", (last,)).fetchone()[0]
+        return
+    for line_digest, uses, line in rows:
+        [(row_id, total)] = db.execute(f"{upsert} RETURNING id, uses", (line_digest, uses, line)).fetchall()
+        if total == 0:
+            db.execute("DELETE FROM shared WHERE id = ?", (row_id,))
+            changes.replace_triples(f"{line}\n", "")
+        elif total == uses:
+            changes.replace_triples("", f"{line}\n")
+        else:
+            continue
+        changes.mark("dirty_shared", [row_id])
