@@ -45,6 +45,8 @@ class Settings:
     heading_tags: Mapping[str, str] = _table("Local heading tags and their kinds")
     identifiers: Mapping[str, Any] = _table("The library's own identifier systems")
     link_source: str = _setting("", "The identifier system of $3, when records do not say", per_scheme=True)
+    parallel_labels: bool = _setting(False, "Make a 7-- the preferred label in its own language", per_scheme=True)
+    collation: str = _setting("", "The language whose order headings are filed in", per_scheme=True)
     publish_gender: bool = _setting(False, "Publish gender (UNIMARC 120, MARC 21 375)", per_scheme=True)
     publish_fields: str = _setting("", "Private tags to publish after all, such as `820,830`", per_scheme=True)
     dumps: bool = _setting(True, "Keep the files under /dumps/ up to date")
@@ -65,6 +67,7 @@ class Settings:
     sparql_max_memory_mb: int = _setting(2048, "Memory for one query")
     sparql_workers: int = _setting(2, "Queries that run at once")
 
+    store_engine: str = _setting("embedded", "The triple store that ldauth runs itself", "embedded", "virtuoso")
     store_query_url: str = _setting("", "An external store's SPARQL query endpoint")
     store_update_url: str = _setting("", "Its SPARQL update endpoint")
     store_graph_url: str = _setting("", "Its Graph Store Protocol endpoint")
@@ -210,7 +213,7 @@ def _parse(name: str, text: str) -> Any:
     text = text.strip()
     if (choices := TABLE[name].metadata["choices"]) and (text := text.lower()) not in choices:
         raise ValueError("one of " + ", ".join(choices))
-    if name == "language" and not langcodes.tag_is_valid(text):
+    if name in ("language", "collation") and not langcodes.tag_is_valid(text):
         raise ValueError("a language code such as fr or fre")
     if name == "publish_fields" and not re.fullmatch(r"\w{3}([, ]+\w{3})*", text):
         raise ValueError("a list of tags such as 820,830")

@@ -121,6 +121,8 @@ class Policy(NamedTuple):
     publish_gender: bool = False
     publish_fields: frozenset[str] = frozenset()
     practice: str = ""  # The library's own profile and settings, as JSON: a server needs no file of them.
+    parallel_labels: bool = False
+    collation: str = ""
 
     @property
     def profiles(self) -> Profiles:

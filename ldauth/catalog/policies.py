@@ -12,7 +12,9 @@ from ldauth.settings import Settings
 def policy_of(settings: Settings, scheme: str) -> Policy:
     own = settings.of_scheme(scheme)
     lifted = frozenset(own.publish_fields.replace(",", " ").split())
-    return Policy(own.language, own.link_source, own.publish_gender, lifted, own.practice())
+    return Policy(
+        own.language, own.link_source, own.publish_gender, lifted, own.practice(), own.parallel_labels, own.collation
+    )
 
 
 def common_profiles(policies: Iterable[Policy]) -> Profiles:
@@ -22,9 +24,7 @@ def common_profiles(policies: Iterable[Policy]) -> Profiles:
 
 
 def dump_policy(policy: Policy) -> str:
-    return json.dumps(
-        {name: value for name, value in policy._asdict().items() if value or name != "practice"}, default=sorted
-    )
+    return json.dumps(policy._asdict(), default=sorted)
 
 
 def stored_policies(db: sqlite3.Connection) -> dict[str, Policy]:
