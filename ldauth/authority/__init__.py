@@ -1,5 +1,6 @@
 """Records as format-neutral authorities."""
 
+from ldauth.authority.dates import life_span
 from ldauth.authority.model import (
     Authority,
     Entity,
@@ -10,6 +11,7 @@ from ldauth.authority.model import (
     ResolvedLink,
     Role,
     UnusableRecord,
+    Use,
 )
 from ldauth.authority.reading import publishable, read_authority
 from ldauth.profiles import Kind, NoteKind, Relation
@@ -27,6 +29,8 @@ __all__ = [
     "ResolvedLink",
     "Role",
     "UnusableRecord",
+    "Use",
+    "life_span",
     "publishable",
     "read_authority",
 ]

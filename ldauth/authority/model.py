@@ -13,6 +13,15 @@ class Role(StrEnum):
     EXPLANATORY = "explanatory"
 
 
+class Use(StrEnum):
+    """What a heading may be in a bibliographic record."""
+
+    NAME = "name"  # A main or added entry.
+    SUBJECT = "subject"
+    SERIES = "series"
+
+
+ANY_USE = frozenset(Use)
 Subfields = list[tuple[str, str]]
 CITATIONS = (NoteKind.SOURCE, NoteKind.SOURCE_NOT_FOUND)
 _ABSTRACT_KINDS = {Kind.DEVICE, Kind.CHARACTER, Kind.TOPIC, Kind.PERIOD, Kind.FORM, Kind.OTHER}
@@ -81,6 +90,10 @@ class Authority:
     role: Role = Role.CONCEPT
     deleted: bool = False
     provisional: bool = False
+    undifferentiated: bool = False  # Several people share the heading.
+    is_subdivision: bool = False  # The heading may follow another. Whether it may stand alone is in `uses`.
+    uses: frozenset[Use] = ANY_USE  # All that the record does not forbid.
+    thesauri: tuple[str, ...] = ()  # The codes of those that it belongs to.
     created: str = ""  # xsd:date
     modified: str = ""  # xsd:dateTime, or xsd:date when the record gives no time.
     version: str = ""  # The 005's digits, padded to compare as text.
@@ -108,7 +121,9 @@ class Authority:
     @property
     def has_entity(self) -> bool:
         """Whether the heading names one thing in the world."""
-        if self.role is not Role.CONCEPT or not self.headings:
+        if self.role is not Role.CONCEPT or not self.headings or self.undifferentiated:
+            return False
+        if self.is_subdivision and not self.uses:
             return False
         return self.headings[0].kind not in _ABSTRACT_KINDS and not self.headings[0].subdivided
 

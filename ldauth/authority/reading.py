@@ -26,9 +26,13 @@ def read_authority(record: Record, policy: Policy) -> Authority:
     authority.modified, authority.version = version_stamp(record.control("005"))
     if "005" in profile.private_tags:
         authority.modified = ""
+    if not form.is_marc21 and (coded := record.first(profile.gender_field)):  # Read though the field is private.
+        authority.undifferentiated = coded.first("a")[1:2] == "b"
     _READERS[form](
         authority, with_local_numbers(public_record(record, profile, policy), record, profile), profile, policy
     )
+    if not authority.thesauri and profile.thesaurus:
+        authority.thesauri = (profile.thesaurus,)
     for uris in (authority.same_records, authority.same_entities):
         if len(uris) > 1:
             uris[:] = dict.fromkeys(uris)

@@ -10,7 +10,8 @@ from ldauth.marc import Record
 from ldauth.profiles.files import Document, built_in, built_in_table
 from ldauth.profiles.form import FORMATS
 from ldauth.profiles.identifiers import Systems
-from ldauth.profiles.profile import Place, Profile, Thesaurus
+from ldauth.profiles.profile import Place, Profile
+from ldauth.profiles.thesauri import Thesauri
 
 
 def _laid_over(under: Document, over: Document) -> Document:
@@ -55,13 +56,9 @@ class Profiles:
         self.own_identifiers: Document = of_file | self._settings.get("identifiers", {})
         self.never_published = {entry[:3] for entry in self._settings.get("private_fields", ())}
         self.systems = systems_with(self.own_identifiers)
-        self._thesauri = [
-            Thesaurus(
-                code.lower(), table.get("indicator", ""), [self.systems[each] for each in table.get("systems", ())]
-            )
-            for document in (*reversed(self._documents.values()), {"thesauri": built_in_table("thesauri")})
-            for code, table in document.get("thesauri", {}).items()
-        ]
+        tables = [each.get("thesauri", {}) for each in reversed(self._documents.values())]
+        tables.append(built_in_table("thesauri"))
+        self._thesauri = Thesauri((item for table in tables for item in table.items()), self.systems)
         self._signs = [dict(self._signs_of(form)) for form in FORMATS]
         self._profile = lru_cache(512)(self._make)
 

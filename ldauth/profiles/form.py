@@ -69,6 +69,7 @@ def form(systems: Collection[str], profiles: Collection[str]) -> Check:
     rules = {
         **{name: check for name, check in SETTINGS.items() if name != "identifiers"},
         "language": _language,
+        "thesaurus": text(),
         "language_subfield": _CODE,
         "language_prefixes": _WORDS,
         "key_candidates": list_of(_PLACE),
@@ -108,7 +109,13 @@ def form(systems: Collection[str], profiles: Collection[str]) -> Check:
         "date_words": table({"born": _WORDS, "died": _WORDS}),
         "non_sorting": table({"pairs": _PAIRS, "article_pairs": _PAIRS, "signs": _WORDS, "word_signs": _WORDS}),
     }
-    thesaurus = {"indicator": text(r"\d", "one digit"), "systems": list_of(system)}
+    thesaurus = {
+        "codes": _WORDS,
+        "indicator": text(r"\d", "one digit"),
+        "fixed_code": text("[a-z]", "one small letter"),
+        "language": _language,
+        "systems": list_of(system),
+    }
     return table(
         {
             "name": text(),

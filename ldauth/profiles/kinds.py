@@ -52,6 +52,7 @@ class FieldKind(StrEnum):
     LIFE_DATES = "life-dates"
     EVENT = "event"
     PLACES = "places"
+    USE = "use"  # Whether the heading may be a subject.
     GENDER = "gender"
     ACTIVITY = "activity"
     AFFILIATION = "affiliation"

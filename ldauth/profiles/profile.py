@@ -4,10 +4,12 @@ import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from ldauth.marc import Field
 from ldauth.profiles.checks import FORMS
 from ldauth.profiles.identifiers import System, Systems
 from ldauth.profiles.kinds import FieldKind, Kind, NoteKind
 from ldauth.profiles.relations import Relation
+from ldauth.profiles.thesauri import Thesauri, Thesaurus
 from ldauth.text.non_sorting import NonSorting
 
 Table = Mapping[str, Any]
@@ -33,12 +35,6 @@ class FormerNumbers(NamedTuple):
     place: Place
     subfield: str
     value: str
-
-
-class Thesaurus(NamedTuple):
-    code: str
-    indicator: str
-    systems: list[System]
 
 
 class _NumberShape:
@@ -72,12 +68,13 @@ def _relations(table: Table) -> dict[str, Relation]:
 class Profile:
     """`rules` are those of the plain format and of each of `names`, laid one over another."""
 
-    def __init__(self, names: tuple[str, ...], rules: Table, systems: Systems, thesauri: list[Thesaurus]) -> None:
-        self.names, self.systems, self._thesauri = names, systems, thesauri
+    def __init__(self, names: tuple[str, ...], rules: Table, systems: Systems, thesauri: Thesauri) -> None:
+        self.names, self.systems, self.thesauri = names, systems, thesauri
         self.is_marc21 = rules["format"] == "marc21"
         self.heading_block = "1" if self.is_marc21 else "2"
 
         self.language: str = rules.get("language", "")
+        self.thesaurus = thesauri.called(rules.get("thesaurus", "")).code
         self.language_subfield: str = rules.get("language_subfield", "")
         self.language_prefixes: list[str] = rules.get("language_prefixes", [])
         self.key_field = Place.of(rules["key_field"]) if "key_field" in rules else None
@@ -143,13 +140,12 @@ class Profile:
 
     def systems_called(self, source: str) -> list[System]:
         """Whose numbers a field may hold, by the system or thesaurus that its $2 names."""
-        if system := self.systems.called(source):
-            return [system]
-        words = re.findall(r"[^\W_]+", source.lower())
-        return next((each.systems for each in self._thesauri if each.code in words), [])
+        return [system] if (system := self.systems.called(source)) else list(self.thesauri.called(source).systems)
 
-    def systems_by_indicator(self, indicator: str) -> list[System]:
-        return next((each.systems for each in self._thesauri if each.indicator == indicator), [])
+    def thesaurus_of(self, field: Field) -> Thesaurus:
+        """The one that a subject field of a book, or a 7XX of an authority, names. Its code is empty if none."""
+        by_indicator = self.thesauri.by_indicator.get(field.data[1:2]) if self.is_marc21 else None
+        return by_indicator or self.thesauri.called(field.first("2"))
 
 
 def _wording(text: str) -> str:

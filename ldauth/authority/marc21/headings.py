@@ -67,7 +67,7 @@ def link(field: Field, traced: Heading, relation: Relation, agency: str, link_so
     if source := field.first("2") or ("" if field.tag[0] == "7" else link_source or agency):
         sources = profile.systems_called(source)
     else:
-        sources = profile.systems_by_indicator(field.data[1:2]) if field.tag[0] == "7" else []
+        sources = list(profile.thesaurus_of(field).systems) if field.tag[0] == "7" else []
     for value in filter(None, map(clean, field.all("0"))):
         code, number = match.groups() if (match := re.fullmatch(r"\(([^)]*)\)(.*)", value)) else ("", value)
         if "://" in value:

@@ -15,7 +15,7 @@ from ldauth.authority.identity import (
 )
 from ldauth.authority.marc21 import facts
 from ldauth.authority.marc21.headings import heading, link, relation_of
-from ldauth.authority.model import CITATIONS, Authority, Heading, Link, Note, Policy, Role
+from ldauth.authority.model import CITATIONS, Authority, Heading, Link, Note, Policy, Role, Use
 from ldauth.marc import Field, Record
 from ldauth.profiles import FieldKind, Kind, NoteKind, Profile, Relation
 from ldauth.text.cleaning import clean
@@ -40,6 +40,10 @@ def read_marc21(authority: Authority, record: Record, profile: Profile, policy: 
     authority.language = language_tag(source.first("b")) or language_tag(policy.language or profile.language)
     authority.agencies = list(filter(None, (clean(source.first("a")), clean(source.first("c")))))
     authority.rules = list(filter(None, (_RULES.get(fixed[10]), *map(clean, source.all("e") + source.all("f")))))
+    _read_use(authority, record, fixed)
+    coded = profile.thesauri.by_fixed_code.get(fixed[11])
+    thesauri = (coded, *map(profile.thesauri.called, source.all("f")))
+    authority.thesauri = tuple(dict.fromkeys(each.code for each in thesauri if each and each.code))
     if own := profile.systems.canonical(authority.number, agency):
         authority.known_as.append(own)
     read_own_numbers(authority, record, profile)
@@ -56,6 +60,19 @@ def read_marc21(authority: Authority, record: Record, profile: Profile, policy: 
             named, unnamed = Field.build("682", "  ", [("0", number)]), Heading("682", Kind.OTHER, "", "")
             authority.links.append(link(named, unnamed, Relation.REPLACED_BY, agency, link_source, profile))
     read_former_numbers(authority, record, profile, [agency])
+
+
+def _read_use(authority: Authority, record: Record, fixed: str) -> None:
+    authority.undifferentiated = fixed[32] == "b"
+    only_subdivides = fixed[9] == "d" or any(field[0][:2] == "18" for field in record.fields)
+    authority.is_subdivision = only_subdivides or fixed[9] == "f"
+    authority.uses = frozenset() if only_subdivides else _uses(fixed[14:17])
+
+
+@lru_cache(64)
+def _uses(codes: str) -> frozenset[Use]:
+    """008/14-16, where `b` forbids a use."""
+    return frozenset(use for use, code in zip(Use, codes, strict=True) if code != "b")
 
 
 @lru_cache(512)

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from ldauth.authority.dates import full_date
 from ldauth.authority.identity import add_pages, read_former_numbers, read_number, read_other_number, read_own_numbers
-from ldauth.authority.model import CITATIONS, Authority, Heading, Link, Note, Policy, Role
+from ldauth.authority.model import ANY_USE, CITATIONS, Authority, Heading, Link, Note, Policy, Role, Use
 from ldauth.authority.unimarc import facts, numbers
 from ldauth.authority.unimarc.headings import heading, link, relations, split
 from ldauth.authority.unimarc.numbers import Origin
@@ -25,6 +25,9 @@ SCRIPTS = {
 # 822's second indicator. 1 says that there is no equivalent.
 _EQUIVALENCES = {"1": None, "2": Relation.EXACT_MATCH, "5": Relation.BROAD_MATCH, "6": Relation.NARROW_MATCH}
 _HEADINGS_IN_NOTES = {"305": Relation.SEE, "310": Relation.SEE, "835": Relation.REPLACED_BY, "836": Relation.REPLACES}
+# 106: whether the heading may be a subject, and where in one it may stand.
+_USES = {"1": ANY_USE - {Use.SUBJECT}, "2": frozenset({Use.SUBJECT})}
+_AS_SUBDIVISION, _ONLY_AS_SUBDIVISION = ("0", "2"), "2"
 # 100 $a/8: the status of the heading.
 _STATUSES = {
     "a": "established",
@@ -169,14 +172,25 @@ def _read_class(authority: Authority, field: Field, profile: Profile) -> None:
 
 def _read_rules(authority: Authority, field: Field, profile: Profile) -> None:
     is_local = authority.number.isdigit() and profile.type_code_field.tag == field.tag
-    authority.rules += _rules(field, profile.type_code_field.code if is_local else "")
+    rules, system = _rules(field, profile.type_code_field.code if is_local else "")
+    authority.rules += filter(None, (rules, system))
+    if system or profile.thesauri.knows(field.first("b")):
+        authority.thesauri += (profile.thesauri.called(field.first("b")).code,)
 
 
 @lru_cache(256)
 def _rules(field: Field, type_code: str) -> list[str]:
     """The rules and the subject system. A library system may keep its upper-case code for a type in either's place."""
     texts = ((code, clean(field.first(code))) for code in "ab")
-    return [text for code, text in texts if text and not (code == type_code and text.isupper())]
+    return ["" if code == type_code and text.isupper() else text for code, text in texts]
+
+
+def _read_use(authority: Authority, field: Field, profile: Profile) -> None:
+    """The three codes have a subfield each, or are all in $a."""
+    codes = field.first("a").ljust(2)
+    position = field.first("b").strip() or codes[1]
+    authority.is_subdivision = position in _AS_SUBDIVISION
+    authority.uses = _USES.get(codes[0], ANY_USE) - ({Use.SUBJECT} if position == _ONLY_AS_SUBDIVISION else set())
 
 
 def _read_agency(authority: Authority, field: Field, profile: Profile) -> None:
@@ -200,6 +214,7 @@ _READERS: dict[FieldKind, Reader] = {
     FieldKind.IDENTIFIER: numbers.read_identifier,
     FieldKind.OTHER_NUMBER: read_other_number,
     FieldKind.RULES: _read_rules,
+    FieldKind.USE: _read_use,
     FieldKind.AGENCY: _read_agency,
     FieldKind.EQUIVALENT: _read_equivalent,
     FieldKind.PAGE: add_pages,
