@@ -23,7 +23,9 @@ def results(data, text):
     with Catalog(data) as catalog:
         [book] = ldauth.read_records(io.BytesIO(text.encode()))
         found = [
-            each for point in access_points(book, text.startswith(MARC21)) for each in link(Matcher(catalog), point)
+            each
+            for point in access_points(book, catalog.profiles.plain(text.startswith(MARC21)))
+            for each in link(Matcher(catalog), point)
         ]
     return [(each.part, each.match.status, each.match.method, each.stored and each.stored.key) for each in found]
 
@@ -125,7 +127,7 @@ def test_corpus_links_with_and_without_identifiers(corpus, corpus_data):
         for book in ldauth.read_records(
             [path for path in (corpus / "unimarc-bib").iterdir() if "repox" not in path.name]
         ):
-            for point in access_points(book, False):
+            for point in access_points(book, catalog.profiles.plain(False)):
                 given = {
                     at: [value for code, value in part.identifiers + point.loose * (at == 0) if code == "3"]
                     for at, part in enumerate(point.parts)
