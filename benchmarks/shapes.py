@@ -164,7 +164,7 @@ def steps(shape, data):
     with Catalog(data) as catalog:
         matcher = Matcher(catalog)
         for book in ldauth.read_records(_file(shape.books)) if shape.books else ():
-            for point in access_points(book, False):
+            for point in access_points(book, catalog.profiles.plain(is_marc21=False)):
                 list(link(matcher, point))
     yield
     site = ldauth.create_app(data).test_client()

@@ -36,6 +36,7 @@ class Settings:
     title: str = _setting("Authority file", "The name of the site and of the scheme", per_scheme=True)
     publisher: str = _setting("", "The library's name", per_scheme=True)
     licence: str = _setting("", "The URI of the data's licence", per_scheme=True)
+    admin_email: str = _setting("", "The address that `/oai` gives harvesters")
     logo: str = _setting("", "An image file for the page header, relative to the data folder")
 
     language: str = _setting("", "The language of records that state none", per_scheme=True)
@@ -215,6 +216,8 @@ def _parse(name: str, text: str) -> Any:
         raise ValueError("one of " + ", ".join(choices))
     if name in ("language", "collation") and not langcodes.tag_is_valid(text):
         raise ValueError("a language code such as fr or fre")
+    if name == "admin_email" and not re.fullmatch(r"[^\s@]+@[^\s@]+\.[^\s@]+", text):
+        raise ValueError("an e-mail address")
     if name == "publish_fields" and not re.fullmatch(r"\w{3}([, ]+\w{3})*", text):
         raise ValueError("a list of tags such as 820,830")
     if name.endswith("_url") and not re.fullmatch(r"https?://[!-~]+", text):

@@ -1,12 +1,9 @@
 """The catalog's tables, the version of their format, and the way from older formats to this one."""
 
 import sqlite3
-from collections.abc import Callable
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 APPLICATION_ID = 0x4C444155  # "LDAU"
-# MIGRATIONS[n] turns format n into format n + 1, inside the transaction of a rebuild.
-MIGRATIONS: dict[int, Callable[[sqlite3.Connection], None]] = {}
 
 LIVE, DEPRECATED, WITHDRAWN = 0, 1, 2
 
@@ -20,8 +17,9 @@ def rows_of(column: str, record: str) -> str:
     return f"{column} BETWEEN {record} << {SHIFT} AND (({record} + 1) << {SHIFT}) - 1"
 
 
-# What cannot be made again. A change here needs a new format version and a migration.
-KEPT = """
+# What cannot be made again: the statements that make each format from the one before. A released one never changes.
+KEPT = {}
+KEPT[1] = """
 CREATE TABLE meta (name TEXT PRIMARY KEY, value TEXT NOT NULL) WITHOUT ROWID;
 CREATE TABLE scheme (name TEXT PRIMARY KEY, policy TEXT NOT NULL, triples TEXT NOT NULL) WITHOUT ROWID;
 CREATE TABLE record (
@@ -47,6 +45,23 @@ CREATE TABLE work (
 ) WITHOUT ROWID;
 CREATE INDEX work_uri ON work (uri);
 CREATE TABLE outbox (id INTEGER PRIMARY KEY AUTOINCREMENT, added INTEGER NOT NULL, line TEXT NOT NULL);
+"""
+KEPT[2] = """
+-- Each pair of records is here both ways. A rejected pair was taken back, and is never joined again.
+CREATE TABLE alignment (
+    record INTEGER NOT NULL, other INTEGER NOT NULL, rejected INTEGER NOT NULL, PRIMARY KEY (record, other)
+) WITHOUT ROWID;
+CREATE INDEX stamp_changed ON stamp (changed);
+-- When readers could first see the changes stamped `changed`. It is written just after their commit.
+CREATE TABLE publication (changed INTEGER PRIMARY KEY, visible INTEGER);
+-- The OAI-PMH sources, each with its own time at the last harvest, and the key that each of its identifiers stands for.
+CREATE TABLE harvest (
+    id INTEGER PRIMARY KEY, url TEXT NOT NULL, set_spec TEXT NOT NULL, scheme TEXT NOT NULL, prefix TEXT NOT NULL,
+    since TEXT NOT NULL, UNIQUE (url, set_spec, scheme)
+);
+CREATE TABLE harvested (
+    harvest INTEGER NOT NULL, identifier TEXT NOT NULL, number TEXT NOT NULL, PRIMARY KEY (harvest, identifier)
+) WITHOUT ROWID;
 """
 
 # What a rebuild drops and makes again. A change here needs only a new mapper version.
@@ -80,10 +95,8 @@ INDEXES = {
 
 
 def create(db: sqlite3.Connection) -> None:
-    for statement in KEPT.split(";\n")[:-1]:
-        db.execute(statement)
     db.execute(f"PRAGMA application_id = {APPLICATION_ID}")
-    db.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+    migrate(db)
 
 
 def format_version(db: sqlite3.Connection) -> int:
@@ -92,11 +105,30 @@ def format_version(db: sqlite3.Connection) -> int:
 
 def migrate(db: sqlite3.Connection) -> bool:
     """Bring the kept tables up to date, and say whether they were behind."""
-    found = format_version(db)
-    for version in range(found, FORMAT_VERSION):
-        MIGRATIONS[version](db)
-        db.execute(f"PRAGMA user_version = {version + 1}")
-    return found < FORMAT_VERSION
+    statements = _lacking(db)
+    for statement in statements:
+        db.execute(statement)
+    if statements:
+        db.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+    return bool(statements)
+
+
+def _lacking(db: sqlite3.Connection) -> list[str]:
+    versions = range(format_version(db) + 1, FORMAT_VERSION + 1)
+    return [statement for version in versions for statement in KEPT[version].split(";\n")[:-1]]
+
+
+def add_stand_ins(db: sqlite3.Connection) -> bool:
+    """Give the reader of an older format the tables that it lacks, empty and in memory. Says whether it lacks any."""
+    if tables := [statement for statement in _lacking(db) if "CREATE TABLE " in statement]:
+        db.execute("ATTACH ':memory:' AS stand_in")
+        for statement in tables:
+            db.execute(statement.replace("CREATE TABLE ", "CREATE TABLE stand_in."))
+    return bool(tables)
+
+
+def drop_stand_ins(db: sqlite3.Connection) -> None:
+    db.execute("DETACH stand_in")
 
 
 def reset_derived(db: sqlite3.Connection) -> None:

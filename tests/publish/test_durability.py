@@ -1,16 +1,14 @@
 import shutil
-import sqlite3
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
 from pathlib import Path
 
 import pytest
 from pyoxigraph import RdfFormat
 
 import ldauth
-from ldauth.catalog import schema, writer_lock
+from ldauth.catalog import Catalog, schema, writer_lock
 from ldauth.publish import store_and_dumps, upkeep
 from ldauth.publish.progress import Progress
 from ldauth.settings import Settings
@@ -126,17 +124,17 @@ def test_a_second_writer_is_told(tmp_path):
         load(tmp_path, *version(1), lock_timeout=0)
 
 
-def test_a_newer_format_is_refused_and_an_older_one_is_migrated(tmp_path, monkeypatch):
+def test_a_newer_format_is_refused_and_an_older_one_is_read_until_it_is_migrated(tmp_path, monkeypatch):
     load(tmp_path, *version(1))
-    lines = assert_agreement(tmp_path)
-    monkeypatch.setattr(schema, "FORMAT_VERSION", 2)
-    monkeypatch.setitem(schema.MIGRATIONS, 1, lambda db: db.execute("CREATE TABLE added (id)"))
-    with pytest.raises(ldauth.LdauthError, match="older ldauth"):
-        client(tmp_path)
-    upkeep.rebuild(Settings(tmp_path), Progress())
+    lines, newer = assert_agreement(tmp_path), schema.FORMAT_VERSION + 1
+    monkeypatch.setattr(schema, "FORMAT_VERSION", newer)
+    monkeypatch.setitem(schema.KEPT, newer, "CREATE TABLE added (id);\nINSERT INTO added VALUES (7);\n")
+    with Catalog(tmp_path) as reader:
+        for rows in ([], [(7,)]):
+            with reader.snapshot():
+                assert reader.db.execute("SELECT id FROM added").fetchall() == rows
+            upkeep.rebuild(Settings(tmp_path), Progress())
     assert assert_agreement(tmp_path) == lines
-    with closing(sqlite3.connect(tmp_path / "catalog.sqlite")) as db:
-        assert db.execute("SELECT count(*) FROM added").fetchone() == (0,)
     done = run("status", "--data", tmp_path)
     assert (done.returncode, "newer ldauth" in done.stderr) == (2, True)
 

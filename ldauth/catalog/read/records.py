@@ -43,9 +43,7 @@ class Catalog:
     def __init__(self, folder: Path) -> None:
         self.folder = Path(folder).absolute()
         self.db = open_database(self.folder)
-        if schema.format_version(self.db) < schema.FORMAT_VERSION:
-            self.db.close()
-            raise LdauthError(f"{folder}: written by an older ldauth. Run `ldauth rebuild` to bring it up to date.")
+        self._is_older = schema.add_stand_ins(self.db)
         self._version = -1
         self._meta: dict[str, str] = {}
         self._policies: dict[str, Policy] = {}
@@ -81,6 +79,9 @@ class Catalog:
     def _refresh(self) -> None:
         version = first_read(self.db, "PRAGMA data_version")
         if version != self._version:
+            if self._is_older and schema.format_version(self.db) == schema.FORMAT_VERSION:
+                schema.drop_stand_ins(self.db)
+                self._is_older = False
             self._meta = read_meta(self.db)
             self._policies, self._profiles = stored_policies(self.db), None
             self._version = version
