@@ -118,3 +118,7 @@ def finish(changes: Changes) -> None:
         " WHERE true GROUP BY 1, 2, 3 ON CONFLICT DO UPDATE SET records = records + excluded.records"
     )
     db.execute("DELETE FROM tally WHERE records = 0")
+
+
+def arrange(changes: Changes, meta: dict[str, str], collation: str) -> None:
+    """Do what must wait until links are resolved. `collation` is the setting for all schemes."""
