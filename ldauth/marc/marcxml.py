@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from html.entities import html5
+from urllib.parse import unquote
 
 from lxml import etree
 
@@ -15,7 +16,8 @@ from ldauth.marc.chunks import Chunk, Form, control_field, data_field, leader_fr
 from ldauth.marc.entries import MarcError, Warnings, Wrapping
 from ldauth.marc.record import DELIMITER, Field, Record
 
-_NAMESPACE = ' xmlns="http://www.loc.gov/MARC21/slim"'
+MARCXML_NAMESPACE = "http://www.loc.gov/MARC21/slim"
+_NAMESPACE = f' xmlns="{MARCXML_NAMESPACE}"'
 _DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
 MARCXML_HEAD, MARCXML_TAIL = f"{_DECLARATION}<collection{_NAMESPACE}>\n", "</collection>\n"
 UNCLOSED = Chunk(b"", "the XML ends before it is closed, so the file was cut off. Fetch it again", is_record=False)
@@ -56,7 +58,7 @@ def split(pieces: Iterable[bytes], limit: int) -> Iterator[Chunk]:
                 else:
                     yield Chunk(b"", "a comment or CDATA section is never closed. Mend it")
                 continue
-            text = _QUOTED.sub(_unquoted, text)
+            text = unquoted(text)
         if root is None:
             root = match[1] if (match := _ROOT.search(text)) else b""
         tail = text
@@ -84,8 +86,12 @@ def split(pieces: Iterable[bytes], limit: int) -> Iterator[Chunk]:
         yield UNCLOSED
 
 
+def unquoted(text: bytes) -> bytes:
+    """With nothing for each comment, and plain text for each CDATA section."""
+    return _QUOTED.sub(_unquoted, text) if b"<!" in text else text
+
+
 def _unquoted(match: re.Match[bytes]) -> bytes:
-    """Nothing for a comment, and plain text for a CDATA section."""
     return match[0][9:-3].replace(b"&", b"&amp;").replace(b"<", b"&lt;").replace(b">", b"&gt;") if match[2] else b""
 
 
@@ -93,9 +99,12 @@ def parse(text: str, warnings: Warnings) -> Record:
     if _DELETED.search(text, 0, 600):
         if not (last_state := _LAST_STATE.search(text)):
             return _deletion(text)
-        record = _record(last_state[1], warnings)
-        return Record(f"{record.leader[:5]}d{record.leader[6:]}", record.fields)
+        return as_deleted(_record(last_state[1], warnings))
     return _record(text, warnings)
+
+
+def as_deleted(record: Record) -> Record:
+    return Record(f"{record.leader[:5]}d{record.leader[6:]}", record.fields)
 
 
 def _record(text: str, warnings: Warnings) -> Record:
@@ -183,11 +192,18 @@ def _deletion(text: str) -> Record:
         name: html.unescape(value).strip()
         for name, value in re.findall(r"<(?:\w+:)?(identifier|datestamp)>([^<]*)", text)
     }
-    identifier = found.get("identifier", "")
-    number = identifier.split(":", 2)[-1] if identifier.startswith("oai:") else identifier
+    return deletion(likely_number(found.get("identifier", "")), found.get("datestamp", ""))
+
+
+def likely_number(identifier: str) -> str:
+    """The 001 that an OAI-PMH identifier stands for in most repositories."""
     if "://" in identifier or identifier.startswith("oai:dnb.de"):
-        number = identifier.rpartition("/")[2]
-    stamp = re.sub("[^0-9]", "", found.get("datestamp", ""))
+        return unquote(identifier.rpartition("/")[2])
+    return identifier.split(":", 2)[-1] if identifier.startswith("oai:") else identifier
+
+
+def deletion(number: str, datestamp: str) -> Record:
+    stamp = re.sub("[^0-9]", "", datestamp)
     fields = [control_field("001", number), *([Field("005", f"{stamp:0<14}.0")] if stamp else [])]
     return Record("00000dx   2200000   450 ", fields)
 
@@ -223,10 +239,11 @@ _short_field = lru_cache(4096)(_field)  # Coded fields repeat from record to rec
 
 
 def to_marcxml(record: Record, *, standalone: bool = False) -> str:
-    lines = [
-        f"{_DECLARATION}<record{_NAMESPACE}>" if standalone else "<record>",
-        f"  <leader>{_escape(record.leader)}</leader>",
-    ]
+    return _DECLARATION + record_element(record, _NAMESPACE) if standalone else record_element(record, "")
+
+
+def record_element(record: Record, attributes: str) -> str:
+    lines = [f"<record{attributes}>", f"  <leader>{_escape(record.leader)}</leader>"]
     lines += [_short_field(field) if len(field[1]) < 24 else _field(field) for field in record.fields]
     return "\n".join(lines) + "\n</record>\n"
 

@@ -113,6 +113,14 @@ def _entries(stream: Stream, codec: str | None, limit: int) -> Iterator[Entry]:
         yield Entry(name, 0, error=f"the file is {cause}" if is_blank else cause)
 
 
+def xml_record(raw: bytes, codec: str, warnings: Warnings) -> Record:
+    """The record in some XML that the caller has cut out, and whose character set it knows."""
+    try:
+        return _tidied(marcxml.parse(raw.decode(codec), warnings), warnings)
+    except UnicodeDecodeError:
+        raise MarcError(f"not valid {codec}, though its source says so. Mend it there") from None
+
+
 def _plain(form: Form, raw: bytes, text: str) -> str | None:
     if form is not iso2709.FORM or (has_references(raw) if raw.isascii() else _is_suspect(raw)):
         return None

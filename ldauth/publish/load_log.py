@@ -33,6 +33,13 @@ class Report:
     def counts(self) -> dict[str, int]:
         return {name: value for name, value in vars(self).items() if type(value) is int}
 
+    def add(self, other: "Report") -> None:
+        for name, count in other.counts().items():
+            setattr(self, name, getattr(self, name) + count)
+        self.failed |= other.failed
+        self.messages += other.messages
+        self.profiles = sorted({*self.profiles, *other.profiles})
+
 
 class LoadLog:
     """Counts what is read, and keeps the errors, the warnings and the rejected records."""

@@ -2,12 +2,13 @@
 
 import time
 from collections.abc import Sequence
+from pathlib import Path
 
 from ldauth.catalog.write.intake import Intake
 from ldauth.marc import RejectFile, Source
 from ldauth.publish.load_log import LoadLog, Report
 from ldauth.publish.progress import Progress
-from ldauth.publish.publication import new_publication
+from ldauth.publish.publication import Publication, new_publication
 from ldauth.settings import Settings, check_scheme_name
 
 _MANY_UNRELATED = 5
@@ -27,8 +28,7 @@ def load(
     dry_run: bool = False,
 ) -> Report:
     check_scheme_name(scheme)
-    stem = settings.data / "rejected" / time.strftime("%Y%m%dT%H%M%S")
-    with new_publication(settings, progress, create=True) as publication, RejectFile(stem) as rejects:
+    with new_publication(settings, progress, create=True) as publication, rejects_in(settings.data) as rejects:
         log = LoadLog(None if dry_run or strict else rejects)
         intake = publication.take(log.records(sources, settings, encoding, progress), log, scheme, force=force)
         log.require_records(strict=strict, outcome="changed")
@@ -36,14 +36,24 @@ def load(
         counts = intake.finish(publication.now)
         if not dry_run:
             publication.publish()
+    report = report_of(publication, log, [intake], counts)
+    report.deleted += absent
+    return report
+
+
+def rejects_in(data: Path) -> RejectFile:
+    return RejectFile(data / "rejected" / time.strftime("%Y%m%dT%H%M%S"))
+
+
+def report_of(publication: Publication, log: LoadLog, intakes: list[Intake], counts: dict[str, int]) -> Report:
     report = log.report(**counts)
     report.stale = report.read - report.rejected - sum(counts.values())
-    report.deleted += absent
-    report.profiles = sorted(intake.profiles) or publication.profiles()
-    if intake.unrelated >= max(_MANY_UNRELATED, intake.different // 5):
+    report.profiles = sorted({name for each in intakes for name in each.profiles}) or publication.profiles()
+    unrelated = sum(each.unrelated for each in intakes)
+    if unrelated >= max(_MANY_UNRELATED, sum(each.different for each in intakes) // 5):
         report.warnings += 1
         report.messages.append(
-            f"Warning: {intake.unrelated:,} records have the 001 of a held record with an unrelated heading. "
+            f"Warning: {unrelated:,} records have the 001 of a held record with an unrelated heading. "
             "If they are from another authority file, they need a --scheme of their own."
         )
     report.messages += publication.messages

@@ -39,15 +39,19 @@ class _StoredVersion(NamedTuple):
 
 
 class Intake:
-    def __init__(self, changes: Changes, scheme: str, derive: Derive, *, force: bool = False) -> None:
+    """`any_version` is for a source that gives each record's present state, whatever its 005 says."""
+
+    def __init__(
+        self, changes: Changes, scheme: str, derive: Derive, *, force: bool = False, any_version: bool = False
+    ) -> None:
         self._changes, self._db = changes, changes.db
-        self._scheme, self._derive, self._force = scheme, derive, force
+        self._scheme, self._derive, self._force, self._any_version = scheme, derive, force, any_version
         self._last_old = self._last = self._db.execute("SELECT coalesce(max(id), 0) FROM record").fetchone()[0]
         # Held records that the input differs from, and those of them with quite another heading.
         self.different = self.unrelated = 0
         self.profiles: set[str] = set()  # Those that new and changed records were read with.
-        self._db.execute("CREATE TEMP TABLE seen (id INTEGER PRIMARY KEY, taken INTEGER NOT NULL)")
-        self._db.execute("CREATE TEMP TABLE before (id INTEGER PRIMARY KEY, state, digest, marc)")
+        self._db.execute("CREATE TEMP TABLE IF NOT EXISTS seen (id INTEGER PRIMARY KEY, taken INTEGER NOT NULL)")
+        self._db.execute("CREATE TEMP TABLE IF NOT EXISTS before (id INTEGER PRIMARY KEY, state, digest, marc)")
 
     def stored_digests(self, numbers: list[str]) -> set[int]:
         return (
@@ -106,7 +110,8 @@ class Intake:
         if not old.is_from_this_load and old.folded and derived.folded:
             self.different += 1
             self.unrelated += _are_unrelated(old.folded, derived.folded)
-        is_stale = _is_older(derived.version, old.version) and (old.is_from_this_load or not self._force)
+        may_go_back = self._any_version or (self._force and not old.is_from_this_load)
+        is_stale = not may_go_back and _is_older(derived.version, old.version)
         self._see(old, taken=not is_stale)
         if not is_stale:
             self._replace(old, item.marc, derived)
@@ -185,6 +190,8 @@ class Intake:
             (self._last_old,),
         ):
             counts[outcome] += count
+        for table in ("seen", "before"):  # Another scheme's records may follow.
+            self._db.execute(f"DELETE FROM temp.{table}")
         return counts
 
 
