@@ -154,6 +154,10 @@ class ResolvedLink(NamedTuple):
     fragment: str
     label: str
     language: str
+    term: str = ""  # The URI of an agency's own property for it.
+    of_entity: bool = False  # The term's subject is our entity, not our concept.
+    to_entity: bool = False  # Its object is the held record's entity.
+    phrase: str = ""  # What the record calls the relation.
 
 
 class UnusableRecord(ValueError):

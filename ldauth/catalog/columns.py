@@ -14,6 +14,10 @@ OVERUSED = 4  # Added to the rank of an identifier that is on too many records t
 MOST_HOLDERS = 100  # A token with more finds none of them, which bounds the work of a look-up.
 # A tracing's flags.
 BY_HEADING, STORED_ONLY, LABEL_ONLY = "b", "h", "l"
+OF_ENTITY = "e"  # Its term is said of the entity.
+# Starts the relation of a second edge, which says that a term reaches the target's entity. Its inverse follows, if any.
+TO_ENTITY = "~"
+_SINCE_MAPPER_1 = "\x1f" * 4  # The values that a tracing of the first mapper lacks.
 
 
 class _Zstd(threading.local):
@@ -42,6 +46,10 @@ class Tracing(NamedTuple):
     language: str
     fragment: str
     tag: str
+    thesauri: str
+    term: str
+    inverse: str
+    phrase: str
 
 
 def key_of(scheme: str, number: str) -> str:
@@ -63,4 +71,7 @@ def decompress(triples: bytes) -> str:
 
 def unpack_tracings(packed: str) -> list[Tracing]:
     new = tuple.__new__
-    return [new(Tracing, each.split("\x1f")) for each in packed.split("\x1e")] if packed else []
+    tracings = [new(Tracing, each.split("\x1f")) for each in packed.split("\x1e")] if packed else []
+    if tracings and len(tracings[0]) < len(Tracing._fields):
+        return [new(Tracing, (each + _SINCE_MAPPER_1).split("\x1f")) for each in packed.split("\x1e")]
+    return tracings

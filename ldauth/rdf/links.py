@@ -62,7 +62,7 @@ class LinkMapper:
         targets: dict[str, tuple[str, ...]] = {}
         own: set[str] = set()
         shared: set[str] = set()
-        for relation, stored_scheme, stored_number, outside, fragment, label, language in resolved_links:
+        for relation, stored_scheme, stored_number, outside, fragment, label, language, *_ in resolved_links:
             if stored_number:
                 target = concept_uri(base, stored_scheme, stored_number)
             else:

@@ -4,8 +4,8 @@ from ldauth.authority import Authority, Entity, Kind, NoteKind, Role
 from ldauth.rdf.terms import Terms, date_literal, literal
 from ldauth.rdf.uris import classification_uri, concept_uri, scheme_uri
 
-_ROLE_CLASSES = {Role.REFERENCE: "ld:ReferenceEntry", Role.EXPLANATORY: "ld:ExplanatoryEntry"}
-_HEADING_CLASSES = {
+ROLE_CLASSES = {Role.REFERENCE: "ld:ReferenceEntry", Role.EXPLANATORY: "ld:ExplanatoryEntry"}
+HEADING_CLASSES = {
     Kind.PERSON: "mads:PersonalName",
     Kind.FAMILY: "mads:FamilyName",
     Kind.BODY: "mads:CorporateName",
@@ -92,9 +92,9 @@ class Mapper:
 
     def _record(self, authority: Authority, scheme: str) -> Statements:
         terms = self.terms
-        statements = [("rdf:type", terms[_ROLE_CLASSES.get(authority.role, "skos:Concept")])]
+        statements = [("rdf:type", terms[ROLE_CLASSES.get(authority.role, "skos:Concept")])]
         if authority.role is Role.CONCEPT and authority.headings:
-            if name := _HEADING_CLASSES.get(authority.headings[0].kind):
+            if name := HEADING_CLASSES.get(authority.headings[0].kind):
                 statements.append(("rdf:type", terms[name]))
         statements.append(("skos:inScheme", f"<{scheme_uri(self.base, scheme)}>"))
         statements.append(("dct:identifier", literal(authority.identifier)))
