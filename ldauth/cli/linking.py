@@ -2,6 +2,8 @@
 
 import json
 import tempfile
+from collections import Counter
+from collections.abc import Container
 from pathlib import Path
 
 import click
@@ -21,6 +23,12 @@ _FORMATS = ["csv", "nt", "marcxml", "mrc"]
 @click.option("--bib-uri", metavar="TEMPLATE", help="A bibliographic record's URI, with {id} for its 001.")
 @click.option("--publish", is_flag=True, help="Show the linked works on the authorities' pages and in their RDF.")
 @click.option("--scheme", metavar="NAME", help="Link to this scheme only; - is the default scheme.")
+@click.option(
+    "--update-headings",
+    is_flag=True,
+    help="Rewrite linked access points to their authorized form. The table says what would change.",
+)
+@click.option("--changed-only", is_flag=True, help="Leave out the records that gain no link and no new heading.")
 @common.encoding_option
 @common.data_option
 def link(
@@ -30,6 +38,8 @@ def link(
     bib_uri: str | None,
     publish: bool,
     scheme: str | None,
+    update_headings: bool,
+    changed_only: bool,
     encoding: str | None,
     data: str | None,
 ) -> None:
@@ -43,6 +53,8 @@ def link(
     to, settings = output_format(to, output, _FORMATS), Settings.read(data)
     if (publish or to == "nt") and not bib_uri:
         raise click.UsageError("--publish and --to nt need --bib-uri, such as https://example.org/record/{id}.")
+    if to == "nt" and (update_headings or changed_only):
+        raise click.UsageError("--update-headings and --changed-only need --to mrc, marcxml or csv.")
     with tempfile.TemporaryFile("w+") as works, temporary_rejects() as rejects, common.progress_bars() as progress:
         with (
             Catalog(settings.data) as catalog,
@@ -50,10 +62,10 @@ def link(
             output_to(output, settings, files) as file,
             core_workers(inline=0) as workers,
         ):
-            if (scheme := "" if scheme == "-" else scheme) not in (None, *catalog.policies):
-                raise LdauthError(f"{settings.data}: no scheme is called {scheme or '-'}. `ldauth status` lists them.")
+            scheme = None if scheme is None else scheme_called(scheme, catalog.policies, settings)
             log = LoadLog(rejects)
-            run = job.Job(catalog, job.Options(to, scheme, bib_uri), workers.map, log.reject)
+            options = job.Options(to, scheme, bib_uri, update_headings, changed_only)
+            run = job.Job(catalog, options, workers.map, log.reject)
             for work in run.run(log.records(files, settings, encoding, progress), file):
                 if publish:
                     print(json.dumps(work), file=works)
@@ -63,11 +75,23 @@ def link(
         works.seek(0)
         publication = publish_works(settings, progress, map(json.loads, works)) if publish else None
         messages = log.messages() + (publication.messages if publication else [])
-    counts = ", ".join(f"{count:,} {status}" for status, count in run.statuses.most_common()) or "no access points"
-    messages.append(f"Read {log.read:,} records: {counts}.")
+    messages.append(f"Read {log.read:,} records: {counted(run.statuses) or 'no access points'}.")
+    if update_headings or changed_only:
+        headings = f" Headings: {counted(run.changes)}." if run.changes else ""
+        messages.append(f"{run.changed_records:,} records {'would change' if to == 'csv' else 'changed'}.{headings}")
     if run.unmatched:
         messages += [
             "The commonest unmatched headings:",
             *(f"{count:8,}  {heading}" for heading, count in run.unmatched.most_common(10)),
         ]
     common.finish(messages, failed=bool(log.errors or (publication and publication.store_is_behind)))
+
+
+def scheme_called(name: str, schemes: Container[str], settings: Settings) -> str:
+    if (scheme := "" if name == "-" else name) not in schemes:
+        raise LdauthError(f"{settings.data}: no scheme is called {scheme or '-'}. `ldauth status` lists them.")
+    return scheme
+
+
+def counted(counts: Counter[str]) -> str:
+    return ", ".join(f"{count:,} {what}" for what, count in counts.most_common())

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from ldauth.authority import Kind
+from ldauth.authority import Kind, Use
 from ldauth.authority.marc21 import headings as marc21_headings
 from ldauth.authority.model import Subfields
 from ldauth.authority.unimarc import labels
@@ -32,23 +32,26 @@ _MARC21 = {
     **dict.fromkeys(("730", "751"), "related"),
     **dict.fromkeys(("800", "810", "811", "830"), "series"),
 }
-_SUBDIVISION_KINDS = {
+SUBDIVISION_KINDS = {
     False: {"j": Kind.FORM, "x": Kind.TOPIC, "y": Kind.PLACE, "z": Kind.PERIOD},
     True: {"v": Kind.FORM, "x": Kind.TOPIC, "y": Kind.PERIOD, "z": Kind.PLACE},
 }
-_IDENTIFIERS = {False: "39oR", True: "019"}
+IDENTIFIERS = {False: "39oR", True: "019"}
 # Subfields that are no part of the heading: affiliations, roles, relations, a part's medium or number.
 _UNIMARC_EXTRAS = {"00": "opr", "10": "opr", "20": "opr", "30": "v", "80": "k"}
 _MARC21_EXTRAS = {"00": "ehiuw", "10": "ehiuw", "11": "hijuw", "30": "ehiw"}
+# The subfields of a uniform title that name a version of the work: its language, date, edition or arrangement.
+_OF_VERSION = {False: "kmqw", True: "flos"}
+_USES = {"subject": Use.SUBJECT, "form": Use.SUBJECT, "series": Use.SERIES}
 _AUTHOR_RELATORS = {"070", "230", "aut", "cre", "cmp"}
 
 
 @dataclass(slots=True)
 class Part:
-    """`position` is where it starts among the field's subfields. An identifier is a subfield's code and value."""
+    """`positions` are those of its `subfields` among the field's. An identifier is a subfield's code and value."""
 
     kind: Kind
-    position: int
+    positions: list[int] = field(default_factory=list)
     subfields: Subfields = field(default_factory=list)
     identifiers: Subfields = field(default_factory=list)
     label: str = ""
@@ -56,7 +59,11 @@ class Part:
 
 @dataclass(slots=True)
 class AccessPoint:
-    """`loose` are the identifiers that stand after the text, and may be of any part."""
+    """`loose` are the identifiers that stand after the text, and may be of any part.
+
+    `family` is the last two digits of its tag in the authority format, and `extras` the codes that are no part of its
+    heading. A uniform title has the book's `author`, and its `work` is the title less what names a version.
+    """
 
     tag: str
     occurrence: int
@@ -64,11 +71,32 @@ class AccessPoint:
     role: str
     parts: list[Part]
     loose: Subfields
-    separator: str
+    is_marc21: bool
+    family: str
+    extras: str
+    thesaurus: str
     author: str = ""
+    work: str = ""
+
+    @property
+    def use(self) -> Use | None:
+        """A place of an event, or a work that a book holds, is no entry in the sense of the codes."""
+        is_free = self.tag == "751" or (self.role == "work" and not self.is_marc21)
+        return None if is_free else _USES.get(self.role, Use.NAME)
 
     def text(self, start: int, end: int) -> str:
-        return self.separator.join([part.label for part in self.parts[start:end]])
+        return ("--" if self.is_marc21 else " -- ").join([part.label for part in self.parts[start:end]])
+
+
+def tag_for(point: AccessPoint, family: str) -> str:
+    """The tag under which a heading of another family has the same role, if there is one."""
+    if point.is_marc21:
+        return tag if _MARC21.get(tag := point.tag[0] + family) == _MARC21[point.tag] else ""
+    if point.tag[0] == "7":
+        tags = [f"7{family[0]}{point.tag[2]}"]
+    else:
+        tags = [tag for tag in _UNIMARC if tag[:2] == point.tag[:2]]
+    return next((tag for tag in tags if _UNIMARC.get(tag) == (family, _UNIMARC[point.tag][1])), "")
 
 
 def title_of(record: Record, is_marc21: bool) -> str:
@@ -88,28 +116,31 @@ def access_points(record: Record, profile: Profile) -> Iterator[AccessPoint]:
         (point.parts[0].label for point in points if point.tag in ("100", "110", "111", "700", "710", "720")), ""
     )
     for point in points:
-        point.author = author if point.tag in ("240", "500") else ""
+        if author and point.tag in ("240", "500"):
+            of_work = [each for each in point.parts[0].subfields if each[0] not in _OF_VERSION[is_marc21]]
+            point.author, point.work = author, _label(point.family, of_work, profile)
         yield point
 
 
 def _access_point(source: Field, occurrence: int, index: int, profile: Profile) -> AccessPoint | None:
     tag, is_marc21 = source.tag, profile.is_marc21
     family, role = ("30" if tag == "240" else tag[1:], _MARC21[tag]) if is_marc21 else _UNIMARC[tag]
-    subdivisions = _SUBDIVISION_KINDS[is_marc21] if tag[0] == "6" or tag == "500" else {}
+    subdivisions = SUBDIVISION_KINDS[is_marc21] if tag[0] == "6" or tag == "500" else {}
     extras = (
-        _MARC21_EXTRAS.get(family, "eiw") + "vx"
+        _MARC21_EXTRAS.get(family, "eiw") + "vx" * (not subdivisions)
         if is_marc21
         else _UNIMARC_EXTRAS.get(family, "") + "z" * (tag[0] == "7")
     )
-    parts, waiting = [Part(Kind.OTHER, 0)], []
+    parts, waiting = [Part(Kind.OTHER)], []
     for position, (code, value) in enumerate(source.subfields):
         if not (value := value.strip()):
             continue
-        if code in _IDENTIFIERS[is_marc21] and (code != "o" or value.startswith("ISNI") or "o" in extras):
+        if code in IDENTIFIERS[is_marc21] and (code != "o" or value.startswith("ISNI") or "o" in extras):
             waiting.append((code, value))
         elif code in subdivisions or ("a" <= code <= "z" and code not in extras) or (code == "1" and not is_marc21):
             if code in subdivisions and parts[-1].subfields:
-                parts.append(Part(subdivisions[code], position))
+                parts.append(Part(subdivisions[code]))
+            parts[-1].positions.append(position)
             parts[-1].subfields.append(("a" if code in subdivisions else code, value))
             if not is_marc21:  # There they stand before their part.
                 parts[-1].identifiers += waiting
@@ -118,18 +149,21 @@ def _access_point(source: Field, occurrence: int, index: int, profile: Profile) 
     if is_marc21:
         main.kind = marc21_headings.kind_of(Field(f"1{family}", source.data), main.subfields, profile)
         role = "related" if main.kind is Kind.NAME_TITLE and role == "contributor" else role
+        if family == "10" and source.data[0] == "1" and len(main.subfields) == 1:
+            main.kind = Kind.PLACE  # A government goes by the name of its territory.
     else:
         main.kind = labels.kind_of(family, source.data, profile)
     for part in parts:
-        part.label = clean(
-            marc21_headings.compose(part.subfields, profile)
-            if is_marc21
-            else labels.compose(family, part.subfields, profile)
-        )
+        part.label = _label(family, part.subfields, profile)
     if role == "contributor" and not _AUTHOR_RELATORS.isdisjoint(source.all("4")):
         role = "creator"
-    return (
-        AccessPoint(tag, occurrence, index, role, parts, waiting, "--" if is_marc21 else " -- ")
-        if main.label or waiting
-        else None
-    )
+    if not main.label and not waiting:
+        return None
+    thesaurus = profile.thesaurus_of(source).code if tag[0] == "6" else ""
+    return AccessPoint(tag, occurrence, index, role, parts, waiting, is_marc21, family, extras, thesaurus)
+
+
+def _label(family: str, subfields: Subfields, profile: Profile) -> str:
+    if profile.is_marc21:
+        return clean(marc21_headings.compose(subfields, profile))
+    return clean(labels.compose(family, subfields, profile))

@@ -11,8 +11,10 @@ from typing import BinaryIO, NamedTuple
 from ldauth.catalog import Catalog
 from ldauth.linking import outputs
 from ldauth.linking.access_points import access_points, title_of
-from ldauth.linking.linker import link
+from ldauth.linking.fields import with_links
+from ldauth.linking.linker import Result, link
 from ldauth.linking.matcher import UNMATCHED, Matcher
+from ldauth.linking.updating import Updated, Updater
 from ldauth.marc import (
     MARCXML_HEAD,
     MARCXML_TAIL,
@@ -21,6 +23,7 @@ from ldauth.marc import (
     MarcError,
     Record,
     batches,
+    declare_unicode,
     detect_format,
     to_iso2709,
     to_marcxml,
@@ -28,8 +31,6 @@ from ldauth.marc import (
 
 _BIBLIOGRAPHIC = (Format.UNIMARC_BIBLIOGRAPHIC, Format.MARC21_BIBLIOGRAPHIC)
 _HEADINGS_COUNTED = 50_000
-# The byte-order mark tells a spreadsheet that the table is UTF-8.
-_HEADS = {"csv": "\ufeff" + outputs.csv_text([outputs.COLUMNS]), "marcxml": MARCXML_HEAD}
 _BATCH = 200
 _BATCHES_HERE = 2  # A small job is spared the start of a worker.
 
@@ -41,6 +42,14 @@ class Options(NamedTuple):
     to: str
     scheme: str | None
     bib_uri: str | None
+    update_headings: bool = False
+    changed_only: bool = False
+
+    @property
+    def head(self) -> str:
+        if self.to == "csv":
+            return outputs.csv_head((*outputs.COLUMNS, "change") if self.update_headings else outputs.COLUMNS)
+        return MARCXML_HEAD if self.to == "marcxml" else ""
 
 
 class Linked(NamedTuple):
@@ -48,6 +57,8 @@ class Linked(NamedTuple):
     work: Work
     statuses: list[str]
     unmatched: list[str]
+    changes: list[str]
+    is_changed: bool
 
 
 # Calls a function on the second of each pair, perhaps in another process, and pairs the result with the first.
@@ -59,8 +70,9 @@ Spread = Callable[
 
 class _Linker:
     def __init__(self, catalog: Catalog, options: Options) -> None:
-        self._catalog, self._base, self._to = catalog, catalog.base, options.to
+        self._catalog, self._base, self._options = catalog, catalog.base, options
         self._matcher = Matcher(catalog, options.scheme)
+        self._updater = Updater(self._matcher)
         self._work_uri = outputs.work_uris(options.bib_uri, self._base) if options.bib_uri else None
 
     def link_all(self, records: Packed) -> list[Linked | str]:
@@ -73,31 +85,39 @@ class _Linker:
         if self._work_uri and not identifier:
             return "no 001, so --bib-uri can make no URI for it"
         work = self._work_uri(identifier) if self._work_uri else ""
-        results = [
-            each
-            for point in access_points(record, self._catalog.profiles.plain(form.is_marc21))
-            for each in link(self._matcher, point)
-        ]
+        profile = self._catalog.profiles.plain(form.is_marc21)
+        results = [each for point in access_points(record, profile) for each in link(self._matcher, point)]
+        options, updated = self._options, Updated(record, [])
+        if options.update_headings:
+            updated = self._updater.update(record, profile, results)
+        elif options.changed_only or options.to in ("mrc", "marcxml"):
+            updated = Updated(with_links(self._matcher, record, results), [])
+        is_changed = updated.record != record
         try:
-            if self._to == "csv":
-                content = outputs.csv_text(outputs.table_rows(self._base, identifier or f"#{number}", results)).encode()
-            elif self._to == "nt":
-                content = outputs.triples(self._base, work, results).encode()
-            else:
-                linked = outputs.with_links(self._catalog, record, results, form.is_marc21)
-                content = to_iso2709(linked) if self._to == "mrc" else to_marcxml(linked).encode()
+            is_wanted = is_changed or not options.changed_only
+            content = self._content(identifier or f"#{number}", work, results, updated) if is_wanted else b""
         except MarcError as error:
             return f"with its links, {error}"
+        roles = [(stored.id, each.role) for each in results if work and (stored := each.stored) and each.role]
         return Linked(
             content,
-            (
-                work,
-                title_of(record, form.is_marc21),
-                [(stored.id, each.point.role) for each in results if (stored := each.stored)],
-            ),
+            (work, title_of(record, form.is_marc21) if work else "", roles),
             [each.match.status for each in results],
-            [each.heading for each in results if each.heading and each.match.status == UNMATCHED],
+            [heading for each in results if each.match.status == UNMATCHED and (heading := each.heading)],
+            [change.partition(":")[0] for change in updated.changes if change],
+            is_changed,
         )
+
+    def _content(self, identifier: str, work: str, results: list[Result], updated: Updated) -> bytes:
+        if self._options.to == "nt":
+            return outputs.triples(self._base, work, results).encode()
+        if self._options.to == "csv":
+            rows = [outputs.table_row(self._base, identifier, each) for each in results]
+            if self._options.update_headings:
+                rows = [(*row, change) for row, change in zip(rows, updated.changes, strict=True)]
+            return outputs.csv_text(rows).encode()
+        record = declare_unicode(updated.record)
+        return to_iso2709(record) if self._options.to == "mrc" else to_marcxml(record).encode()
 
 
 @cache
@@ -122,9 +142,11 @@ class Job:
     reject: Callable[[Entry, str], None]
     statuses: Counter[str] = field(default_factory=Counter)
     unmatched: Counter[str] = field(default_factory=Counter)
+    changes: Counter[str] = field(default_factory=Counter)
+    changed_records: int = 0
 
     def run(self, entries: Iterator[Entry], output: BinaryIO) -> Iterator[Work]:
-        head = _HEADS.get(self.options.to, "").encode()
+        head = self.options.head.encode()
         for batch, results in self._linked(entries):
             for entry, linked in zip(batch, results, strict=True):
                 if isinstance(linked, str):
@@ -134,6 +156,8 @@ class Job:
                 head = b""
                 self.statuses.update(linked.statuses)
                 self.unmatched.update(linked.unmatched)
+                self.changes.update(linked.changes)
+                self.changed_records += linked.is_changed
                 yield linked.work
             if len(self.unmatched) > _HEADINGS_COUNTED:
                 self.unmatched = Counter(dict(self.unmatched.most_common(_HEADINGS_COUNTED // 10)))

@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ldauth.authority import Kind
+from ldauth.authority.model import Subfields
 from ldauth.catalog import StoredRecord
 from ldauth.linking.access_points import AccessPoint
-from ldauth.linking.matcher import CONFLICT, LINKED, UNMATCHED, Match, Matcher
+from ldauth.linking.matcher import CONFLICT, LINKED, UNMATCHED, Match, Matcher, Wanted
 
 # Each stretch of parts is tried with each record that the field's identifiers name.
 _MOST_PARTS = _MOST_NAMED = 20
@@ -22,14 +23,34 @@ _TRUST = {
 
 
 class Result(NamedTuple):
+    """It stands for the parts from `part` up to `end`. `is_of_work` is for a version that is linked to its work."""
+
     point: AccessPoint
     part: int
-    heading: str
+    end: int
     match: Match
+    is_of_work: bool = False
+
+    @property
+    def heading(self) -> str:
+        return self.point.text(self.part, self.end)
 
     @property
     def stored(self) -> StoredRecord | None:
         return self.match.candidates[0] if self.match.status == LINKED else None
+
+    @property
+    def is_whole(self) -> bool:
+        return self.part == 0 and self.end == len(self.point.parts) and not self.is_of_work
+
+    @property
+    def role(self) -> str:
+        """What the record is to the book, if anything. A form subdivision says what the book is, not its subject."""
+        if self.part == 0:
+            return self.point.role
+        if Kind.FORM in (self.point.parts[self.part].kind, self.match.candidates[0].kind):
+            return "form"
+        return "subject" if self.point.role == "subject" else ""
 
 
 def link(matcher: Matcher, point: AccessPoint) -> Iterator[Result]:
@@ -37,13 +58,15 @@ def link(matcher: Matcher, point: AccessPoint) -> Iterator[Result]:
     loose = _named(matcher, point.loose)
     start = 0
     while start < len(point.parts):
-        end, match = _span(matcher, point, start, loose)
-        if start == 0 or match.status == LINKED:
-            yield Result(point, start, point.text(start, end), match)
-        start = end
+        result = _span(matcher, point, start, loose)
+        if start == 0 or result.stored:
+            yield result
+        start = result.end
 
 
-def _named(matcher: Matcher, identifiers: list[tuple[str, str]]) -> list[StoredRecord]:
+def _named(matcher: Matcher, identifiers: Subfields) -> list[StoredRecord]:
+    if not identifiers:
+        return []
     found = (stored for code, value in sorted(identifiers, key=_trust) for stored in matcher.holders(code, value))
     return list(dict.fromkeys(found))[:_MOST_NAMED]
 
@@ -52,45 +75,53 @@ def _trust(identifier: tuple[str, str]) -> int:
     return _TRUST[identifier[0]]
 
 
-def _span(matcher: Matcher, point: AccessPoint, start: int, loose: list[StoredRecord]) -> tuple[int, Match]:
+def _span(matcher: Matcher, point: AccessPoint, start: int, loose: list[StoredRecord]) -> Result:
     """One record may stand for several parts, up to the next that has its own identifier."""
     parts, part = point.parts, point.parts[start]
+    wanted = Wanted(part.kind, point.thesaurus, point.use, is_subdivision=start > 0)
     limit = min(len(parts), start + _MOST_PARTS)
     last = next((at for at in range(start + 1, limit) if parts[at].identifiers), limit)
     ends = range(last, start, -1)
     own = _named(matcher, part.identifiers)
     if len(parts) > 1:
+        # Some systems write a number after its part, where it seems to be the next one's.
+        following = _named(matcher, parts[last].identifiers) if last < len(parts) else []
         for end in ends:
             text = point.text(start, end)
-            for stored in own + loose:
+            for stored in own + loose + following:
                 if matcher.is_named(stored, text):
-                    match = matcher.by_identifier([stored], "", part.kind if start == 0 else Kind.OTHER)
-                    if match.status == LINKED:
-                        return end, match
+                    if (match := matcher.by_identifier([stored], "", wanted)).status == LINKED:
+                        return Result(point, start, end, match)
     if start == 0:
         own += [stored for stored in loose if not any(matcher.is_named(stored, other.label) for other in parts[1:])]
+    else:
+        own = [stored for stored in own if not matcher.is_named(stored, parts[start - 1].label)]
     if own:
         end = min(last, start + 1 + own[0].label.count("--"))
-        return end, matcher.by_identifier(own, point.text(start, end), part.kind if start == 0 else Kind.OTHER)
+        return Result(point, start, end, matcher.by_identifier(own, point.text(start, end), wanted))
     for end in ends:
-        match = _by_heading(matcher, point, point.text(start, end), part.kind)
-        if (
-            match.status == LINKED
-            or (match.method in ("heading", "variant") and match.status != CONFLICT)
-            or end == start + 1
-        ):
+        result = _by_heading(matcher, point, start, end, wanted)
+        if result.match.method in ("heading", "variant") and result.match.status != CONFLICT:
             break
-    identifiers = part.identifiers + (point.loose if len(parts) == 1 else [])
-    if match.status == LINKED and matcher.is_another(match.candidates[0], identifiers):
-        return end, Match(CONFLICT, match.method, match.candidates)
-    return end, matcher.close(part.label, part.kind) if match.status == UNMATCHED and start == 0 else match
+    match, identifiers = result.match, part.identifiers + (point.loose if result.is_whole else [])
+    if match == Match(UNMATCHED) and start == 0 and not point.author:
+        match = matcher.close(part.label, wanted)
+    if len(match.candidates) == 1 and match.status != CONFLICT and matcher.is_another(match.candidates[0], identifiers):
+        reason = "the record with this heading has another identifier"
+        match = Match(UNMATCHED) if match.method == "close" else Match(CONFLICT, match.method, match.candidates, reason)
+    return result._replace(match=match)
 
 
-def _by_heading(matcher: Matcher, point: AccessPoint, text: str, kind: Kind) -> Match:
-    if not point.author:
-        return matcher.by_heading(text, kind)
+def _by_heading(matcher: Matcher, point: AccessPoint, start: int, end: int, wanted: Wanted) -> Result:
+    text = point.text(start, end)
+    if start or not point.author:
+        return Result(point, start, end, matcher.by_heading(text, wanted))
     # A uniform title is entered under its author, and the bare title may be another author's work.
-    for title in dict.fromkeys((text, point.parts[0].subfields[0][1] if point.parts[0].subfields else text)):
-        if (match := matcher.by_heading(f"{point.author}. {title}", Kind.NAME_TITLE)).status == LINKED:
-            return match
-    return matcher.by_heading(text, kind)
+    under_author = wanted._replace(kind=Kind.NAME_TITLE)
+    match = matcher.by_heading(f"{point.author}. {text}", under_author)
+    if match.status != LINKED and end == 1 and point.work not in ("", text):
+        if (of_work := matcher.by_heading(f"{point.author}. {point.work}", under_author)).status == LINKED:
+            return Result(point, start, end, of_work, is_of_work=True)
+    if match.status != LINKED and not point.is_marc21:  # Only there may a work with an author be under its title.
+        match = matcher.by_heading(text, wanted)
+    return Result(point, start, end, match)

@@ -1,20 +1,22 @@
 """Which record a heading or an identifier stands for. A wrong link is far worse than a missing one."""
 
-import re
 from collections.abc import Iterable
-from functools import lru_cache, partial
+from contextlib import suppress
+from functools import lru_cache
 from typing import NamedTuple
 
 from rapidfuzz import fuzz
 
-from ldauth.authority import Kind, Role
-from ldauth.catalog import LIVE, Catalog, StoredRecord
-from ldauth.catalog.columns import NUMBER
-from ldauth.catalog.forms import OTHER_SCRIPT, name_key
+from ldauth.authority import Kind, Role, UnusableRecord, Use, read_authority
+from ldauth.catalog import DEPRECATED, LIVE, Catalog, StoredRecord
+from ldauth.catalog.columns import HEADING
+from ldauth.catalog.forms import MAIN, OTHER_SCRIPT, VARIANT, name_key
 from ldauth.catalog.read import lookup, search
-from ldauth.profiles import Profiles
-from ldauth.rdf.uris import key_in
-from ldauth.text.cleaning import without_spaces
+from ldauth.catalog.read.lookup import Form
+from ldauth.linking import identifiers
+from ldauth.linking.comparing import SHORT_WORD, TERM_KINDS, Comparison, Likeness, compare
+from ldauth.linking.names import PERSONS, UNDATED, Name, parse
+from ldauth.linking.traits import TraitReader
 from ldauth.text.folding import fold
 
 LINKED, SUGGESTED, AMBIGUOUS, CONFLICT, UNMATCHED = "linked", "suggested", "ambiguous", "conflict", "unmatched"
@@ -22,12 +24,15 @@ LINKED, SUGGESTED, AMBIGUOUS, CONFLICT, UNMATCHED = "linked", "suggested", "ambi
 # Kinds that agencies tag differently for the same heading.
 _FAMILIES = (
     {Kind.BODY, Kind.MEETING},
-    {Kind.TOPIC, Kind.FORM, Kind.PERIOD},
+    {Kind.TOPIC, Kind.PERIOD},
     {Kind.PLACE, Kind.PUBLICATION_PLACE},
     {Kind.PERSON, Kind.CHARACTER},
 )
+# A genre is not a topic, but a subdivision or a search need not say which it is.
+TERMS = (*_FAMILIES, set(TERM_KINDS))
 # With an identifier to go by, these may be mixed up too.
-_NEIGHBOURS = (
+NEIGHBOURS = (
+    *TERMS,
     {Kind.TITLE, Kind.NAME_TITLE},
     {Kind.BODY, Kind.MEETING, Kind.PLACE, Kind.TRADEMARK},
     {Kind.PERSON, Kind.FAMILY},
@@ -35,17 +40,36 @@ _NEIGHBOURS = (
     {Kind.TITLE, Kind.TOPIC},
     {Kind.PLACE, Kind.TOPIC},
 )
-_SPAN = re.compile(r"(?<![0-9])(?:([0-9]{3,4})|[0-9]{1,3}[.X]+)?(?:[ ?]|ca\.?){0,9}[-–] ?(?:([0-9]{3,4})(?![0-9]))?")
-_MOST_CANDIDATES = 5
+MOST_CANDIDATES = 5
 _MOST_WORDS = 100  # Of a heading, for comparing each with each.
+_MOST_VERSIONS = 20
+_REFUSED_USES = {Use.NAME: "a main or added entry", Use.SUBJECT: "a subject", Use.SERIES: "a series"}
+
+
+class Wanted(NamedTuple):
+    """What a field asks of a record, besides its heading."""
+
+    kind: Kind
+    thesaurus: str = ""
+    use: Use | None = None
+    is_subdivision: bool = False
 
 
 class Match(NamedTuple):
-    """When it is linked or suggested, the first candidate is the record."""
+    """When it is linked or suggested, the first candidate is the record. `reason` says why it is not linked."""
 
     status: str
     method: str = ""
     candidates: tuple[StoredRecord, ...] = ()
+    reason: str = ""
+
+
+class Compared(NamedTuple):
+    form: Form
+    comparison: Comparison
+
+
+_NO_MATCH = Match(UNMATCHED)
 
 
 def fits(wanted: str, found: str, groups: Iterable[set[Kind]] = _FAMILIES) -> bool:
@@ -54,171 +78,262 @@ def fits(wanted: str, found: str, groups: Iterable[set[Kind]] = _FAMILIES) -> bo
     )
 
 
-@lru_cache(256)
-def years(label: str) -> tuple[int | None, int | None]:
-    for match in _SPAN.finditer(label):
-        if match[1] or match[2]:
-            return int(match[1]) if match[1] else None, int(match[2]) if match[2] else None
-    return None, None
-
-
-def dates_clash(first: str, second: str) -> bool:
-    return any(one and other and one != other for one, other in zip(years(first), years(second), strict=True))
-
-
 class Matcher:
     """Use it within one snapshot of the catalog: it remembers its answers."""
 
     def __init__(self, catalog: Catalog, scheme: str | None = None) -> None:
         self.catalog, self.scheme = catalog, scheme
-        self._tokens = partial(_tokens, catalog.profiles)
+        self.traits = TraitReader(catalog.db).of
         self.by_heading = lru_cache(20_000)(self._by_heading)
         self.close = lru_cache(20_000)(self._close)
+        self.holders = lru_cache(20_000)(self._holders)
         self._folded_forms = lru_cache(256)(self._fold_forms)
+        self._earlier_headings = lru_cache(256)(self._read_earlier_headings)
         self._is_like = lru_cache(2000)(self._has_form_like)
+        self._has_deletions = any(state == DEPRECATED for _, _, state, _ in catalog.tally())
 
-    def _wanted(self, stored: StoredRecord) -> bool:
+    def may_match(self, stored: StoredRecord) -> bool:
         return stored.role == Role.CONCEPT and self.scheme in (None, stored.scheme)
 
-    def holders(self, code: str, value: str) -> list[StoredRecord]:
-        """The records that an identifier subfield may mean, deleted ones included."""
-        if key := key_in(self.catalog.base, value):
-            found = [self.catalog.find(key) or self.catalog.by_former_key(key)]
-        else:
-            found = [stored for token in self._tokens(code, value) for stored in lookup.holders(self.catalog, token)]
-        return [stored for stored in dict.fromkeys(found) if stored and self._wanted(stored)]
+    def _holders(self, code: str, value: str) -> list[StoredRecord]:
+        return list(filter(self.may_match, identifiers.holders(self.catalog, code, value)))
 
     def is_named(self, stored: StoredRecord, label: str) -> bool:
         """Whether this is exactly one of the record's forms."""
         return fold(label) in self._folded_forms(stored)
 
-    def _fold_forms(self, stored: StoredRecord) -> set[str]:
-        return set(map(fold, [stored.label, *lookup.labels_of(self.catalog, stored.id)]))
+    def was_named(self, stored: StoredRecord, label: str) -> bool:
+        """Whether this was the heading of an earlier version of the record."""
+        return fold(label) in self._earlier_headings(stored)
 
-    def by_identifier(self, holders: list[StoredRecord], label: str, kind: Kind) -> Match:
+    def _fold_forms(self, stored: StoredRecord) -> set[str]:
+        return {fold(stored.label), *(fold(form.label) for form in lookup.forms_of(self.catalog, stored))}
+
+    def _read_earlier_headings(self, stored: StoredRecord) -> set[str]:
+        found: set[str] = set()
+        for _, record in self.catalog.earlier_versions(stored, _MOST_VERSIONS):
+            with suppress(UnusableRecord):
+                headings = read_authority(record, self.catalog.policies[stored.scheme]).headings
+                found.update(fold(heading.label) for heading in headings)
+        return found
+
+    def by_identifier(self, holders: list[StoredRecord], label: str, wanted: Wanted) -> Match:
         """Of several holders the first that agrees wins, since an agency's own record comes before copies of it."""
+        reasons = []
         for stored in holders:
             survivor = self.catalog.survivor(stored)
-            if survivor.state == LIVE and fits(kind, survivor.kind, _FAMILIES + _NEIGHBOURS):
-                clash = survivor.kind == Kind.PERSON and all(
-                    dates_clash(label, each.label) for each in (stored, survivor)
-                )
-                if not label or (not clash and self._is_like(stored, survivor, label)):
-                    return Match(LINKED, "identifier", (survivor,))
-        return Match(CONFLICT, "identifier", tuple(holders[:_MOST_CANDIDATES]))
+            if not (reason := self._against_identifier(stored, survivor, label, wanted)):
+                return self._settled("identifier", (survivor,))
+            reasons.append(reason)
+        return Match(CONFLICT, "identifier", tuple(holders[:MOST_CANDIDATES]), reasons[0])
+
+    def _against_identifier(self, stored: StoredRecord, survivor: StoredRecord, label: str, wanted: Wanted) -> str:
+        if survivor.state != LIVE:
+            return self._fate(survivor)
+        if not wanted.is_subdivision and not fits(wanted.kind, survivor.kind, NEIGHBOURS):
+            return "its identifier is that of another kind of heading"
+        if label and not self._is_like(stored, survivor, label) and not self.was_named(stored, label):
+            return "its identifier is that of another heading"
+        if not self.traits(survivor).is_in(wanted.thesaurus):
+            return "its identifier is that of a record in another thesaurus"
+        return self._against_use(survivor, wanted)
 
     def _has_form_like(self, stored: StoredRecord, survivor: StoredRecord, label: str) -> bool:
-        forms = [stored.label, *lookup.labels_of(self.catalog, survivor.id)]
-        return any(_resembles(label, form, survivor.kind == Kind.PERSON) for form in forms)
-
-    def is_another(self, stored: StoredRecord, identifiers: Iterable[tuple[str, str]]) -> bool:
-        """Whether the record has another number in a system in which the field gives one: it is a namesake."""
-        system_of = self.catalog.systems.of
-        given = {token for code, value in identifiers for token in self._tokens(code, value) if system_of(token)}
-        own = lookup.identifiers_of(self.catalog, stored.id) if given else set()
-        return given.isdisjoint(own) and not set(map(system_of, given)).isdisjoint(map(system_of, own))
-
-    def _by_heading(self, label: str, kind: Kind) -> Match:
-        """The authorized heading, else a variant. Punctuation, accents and the order of qualifiers do not count."""
-        forms = [form for form in lookup.forms_named(self.catalog, label, kind) if self._wanted(form.stored)]
-        if not forms:
-            return Match(UNMATCHED)
-        fitting = [form for form in forms if fits(kind, form.stored.kind)]
-        possible = [
-            form for form in fitting if not dates_clash(label, form.label) and not dates_clash(label, form.stored.label)
-        ]
-        same = [form for form in possible if _is_same(label, form)]
-        for method, found in (("heading", [form for form in same if form.rank <= OTHER_SCRIPT]), ("variant", same)):
-            if found:
-                as_typed = [form for form in found if _letters(form.label) == _letters(label)]
-                records = self.distinct(form.stored for form in as_typed or found)
-                # Nothing tells namesakes apart.
-                if kind is Kind.PERSON and years(label) == (None, None) and "(" not in label:
-                    records = self.distinct(
-                        [*records, *(form.stored for form in possible if form.rank <= found[0].rank)]
-                    )
-                return Match(LINKED if len(records) == 1 else AMBIGUOUS, method, records)
-        if records := self.distinct(form.stored for form in possible):
-            return Match(SUGGESTED if len(records) == 1 else AMBIGUOUS, "close", records)
-        clashing = self.distinct(form.stored for form in forms if form in fitting or fold(form.label) == fold(label))
-        return Match(CONFLICT, "heading", clashing) if clashing else Match(UNMATCHED)
-
-    def _close(self, label: str, kind: Kind) -> Match:
-        name = name_key(label, kind)
-        hits = [
-            hit for hit in search.near(self.catalog, name, scheme=self.scheme, thorough=False) if fits(kind, hit.kind)
-        ]
-        hits = [
-            hit
-            for hit in hits
-            if fuzz.ratio(name, name_key(hit.matched, kind)) >= 85 or _same_letters(name, name_key(hit.matched, kind))
-        ]
-        found = self.distinct(
-            stored
-            for stored in self.catalog.get(hit.record for hit in hits)
-            if self._wanted(stored) and not dates_clash(label, stored.label)
+        if is_person := survivor.kind == Kind.PERSON:
+            dates = parse(label, Kind.PERSON).dates
+            if all(dates.gap(parse(each.label, Kind.PERSON).dates) for each in (stored, survivor)):
+                return False
+        return resembles(label, stored.label, is_person) or any(
+            resembles(label, form.label, is_person) for form in lookup.forms_of(self.catalog, survivor)
         )
-        return Match(SUGGESTED, "close", found) if found else Match(UNMATCHED)
+
+    def _against_use(self, stored: StoredRecord, wanted: Wanted) -> str:
+        traits = self.traits(stored)
+        if not wanted.use or wanted.use in traits.uses or (wanted.is_subdivision and traits.is_subdivision):
+            return ""
+        return f"its record may not be used as {_REFUSED_USES[wanted.use]}"
+
+    def _fate(self, gone: StoredRecord) -> str:
+        if gone.state != DEPRECATED:
+            return "its record was withdrawn"
+        heirs = [each.label for each in self.catalog.resolved_links(gone) if each.number]
+        if len(heirs) > 1:
+            return f"its record was split into {' | '.join(heirs[:MOST_CANDIDATES])}"
+        return "its record was deleted with no successor"
+
+    def _settled(self, method: str, records: tuple[StoredRecord, ...]) -> Match:
+        if len(records) > 1:
+            return Match(AMBIGUOUS, method, records, "several records have this name")
+        if self.traits(records[0]).undifferentiated:
+            return Match(AMBIGUOUS, method, records, "several people share its record")
+        return Match(SUGGESTED if method == "close" else LINKED, method, records)
+
+    def is_another(self, stored: StoredRecord, subfields: Iterable[tuple[str, str]]) -> bool:
+        """Whether the record has another number in a system in which the field gives one: it is a namesake."""
+        catalog = self.catalog
+        given = [token for code, value in subfields for token in identifiers.tokens_of(catalog.profiles, code, value)]
+        return bool(
+            given and identifiers.contradiction(catalog.systems, given, lookup.identifiers_of(catalog, stored.id))
+        )
+
+    def named(self, name: Name, kind: Kind) -> list[Form]:
+        """The forms with the same words."""
+        forms = lookup.forms_named(self.catalog, name.label, kind, self.scheme, min(name.dates.years, default=None))
+        return [form for form in forms if self.may_match(form.stored)]
+
+    def shortened(self, name: Name, kind: Kind) -> list[Form]:
+        """A person's forms with the same surname and initial, where dates or a second forename could tell more."""
+        if kind not in PERSONS or not name.entry or not (name.dates.years or len(name.forenames) > 1):
+            return []
+        start = name.entry + (name.forenames[0][0] if name.forenames else "")
+        forms = lookup.forms_starting(self.catalog, start, self.scheme, min(name.dates.years, default=None))
+        return [form for form in forms if self.may_match(form.stored)]
+
+    def _misspelt(self, name: Name, kind: Kind) -> list[Form]:
+        if len(name.dates.years) < 2 and all(len(word) < SHORT_WORD for word in name.words):
+            return []
+        hits = search.near(self.catalog, " ".join(name.words), scheme=self.scheme, thorough=False)
+        hits = [hit for hit in hits if compare(name, parse(hit.matched, kind), kind).likeness is Likeness.CLOSE]
+        records = self.catalog.get(hit.record for hit in hits) if hits else []
+        forms = (Form(VARIANT, hit.matched, "", stored) for hit, stored in zip(hits, records, strict=True))
+        return [form for form in forms if self.may_match(form.stored)]
+
+    def compared(self, name: Name, form: Form, kind: Kind) -> Comparison:
+        """With all that the record knows of its dates, since a variant seldom repeats them."""
+        stored, held = form.stored, parse(form.label, kind)
+        found = compare(name, held, kind)
+        if kind not in PERSONS and form.rank == MAIN:
+            return found
+        dates = parse(stored.label, kind).dates
+        # An undated form with a full name is as good as the heading. One with mere initials could be anyone's.
+        if found.likeness is not Likeness.SAME or name.has_only_initials:
+            found = compare(name, held := held.dated(dates), kind)
+        if kind in PERSONS and Likeness.NAMESAKE <= found.likeness < Likeness.SAME:
+            found = compare(name, held.dated(self.traits(stored).dates), kind)
+            return found._replace(likeness=min(found.likeness, Likeness.CLOSE))
+        return found
+
+    def _weighed(self, name: Name, forms: list[Form], wanted: Wanted) -> list[Compared]:
+        """The forms that have something of the name, in records of the right thesaurus."""
+        found = (Compared(form, self.compared(name, form, wanted.kind)) for form in forms)
+        return [
+            each
+            for each in found
+            if each.comparison.likeness
+            and (not wanted.thesaurus or self.traits(each.form.stored).is_in(wanted.thesaurus))
+        ]
+
+    def _suits(self, stored: StoredRecord, wanted: Wanted) -> bool:
+        is_lenient = wanted.is_subdivision and self.traits(stored).is_subdivision
+        return fits(wanted.kind, stored.kind, TERMS if is_lenient else _FAMILIES) and not self._against_use(
+            stored, wanted
+        )
+
+    def _by_heading(self, label: str, wanted: Wanted) -> Match:
+        """The authorized heading, else a variant. Punctuation and the order of qualifiers do not count."""
+        name = parse(label, wanted.kind)
+        found = self._weighed(name, self.named(name, wanted.kind), wanted)
+        suitable = [each for each in found if self._suits(each.form.stored, wanted)]
+        same = [each.form for each in suitable if each.comparison.likeness is Likeness.SAME]
+        if wanted.is_subdivision:
+            same = self._best_subdivisions(same, wanted.kind)
+        if headings := [form for form in same if form.rank <= OTHER_SCRIPT]:
+            return self._settled("heading", self._bearers(name, headings, suitable, wanted.kind))
+        deleted = self._deleted(name, wanted)
+        if (fate := next((self._fate(each) for each in deleted if not each.successor), "")) and (
+            not same or "split" in fate
+        ):
+            return Match(UNMATCHED, reason=fate)
+        heirs = (self.catalog.survivor(each) for each in deleted if each.successor)
+        if variants := same or [Form(VARIANT, label, "", each) for each in heirs if self._suits(each, wanted)]:
+            return self._settled("variant", self._bearers(name, variants, suitable, wanted.kind))
+        return self._likeliest(suitable) or self._clash(found, wanted)
+
+    def _best_subdivisions(self, forms: list[Form], kind: Kind) -> list[Form]:
+        """Subdivision records come first, and of those the ones of the subfield's own kind."""
+        forms = [form for form in forms if self.traits(form.stored).is_subdivision] or forms
+        return [form for form in forms if form.stored.kind == kind] or forms
+
+    def _bearers(self, name: Name, same: list[Form], found: list[Compared], kind: Kind) -> tuple[StoredRecord, ...]:
+        """The records that have the heading, at best letter for letter, and those that nothing tells from them."""
+        if len(same) > 1:
+            same = [form for form in same if parse(form.label, kind).letters == name.letters] or same
+        if kind is Kind.PERSON and name.dates == UNDATED and not name.qualifiers and "(" not in name.label:
+            rank = max(same[0].rank, OTHER_SCRIPT)
+            same = same + [
+                form for form, comparison in found if form.rank <= rank and comparison.likeness >= Likeness.NAMESAKE
+            ]
+        return self.distinct(form.stored for form in same)
+
+    def _deleted(self, name: Name, wanted: Wanted) -> list[StoredRecord]:
+        found = lookup.holders(self.catalog, HEADING + fold(name.label)) if self._has_deletions else []
+        return [
+            stored
+            for stored in found
+            if stored.state == DEPRECATED
+            and self.may_match(stored)
+            and fits(wanted.kind, stored.kind)
+            and compare(name, parse(stored.label, wanted.kind), wanted.kind).likeness is Likeness.SAME
+            and self.traits(self.catalog.survivor(stored)).is_in(wanted.thesaurus)
+        ]
+
+    def _likeliest(self, found: list[Compared]) -> Match | None:
+        """A suggestion must stand alone, among namesakes too, unless its dates set it apart."""
+        possible = [each for each in found if each.comparison.likeness >= Likeness.NAMESAKE]
+        years = max((each.comparison.years for each in possible), default=0)
+        best = [each for each in possible if each.comparison.years == years]
+        records = self.distinct(each.form.stored for each in best)
+        if len(records) > 1 or any(each.comparison.likeness >= Likeness.CLOSE for each in best):
+            return self._settled("close", records)
+        return None
+
+    def _clash(self, found: list[Compared], wanted: Wanted) -> Match:
+        reasons: dict[StoredRecord, str] = {}
+        for form, comparison in found:
+            is_fitting = fits(wanted.kind, form.stored.kind)
+            if comparison.likeness is Likeness.CLASH and is_fitting:
+                reasons[form.stored] = "the record with this name has other dates"
+            elif comparison.likeness is Likeness.SAME:
+                reasons[form.stored] = (
+                    self._against_use(form.stored, wanted) if is_fitting else "it is another kind of heading"
+                )
+        return (
+            Match(CONFLICT, "heading", self.distinct(reasons), next(iter(reasons.values()))) if reasons else _NO_MATCH
+        )
+
+    def _close(self, label: str, wanted: Wanted) -> Match:
+        """For a heading that no form has the words of: initials, else a typing slip."""
+        name = parse(label, wanted.kind)
+        for forms_like in (self.shortened, self._misspelt):
+            found = self._weighed(name, forms_like(name, wanted.kind), wanted)
+            if match := self._likeliest([each for each in found if self._suits(each.form.stored, wanted)]):
+                return match
+        return _NO_MATCH
 
     def distinct(self, records: Iterable[StoredRecord]) -> tuple[StoredRecord, ...]:
         """Records that share an identifier are one entity, and the agency's own record stands for them."""
-        unique = list(dict.fromkeys(records))[: _MOST_CANDIDATES * 4]
+        unique = list(dict.fromkeys(records))[: MOST_CANDIDATES * 4]
         if len(unique) < 2:
             return tuple(unique)
         kept: list[StoredRecord] = []
         seen: set[str] = set()
         for stored in sorted(unique, key=lambda stored: not self.catalog.profiles.number_uri(stored.number)):
-            if seen.isdisjoint(identifiers := lookup.identifiers_of(self.catalog, stored.id)):
+            if seen.isdisjoint(own := lookup.identifiers_of(self.catalog, stored.id)):
                 kept.append(stored)
-            seen |= identifiers
-        return tuple(kept[:_MOST_CANDIDATES])
+            seen |= own
+        return tuple(kept[:MOST_CANDIDATES])
 
 
-def _tokens(profiles: Profiles, code: str, value: str) -> list[str]:
-    number = without_spaces(value)
-    if code == "9":
-        return [NUMBER + number] if number.isdigit() and number[0] != "0" else []
-    if uri := profiles.systems.canonical(value) or ("://" in value and profiles.systems.outside_uri(value)):
-        return [NUMBER + number, uri, *([NUMBER + number.rpartition(")")[2]] if number[0] == "(" else [])]
-    if code not in "03":
-        return []
-    # Less an agency's code in brackets, or a prefix country\institution\file\.
-    numbers = dict.fromkeys((number, number.rpartition(")")[2], number.split("\\", 3)[-1]))
-    systems = profiles.plain(is_marc21=code == "0").bare_numbers
-    uris = [
-        uri for each in numbers for uri in (profiles.number_uri(each), *(system.uri(each) for system in systems)) if uri
-    ]
-    return [NUMBER + each for each in numbers] + uris
-
-
-def _letters(label: str) -> str:
-    return "".join(filter(str.isalnum, label.casefold()))
-
-
-def _same_letters(first: str, second: str) -> bool:
-    """A slip in a first letter changes the order of the words in a name's key."""
-    return len(first) > 6 and fuzz.ratio(sorted(first), sorted(second)) >= 90
-
-
-def _is_same(label: str, form: lookup.Form) -> bool:
-    words, own = fold(label).split(), fold(form.label).split()
-    if words == own or (words[:1] == own[:1] and sorted(words) == sorted(own)):
-        return True
-    # A variant often lacks the dates that its heading has.
-    dated = years(label) == years(form.stored.label) != (None, None)
-    return form.rank > OTHER_SCRIPT and dated and [word for word in words if not word.isdigit()] == own
-
-
-def _resembles(label: str, form: str, is_person: bool) -> bool:
+def resembles(label: str, form: str, is_person: bool) -> bool:
     """Loose enough for a heading that was revised, not for another one."""
     first, second = (name_key(text, Kind.PERSON) or fold(text) for text in (label, form))
     short, long = sorted((first.split()[:_MOST_WORDS], second.split()[:_MOST_WORDS]), key=len)
-    if not short:
-        return False
+    if not short or first == second:
+        return bool(short)
     # An initial stands for a forename, and a word may be spelt a little differently.
     shared = sum(
         any(word[0] == other[0] if 1 in (len(word), len(other)) else fuzz.ratio(word, other) >= 75 for other in long)
         for word in short
     )
     has_word = any(len(word) > 1 and fuzz.ratio(word, other) >= 75 for word in short for other in long)
-    return first == second or (has_word and shared / len(short) >= (0.66 if is_person else 0.6))
+    return has_word and shared / len(short) >= (0.66 if is_person else 0.6)

@@ -1,16 +1,14 @@
-"""What `link` writes: a table, the records with their links added, or triples."""
+"""What `link` writes as a table or as triples."""
 
 import csv
 import io
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from urllib.parse import quote
 
-from ldauth.catalog import Catalog, StoredRecord
 from ldauth.errors import LdauthError
 from ldauth.linking.linker import Result
 from ldauth.linking.matcher import LINKED, SUGGESTED
-from ldauth.marc import Field, Record, declare_unicode
 from ldauth.rdf.links import LinkMapper
 from ldauth.rdf.uris import concept_uri
 from ldauth.text.addresses import web_address
@@ -21,44 +19,25 @@ _FORMULA = re.compile(r"\s*[=+@-]|[\t\r]")
 _PLACEHOLDER = re.compile(r"\{(?:id|001|)\}")
 
 
-def csv_text(rows: list[tuple[object, ...]]) -> str:
+def csv_text(rows: Iterable[tuple[object, ...]]) -> str:
     """A spreadsheet would run a cell that begins with = + - or @, unless an apostrophe comes first."""
     text = io.StringIO()
     csv.writer(text).writerows([f"'{cell}" if _FORMULA.match(str(cell)) else cell for cell in row] for row in rows)
     return text.getvalue()
 
 
-def table_rows(base: str, identifier: str, results: list[Result]) -> list[tuple[object, ...]]:
-    rows: list[tuple[object, ...]] = []
-    for point, part, heading, (status, method, candidates) in results:
-        named = [(concept_uri(base, stored.scheme, stored.number), stored.label) for stored in candidates]
-        others = "" if status == LINKED else " | ".join(f"{uri} {label}" for uri, label in named)
-        chosen = named[0] if status in (LINKED, SUGGESTED) else ("", "")
-        rows.append((identifier, point.tag, point.occurrence, part, heading, status, method, *chosen, others))
-    return rows
+def csv_head(columns: tuple[str, ...]) -> str:
+    """The byte-order mark tells a spreadsheet that the table is UTF-8."""
+    return "\ufeff" + csv_text([columns])
 
 
-def with_links(catalog: Catalog, record: Record, results: list[Result], is_marc21: bool) -> Record:
-    fields = list(record.fields)
-    for result in reversed(results):  # So that an insertion moves no part that is still to come.
-        if not (stored := result.stored):
-            continue
-        point, uri = result.point, concept_uri(catalog.base, stored.scheme, stored.number)
-        field = fields[point.index]
-        subfields = field.subfields
-        added = [("0", uri)] if is_marc21 else []
-        if result.part == 0 and _has_entity(catalog, stored):
-            added.append(("1" if is_marc21 else "R", f"{uri}#entity"))
-        part = point.parts[result.part]
-        if not is_marc21 and all(code != "3" for code, _ in part.identifiers + point.loose):
-            subfields.insert(part.position, ("3", stored.number))
-        subfields += [subfield for subfield in added if subfield not in subfields]
-        fields[point.index] = Field.build(field.tag, field.indicators, subfields)
-    return declare_unicode(Record(record.leader, fields))
-
-
-def _has_entity(catalog: Catalog, stored: StoredRecord) -> bool:
-    return "#entity> .\n" in catalog.document(stored.id)[0]
+def table_row(base: str, identifier: str, result: Result) -> tuple[object, ...]:
+    point, match = result.point, result.match
+    named = [(concept_uri(base, stored.scheme, stored.number), stored.label) for stored in match.candidates]
+    others = "" if match.status == LINKED else " | ".join(f"{uri} {label}" for uri, label in named)
+    chosen = named[0] if match.status in (LINKED, SUGGESTED) else ("", "")
+    place = identifier, point.tag, point.occurrence, result.part
+    return *place, result.heading, match.status, match.method, *chosen, others
 
 
 def work_uris(template: str, base: str) -> Callable[[str], str]:
@@ -76,8 +55,8 @@ def work_uris(template: str, base: str) -> Callable[[str], str]:
 def triples(base: str, work: str, results: list[Result]) -> str:
     mapper = LinkMapper(base)
     lines = (
-        mapper.work_link(work, result.point.role, concept_uri(base, stored.scheme, stored.number))
+        mapper.work_link(work, result.role, concept_uri(base, stored.scheme, stored.number))
         for result in results
-        if (stored := result.stored)
+        if (stored := result.stored) and result.role
     )
     return "".join(dict.fromkeys(lines))

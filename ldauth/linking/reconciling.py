@@ -10,7 +10,9 @@ from ldauth.catalog import LIVE, Catalog, StoredRecord
 from ldauth.catalog.columns import key_of
 from ldauth.catalog.forms import name_key
 from ldauth.catalog.read import lookup, search
-from ldauth.linking.matcher import Matcher, dates_clash, fits, years
+from ldauth.linking.comparing import TERM_KINDS, Likeness, Wording, by_accents, compare
+from ldauth.linking.matcher import TERMS, Matcher, fits
+from ldauth.linking.names import PERSONS, UNDATED, parse
 from ldauth.rdf.uris import concept_uri, key_in
 from ldauth.text.folding import fold
 
@@ -27,7 +29,8 @@ _TEXTS = {
 }
 _CONSIDERED = 40
 _LONGEST = 500
-_SURE = 90  # The name is the same, in some order.
+_SURE = 90  # The name is the same.
+_CLOSE = 88  # What `link` would suggest.
 
 
 class Candidate(NamedTuple):
@@ -82,16 +85,16 @@ def reconcile(catalog: Catalog, text: str, kinds: list[str], properties: dict[st
     for name in properties.keys() & catalog.systems.keys():
         for value in properties[name]:
             for stored in search.identified(catalog, catalog.systems.canonical(value, name)):
-                names.setdefault(stored, _likeness(text, stored.label) if text else 100)
-    scored = []
+                names.setdefault(stored, _likeness(text, stored.label, stored.kind) if text else 100)
+    scored, dates = [], parse(text, Kind.PERSON).dates
     for stored, likeness in names.items():
         if (
             stored.state == LIVE
             and stored.role == Role.CONCEPT
-            and (not kinds or any(fits(kind, stored.kind) for kind in kinds))
+            and (not kinds or any(fits(kind, stored.kind, TERMS) for kind in kinds))
         ):
             verdicts = [_agrees(catalog, stored, name, values) for name, values in properties.items()]
-            clashes = verdicts.count(False) + dates_clash(text, stored.label)
+            clashes = verdicts.count(False) + bool(dates.gap(parse(stored.label, stored.kind).dates))
             scored.append(_Scored(stored, likeness, verdicts.count(True), clashes))
     scored.sort(key=lambda each: -each.score)
     sure = [
@@ -101,14 +104,17 @@ def reconcile(catalog: Catalog, text: str, kinds: list[str], properties: dict[st
         and (each.likeness >= _SURE or (each.likeness >= 60 and _is_identified(catalog, each.stored, properties)))
     ]
     # What agrees with a property, or has the very dates or qualifiers that were typed, beats its namesakes.
-    qualified = "(" in text or years(text) != (None, None)
+    qualified = "(" in text or dates != UNDATED
+    matcher = Matcher(catalog)
+    if len(sure) > 1:  # A heading comes before a subdivision with the same words.
+        sure = [each for each in sure if not matcher.traits(each.stored).only_subdivides] or sure
     best = (
         [each for each in sure if each.agreements]
         or [each for each in sure if each.likeness >= 96 and (qualified or each.stored.kind != Kind.PERSON)]
         or sure
     )
-    distinct = Matcher(catalog).distinct(each.stored for each in best)
-    match = best[0] if len(distinct) == 1 else None
+    distinct = matcher.distinct(each.stored for each in best)
+    match = best[0] if len(distinct) == 1 and not matcher.traits(best[0].stored).undifferentiated else None
     return [Candidate(each.stored, each.score, each is match is scored[0]) for each in scored]
 
 
@@ -118,28 +124,34 @@ def _named(catalog: Catalog, text: str, kinds: list[str]) -> dict[StoredRecord, 
     if re.search(r"[0-9]{5}|[0-9]{4} [0-9]{4} |://|^Q[0-9]+$", text.replace("-", " ")):
         found |= dict.fromkeys(search.identified(catalog, text), 100)
     hits = search.search(catalog, text, most=200)
-    if not any(_likeness(text, hit.matched) >= _SURE for hit in hits[:3]):
+    if not any(_likeness(text, hit.matched, hit.kind) >= _SURE for hit in hits[:3]):
         hits = search.near(catalog, text)[: _CONSIDERED // 2] + hits
-    hits = [hit for hit in hits if not kinds or any(fits(kind, hit.kind) for kind in kinds)][:_CONSIDERED]
+    hits = [hit for hit in hits if not kinds or any(fits(kind, hit.kind, TERMS) for kind in kinds)][:_CONSIDERED]
     for hit, stored in zip(hits, catalog.get(hit.record for hit in hits), strict=True):
-        likeness = max(_likeness(text, stored.label), _likeness(text, hit.matched) - 4)
+        likeness = max(_likeness(text, stored.label, hit.kind), _likeness(text, hit.matched, hit.kind) - 4)
         found[stored] = max(likeness, found.get(stored, 0))
     return found
 
 
-def _likeness(text: str, label: str) -> float:
-    """100 for the same heading, 95 for the same name of two words or more, at most 85 for anything else."""
+def _likeness(text: str, label: str, kind: str) -> float:
+    """100 for the same heading, 95 for the same name of two words or more, and below `_SURE` for anything else."""
     label = label[: 2 * _LONGEST]
     typed, folded = fold(text), fold(label)
+    sought, held = parse(text, kind), parse(label, kind)
+    found = compare(sought, held, kind)
     if typed.replace(" ", "") == folded.replace(" ", ""):
-        return 100
+        is_other_word = kind in TERM_KINDS and by_accents(text, label) is Likeness.DIFFERENT
+        return _CLOSE if is_other_word else 100
     first, second = (name_key(each, Kind.PERSON) for each in (text, label))
-    has_other_qualifier = "(" in text and not set(fold(text).split()) - set(folded.split()) <= set(
-        re.findall("[0-9]+", typed)
+    # People type a name in any order, but a comma says which word is the surname.
+    is_same_name = found.wording is Wording.EQUAL or (
+        first == second and ("," not in text or kind not in PERSONS or found.likeness >= Likeness.CLOSE)
     )
-    numbers_fit = set(re.findall("[0-9]+", typed)) <= set(folded.split()) or years(text) != (None, None)
-    if first == second and " " in first and numbers_fit and not has_other_qualifier:
+    adds_nothing = set(sought.qualifiers + tuple(filter(str.isdigit, sought.text.split()))) <= set(folded.split())
+    if is_same_name and adds_nothing and len(held.words) > 1:
         return 95
+    if found.likeness >= Likeness.CLOSE:
+        return _CLOSE
     bare = fold(re.sub(r"\(.*?\)", "", label))
     reversed_name = " ".join(fold(part) for part in reversed(re.sub(r"\(.*?\)", "", label).split(",", 1)))
     return 0.85 * max(fuzz.ratio(first, second), *(fuzz.ratio(typed, each) for each in (folded, bare, reversed_name)))

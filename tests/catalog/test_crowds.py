@@ -4,8 +4,9 @@ import random
 
 import pytest
 
+from ldauth.authority import Kind
 from ldauth.catalog import Catalog
-from ldauth.linking.matcher import Matcher
+from ldauth.linking.matcher import Matcher, Wanted
 from ldauth.linking.reconciling import reconcile
 from ldauth.publish import upkeep
 from ldauth.publish.progress import Progress
@@ -48,7 +49,7 @@ def test_nothing_is_found_or_matched_by_it(tmp_path):
     with Catalog(tmp_path) as catalog:
         matcher = Matcher(catalog)
         assert matcher.holders("o", f"ISNI{ISNI}") == []
-        assert matcher.by_heading("Smith, John", "person").status == "ambiguous"
+        assert matcher.by_heading("Smith, John", Wanted(Kind.PERSON)).status == "ambiguous"
         assert [each.is_match for each in reconcile(catalog, "John Smith", [], {"isni": [ISNI]})] == [False] * 11
 
 

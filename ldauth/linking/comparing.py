@@ -1,0 +1,206 @@
+"""Whether two headings name one thing. Links, reconciliation, duplicates and alignment all ask here."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from enum import IntEnum, StrEnum
+from typing import NamedTuple
+
+from rapidfuzz.distance import OSA
+
+from ldauth.authority import Kind
+from ldauth.linking.names import PERSONS, UNDATED, Name, is_initial
+from ldauth.text.folding import fold
+
+SHORT_WORD = 6  # Up to this many letters, a slip or an accent makes another word.
+TERM_KINDS = (Kind.TOPIC, Kind.FORM, Kind.PERIOD)
+_MORTAL = (*PERSONS, Kind.FAMILY, Kind.NAME_TITLE, Kind.BODY)  # `1945-` and `1945-1990` are two periods, but one life.
+_OFTEN_BARE = (Kind.BODY, Kind.PLACE, Kind.FAMILY, Kind.TRADEMARK)  # A catalogue may leave out their qualifiers.
+# Folded words that tell a son from his father.
+_GENERATIONS = {
+    "jr", "sr", "jun", "sen", "junior", "senior", "ii", "iii", "iv", "elder", "younger", "pere", "fils", "aine",
+    "jeune", "ancien", "altere", "jungere", "padre", "figlio", "hijo", "filho", "neto", "starszy", "mlodszy",
+    "starsi", "mladsi", "старшии", "младшии", "отец", "сын", "πρεσβυτεροσ", "νεοτεροσ",
+}  # fmt: skip
+_LETTERS = re.compile(r"[^\W_]+")
+
+
+class Likeness(IntEnum):
+    DIFFERENT = 0
+    CLASH = 1  # One name, with dates that contradict each other.
+    NAMESAKE = 2  # One name, and no reason to think that it is one thing.
+    CLOSE = 3  # Probably one thing.
+    SAME = 4  # One heading.
+
+
+class Wording(StrEnum):
+    """How two names differ, dates and qualifiers aside. The values are shown as evidence."""
+
+    EQUAL = "the same name"
+    REORDERED = "the same words in another order"
+    SHORTENED = "the same name with initials or fewer forenames"
+    SLIP = "the same name but for one letter"
+    OTHER = "another name"
+
+
+class Comparison(NamedTuple):
+    likeness: Likeness
+    wording: Wording = Wording.OTHER
+    years: int = 0  # How many of the years of birth and death agree.
+
+
+_DIFFERENT = Comparison(Likeness.DIFFERENT)
+
+
+def compare(sought: Name, held: Name, kind: str) -> Comparison:
+    if sought.subdivisions != held.subdivisions:
+        return _DIFFERENT
+    years = sought.dates.agreements(held.dates)
+    is_equal = sought.text == held.text or (
+        (sought.entry, sought.forenames, sought.qualifiers) == (held.entry, held.forenames, held.qualifiers)
+        and kind not in PERSONS
+    )
+    if kind in PERSONS and not is_equal:  # A fuller form in brackets is a part of the heading.
+        is_equal = sought.words == held.words and sorted(sought.text.split()) == sorted(held.text.split())
+    if is_equal and (sought.dates == held.dates or (kind in _MORTAL and _is_closed_since(sought, held))):
+        return Comparison(
+            by_accents(sought.label, held.label) if kind in TERM_KINDS else Likeness.SAME, Wording.EQUAL, years
+        )
+    wording = Wording.EQUAL if is_equal else _of_persons(sought, held) if kind in PERSONS else _of_others(sought, held)
+    if wording is Wording.OTHER:
+        return _DIFFERENT
+    if sought.dates.gap(held.dates):
+        return Comparison(Likeness.CLASH, wording) if wording is Wording.EQUAL else _DIFFERENT
+    if _is_one_person(sought, held, wording, years) if kind in PERSONS else _is_one_thing(sought, held, wording, kind):
+        return Comparison(Likeness.CLOSE, wording, years)
+    return Comparison(Likeness.NAMESAKE, wording, years) if wording is Wording.EQUAL else _DIFFERENT
+
+
+def evidence(first: Name, second: Name, found: Comparison) -> str:
+    """What a comparison rests on, in words."""
+    facts = [found.wording.value]
+    if found.wording is Wording.EQUAL and _spelling(first) != _spelling(second):
+        facts[0] += " but for accents"
+    for event, one, other in zip(("birth or start", "death or end"), first.dates, second.dates, strict=True):
+        if len(one) == len(other) == 1:
+            facts.append(f"{event} in {one[0]}" + (" in both" if one == other else f" against {other[0]}"))
+        elif 1 in (len(one), len(other)):
+            facts.append(f"{event} in {min(one, other, key=lambda years: len(years) != 1)[0]} in only one")
+    return "; ".join(facts)
+
+
+def _spelling(name: Name) -> set[str]:
+    return {
+        word
+        for word in _LETTERS.findall(name.label.casefold())
+        if not word.isascii() and fold(word) != word and fold(word) in name.words
+    }
+
+
+def _is_closed_since(first: Name, second: Name) -> bool:
+    return (
+        len(first.dates.born) == 1
+        and first.dates.born == second.dates.born
+        and not (first.dates.died and second.dates.died)
+    )
+
+
+def by_accents(first: str, second: str) -> Likeness:
+    """Pêche is not péché, and `Mais` need not be `Maïs`. Capitals often go without their accents."""
+    if first.isupper() or second.isupper() or (first.isascii() and second.isascii()):
+        return Likeness.SAME
+    ones, others = (_LETTERS.findall(each.casefold()) for each in (first, second))
+    for one, other in zip(map(_less_first_accent, ones), map(_less_first_accent, others), strict=False):
+        if one != other and len(one) <= SHORT_WORD and fold(one) == fold(other):
+            if fold(one) not in (one, other):
+                return Likeness.DIFFERENT
+            if len(ones) == 1:
+                return Likeness.CLOSE
+    return Likeness.SAME
+
+
+def _less_first_accent(word: str) -> str:
+    return unicodedata.normalize("NFD", word[0])[0] + word[1:]
+
+
+def _of_persons(first: Name, second: Name) -> Wording:
+    ones, others = first.words, second.words
+    if "".join(ones) == "".join(others):
+        return Wording.EQUAL
+    if sorted(ones) == sorted(others):  # With no comma, a name may be in its natural order.
+        is_natural = any(
+            not one.forenames and one.words == [*other.forenames, *other.entry.split()]
+            for one, other in ((first, second), (second, first))
+        )
+        return Wording.EQUAL if is_natural else Wording.REORDERED
+    if first.entry == second.entry and all(map(_may_shorten, first.forenames, second.forenames)):
+        return Wording.SHORTENED
+    return Wording.SLIP if _slip(ones, others) else Wording.OTHER
+
+
+def _may_shorten(first: str, second: str) -> bool:
+    return first == second or (first[0] == second[0] and (is_initial(first) or is_initial(second)))
+
+
+def _of_others(first: Name, second: Name) -> Wording:
+    if first.entry.replace(" ", "") == second.entry.replace(" ", ""):
+        are_told_apart = first.qualifiers and second.qualifiers and not _is_nested(first, second)
+        return Wording.OTHER if are_told_apart else Wording.EQUAL
+    return Wording.SLIP if first.qualifiers == second.qualifiers and _slip(first.words, second.words) else Wording.OTHER
+
+
+def _is_nested(first: Name, second: Name) -> bool:
+    """Whether one's qualifiers are all among the other's."""
+    ones, others = set(first.qualifiers), set(second.qualifiers)
+    return ones <= others or others <= ones
+
+
+def _slip(ones: Sequence[str], others: Sequence[str]) -> tuple[str, str] | None:
+    """The one word in which they differ, if it is by a letter added, dropped, changed or swapped."""
+    pairs = [(one, other) for one, other in zip(ones, others, strict=False) if one != other]
+    if len(ones) != len(others) or len(pairs) != 1:
+        return None
+    one, other = pairs[0]
+    return (
+        pairs[0]
+        if (one + other).isalpha() and min(len(one), len(other)) > 2 and OSA.distance(one, other) == 1
+        else None
+    )
+
+
+def _is_mere_slip(sought: Name, held: Name) -> bool:
+    """A short word, or another first or last letter, is another word: Kowalski and Kowalska, typical and atypical."""
+    one, other = _slip(sought.words, held.words) or ("", "")
+    return max(len(one), len(other)) > SHORT_WORD and one[0] == other[0] and one[-1] == other[-1]
+
+
+def _is_one_person(sought: Name, held: Name, wording: Wording, years: int) -> bool:
+    """The less the names say, the more the dates must."""
+    if years == 2:
+        return True
+    generations = [_GENERATIONS.intersection(each.qualifiers) for each in (sought, held)]
+    if not _is_nested(sought, held) or (generations[0] != generations[1] and not years):
+        return False
+    if wording is Wording.SLIP:
+        return _is_mere_slip(sought, held) and bool(years or sought.forenames)
+    if years:
+        return wording is not Wording.SHORTENED or bool(sought.forenames and held.forenames)
+    if wording is Wording.SHORTENED:
+        return len(sought.forenames) == len(held.forenames) > 1
+    if not sought.forenames and not held.forenames and " " not in sought.entry:
+        return sought.qualifiers == held.qualifiers
+    return wording is Wording.EQUAL and not (sought.has_only_initials and len(sought.forenames) == 1)
+
+
+def _is_one_thing(sought: Name, held: Name, wording: Wording, kind: str) -> bool:
+    if sought.dates != held.dates and kind not in _MORTAL:
+        return False
+    if wording is Wording.SLIP:
+        return _is_mere_slip(sought, held) and (kind not in TERM_KINDS or not _changes_a_letter(sought, held))
+    is_bare = not sought.qualifiers and sought.dates == UNDATED
+    return sought.qualifiers == held.qualifiers or (kind in _OFTEN_BARE and is_bare)
+
+
+def _changes_a_letter(first: Name, second: Name) -> bool:
+    """Terms are often told apart by one: absorption and adsorption."""
+    return len(first.entry) == len(second.entry) and sorted(first.entry) != sorted(second.entry)
