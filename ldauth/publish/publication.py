@@ -71,6 +71,7 @@ class Publication(PendingChanges):
         record_rows.finish(changes)
         changed = self.update_links() or changes.from_scratch
         before, name = dict(meta), inventory.new_name(self.now)
+        record_rows.arrange(changes, meta, settings.collation)
         with ExitStack() as stack:
             store = self._store(name, stack, changed=bool(changed), from_scratch=erasing or not changes.has_delta)
             dumper = self._dumps(name, stack, changed=bool(changed))
