@@ -65,8 +65,8 @@ class Publication(PendingChanges):
         earlier = [] if self.changes.from_scratch else json.loads(self._transaction.meta.get("profiles", "[]"))
         return sorted({*earlier, *chain.from_iterable(self.changes.profiles)})
 
-    def publish(self, *, erasing: bool = False) -> None:
-        """`erasing` leaves no file that holds what was removed."""
+    def publish(self, *, erasing: bool = False, always: bool = False) -> None:
+        """`erasing` leaves no file that holds what was removed. `always` commits even if no record has changed."""
         meta, settings, changes = self._transaction.meta, self.settings, self.changes
         record_rows.finish(changes)
         changed = self.update_links() or changes.from_scratch
@@ -87,7 +87,7 @@ class Publication(PendingChanges):
             meta.update(profiles=json.dumps(self.profiles()))
         if erasing:
             meta["unscrubbed"] = "1"
-        if meta != before or self.db.execute("SELECT 1 FROM touched LIMIT 1").fetchone():
+        if always or meta != before or self.db.execute("SELECT 1 FROM touched LIMIT 1").fetchone():
             self._transaction.commit()
         self.is_published = True
 

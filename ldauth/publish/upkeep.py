@@ -6,6 +6,7 @@ from typing import Any
 from ldauth.catalog import LIVE, WITHDRAWN, Catalog, schema, writer_lock
 from ldauth.catalog.write import record_rows
 from ldauth.errors import LdauthError
+from ldauth.publish.harvesting import spool
 from ldauth.publish.pending import describe_scheme
 from ldauth.publish.progress import Progress
 from ldauth.publish.publication import Publication, is_outdated, new_publication
@@ -65,6 +66,7 @@ def withdraw(settings: Settings, key: str, progress: Progress) -> Publication:
                 f"{settings.data}: no record has the key {wanted}. A key is the 001, or SCHEME:001 in a named scheme."
             )
         record, state = found
+        spool.erase(settings.data, wanted)
         if state != WITHDRAWN:
             record_rows.erase(publication.changes, record)
         publication.publish(erasing=state != WITHDRAWN)
