@@ -87,7 +87,8 @@ class Publication(PendingChanges):
             meta.update(profiles=json.dumps(self.profiles()))
         if erasing:
             meta["unscrubbed"] = "1"
-        if always or meta != before or self.db.execute("SELECT 1 FROM touched LIMIT 1").fetchone():
+        marked = self.db.execute("SELECT 1 FROM touched UNION ALL SELECT 1 FROM dirty LIMIT 1").fetchone()
+        if always or marked or meta != before:
             self._transaction.commit()
         self.is_published = True
 
