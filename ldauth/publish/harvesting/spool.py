@@ -12,7 +12,7 @@ from hashlib import blake2b
 from pathlib import Path
 from typing import NamedTuple
 
-from ldauth.catalog.read.sources import Source
+from ldauth.catalog.read.harvests import Source
 from ldauth.errors import LdauthError
 
 FOLDER = "harvest"
