@@ -9,6 +9,7 @@ from functools import cache, partial
 from itertools import groupby
 from typing import NamedTuple, TypeVar
 
+from ldauth.authority import publishable
 from ldauth.catalog import schema
 from ldauth.catalog.columns import key_of, record_digest
 from ldauth.catalog.policies import dump_policy, policy_of, stored_policies
@@ -79,12 +80,13 @@ class PendingChanges:
         return Deriver(self.base, scheme, self._policy(scheme), searchable)
 
     def take(
-        self, entries: Iterator[Entry], log: LoadLog, scheme: str, *, force: bool = False, searchable: bool = True
+        self, entries: Iterator[Entry], log: LoadLog, scheme: str, *, searchable: bool = True, **rules: bool
     ) -> Intake:
+        """`rules` are the Intake's."""
         self._use_scheme(scheme)
         self._log = log
         deriver = self._deriver(scheme, searchable=searchable)
-        intake = Intake(self.changes, scheme, deriver.derive, force=force)
+        intake = Intake(self.changes, scheme, deriver.derive, **rules)
         ingest(self.workers, deriver, intake, entries, log)
         return intake
 
@@ -106,7 +108,15 @@ class PendingChanges:
                     row, derived = self._unmappable(row, derived)
                 mapped.append(record_rows.Row(row.id, row.scheme, row.version, row.digest, derived))
             record_rows.write(self.changes, mapped, set())
+            self._note_public_changes(rows)
             self.progress.advance(len(rows))
+
+    def _note_public_changes(self, rows: list[_Source]) -> None:
+        """A setting may hide or show a field that gives no triple. Harvesters must hear of that too."""
+        old, new = self._old_policies[rows[0].scheme], self._policy(rows[0].scheme)
+        for row in rows if old != new else ():
+            if publishable(Record.unpack(row.marc), old) != publishable(Record.unpack(row.marc), new):
+                self.db.execute("UPDATE stamp SET fingerprint = ~fingerprint WHERE id = ?", (row.id,))
 
     def _unmappable(self, row: _Source, result: Derived | str) -> tuple[_Source, Derived]:
         """A record that an earlier release took for an authority is deprecated. All else would lose a URI."""

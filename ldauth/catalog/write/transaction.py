@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from ldauth.catalog.connection import FILE_NAME, WRITER_PRAGMAS, connect, read_meta
+from ldauth.catalog.write.feed import note_visible
 from ldauth.catalog.write.scratch import scratch
 
 
@@ -27,6 +28,7 @@ class Transaction:
     def commit(self) -> None:
         self.db.executemany("INSERT OR REPLACE INTO meta VALUES (?, ?)", self.meta.items())
         self.db.execute("COMMIT")
+        note_visible(self.db)
         if new := self._first:
             self.db.execute("PRAGMA journal_mode = WAL")
             self.db.close()
