@@ -4,12 +4,13 @@ import sqlite3
 from typing import NamedTuple
 
 from ldauth.authority import Relation, ResolvedLink
-from ldauth.catalog.columns import LABEL_ONLY, STORED_ONLY, unpack_tracings
+from ldauth.catalog.columns import LABEL_ONLY, OF_ENTITY, STORED_ONLY, TO_ENTITY, unpack_tracings
 from ldauth.catalog.connection import listed
 from ldauth.catalog.schema import LIVE, SHIFT, rows_of
 from ldauth.profiles.relations import INVERSE
 
 _INVERSE = {relation.value: inverse.value for relation, inverse in INVERSE.items()}
+_UNTRACED = ("", False, False, "")  # From term to phrase, for a link that no field of this record states.
 _OUTGOING = f"""
     SELECT value, position, target, relation, scheme, number, label, language
     FROM json_each(?) CROSS JOIN edge ON {rows_of("edge.id", "value")} CROSS JOIN record ON record.id = target
@@ -17,7 +18,7 @@ _OUTGOING = f"""
 _INCOMING = f"""
     SELECT value, relation, scheme, number, label, language
     FROM json_each(?) CROSS JOIN edge ON target = value CROSS JOIN record ON record.id = edge.id >> {SHIFT}
-    WHERE relation != ''
+    WHERE relation NOT IN ('', '{TO_ENTITY}')
 """
 _WORKS = f"""
     SELECT value, uri, work.role, title FROM json_each(?1) CROSS JOIN work ON work.record = value
@@ -39,21 +40,30 @@ def resolved_links(db: sqlite3.Connection, records: list[tuple[int, int, str]]) 
     """Takes each record's id, state and packed tracings. A held target's label is its own heading."""
     new = tuple.__new__
     found: dict[int, list[ResolvedLink]] = {record: [] for record, _, _ in records}
-    resolved = set()
-    for record, position, target, relation, scheme, number, label, language in db.execute(_OUTGOING, (listed(found),)):
-        resolved.add((record, position))
-        if target != record:
-            found[record].append(new(ResolvedLink, (relation, scheme, number, "", "", label, language)))
-    for record, _, packed in records:
-        for position, each in enumerate(unpack_tracings(packed)):
+    tracings = {record: unpack_tracings(packed) for record, _, packed in records}
+    outgoing = db.execute(_OUTGOING, (listed(found),)).fetchall()
+    resolved = {(record, position) for record, position, *_ in outgoing}
+    to_entity = {(record, position) for record, position, _, relation, *_ in outgoing if relation[:1] == TO_ENTITY}
+    for record, position, target, relation, scheme, number, label, language in outgoing:
+        if target != record and relation[:1] != TO_ENTITY:
+            precise = _UNTRACED
+            if position >= 0:
+                each = tracings[record][position]
+                precise = each.term, OF_ENTITY in each.flags, (record, position) in to_entity, each.phrase
+            found[record].append(new(ResolvedLink, (relation, scheme, number, "", "", label, language, *precise)))
+    for record, own in tracings.items():
+        for position, each in enumerate(own):
             if (record, position) not in resolved and STORED_ONLY not in each.flags:
                 relation = "" if LABEL_ONLY in each.flags else each.relation
-                found[record].append(
-                    new(ResolvedLink, (relation, "", "", each.uri, each.fragment, each.label, each.language))
-                )
+                text = each.uri, each.fragment, each.label, each.language
+                precise = each.term, OF_ENTITY in each.flags, False, each.phrase
+                found[record].append(new(ResolvedLink, (relation, "", "", *text, *precise)))
     live = listed(record for record, state, _ in records if state == LIVE)
     for record, relation, scheme, number, label, language in db.execute(_INCOMING, (live,)):
-        found[record].append(new(ResolvedLink, (_INVERSE[relation], scheme, number, "", "", label, language)))
+        precise = _UNTRACED
+        if relation[0] == TO_ENTITY:
+            relation, precise = Relation.RELATED.value, (relation[1:], True, True, "")
+        found[record].append(new(ResolvedLink, (_INVERSE[relation], scheme, number, "", "", label, language, *precise)))
     return found
 
 
