@@ -133,6 +133,11 @@ class Settings:
         own = {name: getattr(self, name) for name in PRACTICE} | {"private_fields": _listed(self.private_fields)}
         return files.read_practice(self.profile, own, self.data, place)
 
+    @property
+    def runs_virtuoso(self) -> bool:
+        """An external store stands over `store_engine`."""
+        return self.store_engine == "virtuoso" and not self.store_query_url
+
     def own_files(self) -> list[Path]:
         """The files that the library wrote for this service. Not all of them need exist."""
         return [*(self.data / name for name in (FILE_NAME, self.logo) if name), *self.profile_files()]

@@ -120,6 +120,11 @@ class Catalog:
         return self.folder / "store" / name if name else None
 
     @property
+    def virtuoso_path(self) -> Path | None:
+        name = self.meta.get("virtuoso")
+        return self.folder / "virtuoso" / name if name else None
+
+    @property
     def dumps_path(self) -> Path | None:
         name = self.meta.get("dumps")
         return self.folder / "dumps" / name if name else None
