@@ -24,7 +24,7 @@ def blocks(name, language):
 def test_every_command_and_flag_is_documented(command):
     [row] = re.findall(rf"^\| `{command.name}\b.*", page("commands"), re.M)
     flags = {each.opts[-1] for each in command.params if each.opts[-1].startswith("--")}
-    assert set(re.findall(r"\[(--[\w-]+)", row)) == flags - {"--data"}
+    assert set(re.findall(r"(--[\w-]+)", row.split("`")[1])) == flags - {"--data"}
 
 
 def test_every_setting_finding_and_page_is_documented():
@@ -49,7 +49,7 @@ def test_every_route_is_documented(demo):
 
 def test_the_examples_run(tmp_path):
     shutil.copy(DEMO, tmp_path / "authorities.mrc")
-    (tmp_path / "places.mrc").write_text(record(1, "215 ## $aRouen"))
+    (tmp_path / "places.mrc").write_text(record(1, "215 ## $aFrance"))
     (tmp_path / "books.mrc").write_text(record(1, "200 1# $aA book", "606 ## $aCats", label="na", language=""))
     options = {"cwd": tmp_path, "check": True, "env": os.environ | {"PATH": os.path.dirname(sys.executable)}}
     for name in ("publishing", "linking", "operation"):

@@ -10,7 +10,8 @@ from ldauth.catalog.read.holders import IS_URI, overuse_of
 from ldauth.catalog.schema import LIVE, SHIFT, rows_of
 from ldauth.checking.findings import Finding
 from ldauth.checking.hierarchy import Hierarchy
-from ldauth.profiles import Profiles
+from ldauth.linking import duplicates
+from ldauth.profiles import Profiles, Systems
 from ldauth.profiles.relations import MATCHES
 from ldauth.text.folding import fold
 
@@ -19,10 +20,17 @@ _NOT_ASSOCIATIVE = ", ".join(f"'{each}'" for each in (*MATCHES, "", "broader", "
 
 def findings(db: sqlite3.Connection, profiles: Profiles) -> Iterator[Finding]:
     yield from _headings(db)
+    yield from _duplicates(db, profiles.systems)
     yield from _links(db, profiles.plain(is_marc21=True).not_links)
     yield from _hierarchy(db)
     yield from _shared_isnis(db, profiles.systems["isni"].prefix)
     yield from _overused_identifiers(db)
+
+
+def _duplicates(db: sqlite3.Connection, systems: Systems) -> Iterator[Finding]:
+    for first, others in duplicates.groups(db, systems):
+        named = " and ".join(f"record {stored.key}, “{stored.label}” ({evidence})" for stored, evidence in others)
+        yield Finding("probable-duplicate", first.key, "2--", f"Record {first.key}, “{first.label}”, may be {named}.")
 
 
 def _overused_identifiers(db: sqlite3.Connection) -> Iterator[Finding]:

@@ -30,6 +30,9 @@ RULES = {
     ),
     "repeated-001": Rule(ERROR, "Several records have one 001", "Renumber one of them. Only the newest is published."),
     "same-heading": Rule(WARNING, "Two records have one heading", "Merge them, or add dates or a qualifier."),
+    "probable-duplicate": Rule(
+        WARNING, "Records probably name the same thing", "Merge them, or tell them apart by dates or a 5-- link."
+    ),
     "variant-is-heading": Rule(
         WARNING, "A variant is another record's heading", "Make it a 5-- link, qualify it, or merge the records."
     ),

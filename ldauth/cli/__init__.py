@@ -7,7 +7,7 @@ import sys
 import click
 
 from ldauth.child import collect_rarely
-from ldauth.cli import checking, linking, publishing, serving, upkeep
+from ldauth.cli import aligning, checking, linking, publishing, serving, upkeep
 from ldauth.cli.common import tell
 from ldauth.errors import LdauthError
 
@@ -18,6 +18,7 @@ COMMANDS = [
     publishing.export,
     checking.check,
     linking.link,
+    aligning.align,
     upkeep.status,
     upkeep.rebuild,
     upkeep.backup,

@@ -50,6 +50,10 @@ CASES = {
     "unpaired-link": ([sound(1, "450 ## $6a01$aA")], [sound(1, "450 ## $6a01$aA", "450 ## $6a01$aБ")]),
     "check-character": ([sound(1, ISNI[:-1] + "3")], [sound(1, ISNI + "$z0000000122762443")]),
     "repeated-001": ([sound(1), sound(1)], [sound(1), sound(2)]),
+    "probable-duplicate": (
+        [sound(1, "200 #1 $aZola$bÉmile$f1840-1902"), sound(2, "200 #1 $aZola$bEmile$f1840-")],
+        [sound(1, "200 #1 $aZola$bÉmile$f1840-1902"), sound(2, "200 #1 $aZola$bEmile$f1870-")],
+    ),
     "same-heading": (
         [sound(1, "250 ## $aPêche"), sound(2, "250 ## $apêche.")],
         [sound(1, "250 ## $aPêche"), sound(2, "250 ## $aPéché")],

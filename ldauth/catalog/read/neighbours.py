@@ -6,6 +6,7 @@ from typing import NamedTuple
 from ldauth.authority import Relation, ResolvedLink
 from ldauth.catalog.columns import LABEL_ONLY, OF_ENTITY, STORED_ONLY, TO_ENTITY, unpack_tracings
 from ldauth.catalog.connection import listed
+from ldauth.catalog.read import alignments
 from ldauth.catalog.schema import LIVE, SHIFT, rows_of
 from ldauth.profiles.relations import INVERSE
 
@@ -58,12 +59,13 @@ def resolved_links(db: sqlite3.Connection, records: list[tuple[int, int, str]]) 
                 text = each.uri, each.fragment, each.label, each.language
                 precise = each.term, OF_ENTITY in each.flags, False, each.phrase
                 found[record].append(new(ResolvedLink, (relation, "", "", *text, *precise)))
-    live = listed(record for record, state, _ in records if state == LIVE)
-    for record, relation, scheme, number, label, language in db.execute(_INCOMING, (live,)):
+    live = [record for record, state, _ in records if state == LIVE]
+    for record, relation, scheme, number, label, language in db.execute(_INCOMING, (listed(live),)):
         precise = _UNTRACED
         if relation[0] == TO_ENTITY:
             relation, precise = Relation.RELATED.value, (relation[1:], True, True, "")
         found[record].append(new(ResolvedLink, (_INVERSE[relation], scheme, number, "", "", label, language, *precise)))
+    alignments.apply(db, found, live)
     return found
 
 

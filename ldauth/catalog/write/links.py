@@ -6,6 +6,7 @@ from typing import NamedTuple
 from ldauth.authority import Relation
 from ldauth.catalog.connection import insert
 from ldauth.catalog.schema import DEPRECATED, SHIFT, index, rows_of
+from ldauth.catalog.write import alignments
 from ldauth.catalog.write.changes import Changes, InBatches
 from ldauth.catalog.write.merges import Merges
 from ldauth.catalog.write.resolver import UNTRACED, Resolver
@@ -37,6 +38,7 @@ def resolve_links(changes: Changes, in_batches: InBatches) -> None:
     if not changes.from_scratch:
         _spread_merges(db)
     _follow_merges(changes)
+    alignments.follow_changes(changes)
     for ids, resolved in in_batches("record" if changes.from_scratch else "unresolved", _resolve):
         if not changes.from_scratch:
             _forget_lookups(db, ids)
