@@ -5,14 +5,18 @@ from itertools import filterfalse
 
 from ldauth.authority import Authority, Heading, Kind, Relation
 from ldauth.text.folding import fold
+from ldauth.text.spelling import UNSPACED, unified, with_digraphs
 
-# Scripts written without spaces. Each character is indexed as a word, so that any part of a name is found.
-UNSPACED = re.compile("[\u0e00-\u0eff\u3040-\u30ff\u3400-\u9fff\uac00-\ud7af\uf900-\ufaff\U00020000-\U0003134f]")
 _QUALIFIERS = re.compile(r"\([^()]*\)")
-_JOINED = re.compile(r"(?<![^\W\d])[^\W\d]+['’][^\W\d]+")  # So that OBrien finds O'Brien.
+_APOSTROPHES = re.compile(r"['’`\"״׳](?<=\w.)(?=\w)")  # Within a word.
 _DATED = (Kind.PERSON, Kind.FAMILY, Kind.NAME_TITLE)
 
-FormRow = tuple[int, str, str, str, str, str, str]  # As the columns of `form`, from rank to words.
+# `renown` indexes so many characters of a heading, under the number of bits in its record's weight, up to this.
+RENOWN_START, RENOWN_LEVELS = 12, 12
+OR = " | "  # Parts the spellings of a form in its `words`.
+
+# As the stored columns of `form`, from rank to weight.
+FormRow = tuple[int, str, str, str, str, str | None, str | None, str | None, int]
 
 
 # A form's rank: the main heading, the heading in another script, a 4--, a 7--, and a 4-- that is not shown.
@@ -39,6 +43,23 @@ def spaced(folded: str) -> str:
     return " ".join(UNSPACED.sub(r" \g<0> ", folded).split())
 
 
+def other_spelling(text: str) -> str:
+    """So that OBrien finds O'Brien, and Duerer finds Dürer."""
+    return with_digraphs(_APOSTROPHES.sub("", text))
+
+
+def words_of(label: str, folded: str) -> str:
+    """What a form is found by: its own words, and then any other spelling of them."""
+    words, other = spaced(unified(folded)), other_spelling(label)
+    return words if other == label else words + OR + spaced(unified(fold(other)))
+
+
+def _weight(authority: Authority) -> int:
+    """How well known the record itself shows its subject to be."""
+    forms = len(authority.headings) - 1 + len(authority.variants)
+    return forms + len(authority.links) + len(authority.same_records) + len(authority.same_entities)
+
+
 def forms_of(authority: Authority, folded_headings: list[str]) -> list[FormRow]:
     found: dict[str, tuple[int, Heading]] = {}
     for position, form in enumerate(authority.headings):
@@ -48,12 +69,21 @@ def forms_of(authority: Authority, folded_headings: list[str]) -> list[FormRow]:
     for link in authority.links:
         if link.heading.tag[0] == "7" and link.relation is not Relation.RELATED_MATCH and link.heading.label:
             found.setdefault(link.heading.label, (PARALLEL, link.heading))
-    rows = []
+    rows: list[FormRow] = []
     for label, (rank, form) in found.items():
         folded = folded_headings[0] if rank == MAIN else fold(label)
-        words = spaced(folded)
-        if "'" in label or "’" in label:
-            words = " ".join([words, *(exact_key(fold(word)) for word in _JOINED.findall(label))])
-        sort = folded if form.sort is label else fold(form.sort)
-        rows.append((rank, label, form.language, exact_key(folded), sort, name_key(label, form.kind, folded), words))
+        words = words_of(label, folded)
+        rows.append(
+            (
+                rank,
+                label,
+                form.language,
+                folded,
+                name_key(label, form.kind, folded),
+                None if form.sort == label else form.sort,
+                None if words == folded else words,
+                authority.language if rank == MAIN else None,
+                _weight(authority) if rank == MAIN else 0,
+            )
+        )
     return rows

@@ -1,26 +1,22 @@
 """Walking the catalog: in filing order, down the hierarchy, and through its identifiers."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from ldauth.authority import Relation
 from ldauth.catalog.columns import FORMER
+from ldauth.catalog.connection import listed
+from ldauth.catalog.forms import VARIANT
+from ldauth.catalog.read.filed import Place, filed
+from ldauth.catalog.read.filed import collation as collation
 from ldauth.catalog.read.records import RECORD_COLUMNS, Catalog, StoredRecord
 from ldauth.catalog.schema import LIVE, SHIFT, WITHDRAWN, rows_of
 
-# Scripts with thousands of first characters get one initial for a whole range.
-_RANGES = (
-    ("\x01", "`"),
-    ("\u3040", "\u30ff"),
-    ("\u3400", "\u9fff"),
-    ("\uac00", "\ud7ff"),
-    ("\U00020000", "\U0003ffff"),
-)
 _DEEPEST = 40
 
 
 class Line(NamedTuple):
-    """A heading, or a variant that sends the reader to `stored`."""
+    """A heading, or a variant that sends the reader to `stored`. `sort` is the text that it is filed by."""
 
     id: int
     sort: str
@@ -30,35 +26,24 @@ class Line(NamedTuple):
     stored: StoredRecord
 
 
-def initials(catalog: Catalog, kind: str) -> list[str]:
-    found: list[str] = []
-    start = "\x01"
-    while row := catalog.db.execute(
-        "SELECT sort FROM form WHERE kind = ? AND rank < 3 AND sort >= ? ORDER BY sort LIMIT 1", (kind, start)
-    ).fetchone():
-        (sort,) = row
-        found.append(letter := sort[0])
-        last = next((last for first, last in _RANGES if first <= letter <= last), letter)
-        start = last + "\U0010ffff"
-    return found
-
-
-def lines(
-    catalog: Catalog, kind: str, scheme: str | None, start: tuple[str, int], count: int, *, backwards: bool = False
-) -> list[Line]:
-    """From a filing key and a line's id onwards, or the lines before that."""
-    bound, order = ("<", "DESC") if backwards else (">=", "ASC")
+def lines(catalog: Catalog, places: list[Place]) -> list[Line]:
     rows = catalog.db.execute(
-        f"SELECT form.id, sort, form.label, form.language, rank = 2, {RECORD_COLUMNS} FROM form CROSS JOIN record"
-        f" ON record.id = form.id >> {SHIFT}"
-        f" WHERE form.kind = ?1 AND rank < 3 AND (sort, form.id) {bound} (?2, ?3) AND (?4 IS NULL OR form.scheme = ?4)"
-        f" ORDER BY sort {order}, form.id {order} LIMIT ?5",
-        (kind, *start, scheme, count),
+        f"SELECT form.id, coalesce(sort, form.label), form.label, form.language, rank = {VARIANT}, {RECORD_COLUMNS}"
+        f" FROM json_each(?) CROSS JOIN form ON form.id = value CROSS JOIN record ON record.id = form.id >> {SHIFT}",
+        (listed(place.form for place in places),),
     )
     return [
         Line(form, sort, label, language, bool(is_variant), StoredRecord._make(record))
         for form, sort, label, language, is_variant, *record in rows
     ]
+
+
+def scan(
+    catalog: Catalog, kinds: Collection[str], scheme: str | None, text: str, count: int, *, backwards: bool = False
+) -> list[Line]:
+    """In filing order from some text onwards, or the lines before it, nearest first. No kinds is every kind."""
+    forms = filed(catalog, kinds, scheme)
+    return lines(catalog, forms.places(forms.place_of(text), count, backwards=backwards))
 
 
 def _neighbours(towards: Relation, back: Relation) -> str:
@@ -73,23 +58,30 @@ _NARROWER, _BROADER = _neighbours(Relation.NARROWER, Relation.BROADER), _neighbo
 
 
 def _stored(catalog: Catalog, ids: str, record: int, count: int, offset: int = 0) -> list[StoredRecord]:
-    query = f"SELECT {RECORD_COLUMNS} FROM record WHERE id IN ({ids}) AND state = {LIVE}"
-    rows = catalog.db.execute(f"{query} ORDER BY folded, id LIMIT ?2 OFFSET ?3", (record, count, offset))
-    return list(map(StoredRecord._make, rows))
+    """A record's neighbours, in the order of its scheme. Only live records have forms."""
+    rows = catalog.db.execute(
+        f"WITH neighbour (record) AS ({ids}) SELECT coalesce(sort, label), record, (SELECT scheme FROM record"
+        f" WHERE id = ?1) FROM neighbour CROSS JOIN form ON id = neighbour.record << {SHIFT}",
+        (record,),
+    ).fetchall()
+    if len(rows) > 1:
+        key = collation(catalog, rows[0][-1]).key
+        rows = sorted((key(text), neighbour, scheme) for text, neighbour, scheme in rows)
+    return catalog.get(neighbour for _, neighbour, _ in rows[offset : offset + count]) if rows else []
 
 
 def narrower(catalog: Catalog, record: int, count: int, offset: int = 0) -> list[StoredRecord]:
     return _stored(catalog, _NARROWER, record, count, offset)
 
 
+def has_narrower(catalog: Catalog, record: int) -> bool:
+    query = f"SELECT 1 FROM record WHERE id IN ({_NARROWER}) AND state = {LIVE} LIMIT 1"
+    return bool(catalog.db.execute(query, (record,)).fetchone())
+
+
 def tops(catalog: Catalog, scheme: str | None, count: int, offset: int = 0) -> list[StoredRecord]:
     """The concepts that have narrower ones and no broader one."""
-    rows = catalog.db.execute(
-        f"SELECT {RECORD_COLUMNS} FROM top CROSS JOIN record USING (id) WHERE ?1 IS NULL OR top.scheme = ?1"
-        " ORDER BY top.folded LIMIT ?2 OFFSET ?3",
-        (scheme, count, offset),
-    )
-    return list(map(StoredRecord._make, rows))
+    return catalog.get(filed(catalog, (), scheme).tops(count, offset))
 
 
 def path_to_top(catalog: Catalog, record: int) -> list[StoredRecord]:

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 from ldauth.catalog.columns import FORMER, NUMBER, decompress, key_of
 from ldauth.catalog.connection import insert, listed
-from ldauth.catalog.schema import DEPRECATED, LIVE, SHIFT, WITHDRAWN, index, rows_of
+from ldauth.catalog.schema import DEPRECATED, LIVE, SHIFT, WITHDRAWN, rows_of
+from ldauth.catalog.write import filing, search_index
 from ldauth.catalog.write.changes import Changes
 from ldauth.catalog.write.derived import Derived
 
@@ -55,19 +56,17 @@ def _clear(changes: Changes, rows: list[Row]) -> dict[int, str]:
     for record, _, _, _, new in rows:
         old = changes.db.execute("SELECT state, role, kind, folded FROM record WHERE id = ?", (record,)).fetchone()
         aliases, old_triples[record] = _remove(changes, record)
-        # Links to a record depend on more than its tokens: on its heading, and on where its merges lead.
+        # Links to a record depend on more than the token that found it: its heading, its traits, and where merges lead.
         is_alike = old == (LIVE, new.role, new.kind, new.folded) and not new.deleted
-        _move(changes, [token for token, _ in (aliases ^ set(new.aliases) if is_alike else aliases | set(new.aliases))])
+        if not is_alike or aliases != set(new.aliases):
+            _move(changes, [token for token, _ in aliases | set(new.aliases)])
     return old_triples
 
 
 def _remove(changes: Changes, record: int) -> tuple[set[tuple[str, int]], str]:
     db, own = changes.db, rows_of("id", "?1")
     if not changes.from_scratch and not db.execute("SELECT 1 FROM touched WHERE id = ?", (record,)).fetchone():
-        db.execute(
-            f"INSERT INTO form_words (form_words, rowid, words) SELECT 'delete', id, words FROM form WHERE {own}",
-            (record,),
-        )
+        search_index.forget(db, record)
         db.execute(
             "UPDATE tally SET records = records - 1 WHERE (scheme, kind, state) = (SELECT scheme, kind, state"
             " FROM record WHERE id = ?)",
@@ -104,14 +103,7 @@ def erase(changes: Changes, record: int) -> None:
 def finish(changes: Changes) -> None:
     """Index and count what was written. Call it once, after the last record."""
     db = changes.db
-    if changes.from_scratch:
-        db.execute("INSERT INTO form_words (rowid, words) SELECT id, words FROM form")
-        index(db, "form")
-    else:
-        db.execute(
-            "INSERT INTO form_words (rowid, words) SELECT form.id, words"
-            f" FROM touched CROSS JOIN form ON {rows_of('form.id', 'touched.id')}"
-        )
+    search_index.add_forms(changes)
     db.execute(
         "INSERT INTO tally SELECT scheme, kind, state, count(*)"
         f" FROM {'record' if changes.from_scratch else 'touched CROSS JOIN record USING (id)'}"
@@ -122,3 +114,5 @@ def finish(changes: Changes) -> None:
 
 def arrange(changes: Changes, meta: dict[str, str], collation: str) -> None:
     """Do what must wait until links are resolved. `collation` is the setting for all schemes."""
+    search_index.weigh(changes)
+    filing.file_headings(changes, meta, collation)

@@ -6,7 +6,7 @@ from flask import Blueprint, Response, abort, request
 
 from ldauth.catalog import WITHDRAWN
 from ldauth.catalog.read import browse
-from ldauth.text.folding import fold
+from ldauth.catalog.read.filed import filed
 from ldauth.web.context import catalog, kind_argument, number_argument, scheme_argument
 from ldauth.web.pages import wording
 from ldauth.web.responses import page
@@ -27,17 +27,18 @@ def browse_view() -> Response:
     if request.args.get("view") == "tree":
         return _tree(scheme, common)
     kind = kind_argument() or next((kind for kind, _ in counts.most_common(1)), "")
-    start = fold(request.args.get("from", "")[:500]), number_argument("at", 0, 1 << 59)
-    lines = browse.lines(current, kind, scheme, start, _LINES + 1)
-    before = browse.lines(current, kind, scheme, start, _LINES, backwards=True)
-    initials = browse.initials(current, kind)
+    forms = filed(current, [kind], scheme)
+    start = forms.place_of(request.args.get("from", "")[:500], number_argument("at", 0, 1 << 59))
+    places = forms.places(start, _LINES + 1)
+    lines, initials = browse.lines(current, places), forms.initials()
     return page(
         "browse.html",
         kind=kind,
         initials=initials,
+        opened=next((initial for initial in reversed(initials) if places and initial.place <= places[0]), None),
         lines=lines[:_LINES],
         following=lines[_LINES:],
-        preceding=before[-1:],
+        preceding=browse.lines(current, forms.places(start, _LINES, backwards=True)[-1:]),
         **common,
     )
 
@@ -56,7 +57,7 @@ def _tree(scheme: str | None, common: dict[str, Any]) -> Response:
     branches = [
         (
             term,
-            [(child, bool(browse.narrower(current, child.id, 1))) for child in browse.narrower(current, term.id, 13)],
+            [(child, browse.has_narrower(current, child.id)) for child in browse.narrower(current, term.id, 13)],
         )
         for term in terms[:_LINES]
     ]

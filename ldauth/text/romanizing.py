@@ -1,0 +1,111 @@
+"""The spellings of a word in another alphabet: Latin to Greek and Cyrillic, and back.
+
+A word has far too many to list, so they are built a letter at a time, and only those that some known word begins with
+are followed. All text here is folded, which makes и of й and c of č.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from functools import cache
+from itertools import product
+from typing import NamedTuple
+
+import icu
+
+from ldauth.text.folding import fold
+
+_Steps = dict[str, list[tuple[str, str]]]  # By its first letter, each run of letters and one way to write it.
+
+
+class _Script(NamedTuple):
+    transforms: dict[str, str]  # ICU's, each with the language whose alphabet it takes.
+    groups: str  # Letters that are romanised together.
+    neighbours: tuple[str, str]  # A consonant and a vowel, since those around a letter can change it.
+    others: dict[str, str]  # What ICU lacks: ALA-LC, the scholarly system, and the habits of the press.
+    silent: tuple[tuple[str, str], ...]  # What only one side writes. A space is the start of the word.
+
+
+_SCRIPTS = (
+    _Script(
+        {f"{language}-{language}_Latn/BGN": language for language in ("ru", "uk", "be", "bg", "sr", "mk")}
+        | {"Cyrl-Latn": "ru uk be sr mk"},
+        groups="",
+        neighbours=("л", "е"),
+        others={
+            "я": "ia ja", "ю": "iu ju iou you", "є": "ie je", "е": "ie je", "ё": "io jo", "ї": "ji", "ъ": "a",
+            "ж": "j", "х": "ch x", "ц": "tz cz", "ч": "tch tsch cz", "ш": "sch ch sz", "щ": "sc sch chtch schtsch",
+            "в": "w ff", "у": "ou", "с": "ss", "з": "s", "кс": "x", "ђ": "dj", "ћ": "ch", "џ": "dzh", "ў": "u",
+            "ий": "y i", "ый": "y", "ій": "y i", "чё": "cho", "щё": "shcho", "ь": "j y", "зг": "zgh",
+        },
+        silent=(("ь", ""), ("ъ", "")),
+    ),
+    _Script(
+        {"Grek-Latn": "el", "Grek-Latn/UNGEGN": "el", "el-el_Latn/BGN": "el"},
+        groups="αι ει οι υι ου αυ ευ ηυ μπ ντ γκ γγ γξ γχ",
+        neighbours=("λ", "ε"),
+        others={
+            "χ": "h", "ξ": "ks", "κ": "c", "σ": "ss", "ρ": "rh", "υ": "u", "ι": "j y", "γ": "gh", "γι": "y",
+            "ου": "u", "αι": "ae", "γκ": "nk", "γγ": "g", "ντ": "d nd", "μπ": "b mb", "τζ": "j dj dz",
+            "σσ": "s", "λλ": "l", "νν": "n", "μμ": "m", "ππ": "p", "ββ": "v",
+        },
+        silent=((" ", " h"),),  # The rough breathing.
+    ),
+)  # fmt: skip
+
+
+def _pairs(script: _Script) -> Iterator[tuple[str, str]]:
+    """Letters of the script, and one way to romanise them."""
+    for name, languages in script.transforms.items():
+        romanize = icu.Transliterator.createInstance(name).transliterate
+        alphabet = {letter for each in languages.split() for letter in icu.LocaleData(each).getExemplarSet()}
+        units = sorted({*filter(fold, alphabet), *script.groups.split()})
+        for before, after in product(("", script.neighbours[0]), ("", *script.neighbours)):
+            for letters in units:
+                latin = romanize(before + letters + after).removeprefix(romanize(before))
+                # Where the next letter is changed too, the two cannot be told apart.
+                if latin.endswith(end := romanize(after)):
+                    yield letters, latin.removesuffix(end)
+    for letters, ways in script.others.items():
+        yield from product([letters], ways.split())
+
+
+def _by_first_letter(pairs: set[tuple[str, str]]) -> _Steps:
+    steps = defaultdict(list)
+    for typed, written in sorted(pairs):
+        steps[typed[:1]].append((typed, written))
+    return dict(steps)
+
+
+@cache
+def _directions() -> tuple[list[_Steps], list[_Steps]]:
+    """From Latin to each script, and from each script to Latin."""
+    from_latin, to_latin = [], []
+    for script in _SCRIPTS:
+        pairs = {(fold(letters), fold(latin).replace(" ", "")) for letters, latin in set(_pairs(script))}
+        pairs = {(letters, latin) for letters, latin in pairs if latin.isascii() and latin}
+        pairs |= {(" ", " "), *script.silent}
+        from_latin.append(_by_first_letter({(latin, letters) for letters, latin in pairs}))
+        to_latin.append(_by_first_letter(pairs))
+    return from_latin, to_latin
+
+
+def in_other_alphabets(word: str, first_from: Callable[[str], str]) -> list[str]:
+    """The spellings of a folded word that begin a known word. `first_from` gives the first one from some text on."""
+    from_latin, to_latin = _directions()
+    directions = from_latin if word.isascii() else [steps for steps in to_latin if word[0] in steps]
+    return sorted({spelling for steps in directions for spelling in _walk(f" {word}", steps, first_from)})
+
+
+def _walk(word: str, steps: _Steps, first_from: Callable[[str], str]) -> Iterator[str]:
+    waiting, seen = [(0, "", " ")], set()
+    unwritten = steps.get("", [])
+    while waiting:
+        at, spelling, known = waiting.pop()
+        if at == len(word) and spelling[1:]:
+            yield spelling[1:]
+        for typed, written in (steps.get(word[at], []) if at < len(word) else []) + (unwritten if at > 1 else []):
+            if word.startswith(typed, at) and (step := (at + len(typed), longer := spelling + written)) not in seen:
+                seen.add(step)
+                first = known if known.startswith(longer) else " " + first_from(longer[1:])
+                if first.startswith(longer):
+                    waiting.append((*step, first))
