@@ -13,6 +13,7 @@ _DATED = (Kind.PERSON, Kind.FAMILY, Kind.NAME_TITLE)
 
 # `renown` indexes so many characters of a heading, under the number of bits in its record's weight, up to this.
 RENOWN_START, RENOWN_LEVELS = 12, 12
+FIRST_WORD, LAST_WORD = "a", "\u07ff"  # The table `word` holds those of the alphabets from Latin to Arabic.
 OR = " | "  # Parts the spellings of a form in its `words`.
 
 # As the stored columns of `form`, from rank to weight.

@@ -5,7 +5,7 @@ are followed. All text here is folded, which makes и of й and c of č.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from itertools import product
 from typing import NamedTuple
@@ -72,7 +72,7 @@ def _pairs(script: _Script) -> Iterator[tuple[str, str]]:
 def _by_first_letter(pairs: set[tuple[str, str]]) -> _Steps:
     steps = defaultdict(list)
     for typed, written in sorted(pairs):
-        steps[typed[:1]].append((typed, written))
+        steps[typed[:1]].append((typed, written.lstrip()))
     return dict(steps)
 
 
@@ -96,16 +96,22 @@ def in_other_alphabets(word: str, first_from: Callable[[str], str]) -> list[str]
     return sorted({spelling for steps in directions for spelling in _walk(f" {word}", steps, first_from)})
 
 
-def _walk(word: str, steps: _Steps, first_from: Callable[[str], str]) -> Iterator[str]:
-    waiting, seen = [(0, "", " ")], set()
-    unwritten = steps.get("", [])
-    while waiting:
-        at, spelling, known = waiting.pop()
-        if at == len(word) and spelling[1:]:
-            yield spelling[1:]
-        for typed, written in (steps.get(word[at], []) if at < len(word) else []) + (unwritten if at > 1 else []):
-            if word.startswith(typed, at) and (step := (at + len(typed), longer := spelling + written)) not in seen:
-                seen.add(step)
-                first = known if known.startswith(longer) else " " + first_from(longer[1:])
-                if first.startswith(longer):
-                    waiting.append((*step, first))
+def _walk(word: str, steps: _Steps, first_from: Callable[[str], str]) -> Iterable[str]:
+    # For each place in the word, the spellings of what is before it, each with a known word that begins so.
+    reached: list[dict[str, str]] = [{} for _ in range(len(word) + 1)]
+
+    def go(spellings: dict[str, str], written: str, to: int) -> None:
+        for spelling, known in list(spellings.items()):
+            longer = spelling + written
+            if known.startswith(longer) or (known := first_from(longer)).startswith(longer):
+                reached[to][longer] = known
+
+    reached[0][""] = ""
+    for at, spellings in enumerate(reached):
+        if spellings:
+            for _, written in steps.get("", ()) if at > 1 else ():
+                go(spellings, written, at)
+            for typed, written in steps.get(word[at], ()) if at < len(word) else ():
+                if word.startswith(typed, at):
+                    go(spellings, written, at + len(typed))
+    return filter(None, reached[-1])

@@ -215,6 +215,20 @@ def test_renown_follows_identifiers_links_and_works(tmp_path):
     assert first() == ["Smith, A170"] * 2
 
 
+@pytest.mark.parametrize("text", ["van gogh", "ван гогх"])
+def test_the_entry_element_is_suggested_from_among_many_that_hold_the_words(tmp_path, text):
+    museums = [record(number, f"210 02 $aMusée Van Gog Van Gogh {number}") for number in range(2 * search.AS_TYPED)]
+    load(tmp_path, *museums, person("painter", "Gogh, Vincent van", *variants(1)))
+    assert found(tmp_path, text, "/suggest")[0] == "Gogh, Vincent van"
+
+
+def test_pages_of_many_results_hold_each_once(tmp_path):
+    load(tmp_path, *(person(number, f"{'Иванов' if number % 2 else 'Ivanov'}, A{number}") for number in range(300)))
+    pages = [client(tmp_path).get(f"/search?q=ivanov&limit=70&offset={offset}").json for offset in range(0, 300, 70)]
+    assert [each["label"][0] for page in pages for each in page["results"]] == ["I"] * 150 + ["И"] * 150
+    assert len({each["id"] for page in pages for each in page["results"]}) == pages[0]["total"] == 300
+
+
 def test_an_update_changes_the_words_that_can_be_respelt(tmp_path):
     load(tmp_path, person(1, "Чехов, Антон"), person(2, "Макаренко, Антон"))
     load(tmp_path, person(1, "Бунин, Иван"))

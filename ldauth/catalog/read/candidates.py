@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from ldauth.authority import Kind
-from ldauth.catalog.forms import RENOWN_LEVELS, RENOWN_START, name_key
+from ldauth.catalog.forms import RENOWN_LEVELS, RENOWN_START, exact_key, name_key
 from ldauth.catalog.read.query import Query
 from ldauth.catalog.schema import SHIFT
 
@@ -48,6 +48,12 @@ def best_known(key: str, words: str) -> Candidates:
     )
 
 
+def best_known_with_words(query: Query, first: str) -> Candidates:
+    """Those among the best known to begin with one word that have the others too."""
+    best, (condition, values) = best_known(exact_key(first), first), query.condition()
+    return Candidates(f"{best.sql} AND {condition}", {**best.values, **values})
+
+
 def with_words(query: Query, *, prefixes: bool = True) -> Candidates:
-    condition, values = query.condition(prefixes=prefixes)
+    condition, values = query.indexed_condition(prefixes=prefixes)
     return Candidates(f"form_words CROSS JOIN form ON form.id = form_words.rowid WHERE {condition}", values)

@@ -2,11 +2,10 @@
 
 import re
 from collections.abc import Iterator
-from functools import cached_property
 from itertools import pairwise
 
 from ldauth.catalog.collations import is_first_mapper
-from ldauth.catalog.forms import exact_key, other_spelling, spaced
+from ldauth.catalog.forms import FIRST_WORD, LAST_WORD, exact_key, other_spelling, spaced
 from ldauth.catalog.read.records import Catalog
 from ldauth.text.cleaning import clean
 from ldauth.text.folding import fold
@@ -14,7 +13,7 @@ from ldauth.text.romanizing import in_other_alphabets
 from ldauth.text.spelling import ARTICLE, COMPOUNDING, UNSPACED, unified
 
 LONGEST, SHORTEST_PREFIX = 500, 3
-_MOST_WORDS, _LONGEST_RESPELT = 40, 40
+_MOST_WORDS, _LONGEST_RESPELT, _FEW_WORDS = 40, 40, 8
 _CAPITALS = re.compile(r"\b[^\W\d_]{2,4}\b")
 _NO_VOWEL = re.compile("[^aeiouy]+")
 
@@ -34,6 +33,7 @@ class Query:
         self._db, self._whole_words, self._can_respell = catalog.db, whole_words, not is_first_mapper(catalog.meta)
         self.words = self.words_of(self.text)
         self._tokens = [(token, self.words_of(token).split()) for token in self.text.split()[:_MOST_WORDS]]
+        self._spellings: list[tuple[str, str]] | None = None
         self.patterns: dict[str, str] = {}  # Of each word, as it was typed.
         for token, words in self._tokens:
             for place, word in enumerate(words[:_MOST_WORDS], 1):
@@ -45,11 +45,14 @@ class Query:
     def words_of(self, text: str) -> str:
         return spaced(unified(fold(text)) if self._can_respell else fold(text))
 
-    @cached_property
+    @property
     def spellings(self) -> list[tuple[str, str]]:
-        """Each other pattern, and the typed words that it stands for."""
-        if not self._can_respell:
-            return []
+        """Each other pattern, and the typed words that it stands for. The longest come first."""
+        if self._spellings is None:  # Before Python 3.12, cached_property would make threads take turns.
+            self._spellings = self._find_spellings() if self._can_respell else []
+        return self._spellings
+
+    def _find_spellings(self) -> list[tuple[str, str]]:
         found = [(other, word) for word in self.patterns for other in self._other_patterns(word)]
         for token, words in self._tokens:
             other = other_spelling(token)
@@ -94,9 +97,13 @@ class Query:
     def _begins_known(self, text: str) -> bool:
         return self._first_from(text).startswith(text)
 
+    def spellings_of(self, words: str) -> list[str]:
+        """Some typed words, and then their other spellings."""
+        return [words, *(pattern.strip() for pattern, typed in self.spellings if typed == words)]
+
     def beginnings(self) -> list[str]:
-        """How else a form may begin, when one word was typed."""
-        return [pattern.strip() for pattern, typed in self.spellings if typed == self.words]
+        """How else a form may begin, when one word was typed. A letter or two could begin half of the catalog."""
+        return self.spellings_of(self.words)[1:] if len(self.words) >= SHORTEST_PREFIX else []
 
     def respell(self, words: str) -> str:
         """A form's words, with a space at each end, in the spelling that was typed."""
@@ -105,31 +112,57 @@ class Query:
                 words = words.replace(pattern, f" {typed} " if pattern[-1] == " " else f" {typed}")
         return words
 
-    def condition(self, *, prefixes: bool = True) -> tuple[str, dict[str, str]]:
-        """The SQL that holds for the rows of `form_words` and `form` that have every word, and its values."""
+    def _choices(self) -> dict[str, list[str]]:
+        """For each typed word, the patterns of which a form must have one."""
         choices = {word: [pattern] for word, pattern in self.patterns.items()}
         for pattern, typed in self.spellings:
             for word in choices.keys() & typed.split():
                 choices[word].append(pattern)
+        return choices
+
+    def condition(self) -> tuple[str, dict[str, str]]:
+        """The SQL that holds for a `form` that has every word, and its values."""
+        return _has_each([*self._choices().values(), *self._runs()])
+
+    def indexed_condition(self, *, prefixes: bool) -> tuple[str, dict[str, str]]:
+        """The same, where `form_words` is joined to it. Without `prefixes`, long words must be whole."""
+        choices = self._choices()
         # A short start would match much of the index, so it only filters what the others find.
         short = [word for word, pattern in self.patterns.items() if len(word) < SHORTEST_PREFIX and pattern[-1] != " "]
-        indexed = [each for word, each in choices.items() if word not in short] or list(choices.values())
+        indexed = [each for word, each in choices.items() if word not in short] or choices.values()
         match = " AND ".join(f"({' OR '.join(self._phrase(one, prefixes) for one in each)})" for each in indexed)
         # The index does not know which words are neighbours.
         filters = [each for word, each in choices.items() if word in short or any(" " in one.strip() for one in each)]
+        tests, values = _has_each(filters + self._runs())
+        return f"form_words MATCH :match AND {tests}", values | {"match": match}
+
+    def _runs(self) -> list[list[str]]:
+        """The patterns of what was typed with no spaces and is indexed as several words."""
         runs = [self.words_of(run) for run in self.folded.split()[:_MOST_WORDS] if UNSPACED.search(run)]
-        filters += [[f" {run}"] for run in runs if " " in run]
-        values, tests = {"match": match}, ["form_words MATCH :match"]
-        for patterns in filters:
-            named = {f"pattern{number}": pattern for number, pattern in enumerate(patterns, len(values))}
-            tests.append(" OR ".join(f"instr(' ' || form.words || ' ', :{name})" for name in named))
-            values |= named
-        return f"{tests[0]}{''.join(f' AND ({test})' for test in tests[1:])}", values
+        return [[f" {run}"] for run in runs if " " in run]
 
     def _phrase(self, pattern: str, prefixes: bool) -> str:
-        words = pattern.split()
-        is_prefix = prefixes and pattern[-1] != " " and (self._whole_words or len(words[-1]) >= SHORTEST_PREFIX)
-        return " AND ".join(f'"{word}"' for word in words) + "*" * is_prefix
+        *words, last = pattern.split()
+        is_prefix = prefixes and pattern[-1] != " " and (self._whole_words or len(last) >= SHORTEST_PREFIX)
+        return " AND ".join([*(f'"{word}"' for word in words), self._prefix(last) if is_prefix else f'"{last}"'])
+
+    def _prefix(self, start: str) -> str:
+        """The index reads all that a prefix matches before it answers, and whole words only as far as is needed."""
+        if self._can_respell and FIRST_WORD <= start <= LAST_WORD:
+            query = f"SELECT word FROM word WHERE word >= ?1 AND word < ?1 || char(1114111) LIMIT {_FEW_WORDS + 1}"
+            if len(words := [word for (word,) in self._db.execute(query, (start,))]) <= _FEW_WORDS:
+                return '("' + '" OR "'.join(words or [start]) + '")'
+        return f'"{start}"*'
+
+
+def _has_each(choices: list[list[str]]) -> tuple[str, dict[str, str]]:
+    values: dict[str, str] = {}
+    tests = []
+    for patterns in choices:
+        named = {f"pattern{number}": pattern for number, pattern in enumerate(patterns, len(values))}
+        tests.append(" OR ".join(f"instr(' ' || form.words || ' ', :{name})" for name in named))
+        values |= named
+    return " AND ".join(f"({test})" for test in tests) or "true", values
 
 
 def readings(catalog: Catalog, text: str) -> Iterator[Query]:

@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Iterable
-from functools import cache
 from typing import NamedTuple
 
 from ldauth.authority import Kind
 from ldauth.catalog.collations import is_first_mapper
+from ldauth.catalog.connection import listed
 from ldauth.catalog.forms import OR, OTHER_SCRIPT, name_key, other_spelling
 from ldauth.catalog.read.query import Query
 from ldauth.catalog.read.records import Catalog
@@ -31,9 +31,8 @@ SOME = 30  # It lacks some.
 _RESPELT = 5
 _LONGEST_PARTICLE = 3  # As van, von, de and al.
 _WITH_PARTICLES, _NAME_TITLE = {Kind.PERSON.value, Kind.FAMILY.value}, Kind.NAME_TITLE.value
-_OTHER_COMMAS = re.compile("[\u060c\u3001\uff0c\uff08]")
-
-FoundForm = tuple[int, int, str, str, str, str, str, str | None, bool, int]  # As `columns` gives it.
+_WORD = re.compile(r"\w+")
+_ENTRY_END = re.compile("[,(\u060c\u3001\uff0c\uff08]|--")
 
 
 class Hit(NamedTuple):
@@ -46,13 +45,46 @@ class Hit(NamedTuple):
     respelt: bool = False
 
 
-def columns(catalog: Catalog) -> str:
-    """What `best_first` needs of a form. The statement must bind `exact`."""
+def _weight(catalog: Catalog) -> str:
     weight = f"coalesce((SELECT weight FROM renown WHERE renown.id = form.id >> {SHIFT}), 0)"
-    return (
-        "form.id, form.rank, label, kind, scheme, ' ' || form.words || ' ', name, sort, exact = :exact,"
-        f" {0 if is_first_mapper(catalog.meta) else weight}"
-    )
+    return "0" if is_first_mapper(catalog.meta) else weight
+
+
+class RoughOrder:
+    """SQL for an order much like that of `best_first`, quick enough to choose its forms from thousands.
+
+    Its places are: exact, the same name, begun by a typed word, begun by another spelling of one, holding the longest
+    typed word, begun by a longer word, begun by a longer word in another spelling, and the rest.
+    """
+
+    OF_EXACT, OF_NAMED = "0", "1"
+
+    def __init__(self, catalog: Catalog, query: Query) -> None:
+        self._query, self._weight = query, _weight(catalog)
+        longest = max(_WORD.findall(query.text), key=len, default="")
+        # SQLite knows the capitals of ASCII alone, so the first letter is left out.
+        self.values = {"accented": longest[1:].lower(), "longest": f" {max(query.patterns, key=len)} "}
+
+    def score(self, place: str) -> str:
+        return (
+            f"(({place}) << 26) + ((instr(label, :accented) = 0) << 25) + ((form.rank > {OTHER_SCRIPT}) << 24)"
+            f" + ((instr(label, '--') > 0) << 23) + (max(0, 32767 - {self._weight}) << 8) + min(length(label), 255)"
+        )
+
+    def of_starting(self, words: str) -> str:
+        """For forms that are known to begin with the words."""
+        whole, part = (2, 5) if words == self._query.words else (3, 6)
+        return f"iif(form.words < :words || '!', {whole}, {part})"  # The sign that follows a space.
+
+    def of_any(self) -> str:
+        self.values["typed"] = f" {self._query.words} "
+        self.values["respelt"] = "".join(f"{pattern.rstrip()} " for pattern, _ in self._query.spellings)
+        first = "' ' || substr(form.words, 1, instr(form.words || ' ', ' ') - 1) || ' '"
+        respelt = f"WHEN instr(:respelt, {first}) THEN 3" if self._query.spellings else ""
+        return (
+            f"CASE WHEN instr(:typed, {first}) THEN 2 {respelt}"
+            " WHEN instr(' ' || form.words || ' ', :longest) THEN 4 ELSE 7 END"
+        )
 
 
 class _Ranking:
@@ -63,7 +95,6 @@ class _Ranking:
         self._patterns = tuple(query.patterns.values())
         self._whole = [f" {word} " for word in query.patterns]
         self._names = {name_key(query.text), name_key(query.text, Kind.PERSON)} - {""}
-        self._is_typed_entry = cache(self._is_typed)
 
     def place(self, label: str, kind: str, words: str, name: str, sort: str | None, is_exact: bool) -> int:
         if is_exact:
@@ -77,7 +108,7 @@ class _Ranking:
             if pattern not in own:
                 break
         else:
-            place = self._place(own, label, kind)
+            place = self._place(own, label, kind, False)
             return NAME if sort and place < PART_START and fold(sort) == self.query.folded else place
         place = self._respelt_place(own, label, kind, name)
         return min(place, self._respelt_place(other, label, kind, name)) if other else place
@@ -89,13 +120,13 @@ class _Ranking:
         if name.count(" ") + 1 == count and sorted(words.split()[:count]) == self._words:
             return NAME + _RESPELT
         has_all = all(map(words.__contains__, self._patterns))
-        return (self._place(words, label, kind) if has_all else SOME) + _RESPELT
+        return (self._place(words, label, kind, True) if has_all else SOME) + _RESPELT
 
-    def _place(self, words: str, label: str, kind: str) -> int:
+    def _place(self, words: str, label: str, kind: str, is_respelt: bool) -> int:
         missing = 0
         for word in self._whole:
             missing += word not in words
-        if missing < len(self._whole) and self._has_typed_entry(words, label, kind):
+        if missing < len(self._whole) and self._has_typed_entry(label, kind, is_respelt):
             return ENTRY_AND_PARTS if missing else ENTRY
         if not missing:
             return START if words.startswith(self._typed) else PHRASE if self._typed in words else WORDS
@@ -103,33 +134,33 @@ class _Ranking:
             return PART_START
         return PART_OF_FIRST if words.startswith(self._patterns) else PARTS
 
-    def _has_typed_entry(self, words: str, label: str, kind: str) -> bool:
-        entry = label.partition(",")[0].partition(" --")[0].partition(" (")[0]
-        if entry.isascii():  # A quick look at one of its words settles most.
-            word = words.split(None, (spaces := entry.count(" ")) + 1)[spaces : spaces + 1]
-            if word and len(word[0]) > _LONGEST_PARTICLE and word[0] not in self.query.patterns:
-                return False
-        return self._is_typed_entry(entry, kind in _WITH_PARTICLES)
+    def _has_typed_entry(self, label: str, kind: str, is_respelt: bool) -> bool:
+        entry = _ENTRY_END.split(label, 1)[0]
+        return self._is_typed(entry, kind, is_respelt) or (
+            is_respelt and self._is_typed(other_spelling(entry), kind, True)
+        )
 
-    def _is_typed(self, entry: str, may_have_particles: bool) -> bool:
-        entry = _OTHER_COMMAS.split(entry)[0]
-        for spelling in {entry, other_spelling(entry)}:
-            words = self.query.respell(f" {self.query.words_of(spelling)} ").split()
-            while may_have_particles and words[1:] and len(words[0]) <= _LONGEST_PARTICLE and words[0].isascii():
-                del words[0]
-            if words and all(word in self.query.patterns for word in words):
-                return True
-        return False
+    def _is_typed(self, entry: str, kind: str, is_respelt: bool) -> bool:
+        text = self.query.words_of(entry)
+        words = (self.query.respell(f" {text} ") if is_respelt else text).split()
+        while kind in _WITH_PARTICLES and words[1:] and len(words[0]) <= _LONGEST_PARTICLE and not may_vary(words[0]):
+            del words[0]
+        return bool(words) and all(word in self.query.patterns for word in words)
 
 
-def best_first(query: Query, forms: Iterable[FoundForm]) -> list[Hit]:
-    """Each record once, by its best form.
+def best_first(catalog: Catalog, query: Query, joined_by: str, ids: Iterable[int]) -> list[Hit]:
+    """Each record once, by its best form. `joined_by` is the condition for the forms of the id `value`.
 
     Among forms that hold the words equally well, those with the very accents that were typed come first, then headings,
     then those with no subdivision or title, then the better known.
     """
+    forms = catalog.db.execute(
+        "SELECT form.id, rank, label, kind, scheme, ' ' || words || ' ', name, sort, exact = ?,"
+        f" {_weight(catalog)} FROM json_each(?) CROSS JOIN form ON {joined_by}",
+        (query.exact, listed(ids)),
+    )
     place_of, text = _Ranking(query).place, query.text
-    typed = re.findall(r"\w+", text.casefold())
+    typed = _WORD.findall(text.casefold())
     varied = query.folded.split() if may_vary(query.folded) else []
     rows = []
     for form, rank, label, kind, scheme, words, name, sort, is_exact, weight in forms:

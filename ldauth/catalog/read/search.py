@@ -4,27 +4,25 @@ import string
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from ldauth.catalog.collations import is_first_mapper
 from ldauth.catalog.columns import NUMBER
 from ldauth.catalog.connection import listed
 from ldauth.catalog.forms import OR, exact_key, name_key
-from ldauth.catalog.read import candidates
+from ldauth.catalog.read.gathering import AS_TYPED as AS_TYPED
+from ldauth.catalog.read.gathering import FILTER, Gathering
+from ldauth.catalog.read.gathering import MOST as MOST
 from ldauth.catalog.read.lookup import holders
-from ldauth.catalog.read.query import LONGEST, SHORTEST_PREFIX, Query, readings
-from ldauth.catalog.read.ranking import FoundForm, best_first, columns
+from ldauth.catalog.read.query import LONGEST, Query, readings
 from ldauth.catalog.read.ranking import Hit as Hit
+from ldauth.catalog.read.ranking import best_first
 from ldauth.catalog.read.records import Catalog, StoredRecord
 from ldauth.catalog.schema import LIVE, SHIFT, rows_of
 from ldauth.text.cleaning import clean, without_spaces
 from ldauth.text.folding import fold
 
-# Only so many forms are ranked, which keeps the commonest name as quick in a large file as in a small one.
-MOST = 6000
-AS_TYPED = 100  # For suggestions.
+_SHORTLIST = 120  # So many forms are ranked with care, and the rest roughly.
 _NEAR_FORMS = 200
 _ALPHABETS = (string.ascii_lowercase, "абвгдежзиклмнопрстуфхцчшщъыьэюяіє", "αβγδεζηθικλμνξοπρστυφχψω",
               "ابتثجحخدذرزسشصضطظعغفقكلمنهوي", "אבגדהוזחטיךכלםמןנסעףפץצקרשת")  # fmt: skip
-_FILTER = "(:kind = '' OR kind = :kind) AND (:scheme IS NULL OR scheme = :scheme)"
 
 
 class _NearForm(NamedTuple):
@@ -48,62 +46,65 @@ def identified(catalog: Catalog, text: str) -> list[StoredRecord]:
 
 def search(catalog: Catalog, text: str, kind: str = "", scheme: str | None = None, most: int = MOST) -> list[Hit]:
     """Each record once, best first. Exact matches are always among them, however many others there are."""
-    text = clean(text[:LONGEST])
-    found = (best_first(query, _forms(catalog, query, kind, scheme, most)) for query in readings(catalog, text))
-    by_name = next(filter(None, found), [])
-    if not text or not (any(map(str.isdigit, text)) or " " not in text):
-        return by_name
-    numbered = [catalog.survivor(stored) for stored in holders(catalog, NUMBER + without_spaces(text))]
+    results = Results(catalog, text, kind, scheme, most)
+    return results.hits(0, len(results.records))
+
+
+class Results:
+    """The ids of the `records` that a search finds, best first. Only the best, and those asked for, are read."""
+
+    def __init__(
+        self, catalog: Catalog, text: str, kind: str = "", scheme: str | None = None, most: int = MOST
+    ) -> None:
+        self._catalog, text = catalog, clean(text[:LONGEST])
+        forms: list[int] = []
+        for self._query in readings(catalog, text):
+            if forms := Gathering(catalog, self._query, kind, scheme).forms(most):
+                break
+        best = self._read(forms[: min(most // 4 + 2, _SHORTLIST)])
+        if numbered := _numbered(catalog, text, kind, scheme):
+            exact = {hit.record: hit for hit in best[:20] if fold(hit.matched) == fold(text)}
+            best = [*exact.values(), *numbered, *best]
+        self._hits = {hit.record: hit for hit in reversed(best)}
+        records = [form >> SHIFT for form in forms]
+        self._best_forms = dict(zip(reversed(records), reversed(forms), strict=True))
+        self.records = list(dict.fromkeys([hit.record for hit in best] + records))
+
+    def hits(self, offset: int, count: int) -> list[Hit]:
+        records = self.records[offset : offset + count]
+        unread = [self._best_forms[record] for record in records if record not in self._hits]
+        self._hits |= {hit.record: hit for hit in self._read(unread)}
+        return [self._hits[record] for record in records]
+
+    def tally(self) -> list[tuple[str, str, int]]:
+        """How many records there are of each kind and scheme."""
+        query = "SELECT kind, scheme, count(*) FROM json_each(?) CROSS JOIN record ON record.id = value GROUP BY 1, 2"
+        return self._catalog.db.execute(query, (listed(sorted(self.records)),)).fetchall()
+
+    def _read(self, forms: list[int]) -> list[Hit]:
+        return best_first(self._catalog, self._query, "form.id = value", forms) if forms else []
+
+
+def _numbered(catalog: Catalog, text: str, kind: str, scheme: str | None) -> list[Hit]:
+    """The records that have the text as their key, their number or an identifier."""
+    has_digits = any(map(str.isdigit, text))
+    if not text or (" " in text and not has_digits):
+        return []
     stored = [
         *filter(None, [catalog.find(text)]),
-        *numbered,
-        *(identified(catalog, text) if any(map(str.isdigit, text)) else []),
+        *map(catalog.survivor, holders(catalog, NUMBER + without_spaces(text))),
+        *(identified(catalog, text) if has_digits else []),
     ]
-    wanted = [
-        each for each in stored if each.state == LIVE and kind in ("", each.kind) and scheme in (None, each.scheme)
+    return [
+        Hit(each.id, text, each.kind, each.scheme)
+        for each in stored
+        if each.state == LIVE and kind in ("", each.kind) and scheme in (None, each.scheme)
     ]
-    if not wanted:
-        return by_name
-    exact = {hit.record: hit for hit in by_name[:20] if fold(hit.matched) == fold(text)}
-    by_number = {each.id: Hit(each.id, text, each.kind, each.scheme) for each in wanted if each.id not in exact}
-    return list((exact | by_number | {hit.record: hit for hit in by_name if hit.record not in by_number}).values())
-
-
-def _forms(catalog: Catalog, query: Query, kind: str, scheme: str | None, most: int) -> Iterable[FoundForm]:
-    forms: dict[int, FoundForm] = {}
-    wanted, values = columns(catalog), {"exact": query.exact, "kind": kind, "scheme": scheme}
-
-    def take(some: candidates.Candidates, most: int) -> int:
-        statement = f"SELECT {wanted} FROM {some.sql} AND {_FILTER} LIMIT :most"
-        rows = catalog.db.execute(statement, {**some.values, **values, "most": most}).fetchall()
-        forms.update({row[0]: row for row in rows})
-        return len(rows)
-
-    def take_starting(key: str, words: str, most: int) -> int:
-        if (count := take(candidates.starting(key, words), most)) == most and not is_first_mapper(catalog.meta):
-            take(candidates.best_known(key, words), most)
-        return count
-
-    take(candidates.exact(query), MOST)
-    take(candidates.named(query), most)
-    if (starting := take_starting(query.exact, query.words, most)) < most:
-        # While someone types, several words that begin a heading are answer enough, with those that hold them whole.
-        is_enough = bool(starting) and most <= AS_TYPED and len(query.patterns) > 1
-        is_cut = take(candidates.with_words(query, prefixes=not is_enough), most) == most
-        for words in (beginnings := query.beginnings()):
-            if is_cut or len(words) < SHORTEST_PREFIX:  # Or else the words have found them all.
-                take_starting(exact_key(words), words, most // len(beginnings) + 1)
-    return forms.values()
 
 
 def ranked(catalog: Catalog, text: str, records: Iterable[int]) -> list[Hit]:
-    """These live records, in the order that a search for the text would give them."""
-    query = Query(catalog, text)
-    rows = catalog.db.execute(
-        f"SELECT {columns(catalog)} FROM json_each(:records) CROSS JOIN form ON {rows_of('form.id', 'value')}",
-        {"records": listed(records), "exact": query.exact},
-    )
-    return best_first(query, rows)
+    """These live records, the best for the text first."""
+    return best_first(catalog, Query(catalog, text), rows_of("form.id", "value"), records)
 
 
 def _typos(word: str) -> Iterator[str]:
@@ -130,7 +131,7 @@ def near(catalog: Catalog, text: str, kind: str = "", scheme: str | None = None,
         rows = db.execute(
             f"SELECT form.id >> {SHIFT}, label, kind, scheme, substr(form.words, 1, {LONGEST}),"
             f" substr(name, 1, {LONGEST}) FROM form_words CROSS JOIN form ON form.id = form_words.rowid"
-            f" WHERE form_words MATCH :match AND {_FILTER} LIMIT {_NEAR_FORMS}",
+            f" WHERE form_words MATCH :match AND {FILTER} LIMIT {_NEAR_FORMS}",
             {**values, "match": match},
         )
         return [_NearForm(Hit(*hit), words.partition(OR)[0], name) for *hit, words, name in rows]

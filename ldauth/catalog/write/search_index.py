@@ -4,11 +4,11 @@ import sqlite3
 
 from ldauth.authority import Relation
 from ldauth.catalog.connection import listed
-from ldauth.catalog.forms import RENOWN_LEVELS, RENOWN_START
+from ldauth.catalog.forms import FIRST_WORD, LAST_WORD, RENOWN_LEVELS, RENOWN_START
 from ldauth.catalog.schema import SHIFT, index, rows_of
 from ldauth.catalog.write.changes import Changes
 
-_ALPHABETIC = "BETWEEN 'a' AND char(0x7ff)"  # From Latin to Arabic: only such words are respelt.
+_ALPHABETIC = f"BETWEEN '{FIRST_WORD}' AND '{LAST_WORD}'"
 TOUCHED_FORMS = f"touched CROSS JOIN form ON {rows_of('form.id', 'touched.id')}"
 _WEIGHT = f"""
     form.weight + (SELECT count(*) FROM work WHERE work.record = record.id) + (
@@ -35,6 +35,7 @@ def add_forms(changes: Changes) -> None:
     forms = "form" if changes.from_scratch else TOUCHED_FORMS
     db.execute(f"INSERT INTO form_words (rowid, words) SELECT form.id, words FROM {forms}")
     if changes.from_scratch:
+        db.execute("INSERT INTO form_words (form_words) VALUES ('optimize')")  # Each word is then in one place.
         index(db, "form")
         db.execute("CREATE VIRTUAL TABLE temp.indexed_word USING fts5vocab (main, form_words, row)")
         db.execute(f"INSERT INTO word SELECT term FROM indexed_word WHERE term {_ALPHABETIC}")

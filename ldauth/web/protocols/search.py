@@ -42,28 +42,29 @@ def search_view() -> Response:
     text, kind, scheme = request.args.get("q", ""), kind_argument(), scheme_argument()
     limit, offset = number_argument("limit", 20, 1000), number_argument("offset", 0, search.MOST)
     is_page = choose(JSON, *PAGE_TYPES) != JSON
-    hits = search.search(catalog(), text, kind, scheme)
-    results = _results(hits[offset : offset + limit])
-    near = [] if hits else _results(search.near(catalog(), text, kind, scheme)[:5])
+    found = search.Results(catalog(), text, kind, scheme)
+    total, results = len(found.records), _results(found.hits(offset, limit))
+    near = [] if total else _results(search.near(catalog(), text, kind, scheme)[:5])
     if not is_page:
-        answer: dict[str, Any] = {"total": len(hits), "results": [_as_json(*each) for each in results]}
+        answer: dict[str, Any] = {"total": total, "results": [_as_json(*each) for each in results]}
         return json_document(
             answer | ({"suggestions": [_as_json(*each) for each in near]} if near else {}), headers=VARY
         )
-    every = search.search(catalog(), text) if kind or scheme is not None else hits
+    kinds, schemes = Counter[str](), Counter[str]()
+    for of_kind, in_scheme, count in (search.Results(catalog(), text) if kind or scheme is not None else found).tally():
+        kinds[of_kind] += count * (scheme in (None, in_scheme))
+        schemes[in_scheme] += count * (kind in ("", of_kind))
     return page(
         "search.html",
         text=text,
         kind=kind,
         scheme=scheme,
-        total=len(hits),
-        is_capped=len(hits) > search.MOST * 0.9,
+        total=total,
+        is_capped=total > search.MOST * 0.9,
         results=[(stored, matched, short_description(stored)) for stored, matched in (results or near)[:100]],
-        kinds=Counter(hit.kind for hit in every if scheme in (None, hit.scheme)).most_common(),
-        schemes=Counter(hit.scheme for hit in every if kind in ("", hit.kind)).most_common()
-        if len(catalog().policies) > 1
-        else [],
-        last=min(len(hits), search.MOST),
+        kinds=(+kinds).most_common(),
+        schemes=(+schemes).most_common() if len(catalog().policies) > 1 else [],
+        last=min(total, search.MOST),
         offset=offset,
         limit=max(1, min(limit, 100)),
     )
@@ -72,7 +73,8 @@ def search_view() -> Response:
 @blueprint.get("/suggest")
 def suggest() -> Response:
     text, limit = request.args.get("q", ""), number_argument("limit", 10, 100)
-    results = _results(search.search(catalog(), text, kind_argument(), scheme_argument(), most=search.AS_TYPED)[:limit])
+    found = search.Results(catalog(), text, kind_argument(), scheme_argument(), most=min(5 * limit, search.AS_TYPED))
+    results = _results(found.hits(0, limit))
     translate = templating.translations(templating.language())
     descriptions = [
         translate[wording.KINDS[stored.kind]] if matched == stored.label else matched for stored, matched in results
