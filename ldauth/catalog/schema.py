@@ -78,10 +78,20 @@ DERIVED = {
     "merge": "TABLE merge (source INTEGER, target INTEGER, PRIMARY KEY (source, target)) WITHOUT ROWID",
     "top": "TABLE top (id INTEGER PRIMARY KEY, scheme TEXT NOT NULL, folded TEXT NOT NULL)",
     "tally": "TABLE tally (scheme TEXT, kind TEXT, state INTEGER, records INTEGER, PRIMARY KEY (scheme, kind, state))",
+    # `sort` is what a form is filed by, and `spelt` what it is found by, where that is not its label or `folded`.
+    # Only a record's main heading has a language of `cataloguing` and a `weight`.
     "form": "TABLE form (id INTEGER PRIMARY KEY, rank INTEGER NOT NULL, label TEXT NOT NULL, language TEXT NOT NULL,"
-    " exact TEXT NOT NULL, sort TEXT NOT NULL, name TEXT NOT NULL, words TEXT NOT NULL, kind TEXT NOT NULL,"
-    " scheme TEXT NOT NULL)",
+    " folded TEXT NOT NULL, name TEXT NOT NULL, sort TEXT, spelt TEXT, cataloguing TEXT, weight INTEGER NOT NULL,"
+    " kind TEXT NOT NULL, scheme TEXT NOT NULL,"
+    " exact TEXT AS (replace(folded, ' ', '')), words TEXT AS (coalesce(spelt, folded)))",
     "form_words": "VIRTUAL TABLE form_words USING fts5 (words, content='', detail=none, columnsize=0, tokenize=ascii)",
+    "word": "TABLE word (word TEXT PRIMARY KEY) WITHOUT ROWID",
+    "renown": "TABLE renown (id INTEGER PRIMARY KEY, weight INTEGER NOT NULL, level INTEGER NOT NULL,"
+    " start TEXT NOT NULL)",
+    "filing": "TABLE filing (collation TEXT, scheme TEXT, kind TEXT, key BLOB, id INTEGER,"
+    " PRIMARY KEY (collation, scheme, kind, key, id)) WITHOUT ROWID",
+    "language_tally": "TABLE language_tally (scheme TEXT, language TEXT, records INTEGER,"
+    " PRIMARY KEY (scheme, language))",
 }
 # Made after a first load's rows, which is several times faster than keeping them up to date.
 INDEXES = {
@@ -89,8 +99,8 @@ INDEXES = {
     "link_lookup": ["link_lookup_token ON link_lookup (token)"],
     "edge": ["edge_target ON edge (target, relation)"],
     "merge": ["merge_target ON merge (target)"],
-    "top": ["top_folded ON top (folded)"],
-    "form": ["form_exact ON form (exact)", "form_name ON form (name)", "form_sort ON form (kind, sort) WHERE rank < 3"],
+    "form": ["form_exact ON form (exact)", "form_name ON form (name)"],
+    "renown": ["renown_start ON renown (level, start)"],
 }
 
 

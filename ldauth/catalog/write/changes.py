@@ -12,6 +12,7 @@ _TABLES = (
     "reranked (id INTEGER PRIMARY KEY)",  # Records with an identifier that became crowded, or ceased to be.
     "dirty (id INTEGER PRIMARY KEY)",  # Records whose link triples may have changed.
     "dirty_shared (id INTEGER PRIMARY KEY)",
+    "old_form (id INTEGER PRIMARY KEY, rank, label, sort, words, cataloguing, kind, scheme)",  # As they were indexed.
     "moved (token TEXT PRIMARY KEY) WITHOUT ROWID",  # Tokens whose holders changed.
     "delta (line TEXT PRIMARY KEY, uses INTEGER NOT NULL) WITHOUT ROWID",
 )

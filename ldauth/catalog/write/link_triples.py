@@ -59,7 +59,7 @@ def write_link_triples(
         insert(db, "INSERT OR REPLACE INTO stamp", rows.stamps)
         insert(db, "INSERT INTO activity (type, record)", rows.activities)
         _share(changes, rows.shared)
-    index(db, "link_lookup", "top")
+    index(db, "link_lookup")
 
 
 def _link_rows(render: Render, now: int, known_schemes: set[str], db: sqlite3.Connection, ids: list[int]) -> _LinkRows:
