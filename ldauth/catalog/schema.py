@@ -76,7 +76,7 @@ DERIVED = {
     "edge": "TABLE edge (id INTEGER PRIMARY KEY, position INTEGER NOT NULL, target INTEGER NOT NULL,"
     " relation TEXT NOT NULL)",
     "merge": "TABLE merge (source INTEGER, target INTEGER, PRIMARY KEY (source, target)) WITHOUT ROWID",
-    "top": "TABLE top (id INTEGER PRIMARY KEY, scheme TEXT NOT NULL, folded TEXT NOT NULL)",
+    "top": "TABLE top (id INTEGER PRIMARY KEY)",
     "tally": "TABLE tally (scheme TEXT, kind TEXT, state INTEGER, records INTEGER, PRIMARY KEY (scheme, kind, state))",
     # `sort` is what a form is filed by, and `spelt` what it is found by, where that is not its label or `folded`.
     # Only a record's main heading has a language of `cataloguing` and a `weight`.

@@ -25,7 +25,6 @@ class _Row(NamedTuple):
     scheme: str
     number: str
     state: int
-    folded: str
     tracings: str
     fingerprint: int
     old_own: str
@@ -36,7 +35,7 @@ class _Row(NamedTuple):
 
 class _LinkRows(NamedTuple):
     linked: list[tuple[int, str, str]]
-    tops: list[tuple[int, str, str]]
+    tops: list[tuple[int]]
     stamps: list[tuple[int, int, int, int]]
     activities: list[tuple[str, int]]
     old_lines: list[str]
@@ -65,7 +64,7 @@ def write_link_triples(
 def _link_rows(render: Render, now: int, known_schemes: set[str], db: sqlite3.Connection, ids: list[int]) -> _LinkRows:
     found = db.execute(
         """
-        SELECT value, scheme, number, record.state, folded, coalesce(packed, ''), coalesce(tracing.fingerprint, 0),
+        SELECT value, scheme, number, record.state, coalesce(packed, ''), coalesce(tracing.fingerprint, 0),
                coalesce(linked.triples, ''), coalesce(linked.shared, ''), stamp.state, stamp.fingerprint
         FROM json_each(?) CROSS JOIN record ON record.id = value LEFT JOIN tracing ON tracing.id = value
         LEFT JOIN linked ON linked.id = value LEFT JOIN stamp ON stamp.id = value
@@ -77,14 +76,14 @@ def _link_rows(render: Render, now: int, known_schemes: set[str], db: sqlite3.Co
     works = neighbours.works(db, ids)
     linked, tops, stamps, activities, old_lines = [], [], [], [], []
     gained, lost = [], []
-    for record, scheme, number, state, folded, _, fingerprint, old_own, old_shared, old_state, old_print in rows:
+    for record, scheme, number, state, _, fingerprint, old_own, old_shared, old_state, old_print in rows:
         own = shared = ""
         if links[record] or record in works:
             own, shared = render(scheme, number, links[record], works.get(record, []))
             fingerprint ^= crc32((own + shared).encode()) << 31
             relations = [link.relation for link in links[record] if link.number]
             if _NARROWER in relations and _BROADER not in relations:
-                tops.append((record, scheme, folded))
+                tops.append((record,))
         if own != old_own or shared != old_shared:
             linked.append((record, own, shared))
             old_lines.append(old_own)
