@@ -1,6 +1,11 @@
-"""The triple store, embedded or external, and the guard in front of it."""
+"""The triple store, embedded, Virtuoso or external, and the guard in front of it."""
 
 from ldauth.errors import LdauthError
+
+ADVICE = (
+    'To find words, write ?concept ld:matches "words" instead of CONTAINS or REGEX. Put the pattern with the fewest'
+    " matches first, add a LIMIT, or download a dump from /dumps/."
+)
 
 
 class QueryError(LdauthError):

@@ -14,11 +14,11 @@ _FILE = re.compile(
 
 
 @contextmanager
-def _locked(generation: Path, operation: int) -> Iterator[None]:
+def _locked(generation: Path, operation: int) -> Iterator[int]:
     descriptor = os.open(generation, os.O_RDONLY)
     try:
         fcntl.flock(descriptor, operation)
-        yield
+        yield descriptor
     finally:
         os.close(descriptor)
 
@@ -31,9 +31,18 @@ def reading(generation: Path) -> Iterator[None]:
         yield
 
 
-def unread(generation: Path, *, wait: bool) -> AbstractContextManager[None]:
-    """Keep readers out. Raises BlockingIOError when there is one, unless `wait`."""
+def unread(generation: Path, *, wait: bool) -> AbstractContextManager[int]:
+    """Keep readers out. Raises BlockingIOError when there is one, unless `wait`. Gives the lock's descriptor."""
     return _locked(generation, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB))
+
+
+def is_taken(generation: Path) -> bool:
+    """Whether some process has the lock of `unread`."""
+    try:
+        with _locked(generation, fcntl.LOCK_SH | fcntl.LOCK_NB):
+            return False
+    except BlockingIOError:
+        return True
 
 
 def own_files(generation: Path) -> list[Path]:

@@ -15,12 +15,11 @@ from typing import IO, Any, TypeVar
 
 from ldauth.child import Child, ChildDied
 from ldauth.settings import Settings
-from ldauth.store import QueryError
+from ldauth.store import ADVICE, QueryError
 from ldauth.store.spool import spool
 
 T = TypeVar("T")
 QUEUE_PER_WORKER = 8
-_ADVICE = "Narrow it, or download a dump from /dumps/."
 _QUEUE_SECONDS = 2.0
 _IDLE_SECONDS = 30.0  # An idle process keeps the files of a store that a load may have replaced.
 _PIECE = 1 << 20  # Bytes. An answer that fits in one stays in memory, where it can be kept for the next client.
@@ -53,9 +52,9 @@ def _next_piece() -> bytes:
     return piece
 
 
-def _resident_mb(child: Child) -> float:
+def resident_mb(pid: int) -> float:
     try:
-        return int(Path(f"/proc/{child.process.pid}/statm").read_text().split()[1]) * resource.getpagesize() / 2**20
+        return int(Path(f"/proc/{pid}/statm").read_text().split()[1]) * resource.getpagesize() / 2**20
     except OSError:
         return 0
 
@@ -100,10 +99,10 @@ class QueryPool:
             def watch() -> None:
                 if time.monotonic() > deadline:
                     status = 504 if settings.store_query_url else 503
-                    raise QueryError(f"The query was stopped after {settings.sparql_timeout:g} s. {_ADVICE}", status)
-                if _resident_mb(child) > settings.sparql_max_memory_mb:
+                    raise QueryError(f"The query was stopped after {settings.sparql_timeout:g} s. {ADVICE}", status)
+                if resident_mb(child.process.pid) > settings.sparql_max_memory_mb:
                     raise QueryError(
-                        f"The query was stopped at {settings.sparql_max_memory_mb:,} MB of memory. {_ADVICE}", 503
+                        f"The query was stopped at {settings.sparql_max_memory_mb:,} MB of memory. {ADVICE}", 503
                     )
                 if is_abandoned():
                     raise QueryError("The client has gone.")
@@ -114,9 +113,10 @@ class QueryPool:
                 child.close()
                 if child.process.returncode == -signal.SIGSEGV:
                     raise QueryError("The query is too complex to be parsed. Split it up.") from None
-                raise QueryError(f"The query's process ended, probably for lack of memory. {_ADVICE}", 503) from None
+                raise QueryError(f"The query's process ended, probably for lack of memory. {ADVICE}", 503) from None
             finally:
-                self._release(child, reusable=child.is_idle and _resident_mb(child) < settings.sparql_max_memory_mb / 2)
+                is_small = resident_mb(child.process.pid) < settings.sparql_max_memory_mb / 2
+                self._release(child, reusable=child.is_idle and is_small)
 
     @contextmanager
     def _turn(self) -> Iterator[None]:
