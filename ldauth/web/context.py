@@ -1,6 +1,7 @@
 """What a view needs from its application and its request."""
 
 import re
+import weakref
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from ldauth.store.answers import Answers
 from ldauth.store.pool import QueryPool
 from ldauth.web.pages import wording
 from ldauth.web.server.catalogs import Catalogs
+from ldauth.web.server.keeper import Keeper
 
 _CATALOG = "ldauth.catalog"
 
@@ -26,6 +28,11 @@ class Service:
     queries: QueryPool
     catalogs: Catalogs
     answers: Answers = field(default_factory=Answers)
+    keeper: Keeper = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.keeper = Keeper(self.settings, self.catalogs)
+        weakref.finalize(self, self.keeper.close)
 
 
 def service() -> Service:
