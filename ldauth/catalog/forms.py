@@ -8,7 +8,7 @@ from ldauth.text.folding import fold
 from ldauth.text.spelling import UNSPACED, unified, with_digraphs
 
 _QUALIFIERS = re.compile(r"\([^()]*\)")
-_APOSTROPHES = re.compile(r"['’`\"״׳](?<=\w.)(?=\w)")  # Within a word.
+_APOSTROPHES = re.compile(r"['’`\"”״׳](?<=\w.)['`]?(?=\w)")  # Within a word. Two stand for a hard sign.
 _DATED = (Kind.PERSON, Kind.FAMILY, Kind.NAME_TITLE)
 
 # `renown` indexes so many characters of a heading, under the number of bits in its record's weight, up to this.

@@ -11,7 +11,7 @@ from ldauth.text.languages import script_of
 
 VERSION: str = icu.ICU_VERSION  # Keys of two versions cannot be compared.
 # Their alphabets give the letters of the scripts that a language does not write itself.
-_OTHER_ALPHABETS = ("en", "el", "ru", "uk", "sr", "ar", "fa", "he", "hy", "ka", "hi", "th", "ja", "ko")
+_OTHER_ALPHABETS = ("en", "el", "ru", "uk", "sr", "ar", "he", "hy", "ka", "hi", "th", "ja", "ko")
 _LAST = "\uffff"  # Files after every character.
 _END_OF_LETTERS = b"\x01"  # In a key. The accents follow it.
 

@@ -32,10 +32,11 @@ _SCRIPTS = (
         groups="",
         neighbours=("л", "е"),
         others={
-            "я": "ia ja", "ю": "iu ju iou you", "є": "ie je", "е": "ie je", "ё": "io jo", "ї": "ji", "ъ": "a",
-            "ж": "j", "х": "ch x", "ц": "tz cz", "ч": "tch tsch cz", "ш": "sch ch sz", "щ": "sc sch chtch schtsch",
+            "я": "ia ja", "ю": "iu ju iou you", "є": "ie je", "е": "ie je", "ё": "io jo", "ї": "ji", "ъ": "a ie",
+            "ж": "j", "х": "ch x", "ц": "tz tc cz", "ч": "tch tsch cz", "ш": "sch ch sz", "щ": "sc shh sch chtch schtsch",
             "в": "w ff", "у": "ou", "с": "ss", "з": "s", "кс": "x", "ђ": "dj", "ћ": "ch", "џ": "dzh", "ў": "u",
-            "ий": "y i", "ый": "y", "ій": "y i", "чё": "cho", "щё": "shcho", "ь": "j y", "зг": "zgh",
+            "ий": "y i", "ый": "y iy", "ій": "y i", "чё": "cho", "щё": "shcho", "ь": "j y", "зг": "zgh",
+            "ге": "gue", "ги": "gui", "ин": "ine",
         },
         silent=(("ь", ""), ("ъ", "")),
     ),
@@ -84,7 +85,8 @@ def _directions() -> tuple[list[_Steps], list[_Steps]]:
         pairs = {(fold(letters), fold(latin).replace(" ", "")) for letters, latin in set(_pairs(script))}
         pairs = {(letters, latin) for letters, latin in pairs if latin.isascii() and latin}
         pairs |= {(" ", " "), *script.silent}
-        from_latin.append(_by_first_letter({(latin, letters) for letters, latin in pairs}))
+        strays = {(letters, letters) for letters, _ in pairs if len(letters) == 1}  # As the ё that passes for ë.
+        from_latin.append(_by_first_letter({(latin, letters) for letters, latin in pairs} | strays))
         to_latin.append(_by_first_letter(pairs))
     return from_latin, to_latin
 
@@ -92,7 +94,7 @@ def _directions() -> tuple[list[_Steps], list[_Steps]]:
 def in_other_alphabets(word: str, first_from: Callable[[str], str]) -> list[str]:
     """The spellings of a folded word that begin a known word. `first_from` gives the first one from some text on."""
     from_latin, to_latin = _directions()
-    directions = from_latin if word.isascii() else [steps for steps in to_latin if word[0] in steps]
+    directions = from_latin if min(word).isascii() else [steps for steps in to_latin if word[0] in steps]
     return sorted({spelling for steps in directions for spelling in _walk(f" {word}", steps, first_from)})
 
 

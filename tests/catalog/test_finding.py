@@ -23,6 +23,8 @@ SPELLINGS = {
     "Ельцин, Борис": "Yeltsin; Elʹt︠s︡in; El'cin",
     "Маяковский, Владимир": "Mayakovsky; Mai︠a︡kovskiĭ; Maâkovskij; Majakovskij",
     "Тургенев, Иван": "Turgenev; Tourgenev; Turgenjew",
+    "Подъячев, Семён": "Podʺi͡achev; Pod”yachev; Pod''yachev; Podieiachev; Sem\N{CYRILLIC SMALL LETTER IO}n",
+    "Пушкин, Сергей": "Pouchkine, Sergueï; Puschkin; Puškin, Sergej",
     "Грушевський, Михайло": "Hrushevsky; Hrushevsʹkyĭ, Mykhaĭlo; Gruševsʹkij; Mykhailo Hrushevskyi",
     "Українка, Леся": "Lesya Ukrainka; Ukraïnka, Lesi︠a︡; Lesâ Ukraïnka; Lesia Ukrayinka",
     "Лук'яненко, Левко": "Lukianenko; Luk'yanenko; Lukʺi︠a︡nenko",

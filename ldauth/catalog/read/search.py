@@ -61,7 +61,7 @@ class Results:
         for self._query in readings(catalog, text):
             if forms := Gathering(catalog, self._query, kind, scheme).forms(most):
                 break
-        best = self._read(forms[: min(most // 4 + 2, _SHORTLIST)])
+        best = self._read(forms[: _SHORTLIST if most > AS_TYPED else most // 4])
         if numbered := _numbered(catalog, text, kind, scheme):
             exact = {hit.record: hit for hit in best[:20] if fold(hit.matched) == fold(text)}
             best = [*exact.values(), *numbered, *best]

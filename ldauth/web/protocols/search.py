@@ -73,7 +73,8 @@ def search_view() -> Response:
 @blueprint.get("/suggest")
 def suggest() -> Response:
     text, limit = request.args.get("q", ""), number_argument("limit", 10, 100)
-    found = search.Results(catalog(), text, kind_argument(), scheme_argument(), most=min(5 * limit, search.AS_TYPED))
+    most = search.AS_TYPED if limit > 10 else search.AS_TYPED // 2
+    found = search.Results(catalog(), text, kind_argument(), scheme_argument(), most)
     results = _results(found.hits(0, limit))
     translate = templating.translations(templating.language())
     descriptions = [
