@@ -1,6 +1,5 @@
 """Records as format-neutral authorities."""
 
-from ldauth.authority.dates import life_span
 from ldauth.authority.model import (
     Authority,
     Entity,
@@ -14,11 +13,13 @@ from ldauth.authority.model import (
     Use,
 )
 from ldauth.authority.reading import publishable, read_authority
-from ldauth.profiles import Kind, NoteKind, Relation
+from ldauth.authority.spans import life_span
+from ldauth.profiles import Fact, Kind, NoteKind, Relation
 
 __all__ = [
     "Authority",
     "Entity",
+    "Fact",
     "Heading",
     "Kind",
     "Link",

@@ -1,12 +1,60 @@
-"""Coded values that both formats write alike: languages, areas and coordinates."""
+"""Coded values that both formats write alike: languages, countries, areas and coordinates."""
 
 import re
-from functools import lru_cache
+from collections.abc import Container
+from contextlib import suppress
+from functools import cache, lru_cache
+
+import langcodes
 
 from ldauth.authority.model import Authority
 from ldauth.marc import Field
 from ldauth.profiles import Profile
 from ldauth.text.languages import language_tag
+
+_FORMER_COUNTRIES = ("AN", "BU", "CS", "DD", "SU", "TP", "YD", "YU", "ZR")  # People still belong to them.
+
+
+@cache
+def _marc_lists() -> tuple[Container[str], Container[str]]:
+    """Languages and areas. Importing them takes as long as mapping some hundred records."""
+    from marc_lint import code_data
+
+    newer = {"cnr", "zgh"}  # Than the package's list.
+    return {*code_data.LANGUAGE_CODES, *newer}, code_data.GEOG_AREA_CODES
+
+
+@lru_cache(1024)
+def language_code(value: str) -> str:
+    """The bibliographic code of ISO 639-2 for this or another code of a language, or an empty string."""
+    code, listed = value.strip().lower(), _marc_lists()[0]
+    if code not in listed and len(code) in (2, 3) and (tag := language_tag(code)):
+        with suppress(LookupError):
+            code = langcodes.Language.get(tag).to_alpha3(variant="B")
+    return code if code in listed and code != "und" else ""
+
+
+@lru_cache(1024)
+def area_code(value: str) -> str:
+    """A MARC geographic area code without its trailing hyphens, or an empty string.
+
+    Two letters alone are more often a country's code than a region's without its hyphens.
+    """
+    code = value.strip().lower()
+    return code.rstrip("-") if len(code) > 3 and code.ljust(7, "-") in _marc_lists()[1] else ""
+
+
+@cache
+def _countries() -> dict[str, str]:
+    import icu
+
+    codes = {code: code for code in (*icu.Locale.getISOCountries(), *_FORMER_COUNTRIES)}
+    return codes | {long: code for code in codes if (long := icu.Locale("", code).getISO3Country())}
+
+
+def country_code(value: str) -> str:
+    """The two letters of ISO 3166 for a code of two or three, or an empty string."""
+    return _countries().get(value.strip().upper(), "")
 
 
 def read_languages(authority: Authority, field: Field, profile: Profile) -> None:
@@ -15,7 +63,7 @@ def read_languages(authority: Authority, field: Field, profile: Profile) -> None
 
 @lru_cache(1024)
 def _language_codes(field: Field) -> list[str]:
-    return [code for value in field.all("a") if len(code := value.strip().lower()) == 3 and language_tag(code)]
+    return list(filter(None, map(language_code, field.all("a"))))
 
 
 def degrees(value: str) -> float | None:
@@ -46,5 +94,4 @@ def centre(
 
 
 def read_areas(authority: Authority, field: Field, profile: Profile) -> None:
-    codes = [value.strip().rstrip("-").lower() for value in field.all("a")]
-    authority.entity.areas += [code for code in codes if re.fullmatch("[a-z][a-z-]{0,6}", code)]
+    authority.entity.areas += filter(None, map(area_code, field.all("a")))

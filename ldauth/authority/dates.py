@@ -1,14 +1,11 @@
 """Dates in records, as XSD values that claim no more than the record knows."""
 
 import re
-from collections.abc import Mapping
 from datetime import date, time
 from functools import lru_cache
 
 _CODED = re.compile(r"[ #]*([-cd]?)([0-9]{4})([0-9]{2})?([0-9]{2})?([^?]*)")
 _USUAL_STAMP = re.compile(r"([0-9]{8})([01][0-9]|2[0-3])([0-5][0-9])([0-5][0-9])\.([0-9]{1,3})")
-_LIFE_SPAN = re.compile(r"[ (<,;]*([0-9]{4}|[0-9.]{4}\??)? ?[-–] ?([0-9]{4}|[0-9.]{4}\??)?[ )>.,]*")
-_WORDED_YEAR = re.compile(r"[ (<,;]*([^\W\d]\D{0,30}?) ?([0-9]{4})[ )>.,]*")
 
 
 def calendar_date(year: str, month: str | None = None, day: str | None = None) -> str:
@@ -44,19 +41,6 @@ def coded_date(value: str) -> str:
     if match[1] in ("-", "c"):
         return before_common_era(int(match[2]))
     return calendar_date(match[2], match[3], match[4])
-
-
-def life_span(text: str, words: Mapping[str, str]) -> tuple[str, str]:
-    """The years of a heading's dates, where they are plain: `1821-1880`, `1921-`, `19..-1987`.
-
-    `words` say whether a year that follows one is when someone was `born` or `died`.
-    """
-    if not (match := _LIFE_SPAN.fullmatch(text)):
-        if not (worded := _WORDED_YEAR.fullmatch(text)) or not (end := words.get(worded[1].lower())):
-            return "", ""
-        return (calendar_date(worded[2]), "") if end == "born" else ("", calendar_date(worded[2]))
-    start, end = (calendar_date(year) if year and year.isdigit() else "" for year in match.groups())
-    return ("", "") if start > end > "" else (start, end)
 
 
 def version_stamp(value: str) -> tuple[str, str]:

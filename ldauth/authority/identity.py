@@ -61,21 +61,29 @@ def add_own_identifier(authority: Authority, uri: str, systems: Systems) -> None
         authority.known_as.append(uri)
 
 
-def add_pages(authority: Authority, field: Field, profile: Profile) -> None:
+def add_page(authority: Authority, page: str, profile: Profile) -> None:
     """A page in a register of things identifies the entity too."""
     systems = profile.systems
+    authority.pages.append(page)
+    if (system := systems.of(page)) and system.names_entity:
+        add_identifier(authority, systems.canonical(page), systems)
+
+
+def add_pages(authority: Authority, field: Field, profile: Profile) -> None:
     for page in filter(None, map(web_address, field.all("u"))):
-        authority.pages.append(page)
-        if (system := systems.of(page)) and system.names_entity:
-            add_identifier(authority, systems.canonical(page), systems)
+        add_page(authority, page, profile)
 
 
 def read_own_numbers(authority: Authority, record: Record, profile: Profile) -> None:
-    for place, system in profile.own_numbers:
-        for value in [value for field in record.fields if field[0] == place.tag for value in _values(field, place)]:
-            if (uri := system.uri(value) or profile.systems.canonical(value)).startswith(system.prefix):
-                add_own_identifier(authority, uri, profile.systems)
-                break
+    """The first of each system."""
+    places, found = profile.own_numbers, set()
+    for field in [field for field in record.fields if field[0] in places] if places else ():
+        for place, system in places[field[0]]:
+            for value in _values(field, place):
+                uri = "" if system in found else system.uri(value) or profile.systems.canonical(value)
+                if uri.startswith(system.prefix):
+                    add_own_identifier(authority, uri, profile.systems)
+                    found.add(system)
 
 
 def read_number(authority: Authority, field: Field, profile: Profile) -> None:

@@ -4,7 +4,8 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import NamedTuple
 
-from ldauth.profiles import Kind, NoteKind, Profiles, Relation, profiles_for
+from ldauth.profiles import Fact, Kind, Meaning, NoteKind, Profiles, Relation, profiles_for
+from ldauth.text.cleaning import clean
 
 
 class Role(StrEnum):
@@ -24,7 +25,7 @@ class Use(StrEnum):
 ANY_USE = frozenset(Use)
 Subfields = list[tuple[str, str]]
 CITATIONS = (NoteKind.SOURCE, NoteKind.SOURCE_NOT_FOUND)
-_ABSTRACT_KINDS = {Kind.DEVICE, Kind.CHARACTER, Kind.TOPIC, Kind.PERIOD, Kind.FORM, Kind.OTHER}
+ABSTRACT_KINDS = {Kind.DEVICE, Kind.CHARACTER, Kind.TOPIC, Kind.PERIOD, Kind.FORM, Kind.OTHER}
 
 
 @dataclass(slots=True)
@@ -53,6 +54,11 @@ class Link:
     identified: bool = False  # The field names its target, even if in no way that we can follow: never match its text.
     stored_only: bool = False  # Its text is published elsewhere, so it is a link only if we hold the target.
     content: str = ""  # What tells this field from others when only its text is known.
+    first_form: tuple[str, str] | None = None  # The label and language that name its fragment, if not the heading's.
+    thesaurus: str = ""  # The code of the one that the field names.
+    term: str = ""  # The URI of the agency's own property for the relation.
+    inverse: str = ""  # That of the way back.
+    phrase: str = ""  # The relation in the record's words.
 
 
 @dataclass(slots=True)
@@ -71,6 +77,9 @@ class Entity:
     given_name: str = ""
     start: str = ""
     end: str = ""
+    active_from: str = ""
+    active_until: str = ""
+    published: str = ""
     start_place: str = ""
     end_place: str = ""
     gender: str = ""  # "female" or "male"
@@ -78,8 +87,16 @@ class Entity:
     languages: list[str] = field(default_factory=list)  # ISO 639-2, bibliographic.
     countries: list[str] = field(default_factory=list)  # ISO 3166-1 alpha-2.
     areas: list[str] = field(default_factory=list)  # MARC geographic area codes, without trailing hyphens.
-    # Each is "occupation", "field", "affiliation" or "place", and its text.
-    facts: list[tuple[str, str]] = field(default_factory=list)
+    facts: list[tuple[Fact, str]] = field(default_factory=list)  # In words.
+    fact_uris: list[tuple[Fact, str]] = field(default_factory=list)
+
+    def add(self, fact: Fact, text: str) -> None:
+        if fact is Fact.START_PLACE:
+            self.start_place = self.start_place or text
+        elif fact is Fact.END_PLACE:
+            self.end_place = self.end_place or text
+        else:
+            self.facts.append((fact, text))
 
 
 @dataclass(slots=True)
@@ -100,6 +117,8 @@ class Authority:
     language: str = ""  # Of cataloguing, BCP 47.
     headings: list[Heading] = field(default_factory=list)  # The main one first. Only a deletion may have none.
     variants: list[Heading] = field(default_factory=list)
+    parallel_labels: list[Heading] = field(default_factory=list)  # Equivalents that are preferred in their languages.
+    subdivision_forms: list[Heading] = field(default_factory=list)  # The heading as it follows another.
     links: list[Link] = field(default_factory=list)
     notes: list[Note] = field(default_factory=list)
     entity: Entity = field(default_factory=Entity)
@@ -118,6 +137,17 @@ class Authority:
     def warn_of_unknown(self, tag: str) -> None:
         self.warnings.append((tag, "not a tag that ldauth knows, so its text is published with no kind"))
 
+    def describe(self, link: Link, meaning: Meaning, phrase: str) -> None:
+        """Give a link what its codes and its phrase say of it, and the entity what they say of that."""
+        link.term, link.inverse = meaning.term, meaning.inverse
+        link.phrase = clean(phrase).rstrip(": ") if phrase else meaning.name
+        if meaning.fact and link.heading.label:
+            self.entity.add(meaning.fact, link.heading.label)
+
+    @property
+    def kind(self) -> Kind:
+        return self.headings[0].kind if self.headings else Kind.OTHER
+
     @property
     def has_entity(self) -> bool:
         """Whether the heading names one thing in the world."""
@@ -125,7 +155,7 @@ class Authority:
             return False
         if self.is_subdivision and not self.uses:
             return False
-        return self.headings[0].kind not in _ABSTRACT_KINDS and not self.headings[0].subdivided
+        return self.headings[0].kind not in ABSTRACT_KINDS and not self.headings[0].subdivided
 
 
 class Policy(NamedTuple):

@@ -25,13 +25,20 @@ class _Filter(dict[str, bool]):
     def __init__(self, profile: Profile, policy: Policy) -> None:
         self.profile, self.policy = profile, policy
         self._lifted = policy.publish_fields - policy.profiles.never_published
-        self.partly = {*profile.private_subfields, *profile.private_when_marked, "886"} - self._lifted | {"880"}
+        self._worded = set() if policy.publish_gender else profile.sensitive_when_worded
+        partly = {
+            *profile.private_subfields,
+            *profile.private_when_marked,
+            *(place.tag for place in self._worded),
+            "886",
+        }
+        self.partly = partly - self._lifted | {"880"}
 
     def __missing__(self, tag: str) -> bool:
         profile = self.profile
         if tag in self._lifted or tag in profile.private_tags:
             public = tag in self._lifted
-        elif tag == profile.gender_field:
+        elif tag in profile.sensitive_fields:
             public = self.policy.publish_gender
         elif "9" in tag:  # These are local, but for those that a profile knows, and national headings such as 219.
             is_national = not profile.is_marc21 and tag[1] not in "09"
@@ -53,6 +60,9 @@ class _Filter(dict[str, bool]):
             return field
         if self.is_marked(tag, field) or (tag == "886" and not self._carries_only_public(field)):
             return None
+        worded = (value for place in self._worded if place.tag == tag for value in field.all(place.code))
+        if any(map(self.profile.sensitive_words.search, worded)):
+            return None  # The whole field, since its URIs would say the same.
         codes = self.profile.private_subfields.get(tag, "")
         kept = [subfield for subfield in field.subfields if subfield[0].lower() not in codes]
         if len(kept) == len(field.subfields):

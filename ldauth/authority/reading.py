@@ -3,22 +3,25 @@
 from ldauth.authority.dates import version_stamp
 from ldauth.authority.identity import add_own_identifier, key_of
 from ldauth.authority.marc21.reading import read_marc21
-from ldauth.authority.model import Authority, Policy, UnusableRecord
+from ldauth.authority.model import Authority, Heading, Policy, Role, UnusableRecord
 from ldauth.authority.privacy import public_record, with_local_numbers
 from ldauth.authority.unimarc.reading import read_unimarc
 from ldauth.marc import Field, Format, Record, declare_unicode, detect_format
-from ldauth.profiles import Relation
+from ldauth.profiles import Kind, Profile, Relation
 from ldauth.text.cleaning import without_spaces
 
-_READERS = {Format.UNIMARC_AUTHORITY: read_unimarc, Format.MARC21_AUTHORITY: read_marc21}
+_AUTHORITIES = (Format.UNIMARC_AUTHORITY, Format.MARC21_AUTHORITY)
 
 
 def read_authority(record: Record, policy: Policy) -> Authority:
     """Raises UnusableRecord for a record that cannot be published."""
     form = detect_format(record)
-    if form not in _READERS:
+    if form not in _AUTHORITIES:
         raise UnusableRecord(f"a {form} record, not an authority record. `ldauth link` reads those")
-    profile = policy.profiles.of(record, form.is_marc21)
+    return read_with_profile(record, policy.profiles.of(record, form.is_marc21), policy)
+
+
+def read_with_profile(record: Record, profile: Profile, policy: Policy) -> Authority:
     identifier, uri = key_of(record, profile)
     authority = Authority(without_spaces(identifier), identifier, uri, profiles=profile.names)
     if uri:
@@ -26,19 +29,32 @@ def read_authority(record: Record, policy: Policy) -> Authority:
     authority.modified, authority.version = version_stamp(record.control("005"))
     if "005" in profile.private_tags:
         authority.modified = ""
-    if not form.is_marc21 and (coded := record.first(profile.gender_field)):  # Read though the field is private.
+    if not profile.is_marc21 and (coded := record.first(profile.gender_field)):  # Read though the field is private.
         authority.undifferentiated = coded.first("a")[1:2] == "b"
-    _READERS[form](
-        authority, with_local_numbers(public_record(record, profile, policy), record, profile), profile, policy
-    )
+    read = read_marc21 if profile.is_marc21 else read_unimarc
+    read(authority, with_local_numbers(public_record(record, profile, policy), record, profile), profile, policy)
+    authority.undifferentiated = authority.undifferentiated and authority.kind is Kind.PERSON
+    if policy.parallel_labels and authority.role is Role.CONCEPT:
+        authority.parallel_labels = _parallel_labels(authority)
     if not authority.thesauri and profile.thesaurus:
         authority.thesauri = (profile.thesaurus,)
     for uris in (authority.same_records, authority.same_entities):
         if len(uris) > 1:
             uris[:] = dict.fromkeys(uris)
     if not authority.headings and not authority.deleted:
-        raise UnusableRecord(f"no heading. Give it a {'1XX' if form.is_marc21 else '2--'} field with text in it")
+        raise UnusableRecord(f"no heading. Give it a {'1XX' if profile.is_marc21 else '2--'} field with text in it")
     return authority
+
+
+def _parallel_labels(authority: Authority) -> list[Heading]:
+    """The first equivalent in each known language that no heading has."""
+    found = {heading.language: heading for heading in authority.headings}
+    own = len(found)
+    for link in authority.links:
+        form = link.heading
+        if link.relation is Relation.EXACT_MATCH and form.label and form.language.partition("-")[0] not in ("", "und"):
+            found.setdefault(form.language, form)
+    return list(found.values())[own:]
 
 
 def publishable(record: Record, policy: Policy) -> Record:

@@ -1,8 +1,15 @@
-"""Control subfields that agencies add to both formats."""
+"""What both formats' headings say alike: the language of a form, and the parts of a name."""
 
+import re
+
+from ldauth.authority.coded import language_code
 from ldauth.marc import Field
 from ldauth.profiles import Profile
-from ldauth.text.languages import language_tag
+from ldauth.profiles.thesauri import Thesaurus
+from ldauth.text.cleaning import clean
+from ldauth.text.languages import heading_tag, language_tag, script_of, usual_script, writes
+
+_STRAY_DATES = re.compile(r" ?\([^()]*[0-9]{3}[^()]*\)$")
 
 
 def stated_language(field: Field, profile: Profile) -> str:
@@ -10,6 +17,31 @@ def stated_language(field: Field, profile: Profile) -> str:
     code = profile.language_subfield
     for value in field.all(code) if code and f"\x1f{code}" in field.data else ():
         for prefix in profile.language_prefixes or [""]:
-            if value.startswith(prefix) and (tag := language_tag(value.removeprefix(prefix))):
+            if value.startswith(prefix) and (tag := _listed_language(value.removeprefix(prefix))):
                 return tag
     return ""
+
+
+def _listed_language(code: str) -> str:
+    """Almost any three letters are some language's code, so those count only if MARC has them."""
+    return language_tag(code) if len(code.strip()) != 3 or language_code(code) else ""
+
+
+def parallel_language(label: str, thesaurus: Thesaurus, cataloguing: str, profile: Profile) -> str:
+    """The tag of an equivalent heading that states no language. It is seldom that of cataloguing."""
+    if known := thesaurus.language or ("" if thesaurus.code else profile.parallel_languages.get(cataloguing, "")):
+        return heading_tag(label, "", known)
+    script = script_of(label)
+    return f"und-{script}" if cataloguing and script != "Latn" and not writes(usual_script(cataloguing), script) else ""
+
+
+def name_part(value: str, profile: Profile) -> str:
+    """A surname, forename or numeral, less the punctuation that joins it to the rest of its heading."""
+    if value.isalpha():
+        return clean(value)
+    part = clean(profile.non_sorting.mark(value)).strip(",;: ")
+    if "(" not in part and ")" not in part:
+        return part
+    if part[0] == "(" and part.count("(") == 1 and part[-1] == ")":
+        return part[1:-1].strip()
+    return _STRAY_DATES.sub("", part) if part.count("(") == part.count(")") else part.strip(",;:() ")

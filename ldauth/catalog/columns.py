@@ -8,12 +8,16 @@ import zstandard
 
 # Links find records by tokens: a canonical URI, or one of these prefixes and a 001 or a folded heading.
 NUMBER, HEADING, REPLACED_HEADING = "n:", "h:", "r:"
+# Traits are tokens that are read from a record, never looked up: a prefix and the code of its thesaurus, and the mark
+# of one that has no entity, though of a kind that usually has.
+THESAURUS, NO_ENTITY = "t:", "x:"
 # How a token belongs to a record: it is that record, it is about the same thing, or it absorbed that record.
 OWN, SAME, FORMER = 0, 1, 2
 OVERUSED = 4  # Added to the rank of an identifier that is on too many records to identify one.
 MOST_HOLDERS = 100  # A token with more finds none of them, which bounds the work of a look-up.
 # A tracing's flags.
 BY_HEADING, STORED_ONLY, LABEL_ONLY = "b", "h", "l"
+NAMED_THESAURUS = "n"  # Its target is in the thesaurus that it names. Else it is in one of its own, or in none.
 OF_ENTITY = "e"  # Its term is said of the entity.
 # Starts the relation of a second edge, which says that a term reaches the target's entity. Its inverse follows, if any.
 TO_ENTITY = "~"

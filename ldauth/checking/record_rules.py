@@ -2,9 +2,11 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
+from ldauth.authority.coded import area_code, country_code, language_code
 from ldauth.authority.dates import full_date, version_stamp
+from ldauth.authority.marc21.facts import country_in
 from ldauth.authority.unimarc.reading import SCRIPTS
 from ldauth.marc import Field, Record
 from ldauth.profiles import FieldKind, Profile
@@ -24,6 +26,12 @@ _SINGLE_SUBFIELDS = {
     "010": "a", "035": "a", "100": "a", "120": "a", "152": "a", "675": "ab", "676": "ab", "680": "ab", "801": "abc",
 }  # fmt: skip
 _IDENTIFIERS = (FieldKind.RECORD_ADDRESS, FieldKind.IDENTIFIER, FieldKind.OTHER_NUMBER)
+_CODE_LISTS: dict[FieldKind | None, tuple[str, Callable[[str], str]]] = {
+    FieldKind.LANGUAGES: ("a language", language_code),
+    FieldKind.COUNTRIES: ("a country", country_code),
+    FieldKind.AREAS: ("a geographic area", area_code),
+}
+_UNKNOWN = re.compile(r"\|+|und|XX|ZZ|xxx|zzz|X[A-Z](-[A-Z]{4})?")  # Unstated, unknown, or more than one country.
 _CHARACTER_SETS = {"01", "02", "03", "04", "05", "06", "07", "08", "09", "11", "50", "79", "89", "99", "  "}
 _CONTROL_SHAPES = {
     "6": (r"[a-z|][0-9]{2}([0-9]{3})?|[0-9]{2}", "a letter and a two-digit number"),
@@ -51,11 +59,12 @@ def problems(record: Record, profile: Profile) -> Iterator[Problem]:
         yield "coded-value", "005", f"{version!r} does not begin with a date, YYYYMMDD."
     fields = [field for field in record.fields if "9" not in field.tag]
     yield from _check_characters(fields, profile)
+    yield from _listed_codes(fields, profile)
     yield from _pairs(fields, is_marc21)
     if not is_marc21:
         for field in fields:
             if not field.is_control:
-                yield from _unimarc_field(field, record.leader[6])
+                yield from _unimarc_field(field, record.leader[6], profile)
 
 
 def _check_characters(fields: list[Field], profile: Profile) -> Iterator[Problem]:
@@ -69,11 +78,23 @@ def _check_characters(fields: list[Field], profile: Profile) -> Iterator[Problem
             named = systems.get(code)
             has_check = (
                 (named and named.names_entity and named.has_check)
-                or value.startswith(systems.starts)
+                or any(value.startswith(each.starts) for each in systems.values() if each.has_check)
                 or ((system := systems.of(value)) and system.has_check)
             )
             if has_check and any(map(str.isdigit, value)) and not systems.canonical(value, code):
                 yield "check-character", field.tag, f"{value} cannot be right, so it is not linked."
+
+
+def _listed_codes(fields: list[Field], profile: Profile) -> Iterator[Problem]:
+    for field in fields:
+        if (kind := profile.fields.get(field.tag)) in _CODE_LISTS:
+            name, listed = _CODE_LISTS[kind]
+            wrong = [(value, name) for value in field.all("a") if not listed(value)]
+            if kind is FieldKind.AREAS and profile.is_marc21:
+                wrong += [(value, "a country") for value in field.all("c") if not country_in(value, profile)]
+            for value, name in wrong:
+                if not _UNKNOWN.fullmatch(value.strip()):
+                    yield "coded-value", field.tag, f"{value!r} is not {name} code, so it is not published."
 
 
 def _pairs(fields: list[Field], is_marc21: bool) -> Iterator[Problem]:
@@ -88,22 +109,15 @@ def _pairs(fields: list[Field], is_marc21: bool) -> Iterator[Problem]:
             yield "unpaired-link", tag, f"No other field has $6 number {number}."
 
 
-def _unimarc_field(field: Field, record_type: str) -> Iterator[Problem]:
+def _unimarc_field(field: Field, record_type: str, profile: Profile) -> Iterator[Problem]:
     tag, subfields = field.tag, field.subfields
     codes = "".join(code for code, _ in subfields)
     is_heading = tag[0] in "2457"
     for code in _SINGLE_SUBFIELDS.get(tag[1:] if is_heading else tag, ""):
         if codes.count(code) > 1:
             yield "repeated-subfield", tag, f"${code} occurs {codes.count(code)} times."
-    if tag == "100":
+    if tag == "100" and not profile.general_subfields:
         yield from _general_data(field.first("a"), record_type)
-    for value in field.all("a") if tag in ("101", "102") else ():
-        if not (
-            language_tag(value) or value.strip() in ("und", "|||")
-            if tag == "101"
-            else re.fullmatch("[A-Z|]{2}", value.strip())
-        ):
-            yield "coded-value", tag, f"{value!r} is not a {'language' if tag == '101' else 'country'} code."
     if not is_heading:
         return
     if not any(code.islower() and value.strip() for code, value in subfields):

@@ -13,6 +13,7 @@ from ldauth.catalog.policies import policy_of
 from ldauth.checking import file_rules, record_rules
 from ldauth.checking.elements import ELEMENTS
 from ldauth.checking.findings import ERROR, INFO, RULES, WARNING, Finding
+from ldauth.checking.unused import UnusedFields
 from ldauth.marc import Entry, Format, Record, Source, detect_format
 from ldauth.publish.exporting import temporary_catalog
 from ldauth.publish.load_log import LoadLog
@@ -32,6 +33,7 @@ class Report(LoadLog):
         self.counts: Counter[str] = Counter()
         self.profiles: set[str] = set()
         self.examples: dict[str, list[Finding]] = {}
+        self.unused = UnusedFields()
         self._present: Counter[str] = Counter()
         self._applicable: Counter[str] = Counter()
 
@@ -65,6 +67,7 @@ class Report(LoadLog):
             key = key or key_of(record, profile)[0]
             # A default language would hide that a record states none.
             if not (authority := read_authority(record, Policy(practice=policy.practice))).deleted:
+                self.unused.add(record, authority, profile, policy)
                 for element in ELEMENTS:
                     if (found := element.is_in(record, authority, form.is_marc21)) is not None:
                         self._applicable[element.name] += 1
@@ -105,6 +108,7 @@ class Report(LoadLog):
                 "severities": self.severities(),
                 "counts": self.counts,
                 "elements": self.elements(),
+                "unused": [each._asdict() for each in self.unused.found()],
                 "profiles": sorted(self.profiles),
             }
         )[:-1]

@@ -67,6 +67,10 @@ def _lines(report: "Report") -> Iterator[str]:
             where = " ".join(filter(None, (each.identifier or f"{each.source}, record {each.number}", each.tag)))
             yield f"{'':17}{where}: {each.message}"
         yield f"{'':17}To mend: {mend}"
+    if unused := sorted(report.unused.found(), key=lambda each: -each.fields):
+        yield "Fields and subfields that reach no triple, and how often:"
+        for tag, code, is_private, count in unused:
+            yield f"{count:15,}  {tag}{f' ${code}' if code else ''}{' (private)' * is_private}"
     yield f"Profiles: {', '.join(sorted(report.profiles))}"
     yield "IFLA's data elements, and the share of records that have each:"
     for element in report.elements():

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from functools import lru_cache
 from operator import mul
+from urllib.parse import quote, unquote
 
 _ARK_ALPHABET = "0123456789bcdfghjkmnpqrstvwxz"
 _VALUES = bytes.maketrans(b"0123456789", bytes(range(10)))
@@ -93,10 +94,22 @@ def _ror(value: str) -> str:
     return value if re.fullmatch(r"0[0-9a-hjkmnp-tv-z]{6}[0-9]{2}", value) and ror_check(value[:7]) == value[7:] else ""
 
 
+def _fast(value: str) -> str:
+    match = re.fullmatch("fst(?=[0-9]{8}$)0*([1-9][0-9]*)|0*([1-9][0-9]{0,7})", value)
+    return match[1] or match[2] if match else ""
+
+
 def _frbnf(value: str) -> str:
     return f"FRBNF{value[5:13]}{frbnf_check(value[5:13])}" if value[:4].upper() == "FRBN" and _bnf(value) else ""
 
 
 # Each gives a number in its one right form, or an empty string for one that cannot be right.
 CHECKS: dict[str, Callable[[str], str]] = {"bnf": _bnf, "isni": _isni, "orcid": _orcid, "ppn": _ppn, "ror": _ror}
-FORMS: dict[str, Callable[[str], str]] = {"frbnf": _frbnf, "lccn": _lc, "lower": str.lower, "upper": str.upper}
+FORMS: dict[str, Callable[[str], str]] = {
+    "fast": _fast,
+    "frbnf": _frbnf,
+    "lccn": _lc,
+    "lower": str.lower,
+    "path": lambda value: quote(unquote(value), safe="/:@!$&'()*+,;="),
+    "upper": str.upper,
+}

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from functools import lru_cache
 
 from ldauth.marc import Record
-from ldauth.profiles.files import Document, built_in, built_in_table
+from ldauth.profiles.files import Document, built_in, built_in_table, common_rules
 from ldauth.profiles.form import FORMATS
 from ldauth.profiles.identifiers import Systems
 from ldauth.profiles.profile import Place, Profile
@@ -101,7 +101,7 @@ class Profiles:
 
         found = [name for name in documents if name in recognised and name not in self._chosen]
         names = list(dict.fromkeys(with_bases([form, *found, *self._chosen])))
-        rules = documents[form]
+        rules = _laid_over(common_rules(), documents[form])
         everywhere = (each.get("everywhere", {}) for each in documents.values())
         for layer in (*everywhere, *(documents[name] for name in names[1:]), self._settings):
             rules = _laid_over(rules, layer)

@@ -41,11 +41,24 @@ def built_in_table(name: str) -> Document:
     return table
 
 
+@cache
+def common_rules() -> Document:
+    """What lies beneath both formats."""
+    return read_toml(FOLDER / "tables" / "common.toml")
+
+
+def _vocabularies(document: Document) -> list[str]:
+    layers = (document, document.get("everywhere"))
+    tables = (layer.get("vocabularies") for layer in layers if isinstance(layer, dict))
+    return [prefix for table in tables if isinstance(table, dict) for prefix in table]
+
+
 def check(document: Document, place: object, *more_systems: str) -> None:
     own = document.get("identifiers")
     systems = [*built_in_table("identifiers"), *(own if isinstance(own, dict) else ()), *more_systems]
+    vocabularies = {prefix for each in (document, common_rules()) for prefix in _vocabularies(each)}
     try:
-        form(systems, built_in())(document, "")
+        form(systems, built_in(), sorted(vocabularies))(document, "")
     except Mistake as mistake:
         raise LdauthError(f"{place}: {mistake}") from None
 

@@ -1,12 +1,13 @@
 """The keys that a profile may have. `docs/profiles.md` says what each means."""
 
+import re
 from collections.abc import Collection
 from typing import Any
 
 import langcodes
 
 from ldauth.profiles.checks import CHECKS, FORMS
-from ldauth.profiles.kinds import FieldKind, Kind, NoteKind
+from ldauth.profiles.kinds import Fact, FieldKind, Kind, NoteKind, Period
 from ldauth.profiles.relations import Relation
 from ldauth.profiles.validation import (
     Check,
@@ -28,6 +29,10 @@ _NAME = text(r"[a-z][a-z0-9_-]{0,31}", "a name in small letters, digits, - and _
 _WORDS = list_of(text())
 _PAIRS = list_of(list_of(text(), 2))
 _RELATION = one_of(list(map(str, Relation)))
+_KIND = one_of(list(map(str, Kind)))
+_NAMESPACE = r"(?a)https?://[\w/.~:-]+[/#]"
+_TERM = r"[A-Za-z][A-Za-z0-9]*"
+_DATE_WORDS = ("born", "died", "about", "or", "before_era", "era", "minus")
 
 
 def _language(value: Any, key: str) -> None:
@@ -51,30 +56,48 @@ _SYSTEM = {
     "starts": _WORDS,
     "site": text(),
     "self_evident": boolean,
+    "of": list_of(_KIND),
 }
 # What may stand in ldauth.toml too.
 SETTINGS: dict[str, Check] = {
     "key_field": _PLACE,
     "private_fields": list_of(text(r"(?!001)\w{3}(\$\w+)?", 'a tag other than 001, such as "340" or "340$p"')),
-    "heading_tags": table_of(
-        text(r"[12]\d\d", "a heading tag: 2-- in UNIMARC, 1XX in MARC 21"), one_of(list(map(str, Kind)))
-    ),
+    "heading_tags": table_of(text(r"[12]\d\d", "a heading tag: 2-- in UNIMARC, 1XX in MARC 21"), _KIND),
     "identifiers": table_of(_NAME, table(_SYSTEM, "name", "uri")),
 }
 
 
-def form(systems: Collection[str], profiles: Collection[str]) -> Check:
-    """`systems` and `profiles` are the names that the file may refer to."""
+def _pair(term: Check) -> Check:
+    def check(value: Any, key: str) -> None:
+        list_of(text(), 4)(value, key)
+        list_of(term)(value[1::2], key)
+
+    return check
+
+
+def form(systems: Collection[str], profiles: Collection[str], vocabularies: Collection[str]) -> Check:
+    """`systems`, `profiles` and `vocabularies` are the names that the file may refer to."""
     system = one_of(systems)
+    prefixes = "|".join(map(re.escape, vocabularies))
+    term = text(f"{_NAMESPACE}{_TERM}|(?:{prefixes}):{_TERM}", f"a URI, or a name after one of {prefixes} and a colon")
     rules = {
         **{name: check for name, check in SETTINGS.items() if name != "identifiers"},
         "language": _language,
+        "language_in_fragments": boolean,
+        "parallel_languages": table_of(_language, _language),
+        "general_subfields": table({"status": _CODE, "language": _CODE, "script": _CODE}),
+        "script_codes": table_of(text(".."), text("[A-Z][a-z]{3}", "an ISO 15924 code, such as Cyrl")),
         "thesaurus": text(),
         "language_subfield": _CODE,
         "language_prefixes": _WORDS,
         "key_candidates": list_of(_PLACE),
         "private_when_marked": list_of(_TAG),
         "gender_field": _TAG,
+        "gender_words": table({"female": _WORDS, "male": _WORDS}),
+        "sensitive_fields": list_of(_TAG),
+        "sensitive_when_worded": list_of(_PLACE),
+        "sensitive_words": list_of(regular_expression()),
+        "ignored_fields": list_of(_TAG),
         "fields": table_of(_TAG, one_of(list(map(str, FieldKind)))),
         "notes": table_of(_TAG, one_of(list(map(str, NoteKind)))),
         "classifications": table_of(_TAG, text(".*")),
@@ -87,6 +110,9 @@ def form(systems: Collection[str], profiles: Collection[str]) -> Check:
         "link_source": system,
         "bare_numbers": list_of(system),
         "local_link_subfield": text(r"\w?", "one subfield code, or empty"),
+        "link_subfield": _CODE,
+        "local_links": boolean,
+        "page_addresses": list_of(regular_expression()),
         "not_links": list_of(_TAG),
         "own_numbers": list_of(table({"field": _PLACE, "system": system}, "field", "system")),
         "former_numbers": list_of(table({"field": _PLACE, "subfield": _CODE, "value": text()}, "field")),
@@ -106,7 +132,16 @@ def form(systems: Collection[str], profiles: Collection[str]) -> Check:
         "relators": table_of(text(), _RELATION),
         "relations": table_of(text(), _RELATION),
         "mappings": table_of(text(), _RELATION),
-        "date_words": table({"born": _WORDS, "died": _WORDS}),
+        "vocabularies": table_of(
+            _NAME, table({"uri": text(_NAMESPACE, "an address that ends in / or #"), "of": list_of(_KIND)}, "uri")
+        ),
+        "properties": table_of(text(), term),
+        "property_pairs": list_of(_pair(term)),
+        "facts": table_of(text(), one_of(list(map(str, Fact)))),
+        "date_codes": table_of(text(), one_of(list(map(str, Period)))),
+        "date_words": table(dict.fromkeys(_DATE_WORDS, _WORDS)),
+        "omits_punctuation": boolean,
+        "era_often_omitted": boolean,
         "non_sorting": table({"pairs": _PAIRS, "article_pairs": _PAIRS, "signs": _WORDS, "word_signs": _WORDS}),
     }
     thesaurus = {

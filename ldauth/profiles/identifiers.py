@@ -19,6 +19,7 @@ class System:
         self.names_entity = bool(table.get("thing"))  # Its URIs stand for the thing, not for a record about it.
         self.has_check = "check" in table
         self.is_self_evident = bool(table.get("self_evident"))  # A sound number is the system's, with no code.
+        self.kinds: list[str] = table.get("of", [])  # Of the headings that its bare numbers can stand for, if not all.
         self.codes: list[str] = [code, *map(str.lower, table.get("codes", ()))]
         self.labels: list[str] = table.get("labels", [])
         self.starts = tuple(table.get("starts", ()))

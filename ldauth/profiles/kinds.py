@@ -57,3 +57,44 @@ class FieldKind(StrEnum):
     ACTIVITY = "activity"
     AFFILIATION = "affiliation"
     OCCUPATION = "occupation"
+    DESIGNATION = "designation"
+    FAMILY = "family"
+    FULLER_NAME = "fuller-name"
+    FORM = "form"
+    CHARACTERISTIC = "characteristic"
+    MEDIUM = "medium"
+    MUSIC_NUMBER = "music-number"
+    KEY = "key"
+    AUDIENCE = "audience"
+    CREATOR_GROUP = "creator-group"
+
+
+class Fact(StrEnum):
+    """What a text, a URI or a date says of an entity."""
+
+    START_PLACE = "start-place"
+    END_PLACE = "end-place"
+    PLACE = "place"
+    OCCUPATION = "occupation"
+    FIELD = "field"
+    AFFILIATION = "affiliation"
+    DESIGNATION = "designation"
+    PERSONAL_TITLE = "personal-title"
+    PROMINENT_MEMBER = "prominent-member"
+    FULLER_NAME = "fuller-name"
+    FORM = "form"
+    CHARACTERISTIC = "characteristic"
+    MEDIUM = "medium"
+    MUSIC_NUMBER = "music-number"
+    KEY = "key"
+    AUDIENCE = "audience"
+    CREATOR_GROUP = "creator-group"
+
+
+class Period(StrEnum):
+    """What the dates in a tracing are of."""
+
+    EXISTENCE = "existence"  # A life, a body's years, a meeting, the making of a work.
+    ACTIVITY = "activity"
+    PUBLICATION = "publication"
+    OTHER = "other"

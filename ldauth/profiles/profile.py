@@ -2,14 +2,17 @@
 
 import re
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from ldauth.marc import Field
 from ldauth.profiles.checks import FORMS
 from ldauth.profiles.identifiers import System, Systems
-from ldauth.profiles.kinds import FieldKind, Kind, NoteKind
+from ldauth.profiles.kinds import FieldKind, Kind, NoteKind, Period
 from ldauth.profiles.relations import Relation
 from ldauth.profiles.thesauri import Thesauri, Thesaurus
+from ldauth.profiles.wordings import Wordings
+from ldauth.text.languages import language_tag
 from ldauth.text.non_sorting import NonSorting
 
 Table = Mapping[str, Any]
@@ -70,10 +73,17 @@ class Profile:
 
     def __init__(self, names: tuple[str, ...], rules: Table, systems: Systems, thesauri: Thesauri) -> None:
         self.names, self.systems, self.thesauri = names, systems, thesauri
+        self._rules = rules
         self.is_marc21 = rules["format"] == "marc21"
         self.heading_block = "1" if self.is_marc21 else "2"
 
         self.language: str = rules.get("language", "")
+        self.language_in_fragments = self.language if rules.get("language_in_fragments") else ""
+        self.parallel_languages = {
+            language_tag(own): language_tag(other) for own, other in rules.get("parallel_languages", {}).items()
+        }
+        self.general_subfields: Mapping[str, str] = rules.get("general_subfields", {})
+        self.script_codes: Mapping[str, str] = rules.get("script_codes", {})
         self.thesaurus = thesauri.called(rules.get("thesaurus", "")).code
         self.language_subfield: str = rules.get("language_subfield", "")
         self.language_prefixes: list[str] = rules.get("language_prefixes", [])
@@ -85,32 +95,49 @@ class Profile:
         self.private_subfields = {tag: "".join(each.code for each in private if each.tag == tag) for tag, _ in private}
         self.private_when_marked = set(rules.get("private_when_marked", ()))
         self.gender_field: str = rules["gender_field"]
+        self.gender_words = {word.lower(): name for name, words in rules["gender_words"].items() for word in words}
+        self.sensitive_fields = {self.gender_field, *rules.get("sensitive_fields", ())}
+        self.sensitive_when_worded = set(map(Place.of, rules.get("sensitive_when_worded", ())))
 
         # By the last two digits, which a heading shares with its tracings.
         self.kinds = {
             tag[1:]: Kind(kind) for tag, kind in rules["heading_tags"].items() if tag[0] == self.heading_block
         }
-        self.fields = {tag: FieldKind(kind) for tag, kind in rules["fields"].items()}
-        self.notes = {tag: NoteKind(kind) for tag, kind in rules["notes"].items()}
-        self.classifications: Mapping[str, str] = rules["classifications"]
-        self.number_fields: Mapping[str, list[str]] = rules.get("number_fields", {})
+        ignored = rules.get("ignored_fields", ())
+        self.fields = {tag: FieldKind(kind) for tag, kind in rules["fields"].items() if tag not in ignored}
+        self.notes = {tag: NoteKind(kind) for tag, kind in rules["notes"].items() if tag not in ignored}
+        self.classifications = {tag: name for tag, name in rules["classifications"].items() if tag not in ignored}
+        self.number_fields = {tag: own for tag, own in rules.get("number_fields", {}).items() if tag not in ignored}
         self.control_subfields = _ByTag(rules.get("control_subfields", {}))
         self.type_code_field = Place.of(rules.get("type_code_field", ""))
         self.country_prefixes: list[str] = rules.get("country_prefixes", [])
+        self.omits_punctuation = bool(rules.get("omits_punctuation"))
         self.non_sorting = NonSorting(**rules["non_sorting"])
-        self.date_words = {word.lower(): end for end, words in rules.get("date_words", {}).items() for word in words}
+        self.date_words = {
+            re.sub(r"[ .-]", "", word.lower()): meaning
+            for meaning, words in rules["date_words"].items()
+            for word in words
+        }
+        self.era_often_omitted = bool(rules.get("era_often_omitted"))
+        self.date_codes = {code: Period(name) for code, name in rules.get("date_codes", {}).items()}
+        self.is_page = re.compile("|".join(rules["page_addresses"]), re.I).search
 
         self.link_source: str = rules.get("link_source", "")
         self.bare_numbers = [systems[code] for code in dict.fromkeys(rules.get("bare_numbers", ()))]
         self.local_link_subfield: str = rules.get("local_link_subfield", "")
+        self.link_subfield: str = rules.get("link_subfield", "")
+        self.local_links = bool(rules.get("local_links"))
         self.not_links = set(rules.get("not_links", ()))
-        self.own_numbers = [(Place.of(each["field"]), systems[each["system"]]) for each in rules.get("own_numbers", ())]
+        self.own_numbers: dict[str, list[tuple[Place, System]]] = {}
+        for each in rules.get("own_numbers", ()):
+            if (place := Place.of(each["field"])).tag not in ignored:
+                self.own_numbers.setdefault(place.tag, []).append((place, systems[each["system"]]))
         self.former_numbers = [
             FormerNumbers(Place.of(each["field"]), each.get("subfield", ""), each.get("value", "").lower())
             for each in rules["former_numbers"]
         ]
         self.former_number_tags = {each.place.tag for each in self.former_numbers}
-        read = {*self.fields, *self.number_fields, *self.former_number_tags, *(at.tag for at, _ in self.own_numbers)}
+        read = {*self.fields, *self.number_fields, *self.former_number_tags, *self.own_numbers}
         self.local_tags = {tag for tag in read if "9" in tag} - self.private_subfields.keys()
         self._shapes = [_NumberShape(each, systems) for each in rules.get("record_numbers", ())]
 
@@ -118,11 +145,14 @@ class Profile:
         self.short_agent_codes = bool(rules.get("short_agent_codes"))
         self.relators = _relations(rules.get("relators", {}))
         self.mappings = _relations(rules.get("mappings", {}))
-        self._relations = {_wording(word): each for word, each in _relations(rules.get("relations", {})).items()}
 
-    def relation_called(self, wordings: list[str]) -> Relation | None:
-        """The first that is known of some phrases, codes or URIs."""
-        return next(filter(None, map(self._relations.get, map(_wording, wordings))), None) if self._relations else None
+    @cached_property
+    def wordings(self) -> Wordings:
+        return Wordings(self._rules)
+
+    @cached_property
+    def sensitive_words(self) -> re.Pattern[str]:
+        return re.compile(rf"\b(?:{'|'.join(self._rules['sensitive_words'])})\b", re.I)
 
     def number_uri(self, number: str) -> str:
         """The URI that a record number stands for, when its shape alone tells whose it is."""
@@ -146,7 +176,3 @@ class Profile:
         """The one that a subject field of a book, or a 7XX of an authority, names. Its code is empty if none."""
         by_indicator = self.thesauri.by_indicator.get(field.data[1:2]) if self.is_marc21 else None
         return by_indicator or self.thesauri.called(field.first("2"))
-
-
-def _wording(text: str) -> str:
-    return re.sub(r"\(.*|:", "", text.rpartition("/")[2].rpartition("#")[2]).strip().lower()

@@ -89,6 +89,8 @@ _OPPOSITES = {
 MATCHES = frozenset(
     {Relation.EXACT_MATCH, Relation.CLOSE_MATCH, Relation.BROAD_MATCH, Relation.NARROW_MATCH, Relation.RELATED_MATCH}
 )
+# An agency's own property for one of these joins two headings. Any other joins the things that they name.
+BETWEEN_HEADINGS = frozenset({Relation.BROADER, Relation.NARROWER, Relation.PSEUDONYM, Relation.REAL_NAME})
 # A relation with no established opposite reads back as plainly related.
 INVERSE: dict[Relation, Relation] = (
     dict.fromkeys(Relation, Relation.RELATED)

@@ -72,6 +72,7 @@ class Compactor:
         self, subject: str, subjects: dict[str, list[tuple[str, str]]], records: set[str], used: set[str]
     ) -> Node:
         node: Node = {"id": subject[1:-1]}
+        is_entity = subject.endswith("#entity>")
         for predicate, term in subjects.pop(subject):
             if predicate == _TYPE:
                 node.setdefault("type", []).append(self._name(term[1:-1], used))
@@ -80,7 +81,8 @@ class Compactor:
             used.add(name)
             value: Any
             if term[0] == "<":
-                nested = term in subjects and (term not in records or name == "focus")
+                # An entity leaves a target's label to the relation of its concept.
+                nested = term in subjects and (term not in records or name == "focus") and not is_entity
                 value = self._node(term, subjects, records, used) if nested and not coerced else {"id": term[1:-1]}
                 value = value["id"] if coerced == "@id" else value
             else:

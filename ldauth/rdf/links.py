@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from ldauth.authority import Relation, ResolvedLink
 from ldauth.rdf.terms import Terms, literal
-from ldauth.rdf.uris import concept_uri
+from ldauth.rdf.uris import concept_uri, scheme_uri
 
 # Every other relation is skos:related, with a term of ours beside it.
 _PROPERTIES = {
@@ -24,6 +24,7 @@ _PROPERTIES = {
     Relation.EARLIER_NAME: ("skos:related", "mads:hasEarlierEstablishedForm"),
     Relation.LATER_NAME: ("skos:related", "mads:hasLaterEstablishedForm"),
 }
+_BROADER, _NARROWER = Relation.BROADER.value, Relation.NARROWER.value
 _HIERARCHICAL = {"skos:broader", "skos:narrower", "skos:broadMatch", "skos:narrowMatch"}
 _INEXACT = {"skos:closeMatch", "skos:broadMatch", "skos:narrowMatch", "skos:relatedMatch"}
 WORK_PROPERTIES = {"creator": "dct:creator", "contributor": "dct:contributor", "subject": "dct:subject",
@@ -62,15 +63,23 @@ class LinkMapper:
         targets: dict[str, tuple[str, ...]] = {}
         own: set[str] = set()
         shared: set[str] = set()
-        for relation, stored_scheme, stored_number, outside, fragment, label, language, *_ in resolved_links:
+        heads_others = False
+        for link in resolved_links:
+            relation, stored_scheme, stored_number, outside, fragment, label, language = link[:7]
             if stored_number:
                 target = concept_uri(base, stored_scheme, stored_number)
+                heads_others = heads_others or (relation == _NARROWER and stored_scheme == scheme)
             else:
                 target = outside or f"{uri}#{fragment}"
                 if label:
                     (shared if outside else own).add(f"<{target}> {terms['rdfs:label']} {literal(label, language)} .\n")
             if relation not in (known := targets.get(target, ())):
                 targets[target] = (*known, relation)
+            if link.term:
+                own.add(f"<{uri}{'#entity' * link.of_entity}> <{link.term}> <{target}{'#entity' * link.to_entity}> .\n")
+        if heads_others and not any(_BROADER in each for each in targets.values()):
+            own.add(f"<{uri}> {terms['skos:topConceptOf']} <{scheme_uri(base, scheme)}> .\n")
+            own.add(self.top_concept(scheme, number))
         for work, role, title in works:
             own.add(self.work_link(work, role, uri))
             if title:
@@ -79,6 +88,10 @@ class LinkMapper:
             f"<{uri}> {terms[name]} <{target}> .\n" for target, each in targets.items() for name in properties(each)
         ]
         return "".join(sorted(lines) + sorted(own)), "".join(sorted(shared))
+
+    def top_concept(self, scheme: str, number: str) -> str:
+        concept = concept_uri(self.base, scheme, number)
+        return f"<{scheme_uri(self.base, scheme)}> {self.terms['skos:hasTopConcept']} <{concept}> .\n"
 
     def work_link(self, work: str, role: str, concept: str) -> str:
         return f"<{work}> {self.terms[WORK_PROPERTIES[role]]} <{concept}> .\n"

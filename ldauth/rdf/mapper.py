@@ -1,6 +1,6 @@
 """The triples that a record gives by itself, whatever other records are held."""
 
-from ldauth.authority import Authority, Entity, Kind, NoteKind, Role
+from ldauth.authority import Authority, Entity, Fact, Kind, NoteKind, Role
 from ldauth.rdf.terms import Terms, date_literal, literal
 from ldauth.rdf.uris import classification_uri, concept_uri, scheme_uri
 
@@ -50,11 +50,31 @@ _NOTES = {
     NoteKind.CHANGE: ("skos:changeNote",),
     NoteKind.EDITORIAL: ("skos:editorialNote",),
 }
+# The property for a fact in words. Its URI takes the same one, unless that was made for text.
 _FACTS = {
-    "occupation": "schema:jobTitle",
-    "field": "schema:knowsAbout",
-    "affiliation": "schema:affiliation",
-    "place": "schema:location",
+    Fact.PLACE: "schema:location",
+    Fact.OCCUPATION: "schema:jobTitle",
+    Fact.FIELD: "schema:knowsAbout",
+    Fact.AFFILIATION: "schema:affiliation",
+    Fact.DESIGNATION: "ld:designation",
+    Fact.PERSONAL_TITLE: "ld:personalTitle",
+    Fact.PROMINENT_MEMBER: "ld:prominentMember",
+    Fact.FULLER_NAME: "ld:fullerName",
+    Fact.FORM: "ld:formOfWork",
+    Fact.CHARACTERISTIC: "ld:characteristic",
+    Fact.MEDIUM: "ld:mediumOfPerformance",
+    Fact.MUSIC_NUMBER: "ld:musicNumber",
+    Fact.KEY: "schema:musicalKey",
+    Fact.AUDIENCE: "ld:audience",
+    Fact.CREATOR_GROUP: "ld:creatorGroup",
+}
+_FACT_URIS = _FACTS | {
+    Fact.START_PLACE: "mads:birthPlace",
+    Fact.END_PLACE: "mads:deathPlace",
+    Fact.PLACE: "mads:associatedLocale",
+    Fact.OCCUPATION: "mads:occupation",
+    Fact.FIELD: "mads:fieldOfActivity",
+    Fact.AFFILIATION: "ld:affiliatedWith",
 }
 _CLASSIFICATIONS = {"udc": "dct:UDC", "ddc": "dct:DDC", "lcc": "dct:LCC"}
 _TRUE = '"true"^^<http://www.w3.org/2001/XMLSchema#boolean>'
@@ -137,10 +157,15 @@ class Mapper:
         ):
             if text:
                 statements.append((name, literal(text)))
-        if entity.start:
-            statements.append((start, date_literal(entity.start)))
-        if entity.end:
-            statements.append((end, date_literal(entity.end)))
+        for name, date in (
+            (start, entity.start),
+            (end, entity.end),
+            ("mads:activityStartDate", entity.active_from),
+            ("mads:activityEndDate", entity.active_until),
+            ("schema:datePublished", entity.published),
+        ):
+            if date:
+                statements.append((name, date_literal(date)))
         if entity.gender:
             statements.append(("schema:gender", self.terms[f"schema:{entity.gender.title()}"]))
         if entity.coordinates:
@@ -155,6 +180,10 @@ class Mapper:
             statements.append(("dct:spatial", f"<http://id.loc.gov/vocabulary/geographicAreas/{code}>"))
         for fact, text in entity.facts:
             statements.append((_FACTS[fact], literal(text)))
+        for fact, uri in entity.fact_uris:
+            if not uri.startswith(self.base):  # It might not resolve.
+                is_born = kind is Kind.PERSON or fact not in (Fact.START_PLACE, Fact.END_PLACE)
+                statements.append((_FACT_URIS[fact if is_born else Fact.PLACE], f"<{uri}>"))
         return statements
 
 
@@ -162,7 +191,7 @@ def _labels(authority: Authority, statements: Statements) -> None:
     """SKOS allows one preferred label a language, and each literal under one property only."""
     labels: dict[str, str] = {}
     languages = set()
-    for heading in authority.headings:
+    for heading in authority.headings + authority.parallel_labels:
         if authority.role is not Role.CONCEPT:
             name = "rdfs:label"
         else:
@@ -173,4 +202,6 @@ def _labels(authority: Authority, statements: Statements) -> None:
         text = literal(variant.label, variant.language)
         if labels.get(text, "skos:hiddenLabel") == "skos:hiddenLabel":
             labels[text] = "skos:hiddenLabel" if variant.hidden else "skos:altLabel"
+    for form in authority.subdivision_forms:
+        statements.append(("ld:subdivisionForm", literal(form.label, form.language)))
     statements += [(name, text) for text, name in labels.items()]

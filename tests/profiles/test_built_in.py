@@ -40,6 +40,10 @@ def test_the_authority_package_names_no_agency():
         ("7", ["009 http://catalogue.bnf.fr/ark:/12148/cb11898689q", "152 ## $bNP"], ["bnf", "koha"]),
         ("IT\\ICCU\\CFIV\\000001", [], ["sbn"]),
         ("1", ["801 #0 $aRU$bNLR"], ["rusmarc"]),
+        ("BY-NLB-ar1", [], ["belmarc"]),
+        ("GR-AtEVE-A1", [], ["nlg"]),
+        ("cnp00000001", [], ["cerl"]),
+        ("1", ["100 ## $ba$cslv$gba"], ["comarc"]),
     ],
 )
 def test_a_record_is_recognised_by_itself(number, fields, names):

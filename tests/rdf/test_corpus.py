@@ -91,4 +91,5 @@ def test_documents_export_store_and_dumps_agree(corpus_data):
         if position % 7 == 0:
             assert parsed(web.get(f"/doc/{path}.jsonld").data, RdfFormat.JSON_LD) == parsed(triples)
             assert web.get(f"/doc/{path}.html").status_code == 200
-    assert found == {line for line in assert_agreement(corpus_data) if not line.startswith(f"<{BASE}scheme")}
+    lines = assert_agreement(corpus_data)
+    assert found == {line for line in lines if not line.startswith(f"<{BASE}scheme") or "#hasTopConcept>" in line}

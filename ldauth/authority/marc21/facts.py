@@ -2,69 +2,113 @@
 
 import re
 
-from ldauth.authority.coded import centre, degrees, read_areas, read_languages
-from ldauth.authority.dates import before_common_era, calendar_date, life_span
+from ldauth.authority.attributes import attribute_reader
+from ldauth.authority.coded import centre, country_code, degrees, read_areas, read_languages
+from ldauth.authority.dates import before_common_era, calendar_date
 from ldauth.authority.model import Authority, Heading
+from ldauth.authority.spans import is_doubtful, life_span
+from ldauth.authority.subfields import name_part
 from ldauth.marc import Field
-from ldauth.profiles import FieldKind, Kind, Profile
-from ldauth.text.cleaning import clean
+from ldauth.profiles import Fact, FieldKind, Kind, Period, Profile
 
-_FACTS = {FieldKind.ACTIVITY: "field", FieldKind.AFFILIATION: "affiliation", FieldKind.OCCUPATION: "occupation"}
-_GENDERS = {"male": "male", "males": "male", "men": "male", "m": "male", "1": "male"} | dict.fromkeys(
-    ("female", "females", "women", "f", "2"), "female"
-)
+_ATTRIBUTES = {
+    FieldKind.DESIGNATION: {**dict.fromkeys("abc", Fact.DESIGNATION), "d": Fact.PERSONAL_TITLE},
+    FieldKind.PLACES: {
+        **dict.fromkeys("ag", Fact.START_PLACE),
+        "b": Fact.END_PLACE,
+        **dict.fromkeys("cef", Fact.PLACE),
+    },
+    FieldKind.ACTIVITY: {"a": Fact.FIELD},
+    FieldKind.AFFILIATION: {"a": Fact.AFFILIATION},
+    FieldKind.OCCUPATION: {"a": Fact.OCCUPATION},
+    FieldKind.FAMILY: {"a": Fact.DESIGNATION, "b": Fact.PROMINENT_MEMBER, "c": Fact.PERSONAL_TITLE},
+    FieldKind.FULLER_NAME: {"q": Fact.FULLER_NAME},
+    FieldKind.FORM: {"a": Fact.FORM},
+    FieldKind.CHARACTERISTIC: {"a": Fact.CHARACTERISTIC},
+    FieldKind.MEDIUM: dict.fromkeys("abd", Fact.MEDIUM),
+    FieldKind.MUSIC_NUMBER: dict.fromkeys("abc", Fact.MUSIC_NUMBER),
+    FieldKind.KEY: {"a": Fact.KEY},
+    FieldKind.AUDIENCE: {"a": Fact.AUDIENCE},
+    FieldKind.CREATOR_GROUP: {"a": Fact.CREATOR_GROUP},
+}
+_ONE_DATE = re.compile(r"(-?)([0-9]{4})(?:-?([0-9]{2}))?(?:-?([0-9]{2}))?")
+_CLOSING_STOP = re.compile(r"(?<=\w\w\w)\.$")
+_WORKS = (Kind.TITLE, Kind.NAME_TITLE)
 
 
 def read_name(authority: Authority, field: Field, form: Heading, profile: Profile) -> None:
+    """The name as it is spoken. Call it last: a heading's dates count only where no other field gave any."""
     entity = authority.entity
     entity.name = form.label
     if form.kind is not Kind.PERSON:
         return
-    name = re.sub(r"(?<=\w\w\w)\.$", "", clean(field.first("a")).rstrip(",;: "))
+    name = _CLOSING_STOP.sub("", name_part(field.first("a"), profile))
     family, comma, given = name.partition(", ")
     if comma and field.data[0] != "0":
-        entity.family_name, entity.given_name, name = family, given, f"{given} {family}"
-    entity.name = f"{name} {clean(field.first('b')).rstrip(',. ')}".strip() or form.label
-    if not entity.start and not entity.end:
-        entity.start, entity.end = life_span(field.first("d"), profile.date_words)
+        entity.family_name, entity.given_name = family, given
+        name = given + family if given.endswith(("'", "’")) else f"{given} {family}"
+    entity.name = f"{name} {name_part(field.first('b'), profile).rstrip('.')}".strip() or form.label
+    if written := field.first("d"):
+        dates = life_span(written, profile.date_words, authority.language, era_often_omitted=profile.era_often_omitted)
+        start, end = entity.start, entity.end
+        if (start or end) and is_doubtful(written, profile.date_words, authority.language):
+            # A bare year in a coded field is no surer than the same year in the heading.
+            start, end = ("" if each.lstrip("0") in written else each for each in (start, end))
+        entity.start, entity.end = start or dates[0], end or dates[1]
 
 
 def _date(value: str) -> str:
     """EDTF or ISO 8601, when it is one certain date."""
-    if not (match := re.fullmatch(r"(-?)([0-9]{4})(?:-?([0-9]{2}))?(?:-?([0-9]{2}))?", value.strip())):
+    if not (match := _ONE_DATE.fullmatch(value.strip())):
         return ""
     return before_common_era(int(match[2]) + 1) if match[1] else calendar_date(match[2], match[3], match[4])
 
 
 def _read_dates(authority: Authority, field: Field, profile: Profile) -> None:
-    entity = authority.entity
-    is_person = "\x1ff" in field.data or "\x1fg" in field.data
-    starts, ends = ("f", "g") if is_person else ("qk", "r")  # $s and $t are years of activity.
-    entity.start = next(filter(None, (_date(field.first(code)) for code in starts)), entity.start)
-    entity.end = next(filter(None, (_date(field.first(code)) for code in ends)), entity.end)
+    """$s and $t are a period of activity, which for a meeting is all that it lasted."""
+    entity, kind = authority.entity, authority.kind
+    dates = {code: date for code, value in reversed(field.subfields) if (date := _date(value))}
+    starts, ends = ("f", "g") if kind is Kind.PERSON else ("qk", "r") if kind in _WORKS else ("qkf", "rlg")
+    if kind is Kind.MEETING:
+        starts, ends = f"{starts}s", f"{ends}t"
+    else:
+        entity.active_from, entity.active_until = (
+            dates.get("s", entity.active_from),
+            dates.get("t", entity.active_until),
+        )
+    entity.start = next(filter(None, map(dates.get, starts)), entity.start)
+    entity.end = next(filter(None, map(dates.get, ends)), entity.end)
 
 
-def _read_places(authority: Authority, field: Field, profile: Profile) -> None:
-    entity = authority.entity
-    entity.start_place = entity.start_place or clean(field.first("a") or field.first("g"))
-    entity.end_place = entity.end_place or clean(field.first("b"))
-    entity.facts += [("place", text) for code, value in field.subfields if code in "cef" and (text := clean(value))]
-
-
-def _read_fact(authority: Authority, field: Field, profile: Profile) -> None:
-    authority.entity.facts += [(_FACTS[profile.fields[field.tag]], text) for text in map(clean, field.all("a")) if text]
+def read_period(authority: Authority, written: str, period: Period, profile: Profile) -> None:
+    """Dates in words. A single one is the start, unless it is a person's."""
+    entity, is_person = authority.entity, authority.kind is Kind.PERSON
+    if "-" not in written and not (is_person and period is Period.EXISTENCE):
+        written += "-"
+    start, end = life_span(written, profile.date_words, authority.language, is_life=is_person)
+    if period is Period.EXISTENCE:
+        entity.start = max(entity.start, start, key=len)
+        entity.end = max(entity.end, "" if authority.kind in _WORKS else end, key=len)
+    elif period is Period.ACTIVITY:
+        entity.active_from, entity.active_until = entity.active_from or start, entity.active_until or end
+    elif period is Period.PUBLICATION:
+        entity.published = entity.published or start
 
 
 def _read_gender(authority: Authority, field: Field, profile: Profile) -> None:
-    authority.entity.gender = _GENDERS.get(field.first("a").strip().lower(), "")
+    authority.entity.gender = profile.gender_words.get(field.first("a").strip().lower(), "")
+
+
+def country_in(value: str, profile: Profile) -> str:
+    """The country of a 043 $c, which may name a part of it."""
+    code = value.strip()
+    code = code.removeprefix(next(filter(code.startswith, profile.country_prefixes), "")).partition("-")[0]
+    return country_code(code) if code.isupper() else ""
 
 
 def _read_area(authority: Authority, field: Field, profile: Profile) -> None:
     read_areas(authority, field, profile)
-    for value in map(str.strip, field.all("c")):
-        prefix = next(filter(value.startswith, profile.country_prefixes), "")
-        if code := re.fullmatch("((?!X|ZZ)[A-Z]{2})(?:-.*)?", value.removeprefix(prefix)):
-            authority.entity.countries.append(code[1])
+    authority.entity.countries += filter(None, (country_in(value, profile) for value in field.all("c")))
 
 
 def _read_coordinates(authority: Authority, field: Field, profile: Profile) -> None:
@@ -74,11 +118,10 @@ def _read_coordinates(authority: Authority, field: Field, profile: Profile) -> N
 
 
 READERS = {
-    **dict.fromkeys(_FACTS, _read_fact),
+    **{kind: attribute_reader(facts, "01") for kind, facts in _ATTRIBUTES.items()},
     FieldKind.COORDINATES: _read_coordinates,
     FieldKind.AREAS: _read_area,
     FieldKind.DATES: _read_dates,
-    FieldKind.PLACES: _read_places,
     FieldKind.GENDER: _read_gender,
     FieldKind.LANGUAGES: read_languages,
 }

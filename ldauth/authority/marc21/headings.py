@@ -1,21 +1,25 @@
 """MARC 21's 1XX, 4XX, 5XX and 7XX fields: headings, and the links that their control subfields describe."""
 
 import re
+import unicodedata
 
+from ldauth.authority.marc21.punctuation import punctuated
 from ldauth.authority.model import Heading, Link, Subfields
 from ldauth.authority.subfields import stated_language
 from ldauth.marc import Field
-from ldauth.profiles import Kind, Profile, Relation
+from ldauth.profiles import Kind, Meaning, Profile, Relation, System
 from ldauth.text.cleaning import clean, without_spaces
 from ldauth.text.languages import heading_tag
-from ldauth.text.non_sorting import label_and_sort
+from ldauth.text.non_sorting import NonSorting, label_and_sort
 
 SUBDIVISIONS = frozenset("vxyz")
 _ROLE_CODES: dict[Kind | None, str] = {Kind.PERSON: "e", Kind.BODY: "e", Kind.MEETING: "j"}  # Only names have one.
+_COUNTS_NON_FILING = {"130", "430", "530"}  # In the second indicator.
+_AFTER_AGENCY = re.compile(r"\(([^)]*)\)(.*)")
 
 
 def data_subfields(field: Field, profile: Profile) -> Subfields:
-    controls = "iw" + _ROLE_CODES.get(profile.kinds.get(field.tag[1:]), "") + profile.control_subfields[field.tag]
+    controls = "iw" + _ROLE_CODES.get(profile.kinds.get(field[0][1:]), "") + profile.control_subfields[field[0]]
     return [
         (code, text)
         for part in field.data.split("\x1f")[1:]
@@ -24,15 +28,19 @@ def data_subfields(field: Field, profile: Profile) -> Subfields:
 
 
 def kind_of(field: Field, data: Subfields, profile: Profile) -> Kind:
-    kind = profile.kinds.get(field.tag[1:], Kind.OTHER)
+    kind = profile.kinds.get(field[0][1:], Kind.OTHER)
     if kind in _ROLE_CODES and "t" in dict(data):
         return Kind.NAME_TITLE
-    return Kind.FAMILY if kind is Kind.PERSON and field.data[0] == "3" else kind
+    return Kind.FAMILY if field[1][0] == "3" and kind is Kind.PERSON else kind
 
 
 def compose(data: Subfields, profile: Profile) -> str:
-    """As recorded, with `--` before each subdivision."""
-    text, signs = "", profile.non_sorting
+    return as_recorded(data, profile.non_sorting)
+
+
+def as_recorded(data: Subfields, signs: NonSorting) -> str:
+    """With `--` before each subdivision."""
+    text = ""
     for code, value in data:
         text += ("--" if code in SUBDIVISIONS else " ") * bool(text) + (
             signs.mark(value) if signs.may_be_in(value) else value
@@ -41,46 +49,71 @@ def compose(data: Subfields, profile: Profile) -> str:
 
 
 def heading(field: Field, language: str, profile: Profile) -> Heading:
+    """`language` is that of the catalogue that the form belongs to."""
+    tag, text = field
     data = data_subfields(field, profile)
-    label, sort = label_and_sort(compose(data, profile))
-    if field.tag[1:] == "30" and "1" <= field.data[1:2] <= "9" and sort == label:  # A count of non-filing characters.
-        sort = label[int(field.data[1]) :] or label
-    subdivided = not SUBDIVISIONS.isdisjoint(dict(data))
-    hidden = field.first("w")[3:4] in ("a", "b", "c", "d")
-    tag = heading_tag(label, stated_language(field, profile), language)
-    return Heading(field.tag, kind_of(field, data, profile), label, sort, tag, subdivided, hidden)
+    parts = data
+    if len(data) > 1:
+        parts = punctuated(data, profile.kinds.get(tag[1:], Kind.OTHER), stores_none=profile.omits_punctuation)
+    label, sort = label_and_sort(as_recorded(parts, profile.non_sorting))
+    if tag in _COUNTS_NON_FILING and "1" <= text[1:2] <= "9" and sort == label:
+        sort = clean(unicodedata.normalize("NFD", label)[int(text[1]) :]) or label  # An accent counts as one.
+    kind, subdivided = kind_of(field, data, profile), not SUBDIVISIONS.isdisjoint(dict(data))
+    hidden = "\x1fw" in text and field.first("w")[3:4] in ("a", "b", "c", "d")
+    language = heading_tag(label, stated_language(field, profile), language)
+    return Heading(tag, kind, label, sort, language, subdivided, hidden)
 
 
-def relation_of(field: Field, profile: Profile) -> Relation:
-    if field.tag[0] == "7":
-        return next(filter(None, (profile.mappings.get(code.strip()) for code in field.all("4"))), Relation.EXACT_MATCH)
+def meaning_of(field: Field, of_heading: Kind, of_tracing: Kind, profile: Profile) -> Meaning:
+    """What a 5XX is to the heading."""
+    meaning = Meaning()
+    if "\x1f4" in field.data or "\x1fi" in field.data:
+        meaning = profile.wordings.meaning((*field.all("4"), *field.all("i")), of_heading, of_tracing)
     code = field.first("w")
     for at, table in profile.relation_codes.items():
         if code[at : at + 1] in table:
-            return table[code[at]]
-    return profile.relation_called(field.all("4") + field.all("i")) or Relation.RELATED
+            return meaning._replace(relation=table[code[at]])
+    return meaning
+
+
+def mapping_of(field: Field, profile: Profile) -> Relation:
+    """What a 7XX is to the heading."""
+    return next(filter(None, (profile.mappings.get(code.strip()) for code in field.all("4"))), Relation.EXACT_MATCH)
 
 
 def link(field: Field, traced: Heading, relation: Relation, agency: str, link_source: str, profile: Profile) -> Link:
     """`agency` is the code in the record's 003: a $0 under that code, or under none, is a 001 of the same file."""
     made, systems, uris = Link(relation, traced), profile.systems, []
-    if source := field.first("2") or ("" if field.tag[0] == "7" else link_source or agency):
-        sources = profile.systems_called(source)
-    else:
-        sources = list(profile.thesaurus_of(field).systems) if field.tag[0] == "7" else []
-    for value in filter(None, map(clean, field.all("0"))):
-        code, number = match.groups() if (match := re.fullmatch(r"\(([^)]*)\)(.*)", value)) else ("", value)
+    values = field.all("0")
+    if profile.link_subfield:  # A malformed number there is not worth losing the match by heading.
+        sources = profile.systems_called(link_source)
+        values += [each for each in field.all(profile.link_subfield) if all(system.uri(each) for system in sources)]
+    for value in filter(None, map(clean, values)):
         if "://" in value:
-            uris.append(systems.outside_uri(value))
+            uris.append("" if profile.is_page(value) and not systems.of(value) else systems.outside_uri(value))
         else:
-            bare = (system.uri(value) for system in (*sources, *profile.bare_numbers) if not code)
-            uris.append(systems.canonical(value) or next(filter(None, bare), ""))
-            if code.lower() in ("", agency.lower()) or not (agency or uris[-1]):
+            code, number = match.groups() if (match := _AFTER_AGENCY.fullmatch(value)) else ("", value)
+            uri = systems.canonical(value)
+            if not uri and not code:
+                possible = (*_sources(field, link_source or agency, profile), *profile.bare_numbers)
+                uri = next(filter(None, (system.uri(value) for system in possible)), "")
+            uris.append(uri)
+            if code.lower() in ("", agency.lower()) or not (agency or uri):
                 made.number = made.number or without_spaces(number)
-        made.identified, made.content = True, made.content or value
+        made.identified = True
+    made.content = next(filter(None, map(clean, field.all("0"))), "") if values else ""
     if profile.local_link_subfield and not made.number:
         made.guess = local if (local := field.first(profile.local_link_subfield).strip()).isdigit() else ""
-    things = [systems.outside_uri(value) for value in field.all("1")]
-    made.uri, *others = [*dict.fromkeys(filter(None, uris + things))] or [""]
-    made.identifiers = tuple(others)
+    if "\x1f1" in field.data:
+        uris += [systems.outside_uri(value) for value in field.all("1") if not profile.is_page(value)]
+    if uris:
+        made.uri, *others = [*dict.fromkeys(filter(None, uris))] or [""]
+        made.identifiers = tuple(others)
     return made
+
+
+def _sources(field: Field, own: str, profile: Profile) -> list[System]:
+    """Whose a bare number may be."""
+    if source := field.first("2") or ("" if field.tag[0] == "7" else own):
+        return profile.systems_called(source)
+    return list(profile.thesaurus_of(field).systems) if field.tag[0] == "7" else []

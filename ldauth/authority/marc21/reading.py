@@ -14,12 +14,13 @@ from ldauth.authority.identity import (
     read_own_numbers,
 )
 from ldauth.authority.marc21 import facts
-from ldauth.authority.marc21.headings import heading, link, relation_of
+from ldauth.authority.marc21.headings import heading
+from ldauth.authority.marc21.tracings import Tracings
 from ldauth.authority.model import CITATIONS, Authority, Heading, Link, Note, Policy, Role, Use
 from ldauth.marc import Field, Record
 from ldauth.profiles import FieldKind, Kind, NoteKind, Profile, Relation
 from ldauth.text.cleaning import clean
-from ldauth.text.languages import heading_tag, language_tag
+from ldauth.text.languages import language_tag
 from ldauth.text.non_sorting import label_and_sort
 
 Reader = Callable[[Authority, Field, Profile], None]
@@ -37,36 +38,55 @@ def read_marc21(authority: Authority, record: Record, profile: Profile, policy: 
     authority.role = _ROLES.get(fixed[9], Role.CONCEPT)
     authority.provisional = fixed[33] in "cd"
     authority.created = full_date(("19" if fixed[:2] >= "68" else "20") + fixed[:6])  # MARC dates from 1968.
-    authority.language = language_tag(source.first("b")) or language_tag(policy.language or profile.language)
+    stated = language_tag(source.first("b")) or language_tag(policy.language)
+    authority.language = stated or language_tag(profile.language)
     authority.agencies = list(filter(None, (clean(source.first("a")), clean(source.first("c")))))
     authority.rules = list(filter(None, (_RULES.get(fixed[10]), *map(clean, source.all("e") + source.all("f")))))
-    _read_use(authority, record, fixed)
+    authority.undifferentiated = fixed[32] == "b"
+    authority.is_subdivision = fixed[9] in "df"
+    authority.uses = frozenset() if fixed[9] == "d" else _uses(fixed[14:17])
     coded = profile.thesauri.by_fixed_code.get(fixed[11])
     thesauri = (coded, *map(profile.thesauri.called, source.all("f")))
     authority.thesauri = tuple(dict.fromkeys(each.code for each in thesauri if each and each.code))
     if own := profile.systems.canonical(authority.number, agency):
         authority.known_as.append(own)
     read_own_numbers(authority, record, profile)
-    readers, link_source = _readers(profile, policy), policy.link_source or profile.link_source
-    for field in record.fields:
-        if (tag := field[0]) == "880" and re.match("[0-9]{3}", field.first("6")):  # The same field in another script.
-            field = Field(tag := field.first("6")[:3], field.data)
-        if tag in readers:
-            readers[tag](authority, field, profile)
-        elif tag[0] in "1457" and not field.is_control:
-            _read_heading(authority, field, agency, link_source, profile)
-    for field in [field for field in record.fields if field[0] == "682"]:
-        for number in field.all("0"):
-            named, unnamed = Field.build("682", "  ", [("0", number)]), Heading("682", Kind.OTHER, "", "")
-            authority.links.append(link(named, unnamed, Relation.REPLACED_BY, agency, link_source, profile))
+    first_language = stated or language_tag(profile.language_in_fragments)
+    tracings = Tracings(authority, profile, agency, policy.link_source or profile.link_source, first_language)
+    _read_fields(authority, record.fields, tracings, _readers(profile, policy))
     read_former_numbers(authority, record, profile, [agency])
 
 
-def _read_use(authority: Authority, record: Record, fixed: str) -> None:
-    authority.undifferentiated = fixed[32] == "b"
-    only_subdivides = fixed[9] == "d" or any(field[0][:2] == "18" for field in record.fields)
-    authority.is_subdivision = only_subdivides or fixed[9] == "f"
-    authority.uses = frozenset() if only_subdivides else _uses(fixed[14:17])
+def _read_fields(authority: Authority, fields: list[Field], tracings: Tracings, readers: dict[str, Reader]) -> None:
+    """The headings come first, since what the other fields mean depends on their kind."""
+    profile, main = tracings.profile, None
+    fields = [_original(field) if field[0] == "880" else field for field in fields]
+    for field in [field for field in fields if field[0][0] == "1" and field[0] not in readers]:
+        if _add_form(authority, authority.headings, field, profile) and not main:
+            main = field
+    if main:
+        authority.headings[0].language = authority.language
+        authority.is_subdivision |= main.tag[1] == "8"
+        authority.uses = frozenset() if main.tag[1] == "8" else authority.uses
+    for field in fields:
+        tag = field[0]
+        if tag in readers:
+            readers[tag](authority, field, profile)
+        elif tag[0] == "4":
+            _add_form(authority, authority.variants, field, profile)
+        elif tag[0] in "57" and not field.is_control:
+            (tracings.read_related if tag[0] == "5" else tracings.read_parallel)(field)
+        if tag == "682":
+            for number in field.all("0"):
+                named, unnamed = Field.build(tag, "  ", [("0", number)]), Heading(tag, Kind.OTHER, "", "")
+                authority.links.append(tracings.link(named, unnamed, Relation.REPLACED_BY))
+    if main:
+        facts.read_name(authority, main, authority.headings[0], profile)
+
+
+def _original(field: Field) -> Field:
+    """An 880 is the same field in another script."""
+    return Field(field.first("6")[:3], field.data) if re.match("[0-9]{3}", field.first("6")) else field
 
 
 @lru_cache(64)
@@ -80,7 +100,7 @@ def _readers(profile: Profile, policy: Policy) -> dict[str, Reader]:
     """By tag."""
     lifted = {tag for tag in policy.publish_fields if tag[0] not in "1457"}
     return {
-        **dict.fromkeys(lifted - {place.tag for place, _ in profile.own_numbers}, _read_note),
+        **dict.fromkeys(lifted - profile.own_numbers.keys(), _read_note),
         **dict.fromkeys(profile.notes, _read_note),
         **dict.fromkeys(profile.classifications, _read_class),
         **dict.fromkeys(profile.number_fields, read_number),
@@ -88,19 +108,13 @@ def _readers(profile: Profile, policy: Policy) -> dict[str, Reader]:
     }
 
 
-def _read_heading(authority: Authority, field: Field, agency: str, link_source: str, profile: Profile) -> None:
-    form, block = heading(field, authority.language, profile), field.tag[0]
-    if form.label and form.kind is Kind.OTHER:
+def _add_form(authority: Authority, forms: list[Heading], field: Field, profile: Profile) -> bool:
+    if field.is_control or not (form := heading(field, authority.language, profile)).label:
+        return False
+    if form.kind is Kind.OTHER:
         authority.warn_of_unknown(field.tag)
-    if block in "57":
-        made = link(field, form, relation_of(field, profile), agency, link_source, profile)
-        if form.label or made.identified or made.uri:
-            authority.links.append(made)
-    elif form.label:
-        if block == "1" and not authority.headings:
-            form.language = heading_tag(form.label, authority.language, "")
-            facts.read_name(authority, field, form, profile)
-        (authority.headings if block == "1" else authority.variants).append(form)
+    forms.append(form)
+    return True
 
 
 def _read_note(authority: Authority, field: Field, profile: Profile) -> None:
@@ -119,18 +133,34 @@ def _read_note(authority: Authority, field: Field, profile: Profile) -> None:
 
 
 def _read_class(authority: Authority, field: Field, profile: Profile) -> None:
-    first, second = clean(field.first("a")), clean(field.first("b"))
-    if first:  # In a call number $b is the item; elsewhere it ends a range.
-        number = f"{first}{' ' if field.tag in ('050', '060', '082') else '-'}{second}" if second else first
-        authority.classes.append((profile.classifications[field.tag] or clean(field.first("2")), number))
+    tag, number, second = field.tag, clean(field.first("a")), clean(field.first("b"))
+    system = profile.classifications[tag] or clean(field.first("2"))
+    if not number:
+        return
+    if second:  # In a call number $b is the item; elsewhere it ends a range.
+        number += f" {second}" if tag in ("050", "060", "080", "082") else f"-{second}"
+    if tag == "072":
+        system = system or (profile.thesauri.by_fixed_code["d"].code if field.data[1] == "0" else "")
+        number += "".join(map(clean, field.all("x"))) if number.endswith(".") else ""  # Else $x is a caption.
+    elif tag == "083" and (table := clean(field.first("z"))):
+        number = f"T{table}--{number}"
+    authority.classes.append((system, number))
 
 
 def _read_identifier(authority: Authority, field: Field, profile: Profile) -> None:
-    systems = profile.systems
+    systems, source = profile.systems, field.first("2")
     for code, value in field.subfields:
-        if code in "a01":
-            uri = systems.canonical(value, field.first("2")) or (systems.outside_uri(value) if "://" in value else "")
+        if code not in "a01":
+            continue
+        uri = systems.canonical(value, source)
+        if "://" not in value:
+            if not (system := systems.called(source)) or not system.kinds or authority.kind in system.kinds:
+                add_identifier(authority, uri, systems)
+        elif uri or systems.of(value.strip()):
             add_identifier(authority, uri, systems)
+        elif uri := systems.outside_uri(value):
+            others = authority.same_entities if code == "1" else authority.same_records  # $1 is the thing itself.
+            (authority.pages if profile.is_page(uri) else others).append(uri)
 
 
 _READERS: dict[FieldKind, Reader] = {

@@ -3,24 +3,31 @@
 import re
 from functools import lru_cache
 
-from ldauth.authority.coded import centre, degrees, read_areas, read_languages
-from ldauth.authority.dates import coded_date, life_span
-from ldauth.authority.model import Authority, Entity, Heading, Subfields
+from ldauth.authority.attributes import attribute_reader
+from ldauth.authority.coded import centre, country_code, degrees, read_areas, read_languages
+from ldauth.authority.dates import coded_date
+from ldauth.authority.model import Authority, Heading, Subfields
+from ldauth.authority.spans import life_span
+from ldauth.authority.subfields import name_part
 from ldauth.marc import Field
-from ldauth.profiles import FieldKind, Kind, Profile
+from ldauth.profiles import Fact, FieldKind, Kind, Profile
 from ldauth.text.cleaning import clean
 from ldauth.text.languages import script_of
 
 _SURNAME_FIRST = ("Hani", "Jpan", "Kore")
+_YEAR = re.compile("[0-9]{4}").search
 
 
-def read_name(entity: Entity, heading: Heading, field: Field, data: Subfields, profile: Profile) -> None:
+def read_name(authority: Authority, heading: Heading, field: Field, data: Subfields, profile: Profile) -> None:
     """The name as it is spoken. Call it last: a heading's dates count only where no coded field gave any."""
+    entity = authority.entity
     if heading.kind is not Kind.PERSON:
         entity.name = heading.label
         return
     parts = dict(reversed(data))
-    entry, rest, numerals, full = [_bare(parts[code], profile) if code in parts else "" for code in "abdg"]
+    if "d" in parts and _YEAR(parts["d"]):  # Where MARC 21 has the dates.
+        parts.setdefault("f", parts.pop("d"))
+    entry, rest, numerals, full = [name_part(parts[code], profile) if code in parts else "" for code in "abdg"]
     if field.data[1] == "0" or not rest:
         entity.name = " ".join(filter(None, (entry, numerals, rest))) or heading.label
     else:
@@ -31,11 +38,9 @@ def read_name(entity: Entity, heading: Heading, field: Field, data: Subfields, p
             joined = rest.endswith(("'", "’", "-"))
             entity.name = f"{rest}{'' if joined else ' '}{entry} {numerals}".strip()
     if "f" in parts and not entity.start and not entity.end:
-        entity.start, entity.end = life_span(parts["f"], profile.date_words)
-
-
-def _bare(value: str, profile: Profile) -> str:
-    return clean(value if value.isalpha() else profile.non_sorting.mark(value)).strip(",;:() ")
+        entity.start, entity.end = life_span(
+            parts["f"], profile.date_words, authority.language, era_often_omitted=profile.era_often_omitted
+        )
 
 
 def _countries(authority: Authority, field: Field, profile: Profile) -> None:
@@ -44,8 +49,7 @@ def _countries(authority: Authority, field: Field, profile: Profile) -> None:
 
 @lru_cache(1024)
 def _country_codes(field: Field) -> list[str]:
-    codes = [value.strip().upper() for value in field.all("a")]
-    return [code for code in codes if re.fullmatch("[A-Z]{2}", code) and code not in ("XX", "ZZ")]
+    return list(filter(None, map(country_code, field.all("a"))))
 
 
 def _life_dates(authority: Authority, field: Field, profile: Profile) -> None:
@@ -88,7 +92,16 @@ def _event(authority: Authority, field: Field, profile: Profile) -> None:
     elif field.data[0] == "2":
         entity.end, entity.end_place = max(entity.end, when, key=len), place or entity.end_place
     elif place:
-        entity.facts.append(("place", place))
+        entity.add(Fact.PLACE, place)
+
+
+_simple_form = attribute_reader({"a": Fact.FORM}, "3R")
+
+
+def _form(authority: Authority, field: Field, profile: Profile) -> None:
+    """A later $3 is a subdivision's."""
+    first, *later = field.data.split("\x1f3")
+    _simple_form(authority, Field(field.tag, "\x1f3".join([first, *later[:1]])), profile)
 
 
 READERS = {
@@ -101,4 +114,6 @@ READERS = {
     FieldKind.AREAS: read_areas,
     FieldKind.PLACES: _places,
     FieldKind.EVENT: _event,
+    FieldKind.ACTIVITY: attribute_reader({"b": Fact.OCCUPATION, "c": Fact.OCCUPATION, "d": Fact.FIELD}, "R"),
+    FieldKind.FORM: _form,
 }

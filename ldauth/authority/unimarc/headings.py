@@ -3,17 +3,18 @@
 from functools import lru_cache
 
 from ldauth.authority.model import Heading, Link, Subfields
-from ldauth.authority.subfields import stated_language
+from ldauth.authority.subfields import parallel_language, stated_language
 from ldauth.authority.unimarc.labels import SUBDIVISIONS, compose, kind_of
 from ldauth.authority.unimarc.numbers import Origin
 from ldauth.marc import Field
-from ldauth.profiles import Kind, Profile, Relation, Systems
+from ldauth.profiles import Kind, Meaning, Profile, Relation, Systems
 from ldauth.text.languages import heading_tag, language_tag
 from ldauth.text.non_sorting import label_and_sort
 
 Controls = dict[str, str]
 _AGENT_TAGS = {"501", "511", "521", "502", "512", "522"}
 _WORKS = (Kind.TITLE, Kind.NAME_TITLE)
+_NO_MEANING = Meaning()
 _DATA_CODES = frozenset("abcdefghijklmnqstuvwxyz1")
 
 
@@ -46,7 +47,7 @@ def heading(field: Field, data: Subfields, controls: Controls, language: str, pr
     """The field's heading. Its label is empty when the field holds no text."""
     tag, family = field.tag, field.tag[1:]
     label, sort = label_and_sort(compose(family, data, profile))
-    stated, cataloguing = _languages(controls["8"], language) if "8" in controls else ("", language)
+    stated, cataloguing = languages(controls["8"], language) if "8" in controls else ("", language)
     if not stated and profile.language_subfield in controls:
         stated = stated_language(field, profile)
     subdivided = len(data) > 1 and not SUBDIVISIONS.isdisjoint(dict(data))
@@ -55,8 +56,15 @@ def heading(field: Field, data: Subfields, controls: Controls, language: str, pr
     return Heading(tag, kind, label, sort, heading_tag(label, stated, cataloguing), subdivided, hidden)
 
 
+def equivalents_language(field: Field, controls: Controls, traced: Heading, language: str, profile: Profile) -> str:
+    """The tag of a heading from another catalogue, which never falls back on the `language` of this one."""
+    if ("8" in controls and languages(controls["8"], language)[0]) or stated_language(field, profile):
+        return traced.language
+    return parallel_language(traced.label, profile.thesaurus_of(field), language, profile)
+
+
 @lru_cache(1024)
-def _languages(code: str, of_record: str) -> tuple[str, str]:
+def languages(code: str, of_record: str) -> tuple[str, str]:
     """$8 as the language stated for the name, and the language of cataloguing."""
     of_catalogue = language_tag(code[:3]) or of_record
     if stated := language_tag(code[3:6]):
@@ -65,10 +73,18 @@ def _languages(code: str, of_record: str) -> tuple[str, str]:
     return of_catalogue if of_catalogue != of_record and of_record else "", of_catalogue
 
 
-def relations(field: Field, controls: Controls, of_heading: Kind, of_tracing: Kind, profile: Profile) -> list[Relation]:
+def meaning_of(controls: Controls, of_heading: Kind, of_tracing: Kind, profile: Profile) -> Meaning:
+    """What the relator or the phrase of a 5-- says."""
+    wordings = tuple([controls[code] for code in "40p" if code in controls])
+    return profile.wordings.meaning(wordings, of_heading, of_tracing) if wordings else _NO_MEANING
+
+
+def relations(
+    field: Field, controls: Controls, worded: Relation | None, of_heading: Kind, of_tracing: Kind, profile: Profile
+) -> list[Relation]:
     """What a 5-- is to the heading."""
     found = list(_coded_relations(controls.get("5", ""), of_heading in _WORKS or of_tracing in _WORKS, profile))
-    if not found and (worded := profile.relation_called([controls[code] for code in "40p" if code in controls])):
+    if not found and worded:
         return [worded]
     if "4" in controls or field.tag in _AGENT_TAGS:
         roles = [profile.relators.get(code.strip(), Relation.CONTRIBUTOR) for code in field.all("4")]

@@ -9,10 +9,12 @@ from ldauth.text.non_sorting import NonSorting
 
 SUBDIVISIONS = frozenset("jxyz")
 _QUALIFIER, _SUBDIVISION, _UNIT = "()", " -- ", ". "
+_AS_STORED = " "  # In place of the code of a subfield that needs nothing before it but a space.
 
 
 def _marks(qualifiers: str = "", **others: str) -> Mapping[str, str]:
-    return {"a": " ; ", **dict.fromkeys(SUBDIVISIONS, _SUBDIVISION), **dict.fromkeys(qualifiers, _QUALIFIER), **others}
+    subdivisions = dict.fromkeys(SUBDIVISIONS, _SUBDIVISION)
+    return {"a": " ; ", _AS_STORED: " ", **subdivisions, **dict.fromkeys(qualifiers, _QUALIFIER), **others}
 
 
 # What goes before each subfield. One that is not listed starts a new unit, after a full stop.
@@ -39,6 +41,9 @@ _LAYOUTS = {
 }  # fmt: skip
 _STORED = re.compile(r"^[(<,;:]|[>,;:]$")
 _OUT_OF_ORDER = re.compile("[^abd][bd]|bd")
+_NEEDS_MENDING = re.compile(r"[()\[\]]|-$").search
+_STORED_DASH = re.compile(r"(?:(?<=[^\d\s]) +|(?<=\)))-+$")
+_BRACKETED = re.compile(r"\(([^()]*)\)[ .,;:)]*")
 _CLOSING_STOP = re.compile(r"(?:(?<=[0-9]{4})|(?<=[0-9][?-])|(?<=[)>]))\.$")
 
 
@@ -50,11 +55,45 @@ def kind_of(family: str, indicators: str, profile: Profile) -> Kind:
 def compose(family: str, subfields: Subfields, profile: Profile) -> str:
     """The heading of a tag ending in `family`, non-sorting marks included. Takes data subfields and $1 only."""
     signs = profile.non_sorting
-    if len(subfields) == 1 and not signs.may_be_in(value := subfields[0][1]) and subfields[0][0] != "1":
-        return value.rstrip(",;: ")
     if family not in _MARKS:
         family = _LAYOUTS.get(profile.kinds.get(family, Kind.OTHER), family)
-    if family[0] != "4" and "1" not in dict(subfields):
+    if len(subfields) == 1 or not any(_NEEDS_MENDING(value) for _, value in subfields):
+        return as_recorded(family, subfields, signs)
+    text = as_recorded(family, _mended(subfields), signs)
+    if not is_balanced(text) and is_balanced("".join([value for code, value in subfields if code != "1"])):
+        stored = [(code if code in SUBDIVISIONS else _AS_STORED, value) for code, value in subfields if code != "1"]
+        return as_recorded("", stored, signs)
+    return text
+
+
+def is_balanced(text: str) -> bool:
+    """Whether each bracket is closed, after it was opened."""
+    brackets, shorter = None, re.sub(r"[^()\[\]]+", "", text)
+    while brackets != shorter:
+        brackets, shorter = shorter, shorter.replace("()", "").replace("[]", "")
+    return not shorter
+
+
+def _mended(subfields: Subfields) -> Subfields:
+    """Less a stored dash before a subdivision. A part that brings its own brackets stays as it is."""
+    mended: Subfields = []
+    for (code, value), (following, _) in zip(subfields, [*subfields[1:], ("", "")], strict=True):
+        if following in SUBDIVISIONS:
+            value = _STORED_DASH.sub("", value)
+        if value[0] == "(" and code not in SUBDIVISIONS and code not in "1t" and mended and mended[-1][0] != "1":
+            if whole := _BRACKETED.fullmatch(value):
+                code, value = _AS_STORED, f"({whole[1].strip()})"
+            elif is_balanced(value):
+                code = _AS_STORED
+        mended.append((code, value))
+    return mended
+
+
+def as_recorded(family: str, subfields: Subfields, signs: NonSorting) -> str:
+    """With no mending. Fragments are hashed from this, so put any improvement in `compose`."""
+    if len(subfields) == 1 and not signs.may_be_in(value := subfields[0][1]) and subfields[0][0] != "1":
+        return value.rstrip(",;: ")
+    if family[:1] != "4" and "1" not in dict(subfields):
         return _append("", family, subfields, signs).rstrip(",;: ")
     text = ""
     for part_family, part in _parts(family, subfields):

@@ -56,6 +56,8 @@ class Origin:
         known = list(filter(None, map(systems.of, authority.known_as)))
         named = (*known, *map(systems.of, authority.same_records), *map(systems.called, authority.agencies))
         sources = [systems[code] for code in (link_source, profile.link_source) if code]
+        if profile.local_links:  # Another agency's number in such a record does not make it a copy.
+            return cls(profile, sources, False, number.isdigit())
         sources += [system for system in named if system and system in profile.bare_numbers] + known
         for system in systems.self_evident:  # An agency's own export may lack its 003.
             if system in sources and (uri := system.uri(number)) and uri not in authority.known_as:

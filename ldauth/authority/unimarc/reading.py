@@ -5,15 +5,16 @@ from collections.abc import Callable
 from functools import lru_cache
 
 from ldauth.authority.dates import full_date
+from ldauth.authority.fragments import first_form
 from ldauth.authority.identity import add_pages, read_former_numbers, read_number, read_other_number, read_own_numbers
 from ldauth.authority.model import ANY_USE, CITATIONS, Authority, Heading, Link, Note, Policy, Role, Use
 from ldauth.authority.unimarc import facts, numbers
-from ldauth.authority.unimarc.headings import heading, link, relations, split
+from ldauth.authority.unimarc.headings import equivalents_language, heading, link, meaning_of, relations, split
 from ldauth.authority.unimarc.numbers import Origin
 from ldauth.marc import Field, Record
 from ldauth.profiles import FieldKind, Kind, NoteKind, Profile, Relation
 from ldauth.text.cleaning import clean
-from ldauth.text.languages import heading_tag, language_tag, script_of, usual_script, writes
+from ldauth.text.languages import language_tag, script_of, usual_script, writes
 from ldauth.text.non_sorting import label_and_sort
 
 Reader = Callable[[Authority, Field, Profile], None]
@@ -41,8 +42,8 @@ def read_unimarc(authority: Authority, record: Record, profile: Profile, policy:
     """Fill in an authority that has its number."""
     authority.role = _ROLES.get(record.leader[6], Role.CONCEPT)
     authority.deleted = record.leader[5] == "d"
-    general = record.first("100")
-    script = _read_general(authority, general.first("a") if general else "", policy.language or profile.language)
+    general = record.first("100") or Field("100", "  ")
+    script = _read_general(authority, general, policy.language or profile.language, profile)
     headings: list[Field] = []
     tracings: list[Field] = []
     blocks, readers = {"2": headings, "4": tracings, "5": tracings, "7": tracings}, _readers(profile, policy)
@@ -57,7 +58,9 @@ def read_unimarc(authority: Authority, record: Record, profile: Profile, policy:
     read_own_numbers(authority, record, profile)
     read_former_numbers(authority, record, profile, authority.agencies)
     _read_headings(authority, headings, script, profile)
-    _read_tracings(authority, tracings, Origin.of(authority, profile, policy.link_source))
+    origin = Origin.of(authority, profile, policy.link_source)
+    if tracings:
+        _read_tracings(authority, tracings, origin, _general_codes(general.first("a")[8:], policy.language)[1])
 
 
 @lru_cache(512)
@@ -76,11 +79,18 @@ def _readers(profile: Profile, policy: Policy) -> dict[str, list[Reader]]:
     return readers
 
 
-def _read_general(authority: Authority, coded: str, default_language: str) -> str:
-    """Read 100 $a, and return the script of cataloguing."""
+def _read_general(authority: Authority, field: Field, default_language: str, profile: Profile) -> str:
+    """Read field 100, and return the script of cataloguing."""
+    coded = field.first("a")
     authority.created = full_date(coded.lstrip()[:8])
     authority.provisional, authority.language, script = _general_codes(coded[8:], default_language)
-    return script
+    if not profile.general_subfields:
+        return script
+    values = {name: field.first(code).strip() for name, code in profile.general_subfields.items()}
+    authority.provisional = _STATUSES.get(values.get("status", "")) == "provisional"
+    authority.language = language_tag(values.get("language", "")) or authority.language
+    code = values.get("script", "")
+    return profile.script_codes.get(code) or SCRIPTS.get(code) or usual_script(authority.language or "und")
 
 
 @lru_cache(1024)
@@ -113,30 +123,43 @@ def _read_headings(authority: Authority, fields: list[Field], script: str, profi
         found.sort(key=lambda each: (each[0].kind is Kind.OTHER, not writes(script, script_of(each[0].label))))
     main, field, data = found[0]
     if authority.language:
-        main.language = heading_tag(main.label, authority.language, "")
+        main.language = authority.language
     authority.headings = [form for form, _, _ in found]
-    facts.read_name(authority.entity, main, field, data, profile)
+    facts.read_name(authority, main, field, data, profile)
 
 
-def _read_tracings(authority: Authority, fields: list[Field], origin: Origin) -> None:
-    kind, profile = authority.headings[0].kind if authority.headings else Kind.OTHER, origin.profile
+def _read_tracings(authority: Authority, fields: list[Field], origin: Origin, first_language: str) -> None:
+    kind, language, profile = authority.kind, authority.language, origin.profile
     for field in fields:
         data, controls = split(field, profile)
-        traced = heading(field, data, controls, authority.language, profile)
+        traced = heading(field, data, controls, language, profile)
         if traced.label and traced.kind is Kind.OTHER:
             authority.warn_of_unknown(field.tag)
-        block = field.tag[0]
+        block, meaning = field[0][0], None
         if block == "4":
             if traced.label:
                 authority.variants.append(traced)
             # A variant's $3 names a reference record; in a name/title it names the author.
-            names_reference = "3" in controls and traced.kind is not Kind.NAME_TITLE
-            found = [Relation.SEE_FROM] if names_reference else []
+            if "3" not in controls or traced.kind is Kind.NAME_TITLE:
+                continue
+            found = [Relation.SEE_FROM]
+        elif block == "5":
+            meaning = meaning_of(controls, kind, traced.kind, profile)
+            found = relations(field, controls, meaning.relation, kind, traced.kind, profile)
         else:
-            found = relations(field, controls, kind, traced.kind, profile) if block == "5" else [Relation.EXACT_MATCH]
-        for relation in found:
+            found = [Relation.EXACT_MATCH]
+        if found[0] is Relation.EXACT_MATCH:
+            traced.language = equivalents_language(field, controls, traced, language, profile)
+        for relation in found if field[0] not in profile.not_links else ():
             made = link(field, controls, traced, relation, origin)
             made.stored_only = block == "4"
+            if "2" in controls and (block == "7" or profile.thesauri.knows(controls["2"])):
+                made.thesaurus = profile.thesaurus_of(field).code
+            if meaning and ("0" in controls or "p" in controls or meaning.term):
+                phrase = controls.get("0") or controls.get("p", "")
+                authority.describe(made, meaning, "" if "://" in phrase else phrase)
+            if not made.uri:
+                made.first_form = first_form(field, traced, first_language, profile)
             if traced.label or made.identified or made.identifiers:
                 authority.links.append(made)
 

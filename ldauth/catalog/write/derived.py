@@ -1,25 +1,32 @@
 """What the catalog keeps about a record besides the record itself. Making it needs no catalog, so workers do."""
 
+from functools import lru_cache
 from hashlib import blake2b
 from typing import NamedTuple
 
 from isal.isal_zlib import crc32
 
 from ldauth.authority import Authority, Link, Relation, Role
+from ldauth.authority.model import ABSTRACT_KINDS
 from ldauth.catalog.columns import (
     BY_HEADING,
     FORMER,
     HEADING,
     LABEL_ONLY,
+    NAMED_THESAURUS,
+    NO_ENTITY,
     NUMBER,
+    OF_ENTITY,
     OWN,
     REPLACED_HEADING,
     SAME,
     STORED_ONLY,
+    THESAURUS,
     ZSTD,
 )
 from ldauth.catalog.forms import FormRow, forms_of
-from ldauth.profiles.relations import MATCHES
+from ldauth.profiles.relations import BETWEEN_HEADINGS, MATCHES
+from ldauth.text.cleaning import without_spaces
 from ldauth.text.folding import fold
 
 _SUCCESSION = (Relation.REPLACED_BY, Relation.REPLACES)
@@ -49,7 +56,8 @@ def derive(authority: Authority, triples: str, *, searchable: bool) -> Derived:
     main = authority.headings[0] if authority.headings else None
     folded = [fold(heading.label) for heading in authority.headings]
     content = triples.encode()
-    stated = {*authority.same_records, *(() if authority.has_entity else authority.same_entities)}
+    has_entity = authority.has_entity
+    tracings = [_tracing(authority, link, has_entity) for link in authority.links if _is_traced(authority, link)]
     return Derived(
         authority.number,
         authority.deleted,
@@ -62,8 +70,8 @@ def derive(authority: Authority, triples: str, *, searchable: bool) -> Derived:
         ZSTD.compress(content),
         content.count(b"\n"),
         crc32(content),
-        "\x1e".join([_tracing(authority, link, stated) for link in authority.links if _is_traced(authority, link)]),
-        _aliases(authority, folded),
+        "\x1e".join(tracings),
+        _aliases(authority, folded, has_entity),
         forms_of(authority, folded) if searchable and not authority.deleted else [],
         authority.profiles,
         authority.key_uri,
@@ -75,25 +83,47 @@ def _is_traced(authority: Authority, link: Link) -> bool:
     return link.relation is Relation.REPLACED_BY if authority.deleted else link.relation not in _SUCCESSION
 
 
-def _tracing(authority: Authority, link: Link, stated: set[str]) -> str:
-    """`stated` are the outside URIs that the record's own triples match it with."""
-    heading, relation = link.heading, link.relation
+def _tracing(authority: Authority, link: Link, has_entity: bool) -> str:
+    heading, relation, term = link.heading, link.relation, link.term
     if authority.role is not Role.CONCEPT and relation not in _SUCCESSION:
-        relation = Relation.SEE  # The SKOS relations would make it a concept.
+        relation, term = Relation.SEE, ""  # The SKOS relations would make it a concept.
     flags = (STORED_ONLY if link.stored_only or relation is Relation.REPLACED_BY else "") + (
         "" if link.identified or link.uri else BY_HEADING
     )
     fragment = ""
     if not link.uri:
-        content = "\x1f".join((heading.tag, heading.label, heading.language, link.content))
+        content = "\x1f".join((heading.tag, *(link.first_form or (heading.label, heading.language)), link.content))
         fragment = "link-" + blake2b(content.encode(), digest_size=4).hexdigest()
-    elif link.uri in stated and (relation in MATCHES or relation is Relation.SEE):
+    elif (relation in MATCHES or relation is Relation.SEE) and _is_stated(authority, link.uri, has_entity):
         flags += LABEL_ONLY
+    thesauri = ""
+    if link.thesaurus and link.thesaurus not in authority.thesauri:
+        flags, thesauri = flags + NAMED_THESAURUS, _trait(link.thesaurus)
+    elif BY_HEADING in flags and relation not in MATCHES:
+        thesauri = " ".join(map(_trait, authority.thesauri))
+    if term and has_entity and relation not in BETWEEN_HEADINGS:
+        flags += OF_ENTITY
+    elif term and relation not in BETWEEN_HEADINGS and authority.kind not in ABSTRACT_KINDS:
+        term = ""  # There is no one thing to say it of.
     ways = (link.number, link.uri, " ".join(link.identifiers), link.guess, fold(heading.label))
-    return "\x1f".join((relation, flags, heading.kind, *ways, heading.label, heading.language, fragment, heading.tag))
+    text = (heading.label, heading.language, fragment, heading.tag)
+    precise = (term, link.inverse if OF_ENTITY in flags else "", link.phrase)
+    return "\x1f".join((relation, flags, heading.kind, *ways, *text, thesauri, *precise))
 
 
-def _aliases(authority: Authority, folded_headings: list[str]) -> list[tuple[str, int]]:
+def _is_stated(authority: Authority, uri: str, has_entity: bool) -> bool:
+    """Whether the record's own triples point at it already."""
+    return (
+        uri in authority.same_records or uri in authority.pages or (not has_entity and uri in authority.same_entities)
+    )
+
+
+@lru_cache(256)
+def _trait(thesaurus: str) -> str:
+    return THESAURUS + without_spaces(thesaurus)
+
+
+def _aliases(authority: Authority, folded_headings: list[str], has_entity: bool) -> list[tuple[str, int]]:
     ranks = {}
     for number in filter(None, authority.former_numbers):
         ranks[NUMBER + number] = FORMER
@@ -107,6 +137,10 @@ def _aliases(authority: Authority, folded_headings: list[str]) -> list[tuple[str
     if authority.role is Role.CONCEPT:
         for folded in filter(None, folded_headings):
             ranks[HEADING + folded] = OWN
+        for thesaurus in authority.thesauri:
+            ranks[_trait(thesaurus)] = OWN
+        if not has_entity and authority.kind not in ABSTRACT_KINDS:
+            ranks[NO_ENTITY] = OWN
     for link in authority.links:
         if link.relation is Relation.REPLACES:
             ranks[REPLACED_HEADING + fold(link.heading.label)] = FORMER

@@ -9,7 +9,22 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from ldauth.authority import Kind, Relation, Role
-from ldauth.catalog.columns import BY_HEADING, FORMER, HEADING, NUMBER, OWN, REPLACED_HEADING, Tracing, unpack_tracings
+from ldauth.authority.model import ABSTRACT_KINDS
+from ldauth.catalog.columns import (
+    BY_HEADING,
+    FORMER,
+    HEADING,
+    NAMED_THESAURUS,
+    NO_ENTITY,
+    NUMBER,
+    OF_ENTITY,
+    OWN,
+    REPLACED_HEADING,
+    THESAURUS,
+    TO_ENTITY,
+    Tracing,
+    unpack_tracings,
+)
 from ldauth.catalog.connection import listed
 from ldauth.catalog.read.holders import holders_of
 from ldauth.catalog.schema import DEPRECATED, LIVE, rows_of
@@ -48,6 +63,7 @@ class Resolver:
         self._several_schemes = db.execute("SELECT count(*) > 1 FROM scheme").fetchone()[0]
         self._known: dict[str, list[Holder]] = {}
         self._lookups: set[str] = set()
+        self._traits: dict[int, set[str]] = {}
 
     def resolve(self, ids: list[int]) -> list[Resolution]:
         """The links of the live records among these. The survivors of merges must be settled first."""
@@ -107,16 +123,35 @@ class Resolver:
                 continue
             if target.id != source.id:
                 edges.append((position, target.id, tracing.relation if target.role == _CONCEPT else _SEE))
+                if OF_ENTITY in tracing.flags and self._has_entity(target):
+                    edges.append((position, target.id, TO_ENTITY + tracing.inverse))
             elif tracing.folded in (source.folded, ""):  # Nothing is lost by dropping this link to itself.
                 edges.append((position, source.id, ""))
         return edges
+
+    def _traits_of(self, holder: Holder) -> set[str]:
+        if holder.id not in self._traits:
+            query = f"SELECT token FROM alias WHERE {rows_of('id', '?1')} AND substr(token, 1, 2) IN (?2, ?3)"
+            self._traits[holder.id] = {token for (token,) in self._db.execute(query, (holder.id, THESAURUS, NO_ENTITY))}
+        return self._traits[holder.id]
+
+    def _has_entity(self, holder: Holder) -> bool:
+        return (
+            holder.role == _CONCEPT and holder.kind not in ABSTRACT_KINDS and NO_ENTITY not in self._traits_of(holder)
+        )
+
+    def _is_in_thesaurus(self, holder: Holder, tracing: Tracing) -> bool:
+        if not tracing.thesauri:
+            return True
+        stated = self._traits_of(holder) - {NO_ENTITY}
+        return not stated.isdisjoint(tracing.thesauri.split()) if stated else NAMED_THESAURUS not in tracing.flags
 
     def _by_identifier(self, source: Holder, tracing: Tracing) -> Holder | None:
         """The best candidate that has no equal: in this scheme, by the first identifier, live, and most closely."""
         candidates = []
         if tracing.number:
             for holder in self._holders(NUMBER + tracing.number):
-                if holder.scheme != source.scheme:
+                if holder.scheme != source.scheme or (tracing.thesauri and not self._is_in_thesaurus(holder, tracing)):
                     if _agree(holder.folded, tracing.folded):  # Agencies' numbers coincide by chance.
                         candidates.append((holder, 9))
                 elif holder.rank == OWN and holder.state == LIVE:
@@ -146,7 +181,9 @@ class Resolver:
         holders = [
             holder
             for holder in self._holders(HEADING + tracing.folded)
-            if holder.id != source.id and kind in (_ANY_KIND, _ALIKE.get(holder.kind, holder.kind))
+            if holder.id != source.id
+            and kind in (_ANY_KIND, _ALIKE.get(holder.kind, holder.kind))
+            and self._is_in_thesaurus(holder, tracing)
         ]
         for at_home in (True, False):
             near = [holder for holder in holders if (holder.scheme == source.scheme) == at_home]

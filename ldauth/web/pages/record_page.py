@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 from flask import request
 from markupsafe import Markup
 
-from ldauth.authority import Authority, Kind, Relation, ResolvedLink
+from ldauth.authority import Authority, Entity, Kind, Relation, ResolvedLink
 from ldauth.catalog import Catalog, StoredRecord
 from ldauth.catalog.read import browse
 from ldauth.marc import Record, detect_format
 from ldauth.profiles import Systems
 from ldauth.rdf.jsonld import compactor
 from ldauth.rdf.uris import key_path
-from ldauth.text.folding import fold
+from ldauth.text.filing import Collation
 from ldauth.text.languages import language_tag
 from ldauth.web.context import number_argument, root, uri_of
 from ldauth.web.pages import wording
@@ -31,6 +31,7 @@ class Item(NamedTuple):
     href: str
     source: str
     is_stored: bool
+    phrase: str = ""
 
 
 class Group(NamedTuple):
@@ -43,7 +44,9 @@ class Group(NamedTuple):
 def values(catalog: Catalog, stored: StoredRecord, triples: str, changed: int) -> dict[str, Any]:
     authority, record = catalog.authority_and_record(stored)
     resolved_links = catalog.resolved_links(stored)
-    groups = _groups(catalog, stored, resolved_links)
+    order = browse.collation(catalog, stored.scheme)
+    related = [each for each in resolved_links if each.relation or each.uri not in authority.pages]
+    groups = _groups(catalog, stored, related, order)
     data = compactor(catalog.base).text(triples)
     entity, names = authority.entity, wording.EVENTS[stored.kind == Kind.PERSON]
     events = zip(names, (entity.start, entity.end), (entity.start_place, entity.end_place), strict=True)
@@ -55,11 +58,12 @@ def values(catalog: Catalog, stored: StoredRecord, triples: str, changed: int) -
         "authority": authority,
         "entity": entity if authority.has_entity else None,
         "events": [event for event in events if event[1] or event[2]],
+        "facts": _facts(entity, catalog.systems),
         "entity_languages": [language_tag(code) for code in entity.languages],
         "notes": [note for note in authority.notes if note.kind in wording.NOTES],
         "sources": [note for note in authority.notes if note.kind not in wording.NOTES],
         "rules": ", ".join(authority.rules),
-        "variants": _variants(authority),
+        "variants": _variants(authority, order),
         "groups": groups,
         "picture": _picture(groups),
         "ancestors": browse.path_to_top(catalog, stored.id) if has_parent else [],
@@ -72,13 +76,23 @@ def values(catalog: Catalog, stored: StoredRecord, triples: str, changed: int) -
     }
 
 
-def _variants(authority: Authority) -> dict[str, list[str]]:
-    by_language: dict[str, dict[str, None]] = {}
+def _facts(entity: Entity, systems: Systems) -> dict[str, tuple[dict[str, None], dict[str, str]]]:
+    """Under each caption its texts, and its URIs with the names of their systems."""
+    found: dict[str, tuple[dict[str, None], dict[str, str]]] = {caption: ({}, {}) for caption in wording.FACTS.values()}
+    for fact, text in entity.facts:
+        found[wording.FACTS[fact]][0][text] = None
+    for fact, uri in entity.fact_uris:
+        found[wording.FACTS[fact]][1][uri] = _identifier(uri, systems)[0]
+    return {caption: both for caption, both in found.items() if any(both)}
+
+
+def _variants(authority: Authority, order: Collation) -> dict[str, list[str]]:
+    by_language: dict[str, dict[str, bytes]] = {}
     for form in authority.variants:
         if not form.hidden:
-            by_language.setdefault(form.language, {})[form.label] = None
+            by_language.setdefault(form.language, {})[form.label] = order.key(form.sort)
     languages = sorted(by_language, key=lambda language: (language != authority.language, language))
-    return {language: list(by_language[language]) for language in languages}
+    return {language: sorted(by_language[language], key=by_language[language].__getitem__) for language in languages}
 
 
 def _identifier(uri: str, systems: Systems) -> tuple[str, str, str]:
@@ -94,14 +108,22 @@ def _item(each: ResolvedLink, scheme: str, systems: Systems) -> Item:
     return Item(each.label or number, each.language, each.uri, name, False)
 
 
-def _groups(catalog: Catalog, stored: StoredRecord, resolved_links: Iterable[ResolvedLink]) -> list[Group]:
+def _groups(
+    catalog: Catalog, stored: StoredRecord, resolved_links: Iterable[ResolvedLink], order: Collation
+) -> list[Group]:
     found: dict[str, set[Item]] = {}
+    phrases: dict[Item, dict[str, None]] = {}
     for each in resolved_links:
         relation = Relation.SEE if each.relation == Relation.SEE_FROM else each.relation or Relation.EXACT_MATCH
-        found.setdefault(relation, set()).add(_item(each, stored.scheme, catalog.systems))
+        found.setdefault(relation, set()).add(item := _item(each, stored.scheme, catalog.systems))
+        if each.phrase:
+            phrases.setdefault(item, {})[each.phrase] = None
     if Relation.RELATED in found:  # A precise relation says it better.
         found[Relation.RELATED] -= {
             item for relation, items in found.items() if relation != Relation.RELATED for item in items
+        }
+        found[Relation.RELATED] = {
+            item._replace(phrase=", ".join(phrases.get(item, ()))) for item in found[Relation.RELATED]
         }
     for work in catalog.works(stored):
         found.setdefault(_WORK_GROUPS.get(work.role, "works-other"), set()).add(
@@ -109,7 +131,7 @@ def _groups(catalog: Catalog, stored: StoredRecord, resolved_links: Iterable[Res
         )
     groups, opened = [], request.args.get("relation")
     for relation in sorted(found, key=_ORDER.__getitem__):
-        items = sorted(found[relation], key=lambda item: (fold(item.label), item.href))
+        items = sorted(found[relation], key=lambda item: (order.key(item.label), item.href))
         start, size = (number_argument("offset", 0, 10**7), _A_PAGE) if relation == opened else (0, _AT_FIRST)
         if items:
             groups.append(

@@ -1,6 +1,6 @@
 """What pages call kinds, relations and notes. The texts are translated where they are shown."""
 
-from ldauth.authority import Kind, NoteKind, Relation
+from ldauth.authority import Fact, Kind, NoteKind, Relation
 
 
 def _(text: str) -> str:
@@ -91,11 +91,24 @@ NOTES: dict[str, str] = {
     NoteKind.CHANGE: _("Change"),
     NoteKind.EDITORIAL: _("Cataloguer’s note"),
 }
-FACTS = {
-    "occupation": _("Occupation"),
-    "field": _("Field of activity"),
-    "affiliation": _("Affiliation"),
-    "place": _("Place"),
+FACTS: dict[str, str] = {
+    Fact.START_PLACE: _("Place"),
+    Fact.END_PLACE: _("Place"),
+    Fact.PLACE: _("Place"),
+    Fact.FULLER_NAME: _("Fuller form"),
+    Fact.PERSONAL_TITLE: _("Rank or degree"),
+    Fact.DESIGNATION: _("Designation"),
+    Fact.OCCUPATION: _("Occupation"),
+    Fact.FIELD: _("Field of activity"),
+    Fact.AFFILIATION: _("Affiliation"),
+    Fact.PROMINENT_MEMBER: _("Member"),
+    Fact.FORM: _("Form or genre"),
+    Fact.CHARACTERISTIC: _("Designation"),
+    Fact.MEDIUM: _("Medium of performance"),
+    Fact.MUSIC_NUMBER: _("Opus or catalogue number"),
+    Fact.KEY: _("Musical key"),
+    Fact.AUDIENCE: _("Audience"),
+    Fact.CREATOR_GROUP: _("Creator’s group"),
 }
 GENDERS = {"female": _("Female"), "male": _("Male")}
 ACTIVITIES = {

@@ -3,8 +3,10 @@
 from flask import Blueprint, Response, abort, send_file
 
 from ldauth.catalog.read import browse
+from ldauth.catalog.read.top_concepts import some_top_concepts
 from ldauth.rdf import vocabulary
 from ldauth.rdf.dataset import dataset_triples
+from ldauth.rdf.links import LinkMapper
 from ldauth.rdf.terms import Terms, by_subject, literal, parse_literal
 from ldauth.rdf.uris import classification_uri, scheme_uri
 from ldauth.text.folding import fold
@@ -14,6 +16,7 @@ from ldauth.web.protocols.dumps import dump_files
 from ldauth.web.responses import described, document, json_document, page
 
 blueprint = Blueprint("dataset", __name__)
+_MOST_TOP_CONCEPTS = 100  # In a scheme's own document. The dumps and the store have them all.
 
 
 def _dataset() -> str:
@@ -63,12 +66,14 @@ def scheme(name: str = "") -> Response:
         abort(404, f"No scheme is called {name[:100]}.")
     uri, terms = scheme_uri(current.base, name), Terms(current.base)
     empty = f"<{uri}> {terms['rdf:type']} {terms['skos:ConceptScheme']} .\n"
+    tops, links = some_top_concepts(current.db, name, _MOST_TOP_CONCEPTS), LinkMapper(current.base)
     return described(
-        lambda: triples or empty,
+        lambda: (triples or empty) + "".join([links.top_concept(name, number) for number, _, _ in tops]),
         lambda: page(
             "scheme.html",
             scheme=name,
             uri=uri,
+            tops=sorted(tops, key=lambda top: browse.collation(current, name).key(top[1])),
             own=settings().of_scheme(name),
             kinds=current.by_kind(name).most_common(),
         ),
