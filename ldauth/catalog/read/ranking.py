@@ -30,7 +30,7 @@ PART_START, PART_OF_FIRST, PARTS = range(20, 23)  # Some word is only the start 
 SOME = 30  # It lacks some.
 _RESPELT = 5
 _LONGEST_PARTICLE = 3  # As van, von, de and al.
-_WITH_PARTICLES, _NAME_TITLE = {Kind.PERSON.value, Kind.FAMILY.value}, Kind.NAME_TITLE.value
+_WITH_PARTICLES = (Kind.PERSON, Kind.FAMILY)
 _WORD = re.compile(r"\w+")
 _ENTRY_END = re.compile("[,(\u060c\u3001\uff0c\uff08]|--")
 
@@ -104,10 +104,7 @@ class _Ranking:
         own, _, other = words.partition(OR)
         if other:
             own, other = f"{own} ", f" {other}"
-        for pattern in self._patterns:
-            if pattern not in own:
-                break
-        else:
+        if self._has_all(own):
             place = self._place(own, label, kind, False)
             return NAME if sort and place < PART_START and fold(sort) == self.query.folded else place
         place = self._respelt_place(own, label, kind, name)
@@ -119,13 +116,13 @@ class _Ranking:
             return WHOLE + _RESPELT
         if name.count(" ") + 1 == count and sorted(words.split()[:count]) == self._words:
             return NAME + _RESPELT
-        has_all = all(map(words.__contains__, self._patterns))
-        return (self._place(words, label, kind, True) if has_all else SOME) + _RESPELT
+        return (self._place(words, label, kind, True) if self._has_all(words) else SOME) + _RESPELT
+
+    def _has_all(self, words: str) -> bool:
+        return all(map(words.__contains__, self._patterns))
 
     def _place(self, words: str, label: str, kind: str, is_respelt: bool) -> int:
-        missing = 0
-        for word in self._whole:
-            missing += word not in words
+        missing = len(self._whole) - sum(map(words.__contains__, self._whole))
         if missing < len(self._whole) and self._has_typed_entry(label, kind, is_respelt):
             return ENTRY_AND_PARTS if missing else ENTRY
         if not missing:
@@ -164,18 +161,14 @@ def best_first(catalog: Catalog, query: Query, joined_by: str, ids: Iterable[int
     varied = query.folded.split() if may_vary(query.folded) else []
     rows = []
     for form, rank, label, kind, scheme, words, name, sort, is_exact, weight in forms:
-        place, lower, differs = place_of(label, kind, words, name, sort, is_exact), label.casefold(), False
-        for word in typed:
-            if word not in lower:
-                differs = True
+        place = place_of(label, kind, words, name, sort, is_exact)
+        differs = not all(map(label.casefold().__contains__, typed))
         if varied and differs and place % 10 < _RESPELT and not all(map(fold(label).__contains__, varied)):
             place += _RESPELT
-        is_part = "--" in label or kind == _NAME_TITLE
-        order = place << 4 | differs << 3 | (rank > OTHER_SCRIPT) << 2 | (label != text) << 1 | is_part
-        rows.append((order, -weight, len(label), words, form, label, kind, scheme))
-    rows.sort()
+        is_part = "--" in label or kind == Kind.NAME_TITLE
+        order = place, differs, rank > OTHER_SCRIPT, label != text, is_part, -weight, len(label), words, form
+        rows.append((order, Hit(form >> SHIFT, label, kind, scheme, query.is_guess or place % 10 >= _RESPELT)))
     hits: dict[int, Hit] = {}
-    for order, _, _, _, form, label, kind, scheme in rows:
-        if (record := form >> SHIFT) not in hits:
-            hits[record] = Hit(record, label, kind, scheme, query.is_guess or (order >> 4) % 10 >= _RESPELT)
+    for _, hit in sorted(rows):
+        hits.setdefault(hit.record, hit)
     return list(hits.values())
