@@ -70,6 +70,8 @@ def forms_of(authority: Authority, folded_headings: list[str]) -> list[FormRow]:
     for link in authority.links:
         if link.heading.tag[0] == "7" and link.relation is not Relation.RELATED_MATCH and link.heading.label:
             found.setdefault(link.heading.label, (PARALLEL, link.heading))
+    for form in authority.subdivision_forms:
+        found.setdefault(form.label, (PARALLEL, form))
     rows: list[FormRow] = []
     for label, (rank, form) in found.items():
         folded = folded_headings[0] if rank == MAIN else fold(label)

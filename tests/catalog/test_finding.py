@@ -246,3 +246,9 @@ def test_an_update_changes_the_words_that_can_be_respelt(tmp_path):
             "иван",
             "макаренко",
         }
+
+
+def test_a_place_is_found_by_its_form_as_a_subdivision(tmp_path):
+    fields = "001 1", "151 ## $aMarianna (Ark.)", "781 #0 $zArkansas$zMarianna"
+    load(tmp_path, "\n".join(["LDR 00000nz##a2200000n##4500", *fields, ""]))
+    assert found(tmp_path, "arkansas marianna") == ["Marianna (Ark.)"]

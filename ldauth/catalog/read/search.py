@@ -19,7 +19,7 @@ from ldauth.catalog.schema import LIVE, SHIFT, rows_of
 from ldauth.text.cleaning import clean, without_spaces
 from ldauth.text.folding import fold
 
-_SHORTLIST = 120  # So many forms are ranked with care, and the rest roughly.
+_SHORTLIST = 60  # So many forms are ranked with care, and the rest roughly.
 _NEAR_FORMS = 200
 _ALPHABETS = (string.ascii_lowercase, "абвгдежзиклмнопрстуфхцчшщъыьэюяіє", "αβγδεζηθικλμνξοπρστυφχψω",
               "ابتثجحخدذرزسشصضطظعغفقكلمنهوي", "אבגדהוזחטיךכלםמןנסעףפץצקרשת")  # fmt: skip
