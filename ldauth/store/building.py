@@ -15,6 +15,9 @@ from ldauth.store.generations import own_files
 
 _LONG_TAG = re.compile(rb'"@[a-z]+-[\w-]+ \.\n')
 _LOADERS = 2  # Oxigraph gives a small piece only one core.
+_FULL_TABLE = 32 << 20  # Bytes. Compacting writes files of about twice this size.
+_MOST_SMALL = 24  # Files. Compacting leaves five, and a change adds four.
+_MOST_NEW = 0.05  # Of the store's size.
 
 
 class BulkLoad:
@@ -37,6 +40,7 @@ class BulkLoad:
         for task in self._running:
             task.result()
         self._store.flush()
+        self._store.optimize()  # Each piece left files of its own, all of which every look-up would read.
 
 
 def checkpoint(generation: Path, copy: Path) -> None:
@@ -52,6 +56,8 @@ def checkpoint(generation: Path, copy: Path) -> None:
 
 
 def change(generation: Path, removed: Iterable[str], added: Iterable[str]) -> None:
+    """A change leaves a layer of small files over the old ones. Only when those would slow queries is all rewritten."""
+    before = _tables(generation)
     store = Store(generation)
     for piece in removed:
         for quad in parse(piece, RdfFormat.N_TRIPLES):
@@ -59,6 +65,19 @@ def change(generation: Path, removed: Iterable[str], added: Iterable[str]) -> No
     for piece in added:
         store.extend(parse(piece, RdfFormat.N_TRIPLES))
     store.flush()
+    after = _tables(generation)
+    new = sum(size for name, size in after.items() if name not in before)
+    if new > sum(before.values()) * _MOST_NEW or sum(size < _FULL_TABLE for size in after.values()) > _MOST_SMALL:
+        store.optimize()
+
+
+def _tables(generation: Path) -> dict[str, int]:
+    """The size of each table file."""
+    sizes = {}
+    for file in generation.glob("*.sst"):
+        with suppress(FileNotFoundError):  # RocksDB merges small ones meanwhile, for as long as it is open.
+            sizes[file.name] = file.stat().st_size
+    return sizes
 
 
 def is_valid(generation: Path) -> bool:
