@@ -1,5 +1,8 @@
 # From the project's root: docker build --file deploy/Dockerfile --tag ldauth .
-FROM python:3.11-slim
+FROM python:3.11-slim-bookworm
+# For store_engine = "virtuoso": --build-arg PACKAGES=virtuoso-opensource-7-bin
+ARG PACKAGES=""
+RUN [ -z "$PACKAGES" ] || { apt-get update && apt-get install -y --no-install-recommends $PACKAGES && rm -r /var/lib/apt/lists/*; }
 WORKDIR /src
 COPY pyproject.toml constraints.txt README.md ./
 COPY ldauth ldauth

@@ -82,7 +82,7 @@ def withdraw(key: str, data: str | None) -> None:
 @click.command()
 @common.data_option
 def sync(data: str | None) -> None:
-    """Bring an external store up to date, and verify it."""
+    """Bring Virtuoso or an external store up to date, and verify it."""
     from ldauth.publish import upkeep
 
     with common.progress_bars() as progress:

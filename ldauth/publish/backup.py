@@ -46,7 +46,8 @@ def _copy(catalog: Catalog, settings: Settings, destination: Path) -> None:
             copy = copy_in(destination, path)
         else:
             continue
-        copy.parent.mkdir(parents=True, exist_ok=True)
+        is_private = path.parent == catalog.virtuoso_path
+        copy.parent.mkdir(0o700 if is_private else 0o777, parents=True, exist_ok=True)
         shutil.copy2(path, copy)
     with closing(sqlite3.connect(destination / FILE_NAME)) as db:
         catalog.db.backup(db)

@@ -13,12 +13,14 @@ from ldauth.catalog.write.scratch import remove
 from ldauth.publish import dumps
 from ldauth.settings import Settings
 from ldauth.store import generations
+from ldauth.store.virtuoso import files as virtuoso
 
 FILE_NAME = ".ldauth-inventory"
 # The folders of generations, each with the catalog's name for its current one and the module that knows its files.
-_PARTS = {"store": ("generation", generations), "dumps": ("dumps", dumps)}
+PARTS = {"store": ("generation", generations), "virtuoso": ("virtuoso", virtuoso), "dumps": ("dumps", dumps)}
 _NAME = r"\d{8}T\d{6}-[0-9a-f]{6}"
-_ENTRY = re.compile(rf"(?:store|dumps)/{_NAME}|{re.escape(CATALOG)}\.{_NAME}\.new")
+_ENTRY = re.compile(rf"(?:{'|'.join(PARTS)})/{_NAME}|{re.escape(CATALOG)}\.{_NAME}\.new")
+_HANDOVER_SECONDS = 3  # A server stops an old Virtuoso as soon as it sees that the catalog names it no more.
 
 
 def new_name(moment: float) -> str:
@@ -35,9 +37,10 @@ def add(folder: Path, entry: str) -> Path:
 
 def published_files(folder: Path, meta: dict[str, str]) -> Iterator[Path]:
     """The files of the current store and dumps."""
-    for part, (key, maker) in _PARTS.items():
+    for part, (key, maker) in PARTS.items():
         if meta.get(key) and (folder / part / meta[key]).is_dir():
-            yield from maker.own_files(folder / part / meta[key])
+            files = maker.own_files(folder / part / meta[key])
+            yield from filter(virtuoso.is_data, files) if maker is virtuoso else files
 
 
 def is_needed(path: Path, settings: Settings) -> bool:
@@ -48,14 +51,13 @@ def is_needed(path: Path, settings: Settings) -> bool:
     own = (settings.data / FILE_NAME, settings.data / CATALOG, *settings.own_files())
     generation = real.parent
     return str(real) in map(os.path.realpath, own) or any(
-        re.fullmatch(_NAME, generation.name) and generation.parent == (settings.data / part).resolve()
-        for part in _PARTS
+        re.fullmatch(_NAME, generation.name) and generation.parent == (settings.data / part).resolve() for part in PARTS
     )
 
 
 def sweep(folder: Path, meta: dict[str, str]) -> None:
     """Remove all that is listed and that the catalog's `meta` does not name. Hold the writer's lock."""
-    current = [f"{part}/{meta[key]}" for part, (key, _) in _PARTS.items() if meta.get(key)]
+    current = [f"{part}/{meta[key]}" for part, (key, _) in PARTS.items() if meta.get(key)]
     try:
         listed = (folder / FILE_NAME).read_text("ascii", "replace").split()
     except FileNotFoundError:
@@ -79,7 +81,7 @@ def _write(folder: Path, entries: list[str], flags: int) -> None:
 
 def _unlisted_generations(folder: Path) -> Iterator[str]:
     """A folder of format 1 has no list, so there the files themselves must show that ldauth wrote them."""
-    for part, (_, maker) in _PARTS.items():
+    for part, (_, maker) in PARTS.items():
         for path in folder.glob(f"{part}/*"):
             with suppress(OSError):
                 if re.fullmatch(_NAME, path.name) and maker.is_our_work(path):
@@ -95,8 +97,11 @@ def _remove(folder: Path, entry: str, wait: bool) -> bool:
         remove(path)
     elif path.is_dir():
         try:
+            deadline = time.monotonic() + _HANDOVER_SECONDS
+            while path.parent.name == "virtuoso" and generations.is_taken(path) and time.monotonic() < deadline:
+                time.sleep(0.05)
             with generations.unread(path, wait=wait):
-                for file in _PARTS[path.parent.name][1].own_files(path):
+                for file in PARTS[path.parent.name][1].own_files(path):
                     file.unlink()
                 with suppress(OSError):
                     path.rmdir()

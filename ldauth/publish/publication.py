@@ -24,6 +24,7 @@ from ldauth.publish.workers import Workers, core_workers
 from ldauth.rdf import MAPPER_VERSION
 from ldauth.settings import Settings
 from ldauth.store import building
+from ldauth.store.virtuoso.server import Server, require_programs
 
 DEFAULT_BASE = "http://127.0.0.1:8000/"
 
@@ -43,6 +44,7 @@ class Publication(PendingChanges):
         messages = []
         self.store_is_behind = False
         self.is_published = False
+        self.virtuoso: Server | None = None  # Ours, if it is to be sent the changes once they are committed.
         base = settings.base_uri or meta.get("base_uri") or DEFAULT_BASE
         if base != meta.get("base_uri", base) and not rebuild:
             raise LdauthError(
@@ -77,7 +79,7 @@ class Publication(PendingChanges):
             dumper = self._dumps(name, stack, changed=bool(changed))
             if store or dumper:
                 store_and_dumps.write_blocks(self.db, self.base, store, dumper, self.workers, self.progress)
-        for part in ("store", "dumps"):
+        for part in inventory.PARTS:
             if (settings.data / part / name).is_dir():
                 flush(settings.data / part / name)
                 flush(settings.data / part)
@@ -94,14 +96,20 @@ class Publication(PendingChanges):
 
     def _store(
         self, name: str, stack: ExitStack, *, changed: bool, from_scratch: bool
-    ) -> store_and_dumps.BulkStore | None:
+    ) -> store_and_dumps.BulkStore | store_and_dumps.BulkVirtuoso | None:
         meta, parent = self._transaction.meta, self.settings.data / "store"
+        if meta.get("virtuoso") and not self.settings.runs_virtuoso:
+            self.messages.append("The settings no longer ask for Virtuoso, so its database is removed.")
+            meta["virtuoso"] = ""
+            self.db.execute("DELETE FROM outbox")
         if self.settings.store_query_url:
             self._queue_for_external_store(from_scratch=not self.changes.has_delta)
             return None
         if meta.get("external_store"):
             meta.update(external_store="", store_reload="")
             self.db.execute("DELETE FROM outbox")
+        if self.settings.runs_virtuoso:
+            return self._virtuoso(name, stack, from_scratch=from_scratch)
         previous = parent / meta["generation"] if meta.get("generation") else None
         if previous and not from_scratch and not building.is_valid(previous):
             self.messages.append(f"{previous}: lost or damaged, so the store is made again.")
@@ -113,6 +121,28 @@ class Publication(PendingChanges):
             store_and_dumps.change_store(self.changes, previous, generation)
             return None
         return store_and_dumps.BulkStore(generation, stack)
+
+    def _virtuoso(self, name: str, stack: ExitStack, *, from_scratch: bool) -> store_and_dumps.BulkVirtuoso | None:
+        meta, settings, triples = self._transaction.meta, self.settings, self.changes.triples
+        if meta.get("virtuoso") and not from_scratch:
+            self.virtuoso = Server(settings.data / "virtuoso" / meta["virtuoso"], settings, triples)
+            try:
+                self.virtuoso.run("select 1;")
+            except LdauthError as error:
+                self.messages.append(f"Warning: Virtuoso's database cannot be used, so it is made again. ({error})")
+                self.virtuoso.close()
+                self.virtuoso = None
+            else:
+                self.changes.fill_outbox()
+                return None
+        self.db.execute("DELETE FROM outbox")
+        meta.update(generation="", virtuoso=name)
+        generation = inventory.add(settings.data, f"virtuoso/{name}")
+        return store_and_dumps.BulkVirtuoso(Server(generation, settings, triples, is_new=True), stack)
+
+    def close(self) -> None:
+        if self.virtuoso:
+            self.virtuoso.close()
 
     def _queue_for_external_store(self, *, from_scratch: bool) -> None:
         meta = self._transaction.meta
@@ -161,13 +191,17 @@ def new_publication(
     folder = settings.data
     if not create:
         open_database(folder).close()
-    absent = [path for path in (folder / "rejected", folder / "store", folder / "dumps", folder) if not path.exists()]
+    if settings.runs_virtuoso:
+        require_programs()
+    parts = [folder / name for name in ("rejected", *inventory.PARTS)]
+    absent = [path for path in (*parts, folder) if not path.exists()]
     with disk_errors(folder):
         folder.mkdir(parents=True, exist_ok=True)
-    with writer_lock(folder, settings.lock_timeout):
+    with writer_lock(folder, settings.lock_timeout), ExitStack() as stack:
         try:
             with disk_errors(folder), transaction(folder, _prepare(folder)) as opened, core_workers() as workers:
                 publication = Publication(opened, settings, workers, progress, rebuild=rebuild)
+                stack.callback(publication.close)
                 yield publication
         finally:
             leftovers = _tidy(folder)
@@ -175,12 +209,15 @@ def new_publication(
                 with suppress(OSError):  # Only if it is empty.
                     path.rmdir()
         publication.messages += leftovers
-        if settings.store_query_url and publication.is_published:
-            from ldauth.publish.syncing import push  # Its client is slow to import.
+        if (settings.store_query_url or publication.virtuoso) and publication.is_published:
+            from ldauth.publish.syncing import push, push_to_virtuoso  # Its client is slow to import.
 
             try:
-                push(settings, progress)
-            except LdauthError as error:
+                if publication.virtuoso:
+                    push_to_virtuoso(folder, publication.virtuoso, progress)
+                else:
+                    push(settings, progress)
+            except (LdauthError, OSError) as error:
                 publication.store_is_behind = True
                 publication.messages.append(
                     f"Warning: {error} URIs are up to date, but the store is behind: run `ldauth sync` once it answers."

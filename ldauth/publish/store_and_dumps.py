@@ -15,6 +15,8 @@ from ldauth.publish.dumps import DumpWriter, Piece, make_pieces
 from ldauth.publish.progress import Progress
 from ldauth.publish.workers import Workers
 from ldauth.store import building
+from ldauth.store.virtuoso import writing
+from ldauth.store.virtuoso.server import Server
 
 _PIECE_BYTES = 9 << 20  # As stored. The bulk loader takes about thirty times this much memory.
 _loads: dict[Path, building.BulkLoad] = {}  # Open from one task to the next, in the process that runs them.
@@ -59,6 +61,20 @@ class BulkStore:
         self._send(is_last=True)
 
 
+class BulkVirtuoso:
+    """Feeds a new generation of our own Virtuoso."""
+
+    def __init__(self, server: Server, stack: ExitStack) -> None:
+        server.generation.mkdir(parents=True)
+        self._load = writing.BulkLoad(server, stack)
+
+    def add(self, packed: blocks.PackedTriples) -> None:
+        self._load.add(blocks.expand(packed))
+
+    def finish(self) -> None:
+        self._load.finish()
+
+
 def change_store(changes: Changes, previous: Path, generation: Path) -> None:
     building.checkpoint(previous, generation)
     try:
@@ -72,7 +88,7 @@ def change_store(changes: Changes, previous: Path, generation: Path) -> None:
 def write_blocks(
     db: sqlite3.Connection,
     base: str,
-    store: BulkStore | None,
+    store: BulkStore | BulkVirtuoso | None,
     dumps: DumpWriter | None,
     workers: Workers,
     progress: Progress,
@@ -103,4 +119,6 @@ def write_blocks(
     if dumps:
         dumps.finish()
     if store:
+        progress.stage("Finishing the store", 1)
         store.finish()
+        progress.advance(1)

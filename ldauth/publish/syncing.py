@@ -1,9 +1,14 @@
-"""Keeping an external store equal to the catalog. Every step can be repeated, so an interrupted run is resumed."""
+"""Keeping an external store, or our own Virtuoso, equal to the catalog.
 
+Every step can be repeated, so an interrupted run is resumed.
+"""
+
+import sqlite3
 import time
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from itertools import groupby, islice
+from pathlib import Path
 from typing import NamedTuple
 
 from pyoxigraph import Literal, RdfFormat, parse
@@ -19,8 +24,11 @@ from ldauth.rdf.uris import scheme_uri
 from ldauth.settings import Settings
 from ldauth.store import QueryError
 from ldauth.store.external import ExternalStore
+from ldauth.store.virtuoso.server import Server
+from ldauth.store.virtuoso.writing import Editor
 
 _UPDATE_LINES, _GRAPH_STORE_LINES = 250, 10_000  # Virtuoso's parser refuses long updates.
+_VIRTUOSO_LINES = 20_000  # Our own takes them from a file.
 _WAITS = (0.2, 1.0, 2.0)
 _SUBJECTS_A_QUERY = 100
 
@@ -36,7 +44,7 @@ def _retrying(send: Callable[[str], None], triples: str) -> None:
         try:
             return send(triples)
         except QueryError as error:
-            if error.status != 502:
+            if error.status not in (502, 504):
                 raise
             time.sleep(wait)
     return send(triples)
@@ -76,12 +84,22 @@ def push(settings: Settings, progress: Progress) -> None:
                 _retrying(store.add if number else store.replace, batch)
                 progress.advance(batch.count("\n"))
             db.execute("DELETE FROM meta WHERE name = 'store_reload'")
-        progress.stage("Updating the external store", db.execute("SELECT count(*) FROM outbox").fetchone()[0])
-        while rows := db.execute(f"SELECT id, added, line FROM outbox ORDER BY id LIMIT {_UPDATE_LINES}").fetchall():
-            for added, run in groupby(map(_Change._make, rows), key=lambda change: change.added):
-                _retrying(store.add if added else store.remove, "".join(f"{change.line}\n" for change in run))
-            db.execute("DELETE FROM outbox WHERE id <= ?", (_Change._make(rows[-1]).id,))
-            progress.advance(len(rows))
+        _send_outbox(db, store, _UPDATE_LINES, progress)
+
+
+def push_to_virtuoso(folder: Path, server: Server, progress: Progress) -> None:
+    """Hold the writer's lock."""
+    with connect(folder, write=True) as db:
+        _send_outbox(db, Editor(server), _VIRTUOSO_LINES, progress)
+
+
+def _send_outbox(db: sqlite3.Connection, store: ExternalStore | Editor, size: int, progress: Progress) -> None:
+    progress.stage("Updating the store", db.execute("SELECT count(*) FROM outbox").fetchone()[0])
+    while rows := db.execute(f"SELECT id, added, line FROM outbox ORDER BY id LIMIT {size}").fetchall():
+        for added, run in groupby(map(_Change._make, rows), key=lambda change: change.added):
+            _retrying(store.add if added else store.remove, "".join(f"{change.line}\n" for change in run))
+        db.execute("DELETE FROM outbox WHERE id <= ?", (_Change._make(rows[-1]).id,))
+        progress.advance(len(rows))
 
 
 def _comparable(subject: object, predicate: object, value: object) -> tuple[object, ...]:
@@ -90,11 +108,14 @@ def _comparable(subject: object, predicate: object, value: object) -> tuple[obje
     return subject, predicate, None if is_typed else value
 
 
-def _agrees(settings: Settings, progress: Progress) -> bool:
+def agrees(settings: Settings, progress: Progress, virtuoso: Server | None = None) -> bool:
     """The store has as many triples as the catalog, and has each of them."""
     with connect(settings.data) as db:
         meta = read_meta(db)
-        store = ExternalStore.of(settings, meta["base_uri"])
+        if virtuoso:
+            store = ExternalStore.own_virtuoso(virtuoso.wait().query_url, settings.sparql_timeout + 60)
+        else:
+            store = ExternalStore.of(settings, meta["base_uri"])
         if store.select("SELECT (COUNT(*) AS ?n) WHERE { ?s ?p ?o }")[0]["n"].value != meta["triples"]:
             return False
         progress.stage("Verifying", int(meta["triples"]))
@@ -112,12 +133,12 @@ def _agrees(settings: Settings, progress: Progress) -> bool:
 
 def verify(settings: Settings, progress: Progress) -> None:
     """Fill the store again if it differs. Hold the writer's lock."""
-    if _agrees(settings, progress):
+    if agrees(settings, progress):
         return
     with connect(settings.data, write=True) as db:
         db.execute("REPLACE INTO meta VALUES ('store_reload', '1')")
     push(settings, progress)
-    if not _agrees(settings, progress):
+    if not agrees(settings, progress):
         raise LdauthError(
             "The external store differs from the catalog even after a reload. Does something else write to its graph?"
         )

@@ -10,7 +10,7 @@ from typing import IO
 from ldauth.store.guard import Query
 
 _ROOM, _LARGEST, _OVERHEAD = 16 << 20, 1 << 20, 500  # Bytes.
-_VARIES = re.compile(r"(?:RAND|NOW|UUID|BNODE) \(", re.I)
+_VARIES = re.compile(r"(?:RAND|NOW|UUID|BNODE) ?\(", re.I)
 
 
 class Answers:

@@ -3,17 +3,18 @@
 from functools import lru_cache
 from pathlib import Path
 
-from pyoxigraph import QueryTriples, Store
+from pyoxigraph import QueryBoolean, QuerySolutions, QueryTriples, Store
 
-from ldauth.store import QueryError, generations, guard, results
+from ldauth.store import QueryError, generations, guard, ordering, results
 
 _open = lru_cache(1)(Store.read_only)
 
 
 def answer(generation: Path, query: guard.Query, media_type: str, most: int) -> bytes:
     """Raises FileNotFoundError when a load has replaced the generation."""
-    if guard.mentions_danger(query.text):
-        guard.prove(query.text)
+    plan = ordering.plan(query.plain) if query.form == "SELECT" else None
+    if plan or query.text != query.source:
+        guard.check_syntax(query)
     with generations.reading(generation):
         try:
             store = _open(str(generation))
@@ -22,13 +23,32 @@ def answer(generation: Path, query: guard.Query, media_type: str, most: int) -> 
                 "The triple store is damaged. Its operator can mend it with `ldauth rebuild`.", 503
             ) from None
         try:
-            result = store.query(query.text)
-            return (
-                results.graph(result, media_type, most)
-                if isinstance(result, QueryTriples)
-                else results.table(result, media_type, most)
-            )
-        except SyntaxError as error:
-            raise guard.syntax_error(error) from None
+            if plan and (rows := _by_shortcut(store, plan, query.base, most)):
+                return results.table(rows, media_type)
+            result = _run(store, query.text, query.base)
+            if isinstance(result, QueryTriples):
+                return results.graph(results.triples(result, most), media_type)
+            if isinstance(result, QueryBoolean):
+                return results.boolean(result, media_type)
+            return results.table(results.rows(result, most), media_type)
         except (OSError, RuntimeError, ValueError) as error:
             raise QueryError(f"The query failed: {str(error).replace(str(generation.parent), '')}") from None
+
+
+def _run(store: Store, text: str, base: str) -> QuerySolutions | QueryBoolean | QueryTriples:
+    if guard.mentions_danger(text):
+        guard.prove(text, base)
+    try:
+        return store.query(text, base_iri=base or None)
+    except SyntaxError as error:
+        raise guard.syntax_error(error) from None
+
+
+def _by_shortcut(store: Store, plan: ordering.Plan, base: str, most: int) -> bytes | None:
+    try:
+        solutions = _run(store, plan.unordered, base)
+    except QueryError:  # Not all that may stand in ORDER BY may be selected.
+        return None
+    assert isinstance(solutions, QuerySolutions)
+    rows = ordering.best_rows(plan, solutions, most)
+    return rows and results.rows(results.solutions(rows), most)

@@ -2,22 +2,24 @@
 
 import http.client
 import io
-import json
 import urllib.request
 from base64 import b64encode
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 from urllib.error import HTTPError
-from urllib.parse import unquote, urlencode, urlsplit
+from urllib.parse import parse_qsl, unquote, urlencode, urlsplit
 
-from pyoxigraph import QueryResultsFormat, RdfFormat, parse, parse_query_results
+from pyoxigraph import QueryResultsFormat, RdfFormat, Triple, parse, parse_query_results
 from SPARQLWrapper import JSON, POST, SPARQLWrapper
 
 from ldauth.errors import LdauthError
 from ldauth.settings import Settings
-from ldauth.store import QueryError, guard, results
+from ldauth.store import QueryError, caps, failures, guard, results, syntax
+from ldauth.store.virtuoso import dialect
+from ldauth.store.virtuoso.files import GRAPH
 from ldauth.text.addresses import web_address
 
 _TABLE = "application/sparql-results+json"
@@ -29,39 +31,27 @@ class _NoRedirects(urllib.request.HTTPRedirectHandler):
         return None
 
 
-def _failure(error: Exception) -> QueryError:
-    if isinstance(getattr(error, "reason", error), TimeoutError):
-        return QueryError("The external store did not answer in time.", 504)
-    return QueryError("The external store cannot be reached, or broke off its answer.", 502)
-
-
 class _Body(io.BytesIO):
     """An answer that is read as it is parsed, so that one with too many rows is dropped early."""
 
     def __init__(self, response: http.client.HTTPResponse) -> None:
         self._response = response
+        self.is_from_virtuoso = response.headers.get("Server", "").startswith("Virtuoso")
+        self.is_at_cap = "X-SPARQL-MaxRows" in response.headers  # Virtuoso's sign, for tables only.
 
     def read(self, size: int | None = -1) -> bytes:
         try:
             content = self._response.read(None if size == -1 else size)
         except (OSError, http.client.HTTPException, ValueError) as error:
-            raise _failure(error) from None
+            raise failures.of_connection(error) from None
         if size and not content and self._response.length:  # Reading in pieces does not notice this by itself.
-            raise _failure(EOFError())
+            raise failures.of_connection(EOFError())
         return content
 
 
 def _without_credentials(url: str) -> str:
     parts = urlsplit(url)
     return parts._replace(netloc=parts.netloc.rpartition("@")[2]).geturl()
-
-
-def _boolean(body: bytes) -> bytes:
-    """Virtuoso answers ASK with a table."""
-    if b"__ASK_RETVAL" not in body:
-        return body
-    rows = json.loads(body)["results"]["bindings"]
-    return json.dumps({"head": {}, "boolean": any(row["__ASK_RETVAL"]["value"] == "1" for row in rows)}).encode()
 
 
 @dataclass(frozen=True)
@@ -92,6 +82,11 @@ class ExternalStore:
             query, update or query, direct, web_address(graph) or graph, settings.store_auth, user, password, timeout
         )
 
+    @classmethod
+    def own_virtuoso(cls, query_url: str, timeout: float) -> "ExternalStore":
+        """For queries only."""
+        return cls(query_url, "", "", GRAPH, "", "", "", timeout)
+
     def _open(self, request: urllib.request.Request) -> http.client.HTTPResponse:
         """With no proxy and no redirect: nothing but the configured store is ever contacted."""
         handlers: list[urllib.request.BaseHandler] = [urllib.request.ProxyHandler({}), _NoRedirects()]
@@ -100,20 +95,26 @@ class ExternalStore:
             passwords.add_password(None, request.full_url, self.user, self.password)
             handlers.append(urllib.request.HTTPDigestAuthHandler(passwords))
         elif self.user:
-            request.add_header("Authorization", "Basic " + b64encode(f"{self.user}:{self.password}".encode()).decode())
+            request.add_header("Authorization", f"Basic {self._basic_credentials()}")
         try:
             response: http.client.HTTPResponse = urllib.request.build_opener(*handlers).open(
                 request, None, self.timeout
             )
         except HTTPError as error:
-            error.close()  # Its body is not passed on: it may repeat credentials or name other graphs.
-            hint = " Check store_user, store_password and store_auth." if error.code in (401, 403) else ""
-            raise QueryError(
-                f"The external store answered {error.code}.{hint}", 400 if error.code == 400 else 502
-            ) from None
+            with error:
+                raise failures.of_answer(error, self._secrets()) from None
         except (OSError, http.client.HTTPException, ValueError) as error:
-            raise _failure(error) from None
+            raise failures.of_connection(error) from None
         return response
+
+    def _secrets(self) -> list[str]:
+        """What a store's message may repeat, and no client may see."""
+        urls = self.query_url, self.update_url, self.graph_url
+        tokens = [value for url in urls for name, value in parse_qsl(urlsplit(url).query) if name != "maxrows"]
+        return [self.password, self._basic_credentials(), *tokens, *(urlsplit(url).netloc for url in urls)]
+
+    def _basic_credentials(self) -> str:
+        return b64encode(f"{self.user}:{self.password}".encode()).decode() if self.user else ""
 
     def _send(self, request: urllib.request.Request) -> None:
         with self._open(request) as response:
@@ -135,28 +136,64 @@ class ExternalStore:
                 yield _Body(response)
             except (SyntaxError, OSError, RuntimeError, ValueError):
                 raise QueryError("The external store's answer is broken off or is no query result.", 502) from None
-        # Virtuoso's signs of a partial answer with status 200.
-        if response.headers["X-SPARQL-MaxRows"] or response.headers["X-SQL-State"]:
-            raise QueryError(
-                "The external store cut the result short. Add a smaller LIMIT, or download a dump from /dumps/.", 502
-            )
+        if response.headers["X-SQL-State"]:  # Virtuoso ran out of time, and gave what it had with status 200.
+            raise failures.cut_short()
 
     def select(self, text: str) -> Any:
         with self._query(text, _TABLE) as body:
-            return list(parse_query_results(body.read(), QueryResultsFormat.JSON))  # type: ignore[arg-type]
+            rows = list(results.solutions(body.read(), QueryResultsFormat.JSON))
+        if body.is_at_cap and len(rows) != syntax.number_after(syntax.read(text), "LIMIT"):
+            raise failures.cut_short(len(rows))
+        return rows
 
     def answer(self, query: guard.Query, media_type: str, most: int) -> bytes:
         """Runs in a query process."""
-        guard.prove(query.text)
-        guard.prove(query.plain)
-        with self._query(query.plain, _GRAPH if query.gives_graph else _TABLE) as body:
-            if query.gives_graph:
-                return results.graph(parse(body, RdfFormat.TURTLE), media_type, most)
-            source = _boolean(body.read()) if query.form == "ASK" else body
-            return results.table(parse_query_results(source, QueryResultsFormat.JSON), media_type, most)
+        guard.check_syntax(query)
+        text = query.plain
+        if (adapted := dialect.adapted(text)) != text and _is_virtuoso(self):
+            text = adapted
+        guard.prove(text.removeprefix(dialect.PRAGMA))
+        if query.gives_graph:
+            return results.graph(self._graph(text, most), media_type)
+        if query.form != "ASK":
+            return results.table(self._rows(text, most), media_type)
+        with self._query(text, _TABLE) as body:
+            result = parse_query_results(dialect.boolean(body.read()), QueryResultsFormat.JSON)
+            return results.boolean(result, media_type)
+
+    def _rows(self, text: str, most: int) -> bytes:
+        with self._query(text, _TABLE) as body:
+            rows = results.rows(results.solutions(body, QueryResultsFormat.JSON), most)
+        if (size := rows.count(b"\n") - 1) != syntax.number_after(syntax.read(text), "LIMIT"):
+            if body.is_at_cap:
+                raise failures.cut_short(size)
+            if size >= caps.LOWEST:
+                caps.require_room(self._count, self.query_url, "SELECT", size)
+        return dialect.mended(rows) if body.is_from_virtuoso else rows
+
+    def _graph(self, text: str, most: int) -> list[Triple]:
+        with self._query(text, _GRAPH) as body:
+            triples = results.triples(parse(body, RdfFormat.TURTLE), most)
+        if len(triples) >= (1 if body.is_from_virtuoso else caps.LOWEST):
+            caps.require_room(self._count, self.query_url, "CONSTRUCT", len(triples))
+        if body.is_from_virtuoso:
+            lines = dialect.mended(results.graph(triples, "application/n-triples"))
+            return results.triples(parse(lines, RdfFormat.N_TRIPLES), most)
+        return triples
+
+    def _count(self, text: str) -> int:
+        """The rows or triples that a query gives."""
+        is_table = text.startswith("SELECT")
+        with self._query(text, _TABLE if is_table else _GRAPH) as body:
+            found = results.solutions(body, QueryResultsFormat.JSON) if is_table else parse(body, RdfFormat.TURTLE)
+            return sum(1 for _ in found)
 
     def _update(self, text: str) -> None:
-        self._send(self._request(text, "*/*", is_update=True))
+        if urlsplit(self.update_url).query:  # QLever refuses a form if the address has parameters too.
+            headers = {"Content-Type": "application/sparql-update", "Accept": "*/*"}
+            self._send(urllib.request.Request(self.update_url, text.encode(), headers))
+        else:
+            self._send(self._request(text, "*/*", is_update=True))
 
     def _graph_store(self, method: str, triples: str) -> None:
         url = f"{self.graph_url}{'&' if '?' in self.graph_url else '?'}{urlencode({'graph': self.graph})}"
@@ -177,3 +214,9 @@ class ExternalStore:
         else:
             self._update(f"CLEAR SILENT GRAPH <{self.graph}>")
             self.add(triples)
+
+
+@lru_cache(1)
+def _is_virtuoso(store: ExternalStore) -> bool:
+    with store._query("ASK {}", _TABLE) as body:
+        return body.is_from_virtuoso

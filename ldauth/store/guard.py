@@ -1,37 +1,26 @@
 """What a public query may not do. The rules are the same for every store.
 
 The tokens are checked first, which is quick and gives clear messages. Since a store may split the text into other
-tokens than we do, `prove` then has a real parser show that no forbidden word acts as a keyword.
+tokens than we do, `prove` then has a real parser show that no forbidden word acts as a keyword. FROM and GRAPH are
+among those: `rewriting` has taken out every one that we saw.
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from pyoxigraph import Store
+from pyoxigraph import RdfFormat, Store, parse
 
-from ldauth.rdf.terms import PREFIXES
-from ldauth.store import QueryError
+from ldauth.rdf.terms import PREFIXES, Terms
+from ldauth.store import QueryError, syntax
+from ldauth.store.rewriting import Dataset, Search, rewrite
+from ldauth.store.syntax import Node
 
-_NAME = r"[\w\u00b7\u0300-\u036f-]"
-_LOCAL = rf"(?:{_NAME}|:|%[0-9A-Fa-f]{{2}}|\\[_~.!$&'()*+,;=/?#@%-])"
-_TOKEN = re.compile(
-    rf"""(?P<space>\s+|\#[^\r\n]*)
-    |(?P<iri><(?:[^<>"{{}}|^`\\\x00-\x20]|\\[uU])*+>)
-    |(?P<string>(?:\"\"\"(?:"{{0,2}}(?:[^"\\]|\\.))*+\"\"\"|'''(?:'{{0,2}}(?:[^'\\]|\\.))*+'''
-        |"(?:[^"\\\r\n]|\\.)*+"|'(?:[^'\\\r\n]|\\.)*+')(?:@[A-Za-z][A-Za-z0-9-]*|\^\^)?)
-    |(?P<variable>[?$][\w\u00b7\u0300-\u036f]+)
-    |(?P<name>(?:[^\W\d](?:\.{{0,9}}{_NAME}){{0,99}}+)?:(?:{_LOCAL}(?:\.{{0,9}}{_LOCAL})*+)?)
-    |(?P<number>[+-]?(?:[0-9]+(?:\.[0-9]+)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)
-    |(?P<word>[A-Za-z][A-Za-z_]*(?:(?<=MD)5|(?<=md)5|(?<=[Ss][Hh][Aa])[0-9]+)?)
-    |(?P<mark>\^\^|&&|\|\||[<>!]=|.)""",
-    re.X | re.S,
-)
 _ESCAPE = re.compile(r"\\\\|\\u([0-9A-Fa-f]{4})|\\U([0-9A-Fa-f]{8})")
 _OPERATOR = re.compile(r"[(,=<>!&|+*/-]+|.*\^\^|DISTINCT", re.I | re.S)
 _FORMS = ("SELECT", "ASK", "CONSTRUCT", "DESCRIBE")
-_NO_GRAPHS = "all the data is in the default graph, so leave it out"
 _REFUSED = {
     **dict.fromkeys(
         ("INSERT", "DELETE", "LOAD", "CLEAR", "CREATE", "DROP", "COPY", "MOVE", "ADD", "WITH"),
@@ -39,10 +28,10 @@ _REFUSED = {
     ),
     **dict.fromkeys(("DEFINE", "OPTION"), "vendor pragmas are not part of SPARQL"),
     "SERVICE": "this endpoint contacts no other",
-    "FROM": _NO_GRAPHS,
-    "GRAPH": _NO_GRAPHS,
 }
-_DANGEROUS = re.compile("(servic)e|(grap)h|(fro)m", re.I)
+_DANGEROUS = re.compile("service|graph|from", re.I)
+_SERVICE = re.compile("service", re.I)
+_ABSOLUTE = re.compile("[A-Za-z][A-Za-z0-9+.-]*:")
 # Stores run code for predicates and functions in these namespaces.
 _VENDORS = re.compile(
     r"(?:bif|sql|java|javascript|sys):|urn:x-arq|(?:https?:)?//(?:www\.)?(?:jena\.(?:apache\.org|hpl\.hp\.com)"
@@ -58,15 +47,29 @@ _BEFORE_EXPRESSIONS = ("SELECT", "GROUP", "HAVING", "ORDER")
 
 
 class Query(NamedTuple):
-    """`plain` is the same query with a space between all tokens and no comments, which no two parsers read apart."""
+    """`source` is what the client sent, and `text` what Oxigraph is to run: the same, unless it had to be rewritten.
 
+    `plain` is for any store. It has spaces between its tokens, no comments and no relative IRIs, so no two parsers
+    read it apart. Neither can be run while there are `searches`.
+    """
+
+    source: str
     text: str
     plain: str
     form: str
+    base: str
+    searches: list[Search]
 
     @property
     def gives_graph(self) -> bool:
         return self.form in ("CONSTRUCT", "DESCRIBE")
+
+    def with_found(self, find: Callable[[str], list[str]]) -> "Query":
+        """`find` gives the URIs of the concepts that match some words."""
+        plain = self.plain
+        for search in self.searches:
+            plain = plain.replace(search.placeholder, search.pattern(find(search.words)))
+        return self._replace(text=plain, plain=plain, searches=[]) if self.searches else self
 
 
 @dataclass
@@ -115,7 +118,7 @@ def _tokens(text: str) -> Iterator[re.Match[str]]:
     for match in _ESCAPE.finditer(text):
         if match.lastindex:
             raise _refusal(match, match[0], "it is an escape made of escapes")
-    for match in _TOKEN.finditer(text):
+    for match in syntax.TOKEN.finditer(text):
         # Going on would search the rest of the text again for each further quote.
         if match[0] in ("'", '"'):
             raise QueryError(f"Syntax error {_place(match)}: this string is not closed")
@@ -138,14 +141,49 @@ def _nest(levels: list[_Level], match: re.Match[str], previous: str) -> None:
         levels.pop()
 
 
-def check(text: str) -> Query:
+class _Names:
+    """The IRIs that tokens stand for. The site's own prefixes need no declaration."""
+
+    def __init__(self, base: str) -> None:
+        self.base, self._known = base, Terms(base).prefixes
+        self.declared: dict[str, str] = {}
+        self.assumed: dict[str, str] = {}
+
+    def of_name(self, name: str, *, is_declaration: bool) -> str:
+        prefix, _, local = name.partition(":")
+        namespace = self.declared.get(prefix)
+        if namespace is None and prefix in self._known and not is_declaration:
+            namespace = self.assumed[prefix] = self._known[prefix]
+        return (f"{prefix}:" if namespace is None else namespace) + local.replace("\\", "")
+
+    def of_iri(self, token: str) -> str:
+        if self.base and not _ABSOLUTE.match(token, 1):
+            with suppress(SyntaxError):  # The parser will name its place.
+                return str(next(parse(f"<a:a> {token} 1 .", RdfFormat.TURTLE, base_iri=self.base)).predicate.value)
+        return token[1:-1]
+
+    def prologue(self) -> list[Node]:
+        lines = [f"BASE <{self.base}>"] * bool(self.base)
+        return [*map(syntax.inserted, lines + [f"PREFIX {name}: <{iri}>" for name, iri in self.assumed.items()])]
+
+
+def check(text: str, base: str = "", dataset: Dataset | None = None) -> Query:
+    """`dataset` is the request's, which stands over the query's own."""
     text = _ESCAPE.sub(_unescape, text.removeprefix("\ufeff"))
-    tokens: list[str] = []
-    prefixes: dict[str, str] = {}
+    tokens, form = _checked_tokens(text, names := _Names(base))
+    nodes, text = syntax.nest(tokens), syntax.closed_up(text)
+    rewritten, searches = rewrite(nodes, form, base, dataset or Dataset())
+    plain = syntax.write([*names.prologue(), *rewritten])
+    return Query(text, text if rewritten == nodes and not names.assumed else plain, plain, form, base, searches)
+
+
+def _checked_tokens(text: str, names: _Names) -> tuple[list[Node], str]:
+    """With absolute IRIs and without BASE; and the query's form."""
+    tokens: list[Node] = []
     levels = [_Level()]
     form = iri = previous = ""
     for match in _tokens(text):
-        kind, token = match.lastgroup, match[0]
+        kind, token = match.lastgroup or "", match[0]
         if token == "(" and iri and levels[-1].may_call and not iri.startswith(PREFIXES["xsd"]):
             raise _refusal(match, f"The function <{iri[:100]}>", "only SPARQL's own functions and XSD casts are run")
         iri = word = ""
@@ -153,43 +191,57 @@ def check(text: str) -> Query:
             if (word := token.upper().removesuffix("SILENT")) in _REFUSED:
                 raise _refusal(match, word, _REFUSED[word])
         elif kind == "iri":
-            iri = token[1:-1]
-            if "(" in iri and len(levels) > 1 and not levels[-1].is_pattern and not _OPERATOR.fullmatch(previous):
-                # Oxigraph would read a comparison, with brackets and calls that we have not seen.
+            # Here Oxigraph would read a comparison, perhaps with brackets and calls that we have not seen.
+            is_comparison = len(levels) > 1 and not levels[-1].is_pattern and not _OPERATOR.fullmatch(previous)
+            if "(" in token and is_comparison:
                 raise _refusal(match, token[:100], "it reads as an IRI, so put a space after <")
-            if len(tokens) > 1 and tokens[-2].upper() == "PREFIX":
-                prefixes[previous[:-1]] = iri
+            iri = token[1:-1] if is_comparison else names.of_iri(token)
+            token = f"<{iri}>"
+            if len(tokens) > 1 and tokens[-2].keyword == "PREFIX":
+                names.declared[previous[:-1]] = iri
         elif kind == "name":
-            prefix, _, local = token.partition(":")
-            iri = prefixes.get(prefix, f"{prefix}:") + local.replace("\\", "")
-            if previous.upper() != "PREFIX" and not (form and prefix in prefixes):
+            iri = names.of_name(token, is_declaration=previous.upper() == "PREFIX")
+            prefix = token.partition(":")[0]
+            if previous.upper() != "PREFIX" and not (form and prefix in names.declared):
                 word = prefix.upper()  # Oxigraph needs no space after a keyword, as in DESCRIBE:name.
         elif kind == "mark":
             _nest(levels, match, previous)
         if word:
             form = form or next((each for each in _FORMS if word.startswith(each)), "")
             levels[-1].note(word)
-        if _VENDORS.match(iri) or (kind == "iri" and previous.upper() == "BASE" and _is_odd_base(iri)):
-            raise _refusal(match, token[:100], "vendor extensions are not run")
-        tokens.append(previous := token)
-    return Query(text, " ".join(tokens), form or "SELECT")
-
-
-def _is_odd_base(iri: str) -> bool:
-    return not iri.startswith(("http://", "https://"))
+        is_base = kind == "iri" and previous.upper() == "BASE"
+        if _VENDORS.match(iri) or (is_base and not iri.startswith(("http://", "https://"))):
+            raise _refusal(match, match[0][:100], "vendor extensions are not run")
+        if is_base:
+            names.base = iri
+            tokens.pop()
+        else:
+            tokens.append(Node(kind, token, iri))
+        previous = token
+    return tokens, form or "SELECT"
 
 
 def mentions_danger(text: str) -> bool:
     return bool(_DANGEROUS.search(text))
 
 
-def prove(text: str) -> None:
+def prove(text: str, base: str = "") -> None:
     """Parse the query with each dangerous word misspelt: that harms no name or string, only a keyword.
 
     This also runs it, on no data, so call it only in a process that can be killed.
     """
+    _parse(text, _DANGEROUS, base, {})
+
+
+def check_syntax(query: Query) -> None:
+    """Of the query as it was sent, so that an error has its true place. As `prove`, it needs a process of its own."""
+    _parse(query.source, _SERVICE, query.base, Terms(query.base).prefixes if query.base else PREFIXES)
+
+
+def _parse(text: str, forbidden: re.Pattern[str], base: str, prefixes: dict[str, str]) -> None:
+    misspelt = forbidden.sub(lambda match: match[0][:-1] + ("Q" if match[0][-1].isupper() else "q"), text)
     try:
-        Store().query(_DANGEROUS.sub(lambda match: match[0][:-1] + ("Q" if match[0][-1].isupper() else "q"), text))
+        Store().query(misspelt, base_iri=base or None, prefixes=prefixes)
     except SyntaxError as error:
         raise syntax_error(error) from None
     except (OSError, RuntimeError, ValueError) as error:

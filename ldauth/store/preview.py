@@ -1,11 +1,14 @@
-"""The first rows of a result, for the query page. This runs in a query process, where memory has its limit."""
+"""Results for people: the first rows, and a spreadsheet. This runs in a query process, where memory has its limit."""
 
 import json
 from collections.abc import Callable, Iterable
+from itertools import chain
 
 from pyoxigraph import Literal, NamedNode, QueryBoolean, QueryResultsFormat, RdfFormat, parse, parse_query_results
 
+from ldauth.store import results
 from ldauth.store.guard import Query
+from ldauth.text.spreadsheets import csv_text
 
 _MOST_ROWS, _MOST_CHARACTERS = 1000, 2_000_000
 
@@ -19,6 +22,16 @@ def preview(answer: Callable[[Query, str, int], bytes], query: Query, most: int)
     if isinstance(result, QueryBoolean):
         return json.dumps({"answer": bool(result)}).encode()
     return _table([variable.value for variable in result.variables], result)
+
+
+def spreadsheet(answer: Callable[[Query, str, int], bytes], query: Query, most: int) -> bytes:
+    """CSV with a byte-order mark, without which Excel misreads UTF-8, and with no cell that would be run."""
+    content = answer(query, "text/tab-separated-values", most)
+    if query.form == "ASK":
+        return content
+    rows = results.solutions(content)
+    names = [variable.value for variable in rows.variables]
+    return csv_text(chain([names], ([_cell(term)["value"] for term in row] for row in rows))).encode("utf-8-sig")
 
 
 def _table(columns: list[str], rows: Iterable[Iterable[object]]) -> bytes:

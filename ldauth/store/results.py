@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from io import BytesIO
+from typing import IO
 
 from pyoxigraph import (
     Quad,
@@ -52,21 +53,37 @@ class _Rows(BytesIO):
         return super().write(content)
 
 
-def table(result: QuerySolutions | QueryBoolean, media_type: str, most: int) -> bytes:
+def rows(result: QuerySolutions, most: int) -> bytes:
+    """As TSV."""
+    result.serialize(written := _Rows(most), QueryResultsFormat.TSV)
+    return written.getvalue()
+
+
+def solutions(source: bytes | IO[bytes], syntax: QueryResultsFormat = QueryResultsFormat.TSV) -> QuerySolutions:
+    if not isinstance(result := parse_query_results(source, syntax), QuerySolutions):
+        raise ValueError("it is no table")
+    return result
+
+
+def table(tsv: bytes, media_type: str) -> bytes:
     wanted = TABLE_FORMATS[media_type]
-    if isinstance(result, QuerySolutions):
-        result.serialize(rows := _Rows(most), QueryResultsFormat.TSV)
-        if wanted == QueryResultsFormat.TSV:
-            return rows.getvalue()
-        result = parse_query_results(rows.getvalue(), QueryResultsFormat.TSV)
-    return result.serialize(format=wanted) or b""
+    return tsv if wanted == QueryResultsFormat.TSV else solutions(tsv).serialize(format=wanted) or b""
 
 
-def graph(triples: Iterable[Triple | Quad], media_type: str, most: int) -> bytes:
+def boolean(result: QueryBoolean | QuerySolutions, media_type: str) -> bytes:
+    return result.serialize(format=TABLE_FORMATS[media_type]) or b""
+
+
+def triples(result: Iterable[Triple | Quad], most: int) -> list[Triple]:
+    """Each once."""
     found: dict[Triple, None] = {}
-    for triple in triples:
+    for triple in result:
         found[triple.triple if isinstance(triple, Quad) else triple] = None
         if len(found) > most:
             raise _too_many(most, "triples")
+    return list(found)
+
+
+def graph(found: Iterable[Triple] | Iterable[Quad], media_type: str) -> bytes:
     wanted = GRAPH_FORMATS[media_type]
     return serialize(found, format=wanted, prefixes=None if wanted == RdfFormat.JSON_LD else PREFIXES) or b""

@@ -24,8 +24,10 @@ def oxigraph(folder, port):
 @contextmanager
 def virtuoso(folder, port):
     (folder / "virtuoso.ini").write_text(
-        f"[Database]\nDatabaseFile=v.db\n[Parameters]\nServerPort=127.0.0.1:{free_port()}\nDisableUnixSocket=1\nNumberOfBuffers=5000\n"
-        f"[HTTPServer]\nServerPort=127.0.0.1:{port}\nServerThreads=5\n[SPARQL]\nResultSetMaxRows=5000\n"
+        f"[Database]\nDatabaseFile=v.db\n[Parameters]\nServerPort=127.0.0.1:{free_port()}\nDisableUnixSocket=1\n"
+        "NumberOfBuffers=5000\nThreadsPerQuery=1\n"
+        f"[HTTPServer]\nServerPort=127.0.0.1:{port}\nServerThreads=5\n"
+        "[SPARQL]\nResultSetMaxRows=5000\nMaxQueryExecutionTime=5\n"
     )
     with running([tool("virtuoso-t", "virtuoso-opensource-7-bin"), "+foreground"], cwd=folder, **QUIET) as process:
         wait_for(lambda: listens(port), 120)
@@ -39,11 +41,15 @@ def virtuoso(folder, port):
         yield process
 
 
-@pytest.fixture(scope="module", params=[None, oxigraph, virtuoso], ids=["embedded", "oxigraph", "virtuoso"])
+@pytest.fixture(
+    scope="module", params=["embedded", "virtuoso", oxigraph, virtuoso], ids=["embedded", "own", "oxigraph", "virtuoso"]
+)
 def store(request, tmp_path_factory):
-    """The settings for each of three real stores."""
-    if not request.param:
-        yield {}
+    """The settings for each of four real stores: the two that ldauth runs, and two external ones."""
+    if isinstance(request.param, str):
+        if request.param == "virtuoso":
+            tool("virtuoso-t", "virtuoso-opensource-7-bin")
+        yield {"store_engine": request.param}
         return
     with request.param(tmp_path_factory.mktemp("store"), free_port()) as process:
         yield process.settings

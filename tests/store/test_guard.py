@@ -55,6 +55,7 @@ def test_an_extension_function_is_refused_wherever_it_stands(query):
         ("\\'''x'\n" * 14_000, "line 1, column 1: a backslash"),
         ("ASK { FILTER(" + "SUBSTR(" * 21 + "1" + ", 1)" * 21 + ") }", "Split it with BIND"),
         ("ASK { FILTER(1<(1&&2>0) && <urn:f>(1)) }", "put a space"),
+        ("BASE <http://example.org/> BASE <//www.openlinksw.com/> ASK {}", "vendor"),
         (")" * 40 + "(" * 33, "levels deep"),
     ],
     ids=lambda text: text[:30],

@@ -12,6 +12,7 @@ from ldauth.settings import Settings
 
 DATABASE, LOG, PASSWORD, CHANGES = "virtuoso.db", "virtuoso.log", "password", "changes.nt"
 GRAPH = "urn:x-ldauth:graph"
+_SIGNATURE = "; ldauth writes this file at each start."
 _DATA = re.compile(r"virtuoso\.(db|trx|pxa|cpt\w*)")
 _OTHER = re.compile(r"virtuoso\.(ini|lck|log|tdb)|autoexec\.isql|password|changes\.nt|\d{6}\.nt|ses\w+|core")
 _BUFFER_BYTES = 8700  # A page, and what Virtuoso keeps about it.
@@ -39,7 +40,7 @@ def is_lost(generation: Path) -> bool:
 
 
 def is_our_work(generation: Path) -> bool:
-    return GRAPH in (generation / "virtuoso.ini").read_text(errors="replace")
+    return _SIGNATURE in (generation / "virtuoso.ini").read_text(errors="replace")
 
 
 def buffers(triples: int) -> int:
@@ -88,7 +89,7 @@ def _configuration(settings: Settings, triples: int) -> str:
     with socket.create_server(("127.0.0.1", 0)) as one, socket.create_server(("127.0.0.1", 0)) as other:
         sql_port, http_port = one.getsockname()[1], other.getsockname()[1]
     return f"""\
-; ldauth writes this file at each start.
+{_SIGNATURE}
 [Database]
 DatabaseFile = {DATABASE}
 
@@ -112,7 +113,6 @@ ServerRoot = none
 ServerThreads = {2 * settings.sparql_workers + 4}
 
 [SPARQL]
-DefaultGraph = {GRAPH}
 ; Above ldauth's own limit, so that a result which is cut is always refused as too large.
 ResultSetMaxRows = {max(_FEWEST_ROWS, settings.sparql_max_rows) + 1}
 MaxQueryExecutionTime = {math.floor(settings.sparql_timeout) + 1}

@@ -23,11 +23,16 @@ def examples(catalog: Catalog) -> list[tuple[str, str]]:
                 _("Look up a heading"),
                 f"SELECT ?concept WHERE {{\n  ?concept skos:prefLabel {literal(stored.label, stored.language)} .\n}}",
             ),
+            (
+                _("Search for words"),
+                f"SELECT ?concept ?label WHERE {{\n  ?concept ld:matches {literal(stored.label)} ;"
+                "\n    skos:prefLabel ?label .\n}",
+            ),
             (_("All about one record"), f"DESCRIBE <{uri}> <{uri}#entity>"),
             (
                 _("Count records by class"),
                 "SELECT ?class (COUNT(*) AS ?records) WHERE {\n  ?record a ?class .\n} GROUP BY ?class"
-                " ORDER BY DESC(?records)",
+                " ORDER BY DESC(?records) ?class",
             ),
         ]
     for top in browse.tops(catalog, None, 1):
@@ -35,7 +40,7 @@ def examples(catalog: Catalog) -> list[tuple[str, str]]:
         found.append(
             (
                 _("Everything under a subject"),
-                "SELECT ?term ?label WHERE"
+                "SELECT DISTINCT ?term ?label WHERE"
                 f" {{\n  <{uri}> skos:narrower+ ?term .\n  ?term skos:prefLabel ?label .\n}} LIMIT 100",
             )
         )

@@ -8,21 +8,26 @@ from typing import IO, Any
 from flask import Blueprint, Response, abort, request
 from werkzeug.exceptions import ServiceUnavailable
 
+from ldauth.catalog.read import matching
 from ldauth.rdf.dataset import service_triples
-from ldauth.store import QueryError, embedded, guard
+from ldauth.store import ADVICE, QueryError, embedded, guard
 from ldauth.store.external import ExternalStore
-from ldauth.store.preview import preview
+from ldauth.store.failures import Unreachable
+from ldauth.store.preview import preview, spreadsheet
 from ldauth.store.results import GRAPH_FORMATS, TABLE_FORMATS
-from ldauth.web.context import catalog, is_abandoned, refresh_catalog, service, settings
+from ldauth.store.rewriting import Dataset
+from ldauth.web.context import catalog, is_abandoned, refresh_catalog, service, settings, uri_of
 from ldauth.web.negotiation import HTML, choose, wants_page
 from ldauth.web.pages import query_examples
 from ldauth.web.responses import VARY, described, download, page
 
 blueprint = Blueprint("sparql", __name__)
+_SPREADSHEET = "csv-sheet"  # The name of a format, which stands for its media type too.
 _TABLE_NAMES = {
     "json": "application/sparql-results+json",
     "xml": "application/sparql-results+xml",
     "csv": "text/csv",
+    _SPREADSHEET: _SPREADSHEET,
     "tsv": "text/tab-separated-values",
 }
 _GRAPH_NAMES = {
@@ -31,14 +36,14 @@ _GRAPH_NAMES = {
     "rdf": "application/rdf+xml",
     "nt": "application/n-triples",
 }
+_DATASET_PARAMETERS = ("default-graph-uri", "named-graph-uri")
 _SHORT_QUERY = 4000  # Checking a longer one here would take time from URIs.
+_MOST_MATCHES = 4000  # Virtuoso takes no longer list.
 
 
 def _query_text() -> str | None:
     if request.mimetype == "application/sparql-update" or "update" in request.values:
         abort(400, "Updates are refused: this endpoint is read-only.")
-    if any(request.values.get(name) for name in ("default-graph-uri", "named-graph-uri")):
-        abort(400, "All the data is in the default graph, so leave out default-graph-uri and named-graph-uri.")
     texts = request.values.getlist("query")
     if request.method == "POST" and request.mimetype == "application/sparql-query":
         try:
@@ -56,9 +61,20 @@ def _query_text() -> str | None:
 def _checked(text: str) -> guard.Query:
     if len(text.encode(errors="replace")) > (most := settings().sparql_max_query_bytes):
         raise QueryError(f"The query is over {most:,} bytes long.", 413)
-    if len(text) <= _SHORT_QUERY:
-        return guard.check(text)
-    return service().queries.run(guard.check, text, is_abandoned=is_abandoned)
+    dataset = Dataset(*([*filter(None, request.values.getlist(name))] for name in _DATASET_PARAMETERS))
+    check = partial(guard.check, text, catalog().base, dataset)
+    query = check() if len(text) <= _SHORT_QUERY else service().queries.run(check, is_abandoned=is_abandoned)
+    return query.with_found(_matches)
+
+
+def _matches(words: str) -> list[str]:
+    try:
+        found = matching.records(catalog(), words, most=_MOST_MATCHES)
+    except matching.TooMany:
+        raise QueryError(
+            f'Over {_MOST_MATCHES:,} concepts match "{words[:100]}". Add a word to it, or use a longer one.'
+        ) from None
+    return [uri_of(stored) for stored in catalog().get(sorted(found))]
 
 
 def _run(query: guard.Query, media_type: str) -> bytes | IO[bytes]:
@@ -66,20 +82,29 @@ def _run(query: guard.Query, media_type: str) -> bytes | IO[bytes]:
     site = settings()
 
     def ask(answer: Callable[[guard.Query, str, int], bytes]) -> bytes | IO[bytes]:
-        job = partial(preview, answer, query) if media_type == HTML else partial(answer, query, media_type)
+        view = {HTML: preview, _SPREADSHEET: spreadsheet}.get(media_type)
+        job = partial(view, answer, query) if view else partial(answer, query, media_type)
         return service().queries.fetch(job, site.sparql_max_rows, is_abandoned=is_abandoned)
 
     for _ in range(5):
-        base, generation = catalog().base, catalog().store_path
+        base, generation, virtuoso = catalog().base, catalog().store_path, catalog().virtuoso_path
         catalog().end()  # A long query must not hold back the catalog's log.
         try:
             if site.store_query_url:
                 return ask(ExternalStore.of(site, base, site.sparql_timeout).answer)
+            if virtuoso:  # Its own time limits are the later ones, so that a slow query ends as it would embedded.
+                url = f"{service().keeper.query_url(virtuoso)}?maxrows={site.sparql_max_rows + 1}"
+                return ask(ExternalStore.own_virtuoso(url, site.sparql_timeout + 1).answer)
             if generation:
                 run = partial(ask, partial(embedded.answer, generation))
                 return service().answers.get(generation, query, media_type, run)
         except FileNotFoundError:  # A load replaced the generation between our reading its name and opening it.
             pass
+        except Unreachable:
+            if site.store_query_url:
+                raise
+            if catalog().virtuoso_path == virtuoso:
+                raise QueryError(f"The triple store stopped, perhaps for lack of memory. {ADVICE}", 503) from None
         finally:
             refresh_catalog()
     raise QueryError("The triple store is missing. Its operator can make it again with `ldauth rebuild`.", 503)
@@ -96,12 +121,14 @@ def endpoint() -> Response:
         query = _checked(text)
         names, formats = (_GRAPH_NAMES, GRAPH_FORMATS) if query.gives_graph else (_TABLE_NAMES, TABLE_FORMATS)
         media_type = names.get(named) or choose(*formats)
-        response = download(_run(query, media_type), media_type, VARY)
+        response = download(_run(query, media_type), "text/csv" if media_type == _SPREADSHEET else media_type, VARY)
     except QueryError as error:
         if error.status == 503:
             raise ServiceUnavailable(str(error), retry_after=2) from None
         abort(error.status, str(error))
-    if named in names and wants_page():
+    if media_type == _SPREADSHEET:
+        response.headers["Content-Disposition"] = "attachment; filename=results.csv"
+    elif named in names and wants_page():
         response.headers["Content-Disposition"] = f"attachment; filename=results.{named}"
     return response
 
@@ -132,4 +159,6 @@ def _tabulate(query: guard.Query) -> dict[str, Any]:
     if not isinstance(shown := _run(query, HTML), bytes):
         with shown as file:
             shown = file.read()
-    return {**json.loads(shown), "downloads": list(_GRAPH_NAMES if query.gives_graph else _TABLE_NAMES)}
+    downloads = list(_GRAPH_NAMES) if query.gives_graph else [name for name in _TABLE_NAMES if name != "csv"]
+    dataset = [(name, uri) for name in _DATASET_PARAMETERS for uri in request.values.getlist(name)]
+    return {**json.loads(shown), "downloads": downloads, "dataset": dataset}

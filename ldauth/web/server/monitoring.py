@@ -80,7 +80,9 @@ class Meter:
 
 def _store_state() -> str:
     if settings().store_query_url:
-        return "behind" if catalog().store_behind or catalog().store_path else "ok"
+        return "behind" if catalog().store_behind or catalog().store_path or catalog().virtuoso_path else "ok"
+    if generation := catalog().virtuoso_path:
+        return "down" if not service().keeper.is_ready(generation) else "behind" if catalog().store_behind else "ok"
     for _ in range(2):
         if (path := catalog().store_path) and (path / "CURRENT").exists():
             return "ok"

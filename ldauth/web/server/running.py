@@ -66,7 +66,10 @@ def _application(settings: Settings, shared: Path) -> Any:
     from ldauth.web.app import build_app  # Only now: the metrics library reads its folder when it is imported.
 
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s", level=logging.INFO)
-    return build_app(settings, shared)
+    application = build_app(settings, shared)
+    if settings.runs_virtuoso:  # So that the first query need not wait for it.
+        application.extensions["ldauth"].keeper.begin()
+    return application
 
 
 def run(settings: Settings, make_application: Callable[[], Any], on_ready: Callable[[], None]) -> None:
