@@ -1,0 +1,175 @@
+"""The queries that people ask, uncached, on each engine: python -m benchmarks.queries SOURCE FOLDER
+
+SOURCE is a number of records, which are made from the real ones in LDAUTH_CORPUS, or an authority file, or a data
+folder, which is only read. What is loaded stays in FOLDER for the next run. Each answer is checked against plain
+Oxigraph's, and the exit status is 1 if one of ldauth's differs.
+"""
+
+import argparse
+import http.client
+import os
+import re
+import statistics
+import subprocess
+import time
+from contextlib import ExitStack, closing
+from pathlib import Path
+from urllib.parse import urlencode
+
+from pyoxigraph import QueryResultsFormat, QuerySolutions, RdfFormat, Store, parse, parse_query_results
+
+from benchmarks import real
+from benchmarks.measuring import LDAUTH, cost, server
+from ldauth.catalog import Catalog
+from ldauth.rdf.terms import Terms, literal
+from ldauth.store.virtuoso.files import GRAPH
+from ldauth.store.virtuoso.server import ports
+from ldauth.web.pages import query_examples
+
+BASE = "https://example.org/authorities/"
+DIRECT = "Virtuoso, directly"
+SIX = {
+    "Count all": "SELECT (COUNT(*) AS ?n) { ?s ?p ?o }",
+    "Count by class": "SELECT ?class (COUNT(*) AS ?n) { ?s a ?class } GROUP BY ?class",
+    "Labels that contain a word": "SELECT ?s ?label { ?s skos:prefLabel ?label FILTER CONTAINS(?label, WORD) }",
+    "First 20 labels in order": "SELECT ?label { ?s skos:prefLabel ?label } ORDER BY ?label LIMIT 20",
+    "Born in a decade": "SELECT ?name ?born { ?person schema:name ?name ; schema:birthDate ?born"
+    ' FILTER STRSTARTS(STR(?born), "182") }',
+    "Persons with no birth date": "SELECT (COUNT(*) AS ?n) { ?person a schema:Person"
+    " FILTER NOT EXISTS { ?person schema:birthDate ?born } }",
+}
+OTHERS = {
+    "A late page, by URI": "SELECT ?s { ?s a skos:Concept } ORDER BY ?s LIMIT 100 OFFSET 9000",
+    "A page by label, backwards": "SELECT ?s ?label { ?s skos:prefLabel ?label } ORDER BY DESC(?label) ?s"
+    " LIMIT 100 OFFSET 1000",
+    "A hierarchy's closure": "SELECT (COUNT(*) AS ?n) { SELECT DISTINCT ?a ?b"
+    " { ?a a skos:Concept ; skos:broader+ ?b } }",
+    "Names with an outside identifier": "SELECT (COUNT(*) AS ?n) { ?concept skos:prefLabel ?label ;"
+    " foaf:focus ?entity . ?entity owl:sameAs ?same }",
+    "Labels of related concepts": "SELECT (COUNT(?label) AS ?n) { ?a skos:related ?b . ?b skos:prefLabel ?label }",
+    "CONSTRUCT the births of a century": "CONSTRUCT { ?person schema:birthDate ?born } { ?person schema:birthDate ?born"
+    ' FILTER STRSTARTS(STR(?born), "17") }',
+}
+
+
+def suite(catalog):
+    """Each query by its title, with its prefixes declared, as an earlier release and plain Oxigraph need them."""
+    word = max(re.findall(r"\w+", catalog.example().label), key=len)
+    recipes = re.findall(r"```sparql\n(.*?)```", (Path(__file__).parent.parent / "docs/sparql.md").read_text(), re.S)
+    own = {title: query.replace("WORD", literal(word)) for title, query in (SIX | OTHERS).items()}
+    own |= {f"Recipe {number}": query for number, query in enumerate(recipes, 1)}
+    prologue = "".join(f"PREFIX {name}: <{iri}>\n" for name, iri in Terms(catalog.base).prefixes.items())
+    examples = {f"Example: {title}": query for title, query in query_examples.examples(catalog)}
+    return {title: prologue + query for title, query in own.items()} | examples
+
+
+def comparable(result, query):
+    """With a LIMIT and no order, any rows are right, so they are only counted."""
+    if not isinstance(result, QuerySolutions):
+        return sorted({str(triple) for triple in result})
+    rows = [sorted((name.value, str(row[name])) for name in result.variables) for row in result]
+    if "LIMIT" not in query:
+        return sorted(rows)
+    return rows if "ORDER BY" in query else [None] * len(rows)
+
+
+def ask(port, query, run, **fields):
+    """Seconds and the answer, or else the status. A prefix of its own keeps each run out of the cache."""
+    gives_graph = re.search("CONSTRUCT|DESCRIBE", query)
+    headers = {
+        "Accept": "application/n-triples" if gives_graph else "application/sparql-results+json",
+        "Content-Type": "application/x-www-form-urlencoded",
+    }
+    with closing(http.client.HTTPConnection("127.0.0.1", port)) as connection:
+        began = time.perf_counter()
+        connection.request(
+            "POST", "/sparql", urlencode({"query": f"PREFIX run: <urn:{run}>\n{query}", **fields}), headers
+        )
+        response = connection.getresponse()
+        body, seconds = response.read(), time.perf_counter() - began
+    if response.status != 200:
+        return seconds, response.status
+    if not gives_graph:
+        return seconds, comparable(parse_query_results(body, QueryResultsFormat.JSON), query)
+    return seconds, comparable(parse(body, RdfFormat.TURTLE), query)
+
+
+def timed(port, query, runs, **fields):
+    """The median, of fewer runs if they are slow, and the answer."""
+    times = []
+    while len(times) < runs and sum(times) < 10:
+        seconds, answer = ask(port, query, len(times), **fields)
+        times.append(seconds)
+    return statistics.median(times), answer
+
+
+def loaded(source, folder, name, command):
+    if not (data := folder / f"{source.name}-{name.lower()}").exists():
+        engine = "virtuoso" if name == "Virtuoso" else "embedded"
+        environment = os.environ | {"LDAUTH_STORE_ENGINE": engine, "LDAUTH_DUMPS": "false"}
+        if is_folder := (source / "catalog.sqlite").exists():
+            subprocess.run([*command, "backup", data, "--data", source], check=True, stdout=subprocess.DEVNULL)
+        arguments = ["rebuild"] if is_folder else ["load", source, "--base-uri", BASE]
+        print(f"{data.name}: {cost(*command, *arguments, '--data', data, env=environment)}", flush=True)
+    return data
+
+
+def plain_oxigraph(data):
+    (generation,) = (data / "store").iterdir()
+    store = Store.read_only(str(generation))
+    return lambda query: comparable(store.query(query), query)
+
+
+def measure(source, folder, earlier, runs):
+    """Prints the table, and returns whether all of ldauth's answers were right."""
+    os.environ.update(LDAUTH_SPARQL_TIMEOUT="900", LDAUTH_SPARQL_MAX_ROWS="1000000", LDAUTH_SPARQL_MAX_MEMORY_MB="8000")
+    commands = {"Earlier": [earlier]} if earlier else {}
+    commands |= {"Embedded": LDAUTH, "Virtuoso": LDAUTH}
+    data = {name: loaded(source, folder, name, command) for name, command in commands.items()}
+    with ExitStack() as stack:
+        port = {
+            name: stack.enter_context(server(*command, "serve", "--data", data[name], "--workers=1", "--port=")).port
+            for name, command in commands.items()
+        }
+        for each in port.values():  # Waits for Virtuoso, and starts a query process.
+            ask(each, "SELECT * {}", "first")
+        with Catalog(data["Virtuoso"]) as catalog:
+            queries, port[DIRECT] = suite(catalog), ports(catalog.virtuoso_path).http
+            print(f"{catalog.counts()['records']:,} records, {catalog.counts()['triples']:,} triples")
+        print(f"\n| Query | Rows | {' | '.join(port)} |\n{'|---' * (len(port) + 2)}|")
+        oracle, six, is_right = plain_oxigraph(data["Embedded"]), {name: [] for name in port}, True
+        for title, query in queries.items():
+            # Only ldauth knows ld:matches, so there its engines are compared with each other.
+            is_search = "ld:matches" in query
+            expected, cells = ask(port["Embedded"], query, "first")[1] if is_search else oracle(query), []
+            for name in port:
+                if is_search and name not in ("Embedded", "Virtuoso"):
+                    cells.append("")
+                    continue
+                seconds, answer = timed(
+                    port[name], query, runs, **({"default-graph-uri": GRAPH} if name == DIRECT else {})
+                )
+                six[name] += [seconds] * (title in SIX)
+                # An earlier release maps the records differently, and it runs plain Oxigraph anyway.
+                is_wrong = name != "Earlier" and answer != expected
+                is_right &= not is_wrong or name == DIRECT
+                cells.append(
+                    f"Status {answer}" if isinstance(answer, int) else f"{seconds:.3f} s{', differs' * is_wrong}"
+                )
+            print(f"| {title} | {len(expected):,} | {' | '.join(cells)} |", flush=True)
+    means = (f"{statistics.geometric_mean(times):.3f} s" for times in six.values())
+    print(f"| Geometric mean of the first six | | {' | '.join(means)} |")
+    return is_right
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("source")
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--kind", choices=real.SOURCES, default="short", help="of the records that are made")
+    parser.add_argument("--earlier", metavar="PROGRAM", help="the ldauth of an earlier release, to compare with")
+    parser.add_argument("--runs", type=int, default=3)
+    given = parser.parse_args()
+    given.folder.mkdir(parents=True, exist_ok=True)
+    path = real.file_of(given.kind, int(given.source), given.folder) if given.source.isdigit() else Path(given.source)
+    raise SystemExit(not measure(path.resolve(), given.folder, given.earlier, given.runs))
