@@ -1,4 +1,4 @@
-"""`load`, `convert` and `export`."""
+"""`load`, `harvest`, `convert` and `export`."""
 
 import json
 from pathlib import Path
@@ -19,11 +19,13 @@ _RDF = ["nt", "ttl", "rdf", "jsonld"]
 def summary(report: "Report") -> str:
     counts = report.counts()
     read = counts.pop("read")
-    return (
-        f"Read {read:,} record{'s' * (read != 1)}: "
-        + ", ".join(f"{count:,} {name}" for name, count in counts.items() if count)
-        + "."
-    )
+    outcomes = ", ".join(f"{count:,} {name}" for name, count in counts.items() if count) or "nothing has changed"
+    return f"Read {read:,} record{'s' * (read != 1)}: {outcomes}."
+
+
+def _tell_outcome(report: "Report", *, as_json: bool) -> None:
+    common.tell([*report.messages, *[f"Profiles: {', '.join(report.profiles)}"] * bool(report.profiles)])
+    click.echo(json.dumps(report.counts()) if as_json else summary(report))
 
 
 @click.command()
@@ -44,9 +46,36 @@ def load(files: tuple[str, ...], data: str | None, base_uri: str | None, as_json
 
     with common.progress_bars() as progress:
         report = loading.load(files, Settings.read(data, base_uri=base_uri), progress, **options)
-    common.tell([*report.messages, f"Profiles: {', '.join(report.profiles)}"])
-    click.echo(json.dumps(report.counts()) if as_json else summary(report))
+    _tell_outcome(report, as_json=as_json)
     common.finish(["This was a dry run: nothing was changed."] * options["dry_run"], failed=report.failed)
+
+
+@click.command()
+@click.argument("url", required=False)
+@common.data_option
+@click.option("--prefix", default="", metavar="P", help="The metadata format.  [default: a MARC one that is listed]")
+@click.option("--set", "set_spec", default="", metavar="S", help="Only this set.")
+@click.option("--from", "since", default="", metavar="DATE", help="Changes since then.  [default: the last harvest]")
+@common.scheme_option
+@common.base_option
+@click.option("--forget", is_flag=True, help="Harvest this source no more. Its records stay.")
+@common.json_option
+def harvest(
+    url: str | None, data: str | None, since: str, base_uri: str | None, forget: bool, as_json: bool, **options: str
+) -> None:
+    """Load from an OAI-PMH source, and remember it. With no URL, fetch what has changed at every source."""
+    from ldauth.publish.harvesting import job
+
+    if url is None and (forget or any(options.values())):
+        raise click.UsageError("--prefix, --set, --scheme and --forget are about one source. Give its URL.")
+    settings, source = Settings.read(data, base_uri=base_uri), None if url is None else job.named(url, **options)
+    with common.progress_bars() as progress:
+        if source and forget:
+            job.forget(settings, progress, source)
+            return
+        report = job.harvest(settings, progress, source, since)
+    _tell_outcome(report, as_json=as_json)
+    common.finish([], failed=report.failed)
 
 
 @click.command()

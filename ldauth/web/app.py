@@ -13,14 +13,31 @@ from ldauth.store.pool import QueryPool
 from ldauth.store.spool import NoRoom
 from ldauth.web.context import Service
 from ldauth.web.pages import browsing
-from ldauth.web.protocols import beacon, dataset, discovery, dumps, feed, openapi, reconcile, records, search, sparql
+from ldauth.web.protocols import (
+    beacon,
+    dataset,
+    discovery,
+    dumps,
+    feed,
+    oai,
+    openapi,
+    reconcile,
+    records,
+    search,
+    skosmos,
+    sparql,
+    sru,
+)
 from ldauth.web.responses import problem
 from ldauth.web.server import monitoring
 from ldauth.web.server.bodies import require_whole_body
 from ldauth.web.server.catalogs import Catalogs
 from ldauth.web.server.mounting import mounted
 
-_MODULES = (records, search, browsing, dataset, dumps, feed, beacon, discovery, sparql, reconcile, openapi, monitoring)
+_MODULES = (
+    records, search, browsing, dataset, dumps, feed, beacon, discovery, sparql, reconcile, oai, sru, skosmos,
+    openapi, monitoring,
+)  # fmt: skip
 
 
 class _KeyConverter(PathConverter):

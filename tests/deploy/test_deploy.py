@@ -103,16 +103,20 @@ def test_nginx_in_front_of_two_replicas(data, replica, tmp_path):
                 assert answer.headers["Content-Type"].startswith(accept), number
         assert f"Term {AWKWARD.index('/a//b/')}" in fetch("doc//a//b/.ttl").text
         assert "HIT" in [fetch("vocab").headers["X-Cache"] for _ in range(3)]
+        assert "X-Cache" not in fetch("oai?verb=Identify").headers
         assert fetch("changes").json()["id"] == f"https://127.0.0.1:{proxy.port}/authorities/changes"
         assert (fetch("metrics").status_code, fetch(f"sparql?query={quote('ASK {}')}").status_code) == (403, 200)
 
 
 @pytest.mark.parametrize("http_block", ["", "merge_slashes off;"])
 def test_no_spelling_reaches_the_metrics_or_escapes_the_rate_limit(replica, tmp_path, http_block):
-    one_costly_request = {"rate=5r/s": "rate=1r/m", " burst=30": "", "burst=200": "burst=9999"}
+    one_costly_request = {"rate=5r/s": "rate=1r/m", " burst=30": "", "burst=200": "burst=99999"}
+    one_costly_request |= {"rate=20r/s": "rate=1r/m", " burst=100 delay=50": ""}
     with nginx(tmp_path, replica, replica, one_costly_request, http_block) as proxy:
         assert status_of(proxy, "/authorities/sparql") == 200
-        for route, refusal in {"metrics": 403, "sparql": 429, "reconcile": 429, "beacon/viaf.txt": 429}.items():
+        assert status_of(proxy, "/authorities/sru") == 200
+        limited = ("sparql", "reconcile", "beacon/viaf.txt", "oai", "sru", "sru/-", "rest/v1/search")
+        for route, refusal in {"metrics": 403, **dict.fromkeys(limited, 429)}.items():
             statuses = {target: status_of(proxy, target) for target in spellings(route)}
             assert {target: each for target, each in statuses.items() if each not in (refusal, 404)} == {}
             assert statuses[f"/authorities//{route}"] == refusal

@@ -10,6 +10,7 @@ class Activity(NamedTuple):
     type: str
     scheme: str
     number: str
+    role: str
 
 
 class Page(NamedTuple):
@@ -29,8 +30,9 @@ def page(db: sqlite3.Connection, number: int) -> Page:
     """Pages count from 1."""
     first, last, published = db.execute("SELECT first, last, published FROM page WHERE id = ?", (number,)).fetchone()
     rows = db.execute(
-        "SELECT type, coalesce(record.scheme, activity.scheme), coalesce(number, '') FROM activity"
-        " LEFT JOIN record ON record.id = activity.record WHERE activity.id BETWEEN ? AND ? ORDER BY activity.id",
+        "SELECT type, coalesce(record.scheme, activity.scheme), coalesce(number, ''), coalesce(role, '')"
+        " FROM activity LEFT JOIN record ON record.id = activity.record"
+        " WHERE activity.id BETWEEN ? AND ? ORDER BY activity.id",
         (first, last),
     )
     return Page(published, list(map(Activity._make, rows)))

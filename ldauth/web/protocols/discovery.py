@@ -45,7 +45,9 @@ def sitemap(number: int) -> Response:
 
 @blueprint.get("/robots.txt")
 def robots() -> Response:
-    closed = "".join(f"Disallow: {root()}{path}\n" for path in ("search", "sparql", "suggest", "reconcile"))
+    closed = "".join(
+        f"Disallow: {root()}{path}\n" for path in ("search", "sparql", "suggest", "reconcile", "sru", "rest/")
+    )
     return document(f"User-agent: *\n{closed}\nSitemap: {site_url()}sitemap.xml\n", "text/plain")
 
 

@@ -4,8 +4,11 @@ from typing import Any
 
 from flask import Blueprint, Response, abort
 
+from ldauth.authority import Role
 from ldauth.catalog.dump_names import NAMES
 from ldauth.catalog.read import feed
+from ldauth.rdf.mapper import ROLE_CLASSES
+from ldauth.rdf.terms import Terms
 from ldauth.rdf.uris import concept_uri, scheme_uri
 from ldauth.web.context import catalog, settings, site_url
 from ldauth.web.responses import json_document, timestamp
@@ -16,6 +19,13 @@ _FEED_CONTEXT = ["https://www.w3.org/ns/activitystreams", "https://emm-spec.org/
 
 def _feed_page(number: int) -> dict[str, str]:
     return {"id": f"{site_url()}changes/{number}", "type": "OrderedCollectionPage"}
+
+
+def _subject(activity: feed.Activity, base: str, terms: Terms) -> dict[str, str]:
+    if not activity.number:
+        return {"id": scheme_uri(base, activity.scheme), "type": terms["skos:ConceptScheme"][1:-1]}
+    name = ROLE_CLASSES.get(Role(activity.role or Role.CONCEPT), "skos:Concept")  # A withdrawn record has no role.
+    return {"id": concept_uri(base, activity.scheme, activity.number), "type": terms[name][1:-1]}
 
 
 @blueprint.get("/changes")
@@ -40,11 +50,10 @@ def changes_page(number: int) -> Response:
     if not 1 <= number <= last:
         abort(404, f"The feed's pages are numbered from 1 to {last}.")
     published, activities = feed.page(current.db, number)
-    moment = timestamp(published)
+    moment, terms = timestamp(published), Terms(current.base)
     items = [
-        {"type": kind, "published": moment, "object": {"id": uri, "updated": moment}}
-        for kind, scheme, key in activities
-        if (uri := concept_uri(current.base, scheme, key) if key else scheme_uri(current.base, scheme))
+        {"type": each.type, "published": moment, "object": {**_subject(each, current.base, terms), "updated": moment}}
+        for each in activities
     ]
     around = {
         name: _feed_page(number + step) for name, step in (("prev", -1), ("next", 1)) if 1 <= number + step <= last

@@ -8,6 +8,9 @@ from flask import Blueprint, Response
 from ldauth.catalog.dump_names import CHECKSUMS, NAMES
 from ldauth.web.context import root, settings
 from ldauth.web.pages import wording
+from ldauth.web.protocols import oai
+from ldauth.web.protocols.skosmos.data import FORMATS as SKOSMOS_FORMATS
+from ldauth.web.protocols.sru import routes as sru
 from ldauth.web.responses import json_document, page
 
 blueprint = Blueprint("openapi", __name__)
@@ -49,6 +52,47 @@ _PARAMETERS = {
     "code": _text("The code of an identifier system, such as isni. /dumps/ lists those in use."),
     "system": _text("The name of a classification."),
 }
+_OAI_PARAMETERS = {
+    "verb": _text("The request.", *oai.VERBS),
+    "metadataPrefix": _text("The format of the records.", *oai.FORMATS),
+    "identifier": _text("A record's URI."),
+    "set": _text("scheme:NAME or kind:KIND. ListSets lists them."),
+    "from": _text("Changes published on or after this day or second, in UTC."),
+    "until": _text("Changes published on or before it."),
+    "resumptionToken": _text("From the page before. It never expires."),
+}
+_SRU_PARAMETERS = {
+    "operation": _text("Version 2.0 needs none.", *sru.OPERATIONS),
+    "version": _text("Of SRU.", *sru.VERSIONS),
+    "query": _text("A CQL query, such as bath.personalName = flaub*."),
+    "startRecord": _number("From 1.", 1),
+    "maximumRecords": _number(f"How many records, up to {sru.MOST_RECORDS}."),
+    "recordSchema": _text("The format of the records.", *sru.SCHEMAS),
+    "recordPacking": _text("In version 2.0, recordXMLEscaping.", "xml", "string"),
+    "scanClause": _text("An index, and the term to start from."),
+    "responsePosition": _number("The place of that term in the list."),
+    "maximumTerms": _number(f"How many terms, up to {sru.MOST_TERMS}.", 1),
+}
+_SKOSMOS_PARAMETERS = {
+    "vocid": _text("The name of a scheme. A hyphen is the default scheme."),
+    "query": _text("A whole label, with * for any text."),
+    "lang": _text("The language of the labels."),
+    "labellang": _text("The language of the labels shown, if it is not that of the search."),
+    "vocab": _text("Only these vocabularies, with spaces between them."),
+    "type": _text("Only concepts of these classes, with spaces between them."),
+    "parent": _text("Only concepts below the one with this URI."),
+    "maxhits": _number("How many results."),
+    "fields": _text("More SKOS properties to show, such as broader."),
+    "unique": _text("Each concept only once.", "true", "false"),
+    "uri": _text("A concept's URI."),
+    "label": _text("A whole label."),
+    "format": _text("Overrides Accept.", *SKOSMOS_FORMATS),
+    "scheme": _text("The URI of the vocabulary's concept scheme."),
+}
+# By the start of a path. Other people's protocols have their own meanings for some of our names.
+_OWN_PARAMETERS = {"oai": _OAI_PARAMETERS, "sru": _SRU_PARAMETERS, "rest": _SKOSMOS_PARAMETERS}
+_SKOSMOS_SEARCH = "query lang labellang type parent maxhits offset fields unique"
+_SKOSMOS_LIST = "uri lang limit offset"
 # Each path, its query parameters, and what it answers.
 _ROUTES = {
     "/id/{key}": ("", "A concept: 303 to a document, by Accept; 301 after a merge; 410 once withdrawn."),
@@ -70,6 +114,34 @@ _ROUTES = {
     "/reconcile/properties": ("type limit", "The properties that data extension offers."),
     "/reconcile/preview/{key}": ("", "A small page about a record, for a frame."),
     "/reconcile/view/{key}": ("", "A redirect to the record, for ids that OpenRefine has encoded twice."),
+    "/oai": (
+        " ".join(_OAI_PARAMETERS),
+        "OAI-PMH 2.0: every record and deletion, in MARCXML, MarcXchange or Dublin Core.",
+    ),
+    "/sru": (" ".join(_SRU_PARAMETERS), "SRU 1.1, 1.2 and 2.0: searchRetrieve and scan. With no parameter, explain."),
+    "/sru/{name}": (" ".join(_SRU_PARAMETERS), "The same for one scheme. A hyphen is the default scheme."),
+    "/rest/v1/vocabularies": ("lang", "The Skosmos API: the schemes, as vocabularies."),
+    "/rest/v1/search": (f"{_SKOSMOS_SEARCH} vocab", "Concepts by a label."),
+    "/rest/v1/data": ("uri format", "A concept's triples, with the labels of its neighbours."),
+    "/rest/v1/label": ("uri lang", "A concept's labels."),
+    "/rest/v1/types": ("lang", "The classes of concepts."),
+    "/rest/v1/{vocid}/": ("lang", "A vocabulary's title, languages and concept scheme."),
+    "/rest/v1/{vocid}/search": (_SKOSMOS_SEARCH, "Its concepts by a label."),
+    "/rest/v1/{vocid}/data": ("uri format", "The triples of one of its concepts."),
+    "/rest/v1/{vocid}/label": ("uri lang", "The labels of one of its concepts."),
+    "/rest/v1/{vocid}/types": ("lang", "The classes of its concepts."),
+    "/rest/v1/{vocid}/lookup": ("label lang", "The concepts that best fit a whole label; 404 when none does."),
+    "/rest/v1/{vocid}/topConcepts": ("lang scheme limit offset", "The tops of its hierarchy."),
+    "/rest/v1/{vocid}/children": (
+        _SKOSMOS_LIST,
+        "The records just below a concept, and whether each has any below it.",
+    ),
+    "/rest/v1/{vocid}/broader": (_SKOSMOS_LIST, "A concept's broader concepts."),
+    "/rest/v1/{vocid}/narrower": (_SKOSMOS_LIST, "Its narrower concepts."),
+    "/rest/v1/{vocid}/related": (_SKOSMOS_LIST, "Its related concepts."),
+    "/rest/v1/{vocid}/broaderTransitive": ("uri lang limit", "The concept and all above it."),
+    "/rest/v1/{vocid}/narrowerTransitive": ("uri lang limit", "The concept and all below it."),
+    "/rest/v1/{vocid}/groups": ("lang", "An empty list: an authority file has no groups."),
     "/changes": ("", "The entry point of the Entity Metadata Management change feed."),
     "/changes/{number}": ("", "A page of the feed, oldest first."),
     "/dumps/": ("", "The dumps, with sizes and checksums: a page, or JSON."),
@@ -93,7 +165,7 @@ _ROUTES = {
     "/healthz": ("", "200 while URIs can be answered, with counts and the state of the store."),
     "/metrics": ("", "Prometheus metrics."),
 }
-_FORMS = ("/sparql", "/reconcile")
+_FORMS = ("/sparql", "/reconcile", "/oai", "/sru", "/sru/{name}")
 _RESULT = {
     "type": "object",
     "required": ["id", "uri", "label", "kind", "matched"],
@@ -111,14 +183,15 @@ _SCHEMAS = {
 
 
 def _path(path: str, names: list[str], summary: str) -> Json:
-    places = {name: "path" for name in _PARAMETERS if f"{{{name}}}" in path} | dict.fromkeys(names, "query")
+    known = _PARAMETERS | _OWN_PARAMETERS.get(path.split("/")[1], {})
+    places = {name: "path" for name in known if f"{{{name}}}" in path} | dict.fromkeys(names, "query")
     parameters = [
         {
             "name": name,
             "in": where,
             "required": where == "path",
-            "description": _PARAMETERS[name][0],
-            "schema": _PARAMETERS[name][1],
+            "description": known[name][0],
+            "schema": known[name][1],
         }
         for name, where in places.items()
     ]
@@ -129,7 +202,7 @@ def _path(path: str, names: list[str], summary: str) -> Json:
     }
     methods: Json = {"get": {"summary": summary, "parameters": parameters, "responses": responses}}
     if path in _FORMS:
-        form = {"schema": {"type": "object", "properties": {name: _PARAMETERS[name][1] for name in names}}}
+        form = {"schema": {"type": "object", "properties": {name: known[name][1] for name in names}}}
         methods["post"] = {
             "summary": summary,
             "requestBody": {"content": {"application/x-www-form-urlencoded": form}},

@@ -1,0 +1,9 @@
+"""`/rest/v1/`: the REST API of Skosmos, in which each scheme is a vocabulary."""
+
+from flask import Blueprint
+
+from ldauth.web.protocols.skosmos import browsing, data, searching
+
+blueprint = Blueprint("skosmos", __name__, url_prefix="/rest/v1")
+for _module in (browsing, data, searching):
+    blueprint.register_blueprint(_module.blueprint)

@@ -1,0 +1,149 @@
+"""The vocabularies, and the way from one concept to the next."""
+
+from collections import deque
+
+from flask import Blueprint, Response, abort, request
+
+from ldauth.catalog import StoredRecord
+from ldauth.catalog.read import browse
+from ldauth.marc.oai import DEFAULT_SCHEME
+from ldauth.rdf.mapper import HEADING_CLASSES
+from ldauth.rdf.uris import scheme_uri
+from ldauth.web.context import catalog, number_argument, settings, site_url, uri_of
+from ldauth.web.pages import templating, wording
+from ldauth.web.protocols.skosmos import concepts
+from ldauth.web.protocols.skosmos.concepts import LABELS, Json, answer, asked_language, label_of, scheme_of
+from ldauth.web.protocols.statements import Statements, record_at, terms_of
+
+blueprint = Blueprint("browsing", __name__)
+MOST_LISTED, USUAL_TRANSITIVE = 10_000, 1000
+_VOCABULARY = {"id": "onki:vocabularyIdentifier", "title": "dct:title", "label": "rdfs:label"}
+_HAS_CHILDREN = {"hasChildren": "onki:hasChildren"}
+
+
+def _asked(vocabulary: str | None) -> StoredRecord:
+    return concepts.concept_at(request.args.get("uri", "").strip(), vocabulary)
+
+
+def _window(usual: int = MOST_LISTED) -> tuple[int, int]:
+    """How many of a long list, and after how many."""
+    return min(number_argument("limit", usual, 10**9, 1), MOST_LISTED), number_argument("offset", 0, 10**9)
+
+
+@blueprint.get("/vocabularies")
+def vocabularies() -> Response:
+    listed = [
+        {"uri": name or DEFAULT_SCHEME, "id": name or DEFAULT_SCHEME, "title": settings().of_scheme(name).title}
+        for name in catalog().policies
+    ]
+    context = {**_VOCABULARY, "vocabularies": "onki:hasVocabulary", "@base": f"{site_url()}rest/v1/vocabularies"}
+    return answer(context, {"uri": "", "vocabularies": listed})
+
+
+@blueprint.get("/<vocid>/")
+def vocabulary(vocid: str) -> Response:
+    scheme = scheme_of(vocid)
+    title, languages = settings().of_scheme(scheme).title, concepts.languages(scheme) or ["und"]
+    described = {"uri": scheme_uri(catalog().base, scheme), "type": "skos:ConceptScheme"}
+    context = {
+        **_VOCABULARY,
+        "defaultLanguage": "onki:defaultLanguage",
+        "languages": "onki:language",
+        "conceptschemes": "onki:hasConceptScheme",
+    }
+    body = {"uri": "", "id": vocid, "title": title, "defaultLanguage": languages[0], "languages": languages}
+    return answer(
+        context, body | {"conceptschemes": [described | dict.fromkeys(("label", "prefLabel", "title"), title)]}
+    )
+
+
+@blueprint.get("/types")
+@blueprint.get("/<vocid>/types")
+def types(vocid: str | None = None) -> Response:
+    terms, kinds = terms_of(catalog().base), catalog().by_kind(None if vocid is None else scheme_of(vocid))
+    concept, translate = terms["skos:Concept"][1:-1], templating.translations(templating.language())
+    listed = [{"uri": concept, "label": "Concept"}] + [
+        {"uri": terms[name][1:-1], "label": translate[wording.KINDS[kind]], "superclass": concept}
+        for kind, name in HEADING_CLASSES.items()
+        if kinds[kind]
+    ]
+    response = answer({"types": "onki:hasType", "label": "rdfs:label"}, {"uri": "", "types": listed})
+    response.vary.update(("Accept-Language", "Cookie"))
+    return response
+
+
+@blueprint.get("/<vocid>/groups")
+def groups(vocid: str) -> Response:
+    """An authority file has none."""
+    scheme_of(vocid)
+    return answer({"groups": "onki:hasGroup"}, {"uri": "", "groups": []})
+
+
+def _branch(stored: StoredRecord, label_key: str) -> Json:
+    has_children = browse.has_narrower(catalog(), stored.id)
+    return {"uri": uri_of(stored), label_key: label_of(stored, asked_language()), "hasChildren": has_children}
+
+
+@blueprint.get("/<vocid>/topConcepts")
+def top_concepts(vocid: str) -> Response:
+    uri = scheme_uri(catalog().base, scheme := scheme_of(vocid))
+    asked = request.args.get("scheme") or uri
+    tops = browse.tops(catalog(), scheme, *_window()) if asked == uri else []
+    context = {"topconcepts": "skos:hasTopConcept", "label": "skos:prefLabel", **_HAS_CHILDREN}
+    return answer(
+        context, {"uri": asked, "topconcepts": [_branch(top, "label") | {"topConceptOf": uri} for top in tops]}
+    )
+
+
+@blueprint.get("/<vocid>/children")
+def children(vocid: str) -> Response:
+    stored = _asked(vocid)
+    listed = [_branch(each, "prefLabel") for each in browse.narrower(catalog(), stored.id, *_window())]
+    return answer({"narrower": "skos:narrower", **_HAS_CHILDREN}, {"uri": uri_of(stored), "narrower": listed})
+
+
+@blueprint.get("/label")
+@blueprint.get("/<vocid>/label")
+def label(vocid: str | None = None) -> Response:
+    said = Statements(_asked(vocid))
+    chosen = concepts.preferred(said, asked_language())
+    if not chosen.value:
+        abort(404, "Only the deletion of this record is known, and no label.")
+    body: Json = {"uri": said.uri, "prefLabel": chosen.value}
+    for name in LABELS[1:]:
+        if values := [each.value for each in said.texts(f"skos:{name}") if each.language in (chosen.language, "")]:
+            body[name] = values
+    return answer({}, body)
+
+
+@blueprint.get("/<vocid>/broader", defaults={"relation": "broader"})
+@blueprint.get("/<vocid>/narrower", defaults={"relation": "narrower"})
+@blueprint.get("/<vocid>/related", defaults={"relation": "related"})
+def neighbours(vocid: str, relation: str) -> Response:
+    said, (count, offset) = Statements(_asked(vocid)), _window()
+    uris = said.uris(f"skos:{relation}")[offset : offset + count]
+    listed = [concepts.target(said, uri, asked_language()) for uri in uris]
+    return answer({relation: f"skos:{relation}"}, {"uri": said.uri, relation: listed})
+
+
+@blueprint.get("/<vocid>/broaderTransitive", defaults={"relation": "broader"})
+@blueprint.get("/<vocid>/narrowerTransitive", defaults={"relation": "narrower"})
+def transitive(vocid: str, relation: str) -> Response:
+    """By URI, nearest first, from the concept itself."""
+    start, language = Statements(_asked(vocid)), asked_language()
+    limit, _ = _window(USUAL_TRANSITIVE)
+    found, pending = {start.uri: concepts.target(start, start.uri, language)}, deque([start.stored])
+    while pending:
+        said = Statements(pending.popleft())
+        for uri in said.uris(f"skos:{relation}"):
+            if uri not in found and len(found) < limit:
+                found[uri] = concepts.target(said, uri, language)
+                pending.extend(filter(None, [record_at(uri)]))
+            if uri in found:
+                found[said.uri].setdefault(relation, []).append(uri)
+    name = f"{relation}Transitive"
+    context = {
+        relation: {"@id": f"skos:{relation}", "@type": "@id"},
+        name: {"@id": f"skos:{name}", "@container": "@index"},
+    }
+    return answer(context, {"uri": start.uri, name: found})

@@ -1,0 +1,101 @@
+"""Vocabularies and concepts, as requests name them and as answers show them."""
+
+import json
+import re
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from flask import Response, abort, request
+
+from ldauth.catalog import WITHDRAWN, StoredRecord
+from ldauth.catalog.read import labels
+from ldauth.rdf.terms import PREFIXES
+from ldauth.rdf.uris import key_in
+from ldauth.web.context import catalog
+from ldauth.web.negotiation import JSON, best
+from ldauth.web.protocols.statements import Statements, Text, record_at, scheme_called
+from ldauth.web.responses import VARY, document, json_document
+
+Json = dict[str, Any]
+JSON_LD = "application/ld+json"
+_CONTEXT = {
+    **{name: PREFIXES[name] for name in ("skos", "rdfs", "dct", "owl")},
+    "onki": "http://schema.onki.fi/onki#",
+    "uri": "@id",
+    "type": "@type",
+}
+LABELS = ("prefLabel", "altLabel", "hiddenLabel")
+
+
+def answer(context: Json, body: Json, media_type: str = "") -> Response:
+    """`context` has the terms that the body uses, but for `uri`, `type` and the labels."""
+    whole = {"@context": {**_CONTEXT, **{name: f"skos:{name}" for name in LABELS}, **context}, **body}
+    if not (callback := request.args.get("callback")):
+        return json_document(whole, media_type or best((JSON, JSON_LD)) or JSON, VARY)
+    if not re.fullmatch(r"[A-Za-z_$][\w$.]{0,200}", callback, re.A):
+        abort(400, "callback must be the name of a JavaScript function.")
+    return document(f"/**/{callback}({json.dumps(whole)});", "text/javascript")
+
+
+def scheme_of(vocabulary: str) -> str:
+    if (scheme := scheme_called(vocabulary)) is None:
+        abort(404, f"There is no vocabulary {vocabulary[:100]}. /rest/v1/vocabularies lists them.")
+    return scheme
+
+
+def languages(scheme: str) -> list[str]:
+    return _languages(catalog().folder, catalog().meta["changed"], scheme)
+
+
+@lru_cache(256)
+def _languages(folder: Path, changed: str, scheme: str) -> list[str]:
+    """The first two arguments only tell the cache one state of one catalog from another."""
+    return labels.languages(catalog(), scheme)
+
+
+def asked_language() -> str:
+    return request.args.get("lang", "").strip().lower()
+
+
+def concept_at(uri: str, vocabulary: str | None) -> StoredRecord:
+    """A deprecated one still has its label. A former number gives the record that took it over."""
+    if not uri:
+        abort(400, "Give the concept's URI in the parameter uri.")
+    scheme = None if vocabulary is None else scheme_of(vocabulary)
+    stored = record_at(uri) or catalog().by_former_key(key_in(catalog().base, uri))
+    if not stored or stored.state == WITHDRAWN or scheme not in (None, stored.scheme):
+        abort(404, f"No concept has the URI {uri[:300]}.")
+    return stored
+
+
+def is_in(tag: str, language: str) -> bool:
+    return f"{tag.lower()}-".startswith(f"{language}-")
+
+
+def preferred(said: Statements, *wanted: str) -> Text:
+    """In the first of these languages that has one, or else the main heading."""
+    found = said.texts("skos:prefLabel")
+    fitting = (each for language in wanted if language for each in found if is_in(each.language, language))
+    return next(fitting, Text(said.stored.label, said.stored.language))
+
+
+def label_of(stored: StoredRecord, language: str) -> str:
+    is_main = not language or is_in(stored.language, language)
+    return stored.label if is_main else preferred(Statements(stored), language).value
+
+
+def target(said: Statements, uri: str, language: str) -> Json:
+    """What a concept is linked to, which may be a heading that we know only from the link."""
+    if stored := record_at(uri):
+        return {"uri": uri, "prefLabel": label_of(stored, language)}
+    known = said.texts("rdfs:label", uri)
+    return {"uri": uri, "prefLabel": known[0].value} if known else {"uri": uri}
+
+
+def short(uri: str) -> str:
+    """A prefixed name, where every answer's context has the prefix."""
+    for prefix in ("skos", "rdfs", "dct", "owl"):
+        if uri.startswith(PREFIXES[prefix]):
+            return f"{prefix}:{uri.removeprefix(PREFIXES[prefix])}"
+    return uri

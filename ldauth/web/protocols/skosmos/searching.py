@@ -1,0 +1,141 @@
+"""`search` and `lookup`. A query is the pattern of a whole label, with * for any text."""
+
+import re
+from collections.abc import Iterator
+from fnmatch import translate
+from itertools import islice
+from typing import NamedTuple
+
+from flask import Blueprint, Response, abort, request
+
+from ldauth.catalog.read import labels
+from ldauth.marc.oai import DEFAULT_SCHEME
+from ldauth.rdf.mapper import HEADING_CLASSES
+from ldauth.rdf.uris import key_path, scheme_uri
+from ldauth.text.cleaning import clean
+from ldauth.text.folding import fold
+from ldauth.web.context import catalog, number_argument
+from ldauth.web.protocols.skosmos import concepts
+from ldauth.web.protocols.skosmos.concepts import LABELS, Json, asked_language, is_in, scheme_of
+from ldauth.web.protocols.statements import Statements, Text, record_at, terms_of
+
+blueprint = Blueprint("searching", __name__)
+USUAL_HITS, MOST_HITS, MOST_SKIPPED, _LONGEST = 100, 1000, 10_000, 500
+FIELDS = (
+    "prefLabel", "altLabel", "hiddenLabel", "broader", "narrower", "related", "inScheme", "topConceptOf", "note",
+    "scopeNote", "exactMatch", "closeMatch", "broadMatch", "narrowMatch", "relatedMatch",
+)  # fmt: skip
+
+
+class _Hit(NamedTuple):
+    said: Statements
+    name: str  # One of LABELS.
+    matched: Text
+
+
+def _hits(
+    pattern: str, schemes: list[str], kinds: list[str] | None = None, parent: int | None = None
+) -> Iterator[list[_Hit]]:
+    """For each concept, its labels that fit, the preferred ones first.
+
+    A language narrows the search only in a vocabulary that is written in it: a client that always asks for English
+    would otherwise find nothing in a French file.
+    """
+    language, fits = asked_language(), re.compile(translate(pattern)).match
+    narrowed = {each for each in schemes if language and language.partition("-")[0] in concepts.languages(each)}
+    for stored in labels.concepts_like(catalog().db, pattern, schemes, kinds or (), parent):
+        said = Statements(stored)
+        allowed = (language.partition("-")[0], "und", "") if stored.scheme in narrowed else ()
+        if found := [
+            _Hit(said, name, each)
+            for name in (LABELS[:1] if pattern == "*" else LABELS)
+            for each in said.texts(f"skos:{name}")
+            if fits(fold(each.value)) and (not allowed or any(is_in(each.language, one) for one in allowed))
+        ]:
+            yield found
+
+
+def _result(hit: _Hit, fields: list[str]) -> Json:
+    said, stored = hit.said, hit.said.stored
+    language = request.args.get("labellang", "").strip().lower() or asked_language()
+    label = concepts.preferred(said, language, hit.matched.language)
+    if hit.name == "prefLabel" and not (language and is_in(label.language, language)):
+        label = hit.matched
+    result: Json = {
+        "uri": said.uri,
+        "type": list(map(concepts.short, said.uris("rdf:type"))),
+        "localname": key_path(stored.scheme, stored.number),
+        "prefLabel": label.value,
+        "lang": hit.matched.language,
+        "vocab": stored.scheme or DEFAULT_SCHEME,
+    }
+    for name in fields:
+        if name == "prefLabel":
+            result["prefLabels"] = {each.language or "@none": each.value for each in said.texts("skos:prefLabel")}
+        elif values := [
+            *(concepts.target(said, uri, language) for uri in said.uris(f"skos:{name}")[:MOST_HITS]),
+            *(each.value for each in said.texts(f"skos:{name}")),
+        ]:
+            result[name] = values
+    if hit.matched != label:
+        result.setdefault("matchedPrefLabel" if hit.name == "prefLabel" else hit.name, hit.matched.value)
+    return result
+
+
+def _schemes(vocabulary: str | None) -> list[str]:
+    names = request.args.get("vocab", "").split() if vocabulary is None else [vocabulary]
+    schemes, uris = list(map(scheme_of, names)) or catalog().policies, request.args.get("scheme", "").split()
+    return [each for each in schemes if not uris or scheme_uri(catalog().base, each) in uris]
+
+
+def _kinds() -> list[str] | None:
+    """None when the types that are asked for take in every concept."""
+    types, terms = set(map(concepts.short, request.args.get("type", "").split())), terms_of(catalog().base)
+    if not types or "skos:Concept" in types:
+        return None
+    return [kind for kind, name in HEADING_CLASSES.items() if types & {name, terms[name][1:-1]}]
+
+
+def _fields() -> list[str]:
+    return [name for name in FIELDS if name in request.args.get("fields", "").split()]
+
+
+def _answer(key: str, hits: list[_Hit]) -> Response:
+    fields = _fields()
+    context: Json = {name: f"skos:{name}" for name in fields}
+    context[key] = {"@id": "onki:results", "@container": "@list"}
+    context["prefLabels"] = {"@id": "skos:prefLabel", "@container": "@language"}
+    return concepts.answer(context, {"uri": "", key: [_result(hit, fields) for hit in hits]})
+
+
+@blueprint.get("/search")
+@blueprint.get("/<vocid>/search")
+def search(vocid: str | None = None) -> Response:
+    query, parent_uri, group = (request.args.get(name, "").strip() for name in ("query", "parent", "group"))
+    if not (query or parent_uri or group) or len(query) > _LONGEST:
+        abort(400, f"Give a label of up to {_LONGEST} characters in the parameter query, with * for any text.")
+    count, offset = number_argument("maxhits", 0, 10**9) or USUAL_HITS, number_argument("offset", 0, MOST_SKIPPED)
+    schemes, kinds, parent = _schemes(vocid), _kinds(), record_at(parent_uri)
+    pattern = re.sub(r"\*+", "*", "*".join(map(fold, clean(query or "*").split("*"))))
+    if group or kinds == [] or (parent_uri and not parent) or (pattern == "*" and query.strip("* ")):
+        return _answer("results", [])
+    is_unique = request.args.get("unique", "").lower() in ("true", "1", "yes", "on")
+    found = _hits(pattern, schemes, kinds, catalog().survivor(parent).id if parent else None)
+    hits = (hit for each in found for hit in (each[:1] if is_unique else each))
+    return _answer("results", list(islice(hits, offset, offset + min(count, MOST_HITS))))
+
+
+@blueprint.get("/<vocid>/lookup")
+def lookup(vocid: str) -> Response:
+    """Only the best: a preferred label before another, and as it was typed before any other spelling."""
+    if not (label := clean(request.args.get("label", ""))):
+        abort(400, "Give a whole label in the parameter label.")
+
+    def distance(hit: _Hit) -> tuple[bool, int, bool]:
+        return hit.matched.value.casefold() != label.casefold(), LABELS.index(hit.name), hit.matched.value != label
+
+    found = islice(_hits(fold(label[:_LONGEST]), [scheme_of(vocid)]), MOST_HITS)
+    if not (hits := [min(each, key=distance) for each in found]):
+        abort(404, f"No concept has the label {label[:200]}.")
+    least = min(map(distance, hits))
+    return _answer("result", [hit for hit in hits if distance(hit) == least])
