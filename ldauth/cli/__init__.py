@@ -14,6 +14,7 @@ from ldauth.errors import LdauthError
 COMMANDS = [
     serving.serve,
     publishing.load,
+    publishing.harvest,
     publishing.convert,
     publishing.export,
     checking.check,
