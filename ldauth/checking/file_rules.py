@@ -21,7 +21,7 @@ _NOT_ASSOCIATIVE = ", ".join(f"'{each}'" for each in (*MATCHES, "", "broader", "
 def findings(db: sqlite3.Connection, profiles: Profiles) -> Iterator[Finding]:
     yield from _headings(db)
     yield from _duplicates(db, profiles.systems)
-    yield from _links(db, profiles.plain(is_marc21=True).not_links)
+    yield from _links(db)
     yield from _hierarchy(db)
     yield from _shared_isnis(db, profiles.systems["isni"].prefix)
     yield from _overused_identifiers(db)
@@ -90,7 +90,7 @@ def _sorted_words(folded: str) -> str:
     return " ".join(sorted(folded.split()))
 
 
-def _links(db: sqlite3.Connection, not_links: set[str]) -> Iterator[Finding]:
+def _links(db: sqlite3.Connection) -> Iterator[Finding]:
     link_texts = lru_cache(1024)(partial(_link_texts, db))
     for record, key, packed in db.execute(
         f"SELECT id, key, packed FROM record JOIN tracing USING (id) WHERE packed != '' AND state = {LIVE}"
@@ -107,10 +107,9 @@ def _links(db: sqlite3.Connection, not_links: set[str]) -> Iterator[Finding]:
             ):  # An equivalent is rarely a record of the same file.
                 continue
             if position not in targets:
-                if each.tag not in not_links:
-                    yield Finding(
-                        "outside-target" if each.uri else "no-target", key, each.tag, f"“{named}” is not in the file."
-                    )
+                yield Finding(
+                    "outside-target" if each.uri else "no-target", key, each.tag, f"“{named}” is not in the file."
+                )
                 continue
             target, target_key, label = targets[position]
             headings, subdivisions = link_texts(target, label)

@@ -77,6 +77,7 @@ class AccessPoint:
     thesaurus: str
     author: str = ""
     work: str = ""
+    is_government: bool = False  # It goes by the name of its territory.
 
     @property
     def use(self) -> Use | None:
@@ -149,8 +150,6 @@ def _access_point(source: Field, occurrence: int, index: int, profile: Profile) 
     if is_marc21:
         main.kind = marc21_headings.kind_of(Field(f"1{family}", source.data), main.subfields, profile)
         role = "related" if main.kind is Kind.NAME_TITLE and role == "contributor" else role
-        if family == "10" and source.data[0] == "1" and len(main.subfields) == 1:
-            main.kind = Kind.PLACE  # A government goes by the name of its territory.
     else:
         main.kind = labels.kind_of(family, source.data, profile)
     for part in parts:
@@ -160,7 +159,9 @@ def _access_point(source: Field, occurrence: int, index: int, profile: Profile) 
     if not main.label and not waiting:
         return None
     thesaurus = profile.thesaurus_of(source).code if tag[0] == "6" else ""
-    return AccessPoint(tag, occurrence, index, role, parts, waiting, is_marc21, family, extras, thesaurus)
+    point = AccessPoint(tag, occurrence, index, role, parts, waiting, is_marc21, family, extras, thesaurus)
+    point.is_government = family == "10" and source.indicators[not is_marc21] == "1" and "b" not in dict(main.subfields)
+    return point
 
 
 def _label(family: str, subfields: Subfields, profile: Profile) -> str:

@@ -23,7 +23,7 @@ from ldauth.linking.matcher import (
     fits,
     resembles,
 )
-from ldauth.linking.names import PERSONS, Name, parse
+from ldauth.linking.names import PERSONS, Name, coded_dates, parse
 from ldauth.rdf.uris import concept_uri
 from ldauth.text.languages import script_of
 
@@ -47,7 +47,7 @@ class Aligner:
     def __init__(self, catalog: Catalog, scheme: str, other_scheme: str) -> None:
         self._catalog = catalog
         self._there, self._back = Matcher(catalog, other_scheme), Matcher(catalog, scheme)
-        self._traits = self._back.traits = self._there.traits
+        self._traits = self._there.traits
 
     def align(self, stored: StoredRecord) -> Offer:
         """Links are one to one: the other record must choose this one too."""
@@ -62,7 +62,7 @@ class Aligner:
                 cause = f"{self._named(found.other)} fits {self._named(rival.other)} better"
                 return Offer(CONFLICT, found.method, None, cause) if found.status == LINKED else Offer(UNMATCHED)
             if rival.status != LINKED:
-                return found._replace(status=SUGGESTED)
+                return found._replace(status=SUGGESTED, method="close")
         return found
 
     def _named(self, stored: StoredRecord) -> str:
@@ -115,7 +115,7 @@ class Aligner:
         """A person's form has the dates of the heading, or else the coded ones."""
         name = parse(form.label, kind)
         if kind in PERSONS and len(name.dates.years) < 2:
-            return name.dated(parse(form.stored.label, kind).dates).dated(self._traits(form.stored).dates)
+            return name.dated(parse(form.stored.label, kind).dates).dated(coded_dates(self._traits(form.stored)))
         return name
 
     def _by_identifier(self, stored: StoredRecord, other: StoredRecord) -> Offer:
@@ -176,7 +176,8 @@ class Aligner:
         if found.likeness < Likeness.CLOSE:
             return CONFLICT if found.likeness is Likeness.CLASH and worst <= OTHER_SCRIPT else ""
         if kind in PERSONS or kind == Kind.FAMILY:  # A name alone is never enough.
-            is_full = found.wording is Wording.EQUAL and not parse(own.label, kind).has_only_initials
+            name = parse(own.label, kind)
+            is_full = found.wording is Wording.EQUAL and (len(name.forenames) > 1 or not name.has_only_initials)
             needed = 1 if is_full and (best <= OTHER_SCRIPT or PARALLEL in (best, worst)) else 2
             if found.years >= needed and found.wording is not Wording.SLIP:
                 return LINKED

@@ -11,9 +11,9 @@ from ldauth.catalog import LIVE, Catalog, StoredRecord
 from ldauth.errors import LdauthError
 from ldauth.linking.aligning import Aligner
 from ldauth.linking.matcher import AMBIGUOUS, CONFLICT, LINKED, SUGGESTED, UNMATCHED
-from ldauth.linking.outputs import csv_text
 from ldauth.rdf.uris import concept_uri, key_in
 from ldauth.text.cleaning import without_spaces
+from ldauth.text.spreadsheets import csv_text
 
 COLUMNS = ("id", "uri", "label", "status", "method", "other_uri", "other_label", "evidence")
 REJECTED, MANUAL = "rejected", "manual"  # A status and a method that only a library writes.

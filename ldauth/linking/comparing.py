@@ -15,7 +15,7 @@ from ldauth.text.folding import fold
 SHORT_WORD = 6  # Up to this many letters, a slip or an accent makes another word.
 TERM_KINDS = (Kind.TOPIC, Kind.FORM, Kind.PERIOD)
 _MORTAL = (*PERSONS, Kind.FAMILY, Kind.NAME_TITLE, Kind.BODY)  # `1945-` and `1945-1990` are two periods, but one life.
-_OFTEN_BARE = (Kind.BODY, Kind.PLACE, Kind.FAMILY, Kind.TRADEMARK)  # A catalogue may leave out their qualifiers.
+OFTEN_BARE = (Kind.BODY, Kind.FAMILY, Kind.TRADEMARK)  # A catalogue may leave out their qualifiers.
 # Folded words that tell a son from his father.
 _GENERATIONS = {
     "jr", "sr", "jun", "sen", "junior", "senior", "ii", "iii", "iv", "elder", "younger", "pere", "fils", "aine",
@@ -181,6 +181,10 @@ def _is_one_person(sought: Name, held: Name, wording: Wording, years: int) -> bo
     generations = [_GENERATIONS.intersection(each.qualifiers) for each in (sought, held)]
     if not _is_nested(sought, held) or (generations[0] != generations[1] and not years):
         return False
+    if not years and any(
+        one.dates.years and set(two.qualifiers) - set(one.qualifiers) for one, two in ((sought, held), (held, sought))
+    ):
+        return False  # One is told from its namesakes by dates, and the other by something else.
     if wording is Wording.SLIP:
         return _is_mere_slip(sought, held) and bool(years or sought.forenames)
     if years:
@@ -198,7 +202,7 @@ def _is_one_thing(sought: Name, held: Name, wording: Wording, kind: str) -> bool
     if wording is Wording.SLIP:
         return _is_mere_slip(sought, held) and (kind not in TERM_KINDS or not _changes_a_letter(sought, held))
     is_bare = not sought.qualifiers and sought.dates == UNDATED
-    return sought.qualifiers == held.qualifiers or (kind in _OFTEN_BARE and is_bare)
+    return sought.qualifiers == held.qualifiers or (kind in OFTEN_BARE and is_bare)
 
 
 def _changes_a_letter(first: Name, second: Name) -> bool:

@@ -11,13 +11,14 @@ from ldauth.catalog import LIVE, StoredRecord
 from ldauth.catalog.columns import SAME
 from ldauth.catalog.read import lookup
 from ldauth.catalog.read.records import RECORD_COLUMNS
+from ldauth.catalog.read.traits import TraitReader
 from ldauth.catalog.schema import rows_of
 from ldauth.linking.comparing import Comparison, Likeness, Wording, compare, evidence
 from ldauth.linking.identifiers import contradiction
-from ldauth.linking.names import UNDATED, Name, parse
-from ldauth.linking.traits import TraitReader
+from ldauth.linking.names import UNDATED, Name, coded_dates, parse
 from ldauth.profiles import Systems
 
+_COMMON_SURNAME = 20  # With more bearers, a forename in common is likely to be chance.
 _MOST_ALIKE = 30  # Among more, a name tells nothing, and comparing each with each would not be linear.
 
 
@@ -45,17 +46,18 @@ def groups(db: sqlite3.Connection, systems: Systems) -> Iterator[tuple[StoredRec
 
 
 def _block_of(label: str, kind: str) -> str:
-    """Only headings with the same are compared: a person's surname and initial, or all the words."""
+    """Only headings with the same are compared: a person's surname, or all the words."""
     name = parse(label, kind)
-    rest = [word[0] for word in name.forenames[:1]] if kind == Kind.PERSON else name.qualifiers
+    rest = () if kind == Kind.PERSON else name.qualifiers
     return "".join([*name.entry.split(), ",", *rest, *name.subdivisions])
 
 
 def _pairs(block: list[_Heading]) -> list[tuple[int, int]]:
-    """The positions of those that share their forenames, their initials or a year."""
+    """The positions of those that share their forenames, their initials, or an initial and a year."""
     alike: dict[object, list[int]] = {}
     for at, (_, name) in enumerate(block):
-        for key in {name.forenames, "".join([word[0] for word in name.forenames]), *name.dates.years}:
+        initials = "".join([word[0] for word in name.forenames])
+        for key in {name.forenames, initials, *((initials[:1], year) for year in name.dates.years)}:
             alike.setdefault(key, []).append(at)
     return sorted({pair for each in alike.values() if len(each) <= _MOST_ALIKE for pair in combinations(each, 2)})
 
@@ -67,7 +69,7 @@ class _Finder:
     def groups(self, block: list[_Heading]) -> Iterator[tuple[StoredRecord, list[Duplicate]]]:
         alike: dict[int, dict[int, Comparison]] = {}
         for first, second in _pairs(block):
-            if found := self._compared(block[first], block[second]):
+            if found := self._compared(block[first], block[second], is_common=len(block) > _COMMON_SURNAME):
                 alike.setdefault(first, {})[second] = alike.setdefault(second, {})[first] = found
         # A bare name that fits both father and son is a duplicate of neither.
         vague = {at for at in alike if any(two not in alike[one] for one, two in combinations(alike[at], 2))}
@@ -92,7 +94,7 @@ class _Finder:
                     [Duplicate(block[at].stored, evidence(name, block[at].name, alike[first][at])) for at in group],
                 )
 
-    def _compared(self, first: _Heading, second: _Heading) -> Comparison | None:
+    def _compared(self, first: _Heading, second: _Heading, *, is_common: bool) -> Comparison | None:
         kind = first.stored.kind
         found = compare(first.name, second.name, kind)
         if found.likeness is Likeness.SAME:
@@ -102,7 +104,8 @@ class _Finder:
         # A cataloguer adds a qualifier, or spells a name otherwise, to tell people apart.
         is_plain = first.name.qualifiers == second.name.qualifiers and found.wording is not Wording.SLIP
         is_dated = first.name.dates != UNDATED and second.name.dates != UNDATED
-        return found if found.years or (is_plain and not is_dated) else None
+        is_telling = not is_common or (found.wording is Wording.EQUAL and len(first.name.forenames) > 1)
+        return found if found.years or (is_plain and is_telling and not is_dated) else None
 
     def _are_told_apart(self, first: _Heading, second: _Heading) -> bool:
         """By a link between them, by the dates that they hold in codes, or by their identifiers."""
@@ -113,7 +116,9 @@ class _Finder:
         one, other = self._traits(first.stored), self._traits(second.stored)
         if one.undifferentiated or other.undifferentiated or one.only_subdivides != other.only_subdivides:
             return True
-        if one.days_clash(other) or first.name.dated(one.dates).dates.gap(second.name.dated(other.dates).dates):
+        if one.days_clash(other) or first.name.dated(coded_dates(one)).dates.gap(
+            second.name.dated(coded_dates(other)).dates
+        ):
             return True
         if one.thesauri and other.thesauri and set(one.thesauri).isdisjoint(other.thesauri):
             return True

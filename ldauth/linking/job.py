@@ -28,6 +28,7 @@ from ldauth.marc import (
     to_iso2709,
     to_marcxml,
 )
+from ldauth.text.spreadsheets import csv_text
 
 _BIBLIOGRAPHIC = (Format.UNIMARC_BIBLIOGRAPHIC, Format.MARC21_BIBLIOGRAPHIC)
 _HEADINGS_COUNTED = 50_000
@@ -115,7 +116,7 @@ class _Linker:
             rows = [outputs.table_row(self._base, identifier, each) for each in results]
             if self._options.update_headings:
                 rows = [(*row, change) for row, change in zip(rows, updated.changes, strict=True)]
-            return outputs.csv_text(rows).encode()
+            return csv_text(rows).encode()
         record = declare_unicode(updated.record)
         return to_iso2709(record) if self._options.to == "mrc" else to_marcxml(record).encode()
 

@@ -1,6 +1,7 @@
 """An access point's links: by identifier, by the whole string, then part by part."""
 
 from collections.abc import Iterator
+from itertools import accumulate
 from typing import NamedTuple
 
 from ldauth.authority import Kind
@@ -8,6 +9,7 @@ from ldauth.authority.model import Subfields
 from ldauth.catalog import StoredRecord
 from ldauth.linking.access_points import AccessPoint
 from ldauth.linking.matcher import CONFLICT, LINKED, UNMATCHED, Match, Matcher, Wanted
+from ldauth.text.folding import fold
 
 # Each stretch of parts is tried with each record that the field's identifiers name.
 _MOST_PARTS = _MOST_NAMED = 20
@@ -23,13 +25,15 @@ _TRUST = {
 
 
 class Result(NamedTuple):
-    """It stands for the parts from `part` up to `end`. `is_of_work` is for a version that is linked to its work."""
+    """It stands for the parts from `part` up to `end`. With `is_wider`, the record is only that of
+    the work that it is a version of, or of the body that it is a unit of.
+    """
 
     point: AccessPoint
     part: int
     end: int
     match: Match
-    is_of_work: bool = False
+    is_wider: bool = False
 
     @property
     def heading(self) -> str:
@@ -41,7 +45,7 @@ class Result(NamedTuple):
 
     @property
     def is_whole(self) -> bool:
-        return self.part == 0 and self.end == len(self.point.parts) and not self.is_of_work
+        return self.part == 0 and self.end == len(self.point.parts) and not self.is_wider
 
     @property
     def role(self) -> str:
@@ -98,7 +102,8 @@ def _span(matcher: Matcher, point: AccessPoint, start: int, loose: list[StoredRe
         own = [stored for stored in own if not matcher.is_named(stored, parts[start - 1].label)]
     if own:
         end = min(last, start + 1 + own[0].label.count("--"))
-        return Result(point, start, end, matcher.by_identifier(own, point.text(start, end), wanted))
+        result = Result(point, start, end, matcher.by_identifier(own, point.text(start, end), wanted))
+        return result._replace(is_wider=_is_wider(matcher, result))
     for end in ends:
         result = _by_heading(matcher, point, start, end, wanted)
         if result.match.method in ("heading", "variant") and result.match.status != CONFLICT:
@@ -112,16 +117,28 @@ def _span(matcher: Matcher, point: AccessPoint, start: int, loose: list[StoredRe
     return result._replace(match=match)
 
 
+def _is_wider(matcher: Matcher, result: Result) -> bool:
+    """Whether the record's heading ends before the field's last subfield."""
+    stored, subfields = result.stored, result.point.parts[result.part].subfields[:_MOST_PARTS]
+    if not stored or len(subfields) < 2 or stored.kind in (Kind.PERSON, Kind.FAMILY):
+        return False
+    starts = accumulate(f" {fold(value)}" for _, value in subfields[:-1])
+    return f" {fold(stored.label)}".endswith(tuple(starts)) and not matcher.had_name(stored, result.heading)
+
+
 def _by_heading(matcher: Matcher, point: AccessPoint, start: int, end: int, wanted: Wanted) -> Result:
     text = point.text(start, end)
     if start or not point.author:
-        return Result(point, start, end, matcher.by_heading(text, wanted))
+        match = matcher.by_heading(text, wanted)
+        if match.status == CONFLICT and point.is_government and not start:
+            match = matcher.by_heading(text, wanted._replace(kind=Kind.PLACE))
+        return Result(point, start, end, match)
     # A uniform title is entered under its author, and the bare title may be another author's work.
     under_author = wanted._replace(kind=Kind.NAME_TITLE)
     match = matcher.by_heading(f"{point.author}. {text}", under_author)
     if match.status != LINKED and end == 1 and point.work not in ("", text):
         if (of_work := matcher.by_heading(f"{point.author}. {point.work}", under_author)).status == LINKED:
-            return Result(point, start, end, of_work, is_of_work=True)
+            return Result(point, start, end, of_work, is_wider=True)
     if match.status != LINKED and not point.is_marc21:  # Only there may a work with an author be under its title.
         match = matcher.by_heading(text, wanted)
     return Result(point, start, end, match)

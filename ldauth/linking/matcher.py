@@ -13,10 +13,10 @@ from ldauth.catalog.columns import HEADING
 from ldauth.catalog.forms import MAIN, OTHER_SCRIPT, VARIANT, name_key
 from ldauth.catalog.read import lookup, search
 from ldauth.catalog.read.lookup import Form
+from ldauth.catalog.read.traits import TraitReader
 from ldauth.linking import identifiers
 from ldauth.linking.comparing import SHORT_WORD, TERM_KINDS, Comparison, Likeness, compare
-from ldauth.linking.names import PERSONS, UNDATED, Name, parse
-from ldauth.linking.traits import TraitReader
+from ldauth.linking.names import PERSONS, UNDATED, Name, coded_dates, parse
 from ldauth.text.folding import fold
 
 LINKED, SUGGESTED, AMBIGUOUS, CONFLICT, UNMATCHED = "linked", "suggested", "ambiguous", "conflict", "unmatched"
@@ -102,9 +102,9 @@ class Matcher:
         """Whether this is exactly one of the record's forms."""
         return fold(label) in self._folded_forms(stored)
 
-    def was_named(self, stored: StoredRecord, label: str) -> bool:
-        """Whether this was the heading of an earlier version of the record."""
-        return fold(label) in self._earlier_headings(stored)
+    def had_name(self, stored: StoredRecord, label: str) -> bool:
+        """Whether this is one of its forms, or was the heading of an earlier version."""
+        return self.is_named(stored, label) or fold(label) in self._earlier_headings(stored)
 
     def _fold_forms(self, stored: StoredRecord) -> set[str]:
         return {fold(stored.label), *(fold(form.label) for form in lookup.forms_of(self.catalog, stored))}
@@ -132,7 +132,7 @@ class Matcher:
             return self._fate(survivor)
         if not wanted.is_subdivision and not fits(wanted.kind, survivor.kind, NEIGHBOURS):
             return "its identifier is that of another kind of heading"
-        if label and not self._is_like(stored, survivor, label) and not self.was_named(stored, label):
+        if label and not self._is_like(stored, survivor, label) and not self.had_name(stored, label):
             return "its identifier is that of another heading"
         if not self.traits(survivor).is_in(wanted.thesaurus):
             return "its identifier is that of a record in another thesaurus"
@@ -185,8 +185,10 @@ class Matcher:
         """A person's forms with the same surname and initial, where dates or a second forename could tell more."""
         if kind not in PERSONS or not name.entry or not (name.dates.years or len(name.forenames) > 1):
             return []
-        start = name.entry + (name.forenames[0][0] if name.forenames else "")
-        forms = lookup.forms_starting(self.catalog, start, self.scheme, min(name.dates.years, default=None))
+        year, initial = min(name.dates.years, default=None), name.forenames[0][0] if name.forenames else ""
+        forms = lookup.forms_starting(self.catalog, name.entry + initial, self.scheme, year)
+        if not forms and len(name.forenames) > 1 and len(name.dates.years) == 2:  # They may be a title: King of France.
+            forms = lookup.forms_starting(self.catalog, name.entry, self.scheme, year)
         return [form for form in forms if self.may_match(form.stored)]
 
     def _misspelt(self, name: Name, kind: Kind) -> list[Form]:
@@ -209,7 +211,7 @@ class Matcher:
         if found.likeness is not Likeness.SAME or name.has_only_initials:
             found = compare(name, held := held.dated(dates), kind)
         if kind in PERSONS and Likeness.NAMESAKE <= found.likeness < Likeness.SAME:
-            found = compare(name, held.dated(self.traits(stored).dates), kind)
+            found = compare(name, held.dated(coded_dates(self.traits(stored))), kind)
             return found._replace(likeness=min(found.likeness, Likeness.CLOSE))
         return found
 

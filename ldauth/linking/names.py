@@ -1,10 +1,11 @@
 """A heading taken apart, so that surname is compared with surname and date with date, whatever its format."""
 
 import re
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import NamedTuple
 
 from ldauth.authority import Kind, life_span
+from ldauth.catalog.traits import Traits
 from ldauth.profiles import profiles_for
 from ldauth.text.folding import fold
 
@@ -13,7 +14,7 @@ _LONGEST = 1000
 _LONGEST_LIFE = 115
 _SUBDIVISION = re.compile("--(?!-)")
 _BRACKETS = re.compile(r"\(([^()]*)\)")
-_WORD = r"[^\W\d]{1,12}\.? ?"
+_WORD = r"[^\W\d]{1,15}\.? ?"
 # 1813-1901, 1950-...., 19..-1987, ca. 1500-ca. 1560, 1755/6-1844, 1950 March 3-, 384 B.C.-322 B.C.
 _SPAN = re.compile(
     rf"(?:(?<=[,(;] )|(?<=\())(?P<before>{_WORD}(?=[0-9]))|"
@@ -108,8 +109,12 @@ def parse(label: str, kind: str) -> Name:
     return Name(label, fold(rest), fold(outside), tuple(forenames), qualifiers, parts, dates)
 
 
-def coded_dates(start: str, end: str) -> Dates:
-    """From XSD dates. Agencies count the years before the common era in too many ways to compare them."""
+def coded_dates(traits: Traits) -> Dates:
+    return _from_xsd(traits.start, traits.end)
+
+
+def _from_xsd(start: str, end: str) -> Dates:
+    """Agencies count the years before the common era in too many ways to compare them."""
     return Dates(*(_years(date[:4] if date[:4].isdigit() else "") for date in (start, end)))
 
 
@@ -126,7 +131,7 @@ def _take_dates(text: str) -> tuple[str, Dates]:
             return _with_notes(text[:start], notes, text[match.end() :]), Dates(_years(born), _years(died))
         before = match if (match["before"] or "").islower() else None
     for match in _WORDED_YEAR.finditer(text):
-        if (dates := coded_dates(*life_span(match[0], _date_words()))) != UNDATED:
+        if (dates := _from_xsd(*life_span(match[0], profiles_for("").plain(is_marc21=True).date_words))) != UNDATED:
             return text[: match.start()] + text[match.end() :], dates
     return text, UNDATED
 
@@ -134,12 +139,6 @@ def _take_dates(text: str) -> tuple[str, Dates]:
 def _with_notes(before: str, notes: str, after: str) -> str:
     is_in_brackets = before.rfind("(") > before.rfind(")")
     return f"{before} {notes} {after}" if is_in_brackets else f"{before} ({notes}) {after}"
-
-
-@cache
-def _date_words() -> dict[str, str]:
-    profiles = profiles_for("")
-    return profiles.plain(is_marc21=False).date_words | profiles.plain(is_marc21=True).date_words
 
 
 def _years(text: str) -> range:

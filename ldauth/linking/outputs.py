@@ -1,9 +1,7 @@
 """What `link` writes as a table or as triples."""
 
-import csv
-import io
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from urllib.parse import quote
 
 from ldauth.errors import LdauthError
@@ -13,17 +11,10 @@ from ldauth.rdf.links import LinkMapper
 from ldauth.rdf.uris import concept_uri
 from ldauth.text.addresses import web_address
 from ldauth.text.cleaning import without_spaces
+from ldauth.text.spreadsheets import csv_text
 
 COLUMNS = ("record", "tag", "occurrence", "part", "heading", "status", "method", "uri", "label", "candidates")
-_FORMULA = re.compile(r"\s*[=+@-]|[\t\r]")
 _PLACEHOLDER = re.compile(r"\{(?:id|001|)\}")
-
-
-def csv_text(rows: Iterable[tuple[object, ...]]) -> str:
-    """A spreadsheet would run a cell that begins with = + - or @, unless an apostrophe comes first."""
-    text = io.StringIO()
-    csv.writer(text).writerows([f"'{cell}" if _FORMULA.match(str(cell)) else cell for cell in row] for row in rows)
-    return text.getvalue()
 
 
 def csv_head(columns: tuple[str, ...]) -> str:

@@ -10,7 +10,7 @@ from ldauth.catalog import LIVE, Catalog, StoredRecord
 from ldauth.catalog.columns import key_of
 from ldauth.catalog.forms import name_key
 from ldauth.catalog.read import lookup, search
-from ldauth.linking.comparing import TERM_KINDS, Likeness, Wording, by_accents, compare
+from ldauth.linking.comparing import OFTEN_BARE, TERM_KINDS, Likeness, Wording, by_accents, compare
 from ldauth.linking.matcher import TERMS, Matcher, fits
 from ldauth.linking.names import PERSONS, UNDATED, parse
 from ldauth.rdf.uris import concept_uri, key_in
@@ -30,6 +30,7 @@ _TEXTS = {
 _CONSIDERED = 40
 _LONGEST = 500
 _SURE = 90  # The name is the same.
+_RESPELT = 86
 _CLOSE = 88  # What `link` would suggest.
 
 
@@ -125,10 +126,13 @@ def _named(catalog: Catalog, text: str, kinds: list[str]) -> dict[StoredRecord, 
         found |= dict.fromkeys(search.identified(catalog, text), 100)
     hits = search.search(catalog, text, most=200)
     if not any(_likeness(text, hit.matched, hit.kind) >= _SURE for hit in hits[:3]):
-        hits = search.near(catalog, text)[: _CONSIDERED // 2] + hits
+        respelt = [hit for hit in hits[:3] if hit.respelt]
+        hits = respelt + search.near(catalog, text)[: _CONSIDERED // 2] + hits
     hits = [hit for hit in hits if not kinds or any(fits(kind, hit.kind, TERMS) for kind in kinds)][:_CONSIDERED]
     for hit, stored in zip(hits, catalog.get(hit.record for hit in hits), strict=True):
         likeness = max(_likeness(text, stored.label, hit.kind), _likeness(text, hit.matched, hit.kind) - 4)
+        if hit.respelt:  # Its letters say nothing. A romanisation fits too many names to be sure of one.
+            likeness = min(max(likeness, _RESPELT), _CLOSE)
         found[stored] = max(likeness, found.get(stored, 0))
     return found
 
@@ -148,7 +152,10 @@ def _likeness(text: str, label: str, kind: str) -> float:
         first == second and ("," not in text or kind not in PERSONS or found.likeness >= Likeness.CLOSE)
     )
     adds_nothing = set(sought.qualifiers + tuple(filter(str.isdigit, sought.text.split()))) <= set(folded.split())
-    if is_same_name and adds_nothing and len(held.words) > 1:
+    # What a term or a meeting has in brackets makes it another. A name is often typed without that.
+    is_named_bare = kind in (*OFTEN_BARE, Kind.PLACE) and not sought.qualifiers
+    lacks_nothing = kind in PERSONS or is_named_bare or set(held.qualifiers) <= set(typed.split())
+    if is_same_name and adds_nothing and lacks_nothing and len(held.words) > 1:
         return 95
     if found.likeness >= Likeness.CLOSE:
         return _CLOSE

@@ -22,6 +22,7 @@ from ldauth.text.folding import fold
 _MOST_ROUNDS = 3
 _PUNCTUATION_OMITTED = ("c", "n")  # MARC 21's label/18.
 _NON_FILING_SECOND = ("240", "830")  # In other titles the first indicator counts the article's characters.
+_SAYS_MORE = "the field says more than its record's heading"
 REWRITTEN, RENUMBERED, REMOVED, LEFT = "rewritten", "renumbered", "removed", "left alone"
 
 
@@ -97,7 +98,9 @@ class Updater:
     def _rewritten(self, field: Field, result: Result, stored: StoredRecord, omits_punctuation: bool) -> Field:
         point, subfields = result.point, field.subfields
         positions = [at for part in point.parts[result.part : result.end] for at in part.positions]
-        if result.is_of_work or not positions:
+        if result.is_wider:
+            raise _Unwritable(_SAYS_MORE)
+        if not positions:
             return field
         old = [subfields[at] for at in positions]
         try:
@@ -146,15 +149,13 @@ class Updater:
         if any(code in point.extras for code, _ in new) or (point.tag[0] != "6" and "--" in stored.label):
             raise _Unwritable("its heading has a part that this field cannot hold")
         if self._says_more(result, stored, old, new):
-            raise _Unwritable("the field says more than its record's heading")
+            raise _Unwritable(_SAYS_MORE)
         return heading._replace(subfields=new)
 
     def _says_more(self, result: Result, stored: StoredRecord, old: Subfields, new: Subfields) -> bool:
-        """A number may be that of the body that a unit is in, or of the work that a version is of."""
-        if result.match.method != "identifier" or stored.kind == Kind.PERSON or len(old) <= len(new):
-            return False
-        text = result.heading
-        return not (self._matcher.is_named(stored, text) or self._matcher.was_named(stored, text))
+        """The number may be that of a wider record whose heading has changed."""
+        is_longer = result.match.method == "identifier" and stored.kind != Kind.PERSON and len(old) > len(new)
+        return is_longer and not self._matcher.had_name(stored, result.heading)
 
 
 def _changed_fields(results: list[Result], changes: list[str]) -> set[int]:

@@ -11,23 +11,12 @@ from ldauth.linking.matcher import Matcher
 from ldauth.publish import upkeep
 from ldauth.publish.progress import Progress
 from ldauth.settings import Settings
+from tests.linking.support import MARC21, UNIMARC, results
 from tests.support import BASE, DEMO, assert_agreement, client, load, record, run
 
-UNIMARC, MARC21 = (
-    "LDR 00000nam##2200000###450#\n001 B1\n200 1# $aA book\n",
-    "LDR 00000nam#a2200000###4500\n001 B2\n245 10 $aA book\n",
-)
 
-
-def results(data, text):
-    with Catalog(data) as catalog:
-        [book] = ldauth.read_records(io.BytesIO(text.encode()))
-        found = [
-            each
-            for point in access_points(book, catalog.profiles.plain(text.startswith(MARC21)))
-            for each in link(Matcher(catalog), point)
-        ]
-    return [(each.part, each.match.status, each.match.method, each.stored and each.stored.key) for each in found]
+def outcomes(data, text):
+    return [(each.part, *each.match[:2], each.stored and each.stored.key) for each in results(data, text)]
 
 
 @pytest.mark.parametrize(
@@ -55,12 +44,12 @@ def results(data, text):
     ],
 )
 def test_unimarc_access_points(demo_data, field, expected):
-    assert results(demo_data, UNIMARC + field) == expected
+    assert outcomes(demo_data, UNIMARC + field) == expected
 
 
 def test_marc_21_access_points(demo_data):
     fields = "100 1# $aFlaubert, Gustave,$d1821-1880,$eauthor.\n240 10 $aMadame Bovary\n650 #0 $aCats$zFrance."
-    assert [each[3] for each in results(demo_data, MARC21 + fields)] == ["flaubert", "bovary", "cats", "france"]
+    assert [each[3] for each in outcomes(demo_data, MARC21 + fields)] == ["flaubert", "bovary", "cats", "france"]
 
 
 def test_the_table_opens_in_a_spreadsheet_with_no_formula(demo_data):
@@ -109,7 +98,7 @@ def test_published_works_survive_a_merge_and_a_rebuild(tmp_path):
     assert "A book" in client(tmp_path).get("/doc/mammals.html").text
 
 
-def test_corpus_links_with_and_without_identifiers(corpus, corpus_data):
+def test_corpus_identifiers_lead_to_their_records(corpus, corpus_data):
     """The truth is the cataloguers' $3, looked for in the text of each authority's 001, 003, 009, 033 and 035."""
     owners = {}
     for each in ldauth.read_records(corpus / "unimarc-auth"):
@@ -121,37 +110,22 @@ def test_corpus_links_with_and_without_identifiers(corpus, corpus_data):
                 else text.partition("/cb")[2][:8] or (text if field.tag == "001" and len(text) > 7 else "")
             )
             owners.setdefault(number, set()).add(each.control("001"))
-    with_numbers, without = [], []
+    found = []
     with Catalog(corpus_data) as catalog:
         matcher = Matcher(catalog, "")
         for book in ldauth.read_records(
             [path for path in (corpus / "unimarc-bib").iterdir() if "repox" not in path.name]
         ):
-            for point in access_points(book, catalog.profiles.plain(False)):
-                given = {
-                    at: [value for code, value in part.identifiers + point.loose * (at == 0) if code == "3"]
-                    for at, part in enumerate(point.parts)
-                }
-                truth = {
-                    at: owners.get(values[0].removeprefix("FRBNF")[: 8 if "FRBNF" in values[0] else None], set())
-                    for at, values in given.items()
-                    if values
-                }
-                # The expression fields of the demonstration records are measured by identifier only.
-                for outcomes in (with_numbers, without)[: 1 if point.tag in ("506", "507", "576", "577") else 2]:
-                    linked = {each.part: each.stored.key for each in link(matcher, point) if each.stored}
-                    outcomes += [
-                        (linked.get(at), keys, point.parts[at].label)
-                        for at, keys in truth.items()
-                        if keys and (outcomes is with_numbers or point.parts[at].label)
-                    ]
-                    for identifiers in (point.loose, *(part.identifiers for part in point.parts)):
-                        identifiers.clear()
-    assert [each for each in with_numbers if each[0] not in each[1]] == []
-    right = sum(key in keys for key, keys, _ in without)
-    precision, recall = right / sum(bool(key) for key, _, _ in without), right / len(without)
-    print(len(with_numbers), len(without), precision, recall)
-    assert (len(without) > 50, precision >= 0.99, recall >= 0.95) == (True, True, True)
+            for point in access_points(book, catalog.profiles.plain(is_marc21=False)):
+                linked = {each.part: each.stored.key for each in link(matcher, point) if each.stored}
+                for at, part in enumerate(point.parts):
+                    number = next(
+                        (value for code, value in part.identifiers + point.loose * (at == 0) if code == "3"), ""
+                    )
+                    if number and (keys := owners.get(number[5:13] if "FRBNF" in number else number)):
+                        found.append(linked.get(at) in keys)
+    print(sum(found), len(found))
+    assert (len(found) > 100, all(found)) == (True, True)
 
 
 def test_a_file_large_enough_for_workers_keeps_its_order_and_its_rejections(demo_data, tmp_path):

@@ -50,4 +50,9 @@ def apply(db: sqlite3.Connection, links: dict[int, list[ResolvedLink]], live: li
         for partner, is_rejected in pairs.items():
             scheme, number, label, language = db.execute(query, (partner,)).fetchone()
             match = ResolvedLink(Relation.EXACT_MATCH.value, scheme, number, "", "", label, language)
-            links[record] = [each for each in links[record] if each != match] + [match] * (not is_rejected)
+            others = [
+                each
+                for each in links[record]
+                if (each.relation, each.scheme, each.number) != (match.relation, scheme, number)
+            ]
+            links[record] = others if is_rejected else [*others, match]

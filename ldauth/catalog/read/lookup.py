@@ -60,8 +60,8 @@ def forms_starting(catalog: Catalog, folded: str, scheme: str | None, year: int 
 
 def _with_year(condition: str) -> str:
     return (
-        f"SELECT id FROM (SELECT id, label, scheme FROM form WHERE {condition} LIMIT {_MOST_SCANNED})"
-        f" WHERE instr(label, :year) AND {_IN_SCHEME} LIMIT {_MOST_ALIKE}"
+        f"SELECT id FROM (SELECT id, exact AS words FROM form WHERE {condition} LIMIT {_MOST_SCANNED}) AS found"
+        f" CROSS JOIN form USING (id) WHERE instr(found.words, :year) AND {_IN_SCHEME} LIMIT {_MOST_ALIKE}"
     )
 
 

@@ -1,0 +1,174 @@
+"""The figures of docs/linking.md. `-rP` shows them, and each case that went wrong."""
+
+import io
+import random
+import re
+from collections import Counter, defaultdict
+
+import pytest
+
+import ldauth
+from ldauth.catalog import Catalog
+from ldauth.linking import duplicates
+from ldauth.linking.access_points import access_points
+from ldauth.linking.aligning import Aligner, records_of
+from ldauth.linking.linker import link
+from ldauth.linking.matcher import Matcher
+from ldauth.linking.reconciling import reconcile
+from ldauth.marc import Field, Record, to_marcxml
+from ldauth.text.folding import fold
+from tests.linking import truth
+from tests.support import BASE
+
+
+class Score(Counter):
+    """`due` counts the cases whose record is in the file."""
+
+    def __init__(self, sample):
+        super().__init__()
+        self.sample, self.faults = sample, []
+
+    def add(self, case, found, number, *, is_due=True):
+        is_due = is_due and number in self.sample.owners
+        is_right = found and self.sample.is_right(found.number, number)
+        self["due"] += is_due
+        if found:
+            self[{True: "right", False: "wrong", None: "not judged"}[is_right]] += 1
+        if is_right is False or (is_due and not is_right):
+            self.faults.append(f"  {case} -> {found and found.label}")
+
+    @property
+    def precision(self):
+        return self["right"] / (self["right"] + self["wrong"]) if self["wrong"] else 1
+
+    @property
+    def recall(self):
+        return self["right"] / self["due"]
+
+
+class Without(Matcher):
+    """As if these records had never been loaded."""
+
+    def __init__(self, catalog, numbers):
+        super().__init__(catalog, "")
+        self._numbers = numbers
+
+    def may_match(self, stored):
+        return super().may_match(stored) and stored.number not in self._numbers
+
+
+def load(records, data, **options):
+    text = f"<collection>{''.join(map(to_marcxml, records))}</collection>"
+    ldauth.load(io.BytesIO(text.encode()), data, base_uri=BASE, **options)
+
+
+def altered(field, is_marc21, way):
+    """A person's heading as another cataloguer might have it."""
+    subfields, dates = dict(field.subfields), "d" if is_marc21 else "f"
+    surname, _, given = subfields["a"].partition(", ") if is_marc21 else (subfields["a"], "", subfields.get("b", ""))
+    if way == "no dates":
+        del subfields[dates]
+    elif way == "initials":
+        given = " ".join(f"{word[0]}." for word in re.findall(r"\w+", given))
+    elif way == "slip":
+        surname = surname[: len(surname) // 2] + surname[len(surname) // 2 + 1 :]
+    else:
+        subfields[dates], surname = re.sub(r"-\d+", "-", subfields[dates]), fold(surname).title()
+    subfields |= {"a": f"{surname}, {given}"} if is_marc21 else {"a": surname, "b": given}
+    return Field.build(field.tag, field.indicators, subfields.items())
+
+
+def is_dated(field, is_marc21):
+    return re.search(r"\d{4}", field.first("d" if is_marc21 else "f"))
+
+
+def measure_links(catalog, sample, scores):
+    profile, chance, whole = catalog.profiles.plain(sample.is_marc21), random.Random(1), Matcher(catalog, "")
+
+    def matched(matcher, field):
+        [point] = access_points(Record("", [field]), profile)
+        result = next(link(matcher, point))
+        status = result.match.status if result.is_whole else ""
+        return point, {status: next(iter(result.match.candidates), None)}
+
+    for field, number in sample.citations:
+        expected = sample.owners.get(number, set())
+        point, found = matched(whole, field)
+        text, kind = point.text(0, len(point.parts)), point.parts[0].kind
+        scores["link"].add(text, found.get("linked"), number)
+        scores["suggest"].add(text, found.get("suggested"), number, is_due=False)
+        first = next((each.stored for each in reconcile(catalog, text, [kind], {}) if each.is_match), None)
+        scores["reconcile"].add(text, first, number)
+        if expected:
+            without = Without(catalog, expected)
+            found = matched(without, field)[1]
+            scores["link, removed"].add(text, found.get("linked"), number, is_due=False)
+            scores["suggest, removed"].add(text, found.get("suggested"), number, is_due=False)
+            if kind == "person" and is_dated(field, sample.is_marc21):
+                field = altered(field, sample.is_marc21, chance.choice(["no dates", "initials", "slip"]))
+                for name, matcher in (("altered", whole), ("altered, removed", without)):
+                    point, found = matched(matcher, field)
+                    scores[name].add(
+                        point.text(0, 1), found.get("suggested") or found.get("linked"), number, is_due=matcher is whole
+                    )
+
+
+def measure_alignment(catalog, sample, numbers, scores):
+    """A person with no year is never linked, so recall is counted over the others, and over all."""
+    aligner = Aligner(catalog, "cited", "")
+    for stored in catalog.get(records_of(catalog, "cited")):
+        offer, number = aligner.align(stored), numbers[stored.number]
+        found = offer.other if offer.status == "linked" else None
+        scores["align, all"].add(stored.label, found, number)
+        if (
+            found
+            or stored.kind not in ("person", "family")
+            or any(word.isdigit() and len(word) > 2 for word in fold(stored.label).split())
+        ):
+            scores["align"].add(f"{stored.label} ({offer.status} {offer.evidence})", found, number)
+
+
+def measure_duplicates(catalog, sample, numbers, scores):
+    """The second file's persons, altered, are in the first one's scheme."""
+    found = {}
+    for first, others in duplicates.groups(catalog.db, catalog.systems):
+        for other in (each.stored for each in others if each.stored.number in numbers):
+            found[other.number] = first
+    for key, number in numbers.items():
+        stored = catalog.find(key)
+        copies = [catalog.find(each) for each in sample.owners.get(number, ())]
+        if not any(each and each.label.casefold() == stored.label.casefold() for each in copies):  # `same-heading`.
+            scores["duplicates"].add(stored.label, found.get(key), number)
+
+
+@pytest.fixture(scope="module", params=[truth.unimarc, truth.folio, truth.poland, truth.czech, truth.fast])
+def scores(request, corpus, tmp_path_factory):
+    sample, data = request.param(corpus), tmp_path_factory.mktemp("accuracy")
+    scores = defaultdict(lambda: Score(sample))
+    (data / "ldauth.toml").write_text("dumps = false")
+    load(sample.authorities, data)
+    with Catalog(data) as catalog, catalog.snapshot():
+        measure_links(catalog, sample, scores)
+    cited = list(truth.as_records(sample))
+    load([record for record, _ in cited], data, scheme="cited")
+    with Catalog(data) as catalog, catalog.snapshot():
+        measure_alignment(catalog, sample, {record.control("001"): number for record, number in cited}, scores)
+    chance, twins = random.Random(1), {}
+    for record, number in cited:
+        if (
+            (heading := record.fields[1]).tag[1:] == "00"
+            and not heading.first("t")
+            and is_dated(heading, sample.is_marc21)
+        ):
+            way = chance.choice(["no dates", "initials", "no accents or death"])
+            record.fields[1] = altered(heading, sample.is_marc21, way)
+            twins[record.control("001")] = record, number
+    load([record for record, _ in twins.values()], data)
+    with Catalog(data) as catalog, catalog.snapshot():
+        measure_duplicates(catalog, sample, {key: number for key, (_, number) in twins.items()}, scores)
+    return scores
+
+
+def test_corpus_accuracy(scores):
+    for name, score in scores.items():
+        print(f"{name}: {dict(score)}", *score.faults[:3], sep="\n")
