@@ -36,6 +36,10 @@ class Field(NamedTuple):
         return self.data[2:3] != DELIMITER
 
     @property
+    def has_subfields(self) -> bool:
+        return self.data[2:3] == DELIMITER and bool(self.data[3:].strip(DELIMITER))
+
+    @property
     def indicators(self) -> str:
         return self.data[:2]
 

@@ -17,7 +17,7 @@ from ldauth.web.protocols.sru.cql import Clause, Query
 from ldauth.web.protocols.sru.diagnostics import Diagnostic, Fault
 
 MOST_MATCHES = 500_000  # Over all the clauses of a query.
-_MOST_RANKED = 500
+_MOST_RANKED, _MOST_PROMOTED = 20, 2000
 _MOST_LINES = 5000  # For one side of a scan, where namesakes are one term.
 
 
@@ -105,16 +105,23 @@ class Searcher:
         self._room = MOST_MATCHES
 
     def results(self, query: Query) -> list[int]:
-        """Best first when they are few. Otherwise only those that are the whole of what was asked come first."""
+        """Ranking them all would cost more than finding them, so only the likeliest are put first."""
         found = self._matches(query)
         if len(found) < 2:
             return list(found)
         text = " ".join(_plain(clause.term).replace("*", "") for clause in _sought(query))
-        best = found
-        if len(found) > _MOST_RANKED:
-            best = set(sorted(found & matching.records(self._catalog, text, How.EXACT))[:_MOST_RANKED])
-        first = [hit.record for hit in search.ranked(self._catalog, text, best)]
+        best = found if len(found) <= _MOST_RANKED else self._among(found, text, How.EXACT)
+        first = [hit.record for hit in search.ranked(self._catalog, text, sorted(best)[:_MOST_RANKED])] if best else []
+        if len(first) < len(found):
+            first += sorted((best | self._among(found, text, How.START)).difference(first))
         return first + sorted(found.difference(first))
+
+    def _among(self, found: set[int], text: str, how: How) -> set[int]:
+        """None of them, if so many records fit the text that it tells little."""
+        try:
+            return found & matching.records(self._catalog, text, how, most=_MOST_PROMOTED)
+        except matching.TooMany:
+            return set()
 
     def _matches(self, query: Query) -> set[int]:
         if isinstance(query, Clause):

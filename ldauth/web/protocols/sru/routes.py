@@ -106,7 +106,7 @@ def _record_data(stored: StoredRecord, schema: str) -> str:
         return xml_records.dublin_core(stored, "srw_dc", _DC)
     # Koha drops a whole record for a data field with no subfields, or a control field with another field's tag.
     record = catalog().public_record(stored)
-    fields = [each for each in record.fields if (each.is_control if each.tag < "010" else each.subfields)]
+    fields = [each for each in record.fields if (each.is_control if each.tag < "010" else each.has_subfields)]
     return (xml_records.marcxml if schema == "marcxml" else xml_records.marcxchange)(Record(record.leader, fields))
 
 
