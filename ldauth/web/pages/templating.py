@@ -1,85 +1,100 @@
 """Pages in the reader's language."""
 
 import re
-from collections.abc import MutableMapping
-from datetime import UTC, datetime
+from collections.abc import MutableMapping, Sequence
 from functools import cache, lru_cache, partial
+from gettext import c2py
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlencode
 
-from babel import Locale, dates, numbers
+import icu
+from babel import Locale, numbers
+from babel.messages import Catalog
 from babel.messages.pofile import read_po
 from flask import request
 from jinja2 import Environment, FunctionLoader, StrictUndefined
 from jinja2.environment import TemplateModule
 from markupsafe import Markup, escape
+from werkzeug.http import parse_accept_header
 
-from ldauth.marc import Field
 from ldauth.rdf.uris import key_path
 from ldauth.text.addresses import web_address
 from ldauth.web.context import root, settings
 from ldauth.web.negotiation import MEDIA_TYPES
-from ldauth.web.pages import wording
+from ldauth.web.pages import formatting, wording
 
-LANGUAGES = {"en": "English", "fr": "Français"}
 _FOLDER = Path(__file__).parent
 _FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+LANGUAGES = ("en", *sorted(path.stem for path in (_FOLDER / "locale").glob("*.po")))
+_BY_LOWER_CASE = {tag.lower(): tag for tag in LANGUAGES}
 
 
 def language() -> str:
-    for chosen in (request.args.get("lang"), "HTTP_COOKIE" in request.environ and request.cookies.get("lang")):
-        if chosen in LANGUAGES:
-            return str(chosen)
-    if "HTTP_ACCEPT_LANGUAGE" not in request.environ:
-        return "en"
-    return next(
-        (tag[:2].lower() for tag, weight in request.accept_languages if weight and tag[:2].lower() in LANGUAGES), "en"
+    environ = request.environ
+    return (
+        (environ.get("QUERY_STRING") and _nearest(request.args.get("lang", "")))
+        or ("HTTP_COOKIE" in environ and _nearest(request.cookies.get("lang", "")))
+        or _accepted(environ.get("HTTP_ACCEPT_LANGUAGE", "")[:500])
     )
 
 
-class _Translations(dict[str, str]):
+def _nearest(tag: str) -> str:
+    """The language that we have for a tag, less as many of its last parts as it takes: de for de-CH-1996."""
+    tag = tag[:35].lower().replace("_", "-")
+    while tag and tag not in _BY_LOWER_CASE:
+        tag = tag.rpartition("-")[0]
+    return _BY_LOWER_CASE.get(tag, "")
+
+
+@lru_cache(512)
+def _accepted(header: str) -> str:
+    wanted = (_nearest(tag) for tag, weight in parse_accept_header(header) if weight)
+    return next(filter(None, wanted), "en")
+
+
+class Translations(dict[str, str]):
+    """One language's texts. A text that is missing, or marked as fuzzy, is shown in English."""
+
+    def __init__(self, catalog: Catalog) -> None:
+        self.locale = catalog.locale or Locale("en")
+        self._form = c2py(catalog.plural_expr)
+        self._plurals: dict[str, Sequence[str]] = {}
+        for message in catalog:
+            if message.id and message.string and not message.fuzzy:
+                if isinstance(message.string, str):
+                    self[str(message.id)] = message.string
+                elif all(message.string):
+                    self._plurals[message.id[0]] = message.string
+
     def __missing__(self, text: str) -> str:
         return text
 
+    def counted(self, singular: str, plural: str, count: int) -> str:
+        forms = self._plurals.get(singular)
+        text = forms[self._form(count)] if forms else singular if count == 1 else plural
+        return text.replace("{count}", numbers.format_decimal(count, locale=self.locale))
+
 
 @cache
-def translations(tag: str) -> dict[str, str]:
+def translations(tag: str) -> Translations:
     if tag == "en":
-        return _Translations()
+        return Translations(Catalog("en"))
     with (_FOLDER / "locale" / f"{tag}.po").open("rb") as file:
-        return _Translations(
-            {str(message.id): str(message.string) for message in read_po(file) if message.id and message.string}
-        )
-
-
-def _language_name(tag: str, locale: Locale) -> str:
-    code, _, script = tag.partition("-")
-    name = locale.languages.get(code, code) if code not in ("", "und") else ""
-    written = locale.scripts.get(script, script)
-    text: str = f"{name} ({written})" if name and written else name or written
-    return text[:1].upper() + text[1:]
-
-
-def _date(value: str | int, locale: Locale) -> str:
-    """An XSD date of any precision, or a time in seconds."""
-    if isinstance(value, int):
-        return dates.format_date(datetime.fromtimestamp(value, UTC), "long", locale)
-    if value[0] == "-" or value == "0000":
-        return f"{1 - int(value)} {locale.eras['abbreviated'][0]}"
-    if len(value) < 10:
-        return (
-            dates.format_date(datetime.fromisoformat(f"{value}-01"), "MMMM y", locale)
-            if len(value) == 7
-            else value.lstrip("0")
-        )
-    return dates.format_date(datetime.fromisoformat(value), "long", locale)
+        return Translations(read_po(file, tag.replace("-", "_")))
 
 
 def _source(tag: str, name: str) -> str:
-    """Fixed texts are translated once here, not on every page."""
-    source = (_FOLDER / "templates" / name).read_text("utf-8")
-    return re.sub(r"\{\{ _\('([^']*)'\) \}\}", lambda match: escape(translations(tag)[match[1]]), source)
+    """Fixed texts are translated once here, not on every page. Their braces must not be read as Jinja's."""
+    source, texts = (_FOLDER / "templates" / name).read_text("utf-8"), translations(tag)
+    return re.sub(
+        r"\{\{ _\('([^']*)'\) \}\}", lambda match: str(escape(texts[match[1]])).replace("{", "&#123;"), source
+    )
+
+
+def _own_name(tag: str) -> str:
+    locale = icu.Locale(tag)  # Babel would load all its data for each language.
+    return formatting.capitalized(locale.getDisplayName(locale))
 
 
 class _Environment(Environment):
@@ -90,7 +105,8 @@ class _Environment(Environment):
 
 @cache
 def _environment(tag: str) -> Environment:
-    locale = Locale(tag)
+    texts = translations(tag)
+    locale = texts.locale
     environment = _Environment(
         loader=FunctionLoader(partial(_source, tag)),
         autoescape=True,
@@ -100,35 +116,30 @@ def _environment(tag: str) -> Environment:
         lstrip_blocks=True,
     )
     environment.globals.update(
-        _=translations(tag).__getitem__,
+        _=texts.__getitem__,
+        ngettext=lru_cache(1024)(texts.counted),
         lang=tag,
-        other_languages=[each for each in LANGUAGES.items() if each[0] != tag],
+        direction=locale.text_direction,
         words=wording,
         key_path=key_path,
         here=_here,
+        before_language=_before_language,
     )
-    language_name = lru_cache(512)(lambda value: _language_name(value, locale))
+    language_name = lru_cache(512)(lambda value: formatting.language_name(value, locale))
     country_name = lru_cache(512)(lambda code: locale.territories.get(code, code))
     environment.filters.update(
         language_name=language_name,
         language_names=lambda values: ", ".join(map(language_name, values)),
         country_names=lambda codes: ", ".join(map(country_name, codes)),
         at=lambda markup, path: Markup(str(markup).replace("<PATH>", escape(path))),
-        date=lru_cache(4096)(lambda value: _date(value, locale)),
+        date=lru_cache(4096)(lambda value: formatting.date(value, locale)),
         number=lru_cache(512)(lambda value: numbers.format_decimal(value, locale=locale)),
         web_address=web_address,
-        marc_lines=_marc_lines,
+        file_size=lru_cache(64)(lambda size: formatting.file_size(size, locale)),
+        isolate=formatting.isolate,
+        marc_lines=formatting.marc_lines,
     )
     return environment
-
-
-def _marc_lines(fields: list[Field]) -> str:
-    """In the notation of the IFLA manual."""
-    lines = [
-        f"{tag} {data[:2].replace(' ', '#')} {data[2:]}\n" if data[2:3] == "\x1f" else f"{tag} {data}\n"
-        for tag, data in fields
-    ]
-    return "".join(lines).replace("\x1f", "$").replace("\x98", "").replace("\x9c", "")
 
 
 def _here(**changes: object) -> str:
@@ -137,10 +148,17 @@ def _here(**changes: object) -> str:
     return "?" + urlencode([item for item in values.items() if item[1] not in (None, "")], errors="replace")
 
 
-@lru_cache(16)
+def _before_language() -> str:
+    """This page's parameters, ready for another `lang` to follow them."""
+    query = _here(lang=None)[1:] if request.args else ""
+    return query and f"{query}&"
+
+
+@lru_cache(64)
 def _frame(tag: str, start: str, **site: str) -> TemplateModule:
     template = _environment(tag).get_template("frame.html")
-    return template.make_module({"root": start, "site": site, "media_types": MEDIA_TYPES})
+    names = {each: _own_name(each) for each in LANGUAGES}
+    return template.make_module({"root": start, "site": site, "media_types": MEDIA_TYPES, "language_names": names})
 
 
 def render(template: str, tag: str, values: dict[str, Any]) -> str:

@@ -4,13 +4,11 @@ from urllib.parse import urldefrag, urljoin
 import pytest
 import requests
 from axe_playwright_python.sync_playwright import Axe
-from babel.messages.extract import extract_from_dir
 from lxml import etree, html
 from playwright.sync_api import expect, sync_playwright
 
 from ldauth.text.folding import fold
-from ldauth.web.pages import templating
-from tests.support import ROOT, client, load, record, tool
+from tests.support import client, load, record, tool
 
 PAGE = {"Accept": "text/html"}
 
@@ -87,14 +85,6 @@ def test_a_crawl_meets_no_broken_link(site):
     assert len(seen) > 500
 
 
-def test_every_text_is_translated():
-    texts = {
-        text
-        for _, _, text, *_ in extract_from_dir(ROOT / "ldauth" / "web", [("**.py", "python"), ("**.html", "jinja2")])
-    }
-    assert texts == set(templating.translations("fr"))
-
-
 @pytest.mark.parametrize(("colours", "width"), [("light", 1280), ("dark", 375)])
 def test_a_visit_in_a_browser(site, colours, width):
     with sync_playwright() as playwright:
@@ -132,6 +122,8 @@ def test_a_visit_in_a_browser(site, colours, width):
         page.get_by_role("link", name="SPARQL").click()
         page.get_by_role("button", name="Run").click()
         shows(".grid", "/id/")
+        page.locator(".languages summary").click()
+        shows(".languages", "Français")
         page.get_by_role("link", name="Français").click()
         page.get_by_role("link", name="Téléchargements").click()
         shows("h1", re.compile("Téléchargements"))

@@ -2,6 +2,15 @@
 "use strict";
 
 const root = document.body.dataset.root;
+const lang = document.documentElement.lang;
+
+const languages = document.querySelector(".languages");
+document.addEventListener("click", (event) => languages.contains(event.target) || (languages.open = false));
+languages.addEventListener("keydown", (event) => {
+  if (event.key !== "Escape") return;
+  languages.open = false;
+  languages.firstElementChild.focus();
+});
 
 for (const button of document.querySelectorAll("[data-copy]")) {
   button.hidden = false;
@@ -58,7 +67,7 @@ function autocomplete(input) {
   }
 
   async function suggest() {
-    const response = await fetch(`${root}suggest?${new URLSearchParams({ q: input.value })}`).catch(() => null);
+    const response = await fetch(`${root}suggest?${new URLSearchParams({ q: input.value, lang })}`).catch(() => null);
     if (!response?.ok) return;
     const [asked, labels, descriptions, uris] = await response.json();
     if (asked === input.value && document.activeElement === input) {

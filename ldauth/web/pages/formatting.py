@@ -1,0 +1,60 @@
+"""Dates, sizes and names as a reader of one language expects to see them."""
+
+import re
+from datetime import UTC, datetime
+
+from babel import Locale, dates, units
+from markupsafe import Markup, escape
+
+from ldauth.marc import Field
+
+_RIGHT_TO_LEFT = re.compile("[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc\U00010800-\U00010fff\U0001e800-\U0001efff]")
+_SUBFIELD = Markup("${}<bdi>{}</bdi>{}{}")  # Its code and value, and then any line end and start of the next field.
+_SIZES = ((10**9, "digital-gigabyte"), (10**6, "digital-megabyte"), (10**3, "digital-kilobyte"))
+
+
+def capitalized(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def language_name(tag: str, locale: Locale) -> str:
+    code, _, script = tag.partition("-")
+    name = locale.languages.get(code, code) if code not in ("", "und") else ""
+    written = locale.scripts.get(script, script)
+    return capitalized(f"{name} ({written})" if name and written else name or written)
+
+
+def date(value: str | int, locale: Locale) -> str:
+    """An XSD date of any precision, or a time in seconds."""
+    if isinstance(value, int):
+        return dates.format_date(datetime.fromtimestamp(value, UTC), "long", locale)
+    if value[0] == "-" or value == "0000":
+        return f"{1 - int(value)} {locale.eras['abbreviated'][0]}"
+    if len(value) == 7:  # Without a day, a month takes another case in Greek and in Slavic languages.
+        return dates.format_skeleton("yMMMM", datetime.fromisoformat(f"{value}-01"), locale=locale)
+    return value.lstrip("0") if len(value) < 10 else dates.format_date(datetime.fromisoformat(value), "long", locale)
+
+
+def file_size(size: int, locale: Locale) -> str:
+    factor, unit = next((each for each in _SIZES if size >= each[0]), _SIZES[-1])
+    return units.format_unit(size / factor, unit, "short", "#,##0.0", locale)
+
+
+def isolate(text: str) -> str:
+    """Does the work of <bdi> where there can be no markup, for one name or for several that " ; " parts."""
+    if text.isascii() or not _RIGHT_TO_LEFT.search(text):
+        return text
+    return " ; ".join(f"\u2068{name}\u2069" for name in text.split(" ; "))
+
+
+def marc_lines(fields: list[Field]) -> str:
+    """In the notation of the IFLA manual. Subfields stay in their order, whichever way their text runs."""
+    lines = [
+        f"{tag} {data[:2].replace(' ', '#')} {data[2:]}\n" if data[2:3] == "\x1f" else f"{tag} {data}\n"
+        for tag, data in fields
+    ]
+    text = "".join(lines).replace("\x98", "").replace("\x9c", "")
+    if text.isascii() or not _RIGHT_TO_LEFT.search(text):
+        return text.replace("\x1f", "$")
+    start, *subfields = text.split("\x1f")
+    return escape(start) + Markup().join(_SUBFIELD.format(each[:1], *each[1:].partition("\n")) for each in subfields)
