@@ -1,29 +1,34 @@
 """Fields that describe the entity in words, each perhaps with a URI."""
 
 from collections.abc import Callable, Mapping
+from functools import lru_cache
 
 from ldauth.authority.model import Authority
 from ldauth.marc import Field
 from ldauth.profiles import Fact, Profile
 from ldauth.text.cleaning import clean
-from ldauth.text.non_sorting import label_and_sort
 
 
 def attribute_reader(facts: Mapping[str, Fact], uri_codes: str) -> Callable[[Authority, Field, Profile], None]:
     """`facts` says what the text of each subfield is."""
     is_uniform = len(set(facts.values())) == 1
 
+    @lru_cache(4096)  # The same few occupations and countries fill a file.
+    def found(field: Field, profile: Profile) -> tuple[list[tuple[Fact, str]], list[tuple[Fact, str]]]:
+        subfields, signs = field.subfields, profile.non_sorting
+        texts = [
+            (facts[code], text)
+            for code, value in subfields
+            if code in facts and (text := clean(signs.mark(value) if "<" in value else value))
+        ]
+        has_uri = any(f"\x1f{code}" in field.data for code in uri_codes)
+        return texts, _uris(field, facts, uri_codes, is_uniform, profile) if has_uri else []
+
     def read(authority: Authority, field: Field, profile: Profile) -> None:
-        entity, has_uri = authority.entity, False
-        for part in field.data.split("\x1f")[1:]:
-            if (code := part[:1]) in facts:
-                value = part[1:]
-                if text := label_and_sort(profile.non_sorting.mark(value))[0] if "<" in value else clean(value):
-                    entity.add(facts[code], text)
-            elif code in uri_codes:
-                has_uri = True
-        if has_uri:
-            entity.fact_uris += _uris(field, facts, uri_codes, is_uniform, profile)
+        texts, uris = found(field, profile)
+        for fact, text in texts:
+            authority.entity.add(fact, text)
+        authority.entity.fact_uris += uris
 
     return read
 

@@ -27,11 +27,11 @@ def _marc_lists() -> tuple[Container[str], Container[str]]:
 @lru_cache(1024)
 def language_code(value: str) -> str:
     """The bibliographic code of ISO 639-2 for this or another code of a language, or an empty string."""
-    code, listed = value.strip().lower(), _marc_lists()[0]
-    if code not in listed and len(code) in (2, 3) and (tag := language_tag(code)):
+    code = value.strip().lower()
+    if len(code) in (2, 3) and len(tag := language_tag(code)) == 2:  # ISO 639-2 has all of these.
         with suppress(LookupError):
-            code = langcodes.Language.get(tag).to_alpha3(variant="B")
-    return code if code in listed and code != "und" else ""
+            return langcodes.Language.get(tag).to_alpha3(variant="B")
+    return code if code != "und" and code in _marc_lists()[0] else ""
 
 
 @lru_cache(1024)

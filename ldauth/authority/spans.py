@@ -10,6 +10,7 @@ from ldauth.text.cleaning import clean
 
 _USUAL = re.compile(r"[ (<]*([12][0-9]{3}) ?- ?(?:([12][0-9]{3})|\.{3,4})?[ )>.,]*")
 _STORED_DASH = re.compile(r"(?<=\)) *-$")  # Before a subdivision.
+_DAY = re.compile(r"(?<![0-9])[0-9]{4}\D+[0-9]{1,2}(?![0-9])|(?<![0-9])[0-9]{1,2}\D+[0-9]{4}").search
 _TOKEN = re.compile(
     r"(?:[0-9x]{1,2}\.){1,2}[0-9]{3,4}|[0-9]{1,3}(?:\.{2,}|x+\b|\?{2,}|--)|[0-9]{3}\.(?=-)|[0-9]+|[^\W\d_]+"
     r"|[^\s()<>\[\].,:]"
@@ -20,7 +21,7 @@ _LETTERS = {"born": "B", "died": "D", "about": "?", "or": "/", "before_era": "<"
 _SIGNS = {"?": "?", ";": "?", "-": "-", "–": "-", "—": "-", "‐": "-"}  # Greek asks with ;
 _END = r"[?N/UFMm<>]*"
 _SPAN = re.compile(rf"B?({_END})(?:-D?|D)({_END})")
-_CERTAIN = re.compile(r"m?(?:N|F|NMN?|NNM|N?MN)[<>]?")
+_CERTAIN = re.compile(r"m?(?:N|F|NMN|NNM|MNN)[<>]?")
 _LONGEST_WORDING, _LAST_YEAR = 6, 2100
 _LONGEST_LIFE, _SHORTEST_LIFE = 125, 10  # A shorter one in small numbers is more likely two centuries.
 _FIRST_SURE_YEAR = 800  # Where the era is often omitted, a smaller number may be of either.
@@ -87,7 +88,7 @@ def _tokens(text: str, words: Mapping[str, str], language: str) -> tuple[str, li
             letter = _SIGNS[value]
         else:
             letter, size = _wording(tokens[at : at + _LONGEST_WORDING], words, language)
-            if letter == "X" and (month := _months(language).get(value)):
+            if letter == "X" and _DAY(text) and (month := _months(language).get(value)):
                 letter, value = "M", month
         letters += letter
         values.append(value)

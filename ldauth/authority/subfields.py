@@ -15,7 +15,9 @@ _STRAY_DATES = re.compile(r" ?\([^()]*[0-9]{3}[^()]*\)$")
 def stated_language(field: Field, profile: Profile) -> str:
     """The language of a form, from the subfield where the profile says that it stands."""
     code = profile.language_subfield
-    for value in field.all(code) if code and f"\x1f{code}" in field.data else ():
+    if not code or "\x1f" + code not in field[1]:
+        return ""
+    for value in field.all(code):
         for prefix in profile.language_prefixes or [""]:
             if value.startswith(prefix) and (tag := _listed_language(value.removeprefix(prefix))):
                 return tag

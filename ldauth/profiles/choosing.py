@@ -1,6 +1,5 @@
 """Which profiles hold for a record."""
 
-import fnmatch
 import json
 import re
 from collections.abc import Iterable, Iterator
@@ -25,20 +24,23 @@ def _laid_over(under: Document, over: Document) -> Document:
     return joined
 
 
+def _pattern(code: str, values: list[str]) -> str:
+    """For a field's data, where a subfield, or with no `code` all of it, is one of these with its * and ?."""
+    wild = {"*": "[^\x1f]*", "?": "[^\x1f]"}
+    either = "|".join("".join(wild.get(each) or re.escape(each) for each in value.strip()) for value in values)
+    start = f".*?\x1f(?-i:{code})" if code else ""
+    return rf"{start} *(?:{either or '(?!)'}) *(?:\x1f|\Z)"
+
+
 class _Signs:
-    """What one control field or subfield says about the profiles, with one match however many there are."""
+    """What a field says about the profiles, with one match however many there are."""
 
-    def __init__(self, code: str, patterns: dict[str, list[str]]) -> None:
-        self.code = code
-        tests = ("|".join(fnmatch.translate(each.strip()) for each in own) or "(?!)" for own in patterns.values())
-        self._match = re.compile("".join(f"(?:(?={test})())?" for test in tests), re.I).match
-        self._names = list(patterns)
-        self.names_in = lru_cache(256)(self._names_in)
+    def __init__(self, patterns: list[tuple[str, str]]) -> None:
+        self._names = [name for name, _ in patterns]
+        self.match = re.compile("".join(f"(?:(?={each})())?" for _, each in patterns), re.I | re.S).match
 
-    def _names_in(self, value: str) -> tuple[str, ...]:
-        if not (match := self._match(value.strip())) or not match.lastindex:
-            return ()
-        return tuple([name for name, group in zip(self._names, match.groups(), strict=True) if group is not None])
+    def names(self, groups: tuple[str | None, ...]) -> list[str]:
+        return [name for name, group in zip(self._names, groups, strict=True) if group is not None]
 
 
 class Profiles:
@@ -59,20 +61,20 @@ class Profiles:
         tables = [each.get("thesauri", {}) for each in reversed(self._documents.values())]
         tables.append(built_in_table("thesauri"))
         self._thesauri = Thesauri((item for table in tables for item in table.items()), self.systems)
-        self._signs = [dict(self._signs_of(form)) for form in FORMATS]
+        self._signs = [self._signs_of(form) for form in FORMATS]
         self._profile = lru_cache(512)(self._make)
+        self._recognised = lru_cache(512)(self._recognise)
 
     def _of_format(self, form: str) -> dict[str, Document]:
         return {name: each for name, each in self._documents.items() if each.get("format", form) == form}
 
-    def _signs_of(self, form: str) -> Iterator[tuple[str, list[_Signs]]]:
-        by_tag: dict[str, dict[str, dict[str, list[str]]]] = {}
+    def _signs_of(self, form: str) -> dict[str, _Signs]:
+        by_tag: dict[str, list[tuple[str, str]]] = {}
         for name, document in self._of_format(form).items():
-            for place, patterns in document.get("recognise", {}).items():
+            for place, values in document.get("recognise", {}).items():
                 tag, code = Place.of(place)
-                by_tag.setdefault(tag, {}).setdefault(code, {})[name] = patterns
-        for tag, by_code in by_tag.items():
-            yield tag, [_Signs(code, patterns) for code, patterns in by_code.items()]
+                by_tag.setdefault(tag, []).append((name, _pattern(code, values)))
+        return {tag: _Signs(patterns) for tag, patterns in by_tag.items()}
 
     def plain(self, is_marc21: bool) -> Profile:
         """For a record or a heading that shows nothing of where it comes from."""
@@ -84,11 +86,15 @@ class Profiles:
 
     def of(self, record: Record, is_marc21: bool) -> Profile:
         watched = self._signs[is_marc21]
-        names: tuple[str, ...] = ()
-        for field in record.fields:
-            if field[0] in watched:
-                for signs in watched[field[0]]:
-                    names += signs.names_in(field.first(signs.code) if signs.code else field[1])
+        seen = [
+            (tag, match.groups())
+            for tag, data in record.fields
+            if tag in watched and (match := watched[tag].match(data)) and match.lastindex
+        ]
+        return self._recognised(is_marc21, *seen)
+
+    def _recognise(self, is_marc21: bool, *seen: tuple[str, tuple[str | None, ...]]) -> Profile:
+        names = (name for tag, groups in seen for name in self._signs[is_marc21][tag].names(groups))
         return self._profile(is_marc21, frozenset(names))
 
     def _make(self, is_marc21: bool, recognised: frozenset[str]) -> Profile:

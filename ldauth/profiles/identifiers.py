@@ -29,8 +29,9 @@ class System:
         )
         self._normalise = CHECKS.get(table.get("check", "")) or FORMS.get(table.get("form", ""))
         self._shape = re.compile(table["shape"]) if "shape" in table else None
+        self.uri = lru_cache(1024)(self._uri)  # Many records link to the same few.
 
-    def uri(self, value: str) -> str:
+    def _uri(self, value: str) -> str:
         """An empty string for a number that cannot be right."""
         number = value.strip()
         if self._normalise:
@@ -59,6 +60,7 @@ class Systems(Mapping[str, System]):
         labels = "|".join(map(re.escape, self._by_label))
         self._prefixed = re.compile(rf"\(([^)]+)\)\s*(.+)|({labels})[\s:]*(\d.+)", re.I)
         self.of = lru_cache(64)(self._of)  # One record asks about the same few URIs several times.
+        self.canonical = lru_cache(1024)(self._canonical)
 
     def __getitem__(self, code: str) -> System:
         return self._systems[code]
@@ -77,7 +79,7 @@ class Systems(Mapping[str, System]):
         match = self._address.match(uri)
         return self._in_order[match.lastindex - 1] if match and match.lastindex else None
 
-    def canonical(self, value: str, code: str = "") -> str:
+    def _canonical(self, value: str, code: str = "") -> str:
         """The URI for an identifier of a known system: an address, `(code)number`, or a number of the system `code`."""
         value, system = value.strip(), None
         if match := self._prefixed.fullmatch(value):

@@ -10,6 +10,7 @@ from ldauth.profiles.relations import Relation
 
 T = TypeVar("T")
 _ALIKE = {Kind.NAME_TITLE: Kind.TITLE, Kind.PUBLICATION_PLACE: Kind.PLACE}
+_KINDS = set(Kind)
 _AGENTS_OF_WORKS = {Relation.CREATOR, Relation.COMPOSER, Relation.TRANSLATOR, Relation.CONTRIBUTOR}
 
 
@@ -21,13 +22,15 @@ class Meaning(NamedTuple):
     fact: Fact | None = None  # What the tracing's text says of the entity.
 
 
+@lru_cache(4096)  # Each profile has much the same tables.
 def _key(text: str) -> str:
     return " ".join(re.sub(r"\(work\)|[:.,]", "", text.lower()).split())
 
 
+@lru_cache(4096)
 def _bare(key: str) -> str:
     """Less the kinds that it holds for."""
-    return _key(next((part for part in key.split(" > ") if part not in list(Kind)), key.rpartition(" > ")[2]))
+    return _key(next((part for part in key.split(" > ") if part not in _KINDS), key.rpartition(" > ")[2]))
 
 
 def _first(table: Mapping[str, T], keys: list[str]) -> T | None:

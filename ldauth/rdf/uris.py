@@ -1,14 +1,17 @@
 """The URIs that we mint. They last for ever, so nothing here may change."""
 
+import re
 from functools import lru_cache
 from urllib.parse import quote, unquote
 
 from ldauth.text.folding import fold
 
+_UNRESERVED = re.compile("[A-Za-z0-9_.~-]+").fullmatch
+
 
 def key_path(scheme: str, number: str) -> str:
     """A record's key as one path segment."""
-    if not (number.isalnum() and number.isascii()):
+    if not (number.isalnum() and number.isascii()) and not _UNRESERVED(number):
         number = quote(number, safe="")
     if scheme:
         return f"{scheme}:{number}"

@@ -53,7 +53,7 @@ def heading(field: Field, language: str, profile: Profile) -> Heading:
     tag, text = field
     data = data_subfields(field, profile)
     parts = data
-    if len(data) > 1:
+    if len(data) > 1 and ",\x1f" not in text:  # The usual sign of stored punctuation, and quick to see.
         parts = punctuated(data, profile.kinds.get(tag[1:], Kind.OTHER), stores_none=profile.omits_punctuation)
     label, sort = label_and_sort(as_recorded(parts, profile.non_sorting))
     if tag in _COUNTS_NON_FILING and "1" <= text[1:2] <= "9" and sort == label:

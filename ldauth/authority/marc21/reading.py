@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from functools import lru_cache
+from typing import NamedTuple
 
 from ldauth.authority.dates import full_date
 from ldauth.authority.identity import (
@@ -24,30 +25,46 @@ from ldauth.text.languages import language_tag
 from ldauth.text.non_sorting import label_and_sort
 
 Reader = Callable[[Authority, Field, Profile], None]
+_NO_SOURCE = Field("040", "  ")
 _DELETED = "dsxo"  # Deleted, split, replaced, obsolete.
 _ROLES = {"b": Role.REFERENCE, "c": Role.REFERENCE, "e": Role.EXPLANATORY, "g": Role.REFERENCE}  # 008/09
 _RULES = {"b": "AACR1", "c": "AACR2", "d": "AACR2"}  # 008/10
 _HEADINGS_IN_NOTES = {"260": ("a", Relation.SEE), "664": ("b", Relation.SEE), "682": ("a", Relation.REPLACED_BY)}
 
 
+class _Source(NamedTuple):
+    language: str
+    agencies: tuple[str, ...]
+    rules: tuple[str, ...]
+    thesauri: tuple[str, ...]
+
+
+@lru_cache(4096)
+def _source(field: Field, codes: str, profile: Profile) -> _Source:
+    """What field 040 and 008/10-11 say."""
+    thesauri = (profile.thesauri.by_fixed_code.get(codes[1]), *map(profile.thesauri.called, field.all("f")))
+    return _Source(
+        language_tag(field.first("b")),
+        tuple(filter(None, (clean(field.first("a")), clean(field.first("c"))))),
+        tuple(filter(None, (_RULES.get(codes[0]), *map(clean, field.all("e") + field.all("f"))))),
+        tuple(dict.fromkeys(each.code for each in thesauri if each and each.code)),
+    )
+
+
 def read_marc21(authority: Authority, record: Record, profile: Profile, policy: Policy) -> None:
     """Fill in an authority that has its number."""
     fixed, agency = record.control("008").ljust(40), record.control("003").strip()
-    source = record.first("040") or Field("040", "  ")
+    source = _source(record.first("040") or _NO_SOURCE, fixed[10:12], profile)
     authority.deleted = record.leader[5] in _DELETED
     authority.role = _ROLES.get(fixed[9], Role.CONCEPT)
     authority.provisional = fixed[33] in "cd"
     authority.created = full_date(("19" if fixed[:2] >= "68" else "20") + fixed[:6])  # MARC dates from 1968.
-    stated = language_tag(source.first("b")) or language_tag(policy.language)
+    stated = source.language or language_tag(policy.language)
     authority.language = stated or language_tag(profile.language)
-    authority.agencies = list(filter(None, (clean(source.first("a")), clean(source.first("c")))))
-    authority.rules = list(filter(None, (_RULES.get(fixed[10]), *map(clean, source.all("e") + source.all("f")))))
+    authority.agencies, authority.rules, authority.thesauri = [*source.agencies], [*source.rules], source.thesauri
     authority.undifferentiated = fixed[32] == "b"
     authority.is_subdivision = fixed[9] in "df"
     authority.uses = frozenset() if fixed[9] == "d" else _uses(fixed[14:17])
-    coded = profile.thesauri.by_fixed_code.get(fixed[11])
-    thesauri = (coded, *map(profile.thesauri.called, source.all("f")))
-    authority.thesauri = tuple(dict.fromkeys(each.code for each in thesauri if each and each.code))
     if own := profile.systems.canonical(authority.number, agency):
         authority.known_as.append(own)
     read_own_numbers(authority, record, profile)
@@ -62,7 +79,8 @@ def _read_fields(authority: Authority, fields: list[Field], tracings: Tracings, 
     profile, main = tracings.profile, None
     fields = [_original(field) if field[0] == "880" else field for field in fields]
     for field in [field for field in fields if field[0][0] == "1" and field[0] not in readers]:
-        if _add_form(authority, authority.headings, field, profile) and not main:
+        language = authority.language if main else ""  # The script of the main heading does not matter.
+        if _add_form(authority, authority.headings, field, language, profile) and not main:
             main = field
     if main:
         authority.headings[0].language = authority.language
@@ -73,7 +91,7 @@ def _read_fields(authority: Authority, fields: list[Field], tracings: Tracings, 
         if tag in readers:
             readers[tag](authority, field, profile)
         elif tag[0] == "4":
-            _add_form(authority, authority.variants, field, profile)
+            _add_form(authority, authority.variants, field, authority.language, profile)
         elif tag[0] in "57" and not field.is_control:
             (tracings.read_related if tag[0] == "5" else tracings.read_parallel)(field)
         if tag == "682":
@@ -108,8 +126,8 @@ def _readers(profile: Profile, policy: Policy) -> dict[str, Reader]:
     }
 
 
-def _add_form(authority: Authority, forms: list[Heading], field: Field, profile: Profile) -> bool:
-    if field.is_control or not (form := heading(field, authority.language, profile)).label:
+def _add_form(authority: Authority, forms: list[Heading], field: Field, language: str, profile: Profile) -> bool:
+    if field[1][2:3] != "\x1f" or not (form := heading(field, language, profile)).label:
         return False
     if form.kind is Kind.OTHER:
         authority.warn_of_unknown(field.tag)

@@ -41,7 +41,8 @@ _LAYOUTS = {
 }  # fmt: skip
 _STORED = re.compile(r"^[(<,;:]|[>,;:]$")
 _OUT_OF_ORDER = re.compile("[^abd][bd]|bd")
-_NEEDS_MENDING = re.compile(r"[()\[\]]|-$").search
+may_be_mended = re.compile(r"[()]|- *\x1f").search
+_NO_BRACKET = re.compile(r"[^()\[\]]+")
 _STORED_DASH = re.compile(r"(?:(?<=[^\d\s]) +|(?<=\)))-+$")
 _BRACKETED = re.compile(r"\(([^()]*)\)[ .,;:)]*")
 _CLOSING_STOP = re.compile(r"(?:(?<=[0-9]{4})|(?<=[0-9][?-])|(?<=[)>]))\.$")
@@ -55,12 +56,15 @@ def kind_of(family: str, indicators: str, profile: Profile) -> Kind:
 def compose(family: str, subfields: Subfields, profile: Profile) -> str:
     """The heading of a tag ending in `family`, non-sorting marks included. Takes data subfields and $1 only."""
     signs = profile.non_sorting
+    if len(subfields) == 1 and not signs.may_be_in(value := subfields[0][1]) and subfields[0][0] != "1":
+        return value.rstrip(",;: ")
     if family not in _MARKS:
         family = _LAYOUTS.get(profile.kinds.get(family, Kind.OTHER), family)
-    if len(subfields) == 1 or not any(_NEEDS_MENDING(value) for _, value in subfields):
+    recorded = "\x1f".join([value for code, value in subfields if code != "1"])
+    if len(subfields) == 1 or not may_be_mended(recorded):
         return as_recorded(family, subfields, signs)
     text = as_recorded(family, _mended(subfields), signs)
-    if not is_balanced(text) and is_balanced("".join([value for code, value in subfields if code != "1"])):
+    if not is_balanced(text) and is_balanced(recorded):
         stored = [(code if code in SUBDIVISIONS else _AS_STORED, value) for code, value in subfields if code != "1"]
         return as_recorded("", stored, signs)
     return text
@@ -68,7 +72,7 @@ def compose(family: str, subfields: Subfields, profile: Profile) -> str:
 
 def is_balanced(text: str) -> bool:
     """Whether each bracket is closed, after it was opened."""
-    brackets, shorter = None, re.sub(r"[^()\[\]]+", "", text)
+    brackets, shorter = None, _NO_BRACKET.sub("", text)
     while brackets != shorter:
         brackets, shorter = shorter, shorter.replace("()", "").replace("[]", "")
     return not shorter

@@ -53,11 +53,11 @@ class Origin:
         number, systems = authority.number, profile.systems
         if (own := profile.number_uri(number)) and own not in authority.known_as:
             authority.known_as.append(own)
-        known = list(filter(None, map(systems.of, authority.known_as)))
-        named = (*known, *map(systems.of, authority.same_records), *map(systems.called, authority.agencies))
         sources = [systems[code] for code in (link_source, profile.link_source) if code]
         if profile.local_links:  # Another agency's number in such a record does not make it a copy.
             return cls(profile, sources, False, number.isdigit())
+        known = list(filter(None, map(systems.of, authority.known_as)))
+        named = (*known, *map(systems.of, authority.same_records), *map(systems.called, authority.agencies))
         sources += [system for system in named if system and system in profile.bare_numbers] + known
         for system in systems.self_evident:  # An agency's own export may lack its 003.
             if system in sources and (uri := system.uri(number)) and uri not in authority.known_as:

@@ -111,9 +111,10 @@ def _general_codes(coded: str, default_language: str) -> tuple[bool, str, str]:
 
 def _read_headings(authority: Authority, fields: list[Field], script: str, profile: Profile) -> None:
     found = []
+    language = authority.language if len(fields) > 1 else ""  # The script of the main heading does not matter.
     for field in fields:
         data, controls = split(field, profile)
-        if (form := heading(field, data, controls, authority.language, profile)).label:
+        if (form := heading(field, data, controls, language, profile)).label:
             found.append((form, field, data))
             if form.kind is Kind.OTHER:
                 authority.warn_of_unknown(field.tag)
