@@ -89,6 +89,15 @@ def service_triples(base: str, triples: int) -> str:
             *(("sd:resultFormat", f"formats:{name}") for name in _RESULT_FORMATS),
             ("sd:defaultDataset", f"<{endpoint}#dataset>"),
         ],
-        f"{endpoint}#dataset": [("rdf:type", "sd:Dataset"), ("sd:defaultGraph", f"<{endpoint}#graph>")],
+        f"{endpoint}#dataset": [
+            ("rdf:type", "sd:Dataset"),
+            ("sd:defaultGraph", f"<{endpoint}#graph>"),
+            ("sd:namedGraph", f"<{endpoint}#named>"),
+        ],
+        f"{endpoint}#named": [
+            ("rdf:type", "sd:NamedGraph"),
+            ("sd:name", f"<{base}>"),
+            ("sd:graph", f"<{endpoint}#graph>"),
+        ],
         f"{endpoint}#graph": [("rdf:type", "sd:Graph"), ("void:triples", _typed(triples, "integer"))],
     })  # fmt: skip
