@@ -25,6 +25,7 @@ from ldauth.catalog.columns import (
     ZSTD,
 )
 from ldauth.catalog.forms import FormRow, forms_of
+from ldauth.catalog.traits import pack_traits
 from ldauth.profiles.relations import BETWEEN_HEADINGS, MATCHES
 from ldauth.text.cleaning import without_spaces
 from ldauth.text.folding import fold
@@ -49,6 +50,7 @@ class Derived(NamedTuple):
     forms: list[FormRow]
     profiles: tuple[str, ...]
     key_uri: str
+    traits: str
 
 
 def derive(authority: Authority, triples: str, *, searchable: bool) -> Derived:
@@ -75,6 +77,7 @@ def derive(authority: Authority, triples: str, *, searchable: bool) -> Derived:
         forms_of(authority, folded) if searchable and not authority.deleted else [],
         authority.profiles,
         authority.key_uri,
+        pack_traits(authority),
     )
 
 
