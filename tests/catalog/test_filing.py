@@ -1,6 +1,5 @@
 """The orders are those of each language's alphabet."""
 
-import json
 import random
 import sqlite3
 import tarfile
@@ -12,7 +11,11 @@ from lxml import html
 
 from ldauth.catalog import Catalog
 from ldauth.catalog.read import browse
-from tests.support import client, load, record, run
+from ldauth.catalog.write import record_rows
+from ldauth.publish.progress import Progress
+from ldauth.publish.upkeep import rebuild, status, withdraw
+from ldauth.settings import Settings
+from tests.support import BASE, client, load, record, run
 
 NORDIC = ["Åberg", "Zorn", "Öberg", "Ärlig", "Berg"]
 
@@ -55,6 +58,7 @@ def pretend_another_icu(data):
         ("gre", {"Α": "Άβδηρα, «Αθήνα»", "Ω": "Ωρωπός", "A": "Athens", "Я": "Ялта"}),
         ("ukr", {"Г": "Гуцало", "Ґ": "Ґалаґан", "Є": "Євшан", "И": "Ирій", "І": "Івченко", "Ї": "Їжак", "A": "Adams"}),
         ("fre", {"A": "ʻAbd Allāh, Ångström", "L": "Le Brun, Lebeau, Łódź", "O": "Œuvre", "Ω": "Ωρωπός", "魯": "魯迅"}),
+        ("eng", {"א": "אלתרמן", "ا": "أحمد, إقبال", "ع": "علي"}),
         ("chi", {"B": "巴金", "L": "老舍, 鲁迅", "Z": "张爱玲", "A": "Adams"}),
         ("jpn", {"あ": "アイヌ, うた", "か": "カメラ, きく", "さ": "すし"}),
         ("kor", {"ㄱ": "김소월", "ㅂ": "박경리, 백석", "ㅎ": "한강"}),
@@ -104,6 +108,7 @@ def test_the_tree_is_in_order_through_updates(tmp_path):
 
     load(tmp_path, term("Ägg"), term("Zoo"), term("Älg", "Zoo"), term("Varg", "Zoo"), term("Rom", "Ägg"), term("Djur"))
     assert tree() == ["Zoo", "Varg", "Älg", "Ägg", "Rom"]
+    assert page(tmp_path, "/doc/Zoo.html").xpath("//dd/a/bdi/text()") == ["Varg", "Älg"]
     load(tmp_path, term("Rom", "Djur"))
     assert tree() == ["Djur", "Rom", "Zoo", "Varg", "Älg"]
     load(tmp_path, record("Djur", "250 ## $aÖdlor", language="swe"))
@@ -124,10 +129,34 @@ def test_paging_meets_each_line_once_and_a_change_of_icu_is_mended_by_the_next_l
         assert listed(opened(tmp_path, trees[-1].xpath("//a[@rel='prev']/@href")[0])) == listed(trees[-2])
         if not is_stale:
             pretend_another_icu(tmp_path)
+    assert "another version of ICU, 1.0" in status(Settings(data=tmp_path, base_uri=BASE))["problems"][0]
     load(tmp_path, records[0])
-    with Catalog(tmp_path) as catalog:
-        assert json.loads(catalog.meta["filing"])["icu_version"] != "1.0"
+    assert status(Settings(data=tmp_path, base_uri=BASE))["problems"] == []
     assert listed(page(tmp_path, "/browse?from=z"))[0][0] == "z"
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_updates_leave_what_a_rebuild_makes(tmp_path, seed):
+    chance, settings = random.Random(seed), Settings(data=tmp_path, base_uri=BASE)
+
+    def random_record(number):
+        fields = [f"{tag} ## $a{' '.join(chance.sample([*NORDIC, 'Les @eaux', 'Яма'], 2))}" for tag in ("250", "450")]
+        fields += [f"550 ## $5{chance.choice('ghz')}$3{chance.randrange(12)}" for _ in range(chance.randrange(3))]
+        return record(number, *fields, label=chance.choice(["nx"] * 5 + ["dx"]), language=chance.choice(["swe", "ger"]))
+
+    def tables():
+        with Catalog(tmp_path) as catalog:
+            names = ("filing", "renown", "word", "language_tally")
+            return catalog.meta["filing"], [sorted(catalog.db.execute(f"SELECT * FROM {name}")) for name in names]
+
+    load(tmp_path, *map(random_record, range(12)))
+    for scheme in ("", "other", "", "other", ""):
+        load(tmp_path, *map(random_record, chance.choices(range(12), k=5)), scheme=scheme)
+    withdraw(settings, "3", Progress())
+    updated = tables()
+    rebuild(settings, Progress())
+    assert all(updated[1])
+    assert updated == tables()
 
 
 def test_a_folder_of_the_first_release_is_browsed_before_it_is_rebuilt(tmp_path):
@@ -144,3 +173,18 @@ def test_a_folder_of_the_first_release_is_browsed_before_it_is_rebuilt(tmp_path)
     assert all(before)
     assert run("rebuild", "--data", data).returncode == 0
     assert views() == before
+
+
+def test_filing_an_update_takes_steps_in_proportion_to_its_size(tmp_path, monkeypatch):
+    arrange, steps = record_rows.arrange, []
+
+    def counted(changes, *arguments):
+        steps.append([])
+        changes.db.set_progress_handler(lambda: steps[-1].append(1), 100)
+        arrange(changes, *arguments)
+        changes.db.set_progress_handler(None, 0)
+
+    monkeypatch.setattr(record_rows, "arrange", counted)
+    for size in (400, 100, 400):
+        load(tmp_path, *topics([f"Term {len(steps)} {number}" for number in range(size)], "swe", size))
+    assert len(steps[2]) < 8 * len(steps[1])

@@ -9,7 +9,8 @@ from ldauth.catalog.schema import SHIFT, index, rows_of
 from ldauth.catalog.write.changes import Changes
 
 _ALPHABETIC = f"BETWEEN '{FIRST_WORD}' AND '{LAST_WORD}'"
-TOUCHED_FORMS = f"touched CROSS JOIN form ON {rows_of('form.id', 'touched.id')}"
+# NOT INDEXED, or SQLite makes an index for some other condition and reads all that it gives, once for each record.
+TOUCHED_FORMS = f"touched CROSS JOIN form NOT INDEXED ON {rows_of('form.id', 'touched.id')}"
 _WEIGHT = f"""
     form.weight + (SELECT count(*) FROM work WHERE work.record = record.id) + (
         SELECT count(DISTINCT edge.id >> {SHIFT}) + coalesce(sum(iif(relation = '{Relation.REPLACED_BY}', (
