@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 
 from ldauth.marc import iso2709, lines, marcjson, marcxml, turbomarc
 from ldauth.marc.charsets import codec_named
-from ldauth.marc.chunks import Chunk, Form
+from ldauth.marc.chunks import Chunk, Form, too_long
 from ldauth.marc.decoding import Decoding, has_references
 from ldauth.marc.entries import READ_AS, Entry, MarcError, Warnings
 from ldauth.marc.formats import realigned
@@ -113,8 +113,12 @@ def _entries(stream: Stream, codec: str | None, limit: int) -> Iterator[Entry]:
         yield Entry(name, 0, error=f"the file is {cause}" if is_blank else cause)
 
 
-def xml_record(raw: bytes, codec: str, warnings: Warnings) -> Record:
+def xml_record(raw: bytes, codec: str, limit: int, warnings: Warnings) -> Record:
     """The record in some XML that the caller has cut out, and whose character set it knows."""
+    if len(raw) > limit:
+        raise MarcError(too_long(limit).error)
+    if raw.count(b"leader>") > 2:
+        raise MarcError("it holds several MARC records. Ask for a format that has one to each item")
     try:
         return _tidied(marcxml.parse(raw.decode(codec), warnings), warnings)
     except UnicodeDecodeError:

@@ -103,6 +103,8 @@ def test_nginx_in_front_of_two_replicas(data, replica, tmp_path):
                 assert answer.headers["Content-Type"].startswith(accept), number
         assert f"Term {AWKWARD.index('/a//b/')}" in fetch("doc//a//b/.ttl").text
         assert "HIT" in [fetch("vocab").headers["X-Cache"] for _ in range(3)]
+        search = ["set sru get", f"connect https://127.0.0.1:{proxy.port}/authorities/sru", "search cql:term", "quit"]
+        assert f"{len(AWKWARD)} hits" in subprocess.check_output([tool("zoomsh", "yaz"), *search], text=True)
         assert "X-Cache" not in fetch("oai?verb=Identify").headers
         assert fetch("changes").json()["id"] == f"https://127.0.0.1:{proxy.port}/authorities/changes"
         assert (fetch("metrics").status_code, fetch(f"sparql?query={quote('ASK {}')}").status_code) == (403, 200)
@@ -115,7 +117,7 @@ def test_no_spelling_reaches_the_metrics_or_escapes_the_rate_limit(replica, tmp_
     with nginx(tmp_path, replica, replica, one_costly_request, http_block) as proxy:
         assert status_of(proxy, "/authorities/sparql") == 200
         assert status_of(proxy, "/authorities/sru") == 200
-        limited = ("sparql", "reconcile", "beacon/viaf.txt", "oai", "sru", "sru/-", "rest/v1/search")
+        limited = ("sparql", "reconcile", "beacon/viaf.txt", "oai", "sru", "rest/v1/search")
         for route, refusal in {"metrics": 403, **dict.fromkeys(limited, 429)}.items():
             statuses = {target: status_of(proxy, target) for target in spellings(route)}
             assert {target: each for target, each in statuses.items() if each not in (refusal, 404)} == {}

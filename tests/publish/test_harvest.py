@@ -237,10 +237,17 @@ def test_deletions_reach_records_that_came_in_a_file_or_have_no_001(tmp_path, so
 def test_a_bad_record_costs_no_other_and_is_saved(tmp_path, source):
     bad = {1: "A\x0b & B", 2: "<b>", 3: "", 4: "\udce9t\udce9"}
     source.items |= {f"oai:x:{n}": ("2020-01-01", marc(n, name)) for n, name in bad.items()}
+    source.items["oai:x:7"] = ("2020-01-01", f"<collection>{marc(7, 'One')}{marc(8, 'Another')}</collection>")
     report = harvest(tmp_path, source)
-    assert (report.rejected, report.failed, live(tmp_path)) == (3, True, {"1": "A & B", "5": "Topic 5", "6": "Topic 6"})
+    assert (report.rejected, report.failed, live(tmp_path)) == (4, True, {"1": "A & B", "5": "Topic 5", "6": "Topic 6"})
     [saved] = (tmp_path / "rejected").iterdir()
-    assert saved.read_bytes().count(b'controlfield tag="001"') == 3
+    assert saved.read_bytes().count(b'controlfield tag="001"') == 5
+
+
+def test_two_records_with_one_001_are_told(tmp_path, source):
+    source.items["oai:y:1"] = ("2020-01-01", marc(1, "From another file"))
+    report = harvest(tmp_path, source)
+    assert (report.stale, "same 001" in report.messages[-1]) == (1, True)
 
 
 def test_passing_faults_are_waited_out_with_no_lock_held(tmp_path, source, monkeypatch):

@@ -40,7 +40,7 @@ class Fetcher:
         self, client: Client, source: Source, spool: Spool, settings: Settings, precision: int, withdrawn: set[str]
     ) -> None:
         self._client, self._source, self._spool = client, source, spool
-        self._precision, self._withdrawn = precision, withdrawn
+        self._precision, self._withdrawn, self._limit = precision, withdrawn, settings.max_record_bytes
         self._policy = cache(partial(policy_of, settings))
         self._state = State(start=source.since)
         if saved := spool.saved():
@@ -126,7 +126,7 @@ class Fetcher:
         scheme = self._scheme(item)
         warnings: Warnings = []
         try:
-            record = xml_record(item.metadata, codec, warnings)
+            record = xml_record(item.metadata, codec, self._limit, warnings)
         except MarcError as error:
             if item.is_deleted:
                 return Fetched(item.identifier, item.datestamp, scheme, is_deleted=True)
@@ -134,7 +134,8 @@ class Fetcher:
             return Fetched(item.identifier, item.datestamp, scheme, error=str(error), raw=raw)
         number = self._number(record, scheme)
         record = as_deleted(record) if item.is_deleted else record
-        marc = "" if key_of(scheme, number) in self._withdrawn else record.pack()
+        is_kept = key_of(scheme, number) not in self._withdrawn and (number or not item.is_deleted)
+        marc = record.pack() if is_kept else ""
         told = json.dumps(warnings) if warnings else ""
         return Fetched(item.identifier, item.datestamp, scheme, number, item.is_deleted, "", told, marc)
 

@@ -25,6 +25,7 @@ class _Log(LoadLog):
     """Takes its entries from a spool."""
 
     passed_over = 0  # Deletions of what is not there to delete.
+    skipped = 0  # Records that were withdrawn here.
     withdrawn: tuple[str, ...] = ()  # Keys that were withdrawn at the source, and that are not erased here.
 
     def reject(self, entry: Entry, cause: str) -> None:
@@ -47,6 +48,7 @@ class _Log(LoadLog):
             elif item.is_deleted and not item.marc:
                 self._delete(db, source, item, entry)
             elif not item.marc:
+                self.skipped += 1
                 self.warn(entry, [("", "withdrawn here, so it is skipped")])
             if entry.packed:
                 yield entry
@@ -83,7 +85,14 @@ def publish(spool: Spool, source: Source, settings: Settings, progress: Progress
         publication.publish(always=True)
     counts["unchanged"] += log.passed_over
     report = report_of(publication, log, intakes, counts)
+    if repeated := report.stale - log.skipped:
+        report.warnings += 1
+        report.messages.append(
+            f"Warning: {repeated:,} records were replaced by another with the same 001. If the source holds several"
+            " authority files, harvest each one's --set into a --scheme of its own."
+        )
     if log.withdrawn:
+        report.warnings += 1
         report.messages.append(
             f"Warning: withdrawn at the source, and only deprecated here: {', '.join(log.withdrawn)}"
             f"{' and perhaps more' * (len(log.withdrawn) == _MOST_NAMED)}. `ldauth withdraw KEY` erases a record."

@@ -210,6 +210,7 @@ def _path(path: str, names: list[str], summary: str) -> Json:
         form = {"schema": {"type": "object", "properties": {name: known[name][1] for name in names}}}
         methods["post"] = {
             "summary": summary,
+            "parameters": [each for each in parameters if each["in"] == "path"],
             "requestBody": {"content": {"application/x-www-form-urlencoded": form}},
             "responses": responses,
         }

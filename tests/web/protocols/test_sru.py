@@ -178,11 +178,11 @@ def test_scan_puts_the_term_where_it_is_asked_for(tmp_path, position, terms):
 
 def test_pages_are_limited_and_the_whole_heading_comes_first(tmp_path, monkeypatch):
     load(tmp_path, *(record(at, f"250 ## $aOld maps {at}") for at in range(120)), record("x", "250 ## $aMaps"))
-    monkeypatch.setattr(indexes, "_MOST_RANKED", 50)
+    load(tmp_path, record(119, "250 ## $aMaps, Old"))
     web = client(tmp_path)
     first = ask(web, query="maps", maximumRecords=999)
     assert (first.findtext("{*}numberOfRecords"), first.findtext("{*}nextRecordPosition")) == ("121", "101")
-    assert found(web, "maps") + found(web, "maps", startRecord=101) == ["x", *map(str, range(120))]
+    assert found(web, "maps") + found(web, "maps", startRecord=101) == ["x", "119", *map(str, range(119))]
     monkeypatch.setattr(indexes, "MOST_MATCHES", 200)
     assert fault(ask(web, query="maps and old")) == 60
 

@@ -1,5 +1,6 @@
 """The record in which the server describes itself, in ZeeRex."""
 
+import re
 from collections.abc import Mapping
 from urllib.parse import urlsplit
 
@@ -12,7 +13,8 @@ NAMESPACE = "http://explain.z3950.org/dtd/2.0/"
 def record(url: str, version: str, title: str, schemas: Mapping[str, str], usual: int, most: int) -> str:
     """`schemas` has each short name and its identifier. `usual` and `most` are numbers of records on a page."""
     address = urlsplit(url)
-    port = address.port or (443 if address.scheme == "https" else 80)
+    stated = re.search(":([0-9]+)$", address.netloc)  # The client's word, which may be no port at all.
+    port = stated[1] if stated else 443 if address.scheme == "https" else 80
     return "\n".join(
         [
             f'<explain xmlns="{NAMESPACE}">',
