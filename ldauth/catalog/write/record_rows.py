@@ -42,6 +42,7 @@ def write(changes: Changes, rows: list[Row], stored: set[int]) -> None:
     insert(db, "INSERT OR REPLACE INTO record", records)
     insert(db, "INSERT OR REPLACE INTO document", documents)
     insert(db, "INSERT OR REPLACE INTO tracing", tracings)
+    insert(db, "INSERT OR REPLACE INTO trait", [(row.id, row.derived.traits) for row in rows])
     insert(db, "INSERT INTO alias", aliases)
     insert(db, "INSERT INTO form", forms)
     insert(db, "INSERT OR REPLACE INTO redirect", redirects)
@@ -95,7 +96,8 @@ def erase(changes: Changes, record: int) -> None:
         " language = '', folded = '', successor = NULL WHERE id = ?",
         (record,),
     )
-    for table, column in (("source", "id"), ("tracing", "id"), ("earlier", "record"), ("work", "record")):
+    owners = {"source": "id", "tracing": "id", "trait": "id", "earlier": "record", "work": "record"}
+    for table, column in owners.items():
         db.execute(f"DELETE FROM {table} WHERE {column} = ?", (record,))
     db.execute("INSERT INTO form_words (form_words) VALUES ('optimize')")  # Until then the index only hides its words.
 
