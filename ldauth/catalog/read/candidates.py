@@ -10,7 +10,7 @@ from ldauth.catalog.schema import SHIFT
 
 _AFTER = "\U0010ffff"
 _BEGINS = "form.words >= :words AND form.words < :words_end"
-_BEST_KNOWN = 30
+_BEST_KNOWN = 20
 
 
 class Candidates(NamedTuple):
