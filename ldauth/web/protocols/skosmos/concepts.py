@@ -9,7 +9,7 @@ from typing import Any
 from flask import Response, abort, request
 
 from ldauth.catalog import WITHDRAWN, StoredRecord
-from ldauth.catalog.read import labels
+from ldauth.catalog.read import patterns
 from ldauth.rdf.terms import PREFIXES
 from ldauth.rdf.uris import key_in
 from ldauth.web.context import catalog
@@ -51,7 +51,7 @@ def languages(scheme: str) -> list[str]:
 @lru_cache(256)
 def _languages(folder: Path, changed: str, scheme: str) -> list[str]:
     """The first two arguments only tell the cache one state of one catalog from another."""
-    return labels.languages(catalog(), scheme)
+    return patterns.languages(catalog(), scheme)
 
 
 def asked_language() -> str:
