@@ -25,6 +25,7 @@ class Use(StrEnum):
 ANY_USE = frozenset(Use)
 Subfields = list[tuple[str, str]]
 CITATIONS = (NoteKind.SOURCE, NoteKind.SOURCE_NOT_FOUND)
+_ENDS = {Fact.START_PLACE, Fact.END_PLACE}
 ABSTRACT_KINDS = {Kind.DEVICE, Kind.CHARACTER, Kind.TOPIC, Kind.PERIOD, Kind.FORM, Kind.OTHER}
 
 
@@ -91,12 +92,12 @@ class Entity:
     fact_uris: list[tuple[Fact, str]] = field(default_factory=list)
 
     def add(self, fact: Fact, text: str) -> None:
-        if fact is Fact.START_PLACE:
-            self.start_place = self.start_place or text
-        elif fact is Fact.END_PLACE:
-            self.end_place = self.end_place or text
-        else:
+        if fact not in _ENDS:
             self.facts.append((fact, text))
+        elif fact is Fact.START_PLACE:
+            self.start_place = self.start_place or text
+        else:
+            self.end_place = self.end_place or text
 
 
 @dataclass(slots=True)

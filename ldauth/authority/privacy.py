@@ -25,11 +25,11 @@ class _Filter(dict[str, bool]):
     def __init__(self, profile: Profile, policy: Policy) -> None:
         self.profile, self.policy = profile, policy
         self._lifted = policy.publish_fields - policy.profiles.never_published
-        self._worded = set() if policy.publish_gender else profile.sensitive_when_worded
+        self._worded = {} if policy.publish_gender else profile.sensitive_when_worded
         partly = {
             *profile.private_subfields,
             *profile.private_when_marked,
-            *(place.tag for place in self._worded),
+            *self._worded,
             "886",
         }
         self.partly = partly - self._lifted | {"880"}
@@ -60,10 +60,15 @@ class _Filter(dict[str, bool]):
             return field
         if self.is_marked(tag, field) or (tag == "886" and not self._carries_only_public(field)):
             return None
-        worded = (value for place in self._worded if place.tag == tag for value in field.all(place.code))
-        if any(map(self.profile.sensitive_words.search, worded)):
+        if any(
+            self.profile.sensitive_words.search(value)
+            for code in self._worded.get(tag, "")
+            for value in field.all(code)
+        ):
             return None  # The whole field, since its URIs would say the same.
         codes = self.profile.private_subfields.get(tag, "")
+        if not codes:
+            return field
         kept = [subfield for subfield in field.subfields if subfield[0].lower() not in codes]
         if len(kept) == len(field.subfields):
             return field
@@ -100,10 +105,10 @@ def public_record(record: Record, profile: Profile, policy: Policy) -> Record:
         fields = [field for field in record.fields if public[field.tag] or field.tag in local]
         tags = list(map(_FIRST, fields))
     if not public.partly.isdisjoint(tags):
-        withheld = frozenset(
-            field.tag + field.first("6").strip()[3:6] for field in fields if public.is_marked(field.tag, field)
-        )
-        fields = [kept for field in fields if (kept := public.public_part(field, withheld))]
+        marked = [field for field in fields if public.is_marked(field.tag, field)] if "880" in tags else ()
+        withheld = frozenset([field.tag + field.first("6").strip()[3:6] for field in marked])
+        parts = [public.public_part(field, withheld) if field[0] in public.partly else field for field in fields]
+        fields = list(filter(None, parts))
     return Record(record.leader, fields)
 
 

@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
+from itertools import compress
 
 from ldauth.marc import Record
 from ldauth.profiles.files import Document, built_in, built_in_table, common_rules
@@ -28,7 +29,7 @@ def _pattern(code: str, values: list[str]) -> str:
     """For a field's data, where a subfield, or with no `code` all of it, is one of these with its * and ?."""
     wild = {"*": "[^\x1f]*", "?": "[^\x1f]"}
     either = "|".join("".join(wild.get(each) or re.escape(each) for each in value.strip()) for value in values)
-    start = f".*?\x1f(?-i:{code})" if code else ""
+    start = f"(?:[^\x1f]*+\x1f)+?(?-i:{code})" if code else ""
     return rf"{start} *(?:{either or '(?!)'}) *(?:\x1f|\Z)"
 
 
@@ -37,10 +38,13 @@ class _Signs:
 
     def __init__(self, patterns: list[tuple[str, str]]) -> None:
         self._names = [name for name, _ in patterns]
-        self.match = re.compile("".join(f"(?:(?={each})())?" for _, each in patterns), re.I | re.S).match
+        self._match = re.compile("".join(f"(?:(?=({each})))?" for _, each in patterns), re.I).match
+        self.names_in = lru_cache(1024)(self._names_in)
 
-    def names(self, groups: tuple[str | None, ...]) -> list[str]:
-        return [name for name, group in zip(self._names, groups, strict=True) if group is not None]
+    def _names_in(self, data: str) -> tuple[str, ...]:
+        if not (match := self._match(data)) or not match.lastindex:
+            return ()
+        return tuple(compress(self._names, match.groups()))
 
 
 class Profiles:
@@ -63,7 +67,6 @@ class Profiles:
         self._thesauri = Thesauri((item for table in tables for item in table.items()), self.systems)
         self._signs = [self._signs_of(form) for form in FORMATS]
         self._profile = lru_cache(512)(self._make)
-        self._recognised = lru_cache(512)(self._recognise)
 
     def _of_format(self, form: str) -> dict[str, Document]:
         return {name: each for name, each in self._documents.items() if each.get("format", form) == form}
@@ -86,15 +89,10 @@ class Profiles:
 
     def of(self, record: Record, is_marc21: bool) -> Profile:
         watched = self._signs[is_marc21]
-        seen = [
-            (tag, match.groups())
-            for tag, data in record.fields
-            if tag in watched and (match := watched[tag].match(data)) and match.lastindex
-        ]
-        return self._recognised(is_marc21, *seen)
-
-    def _recognise(self, is_marc21: bool, *seen: tuple[str, tuple[str | None, ...]]) -> Profile:
-        names = (name for tag, groups in seen for name in self._signs[is_marc21][tag].names(groups))
+        names: tuple[str, ...] = ()
+        for tag, data in record.fields:
+            if tag in watched:
+                names += watched[tag].names_in(data)
         return self._profile(is_marc21, frozenset(names))
 
     def _make(self, is_marc21: bool, recognised: frozenset[str]) -> Profile:

@@ -1,7 +1,7 @@
 """All the rules that hold for one record, in the shapes that reading it needs."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -64,6 +64,11 @@ class _ByTag(dict[str, str]):
         return found
 
 
+def _codes_by_tag(texts: Iterable[str]) -> dict[str, str]:
+    places = list(map(Place.of, texts))
+    return {tag: "".join(each.code for each in places if each.tag == tag) for tag, _ in places}
+
+
 def _relations(table: Table) -> dict[str, Relation]:
     return {word: Relation(name) for word, name in table.items()}
 
@@ -90,14 +95,13 @@ class Profile:
         self.key_field = Place.of(rules["key_field"]) if "key_field" in rules else None
         self.key_candidates = list(map(Place.of, rules["key_candidates"]))
 
-        private = list(map(Place.of, rules["private_fields"]))
-        self.private_tags = {tag for tag, codes in private if not codes}
-        self.private_subfields = {tag: "".join(each.code for each in private if each.tag == tag) for tag, _ in private}
+        self.private_tags = {each for each in rules["private_fields"] if "$" not in each}
+        self.private_subfields = _codes_by_tag(rules["private_fields"])
         self.private_when_marked = set(rules.get("private_when_marked", ()))
         self.gender_field: str = rules["gender_field"]
         self.gender_words = {word.lower(): name for name, words in rules["gender_words"].items() for word in words}
         self.sensitive_fields = {self.gender_field, *rules.get("sensitive_fields", ())}
-        self.sensitive_when_worded = set(map(Place.of, rules.get("sensitive_when_worded", ())))
+        self.sensitive_when_worded = _codes_by_tag(rules.get("sensitive_when_worded", ()))
 
         # By the last two digits, which a heading shares with its tracings.
         self.kinds = {

@@ -157,15 +157,16 @@ class Mapper:
         ):
             if text:
                 statements.append((name, literal(text)))
-        for name, date in (
-            (start, entity.start),
-            (end, entity.end),
-            ("mads:activityStartDate", entity.active_from),
-            ("mads:activityEndDate", entity.active_until),
-            ("schema:datePublished", entity.published),
-        ):
-            if date:
-                statements.append((name, date_literal(date)))
+        if entity.start:
+            statements.append((start, date_literal(entity.start)))
+        if entity.end:
+            statements.append((end, date_literal(entity.end)))
+        if entity.active_from:
+            statements.append(("mads:activityStartDate", date_literal(entity.active_from)))
+        if entity.active_until:
+            statements.append(("mads:activityEndDate", date_literal(entity.active_until)))
+        if entity.published:
+            statements.append(("schema:datePublished", date_literal(entity.published)))
         if entity.gender:
             statements.append(("schema:gender", self.terms[f"schema:{entity.gender.title()}"]))
         if entity.coordinates:

@@ -1,6 +1,7 @@
 """MARC 21's fields about the entity: its names, dates, places and attributes."""
 
 import re
+from functools import lru_cache
 
 from ldauth.authority.attributes import attribute_reader
 from ldauth.authority.coded import centre, country_code, degrees, read_areas, read_languages
@@ -64,10 +65,16 @@ def _date(value: str) -> str:
     return before_common_era(int(match[2]) + 1) if match[1] else calendar_date(match[2], match[3], match[4])
 
 
+@lru_cache(4096)
+def _dates(field: Field) -> dict[str, str]:
+    """The first certain date under each code."""
+    return {code: date for code, value in reversed(field.subfields) if (date := _date(value))}
+
+
 def _read_dates(authority: Authority, field: Field, profile: Profile) -> None:
     """$s and $t are a period of activity, which for a meeting is all that it lasted."""
     entity, kind = authority.entity, authority.kind
-    dates = {code: date for code, value in reversed(field.subfields) if (date := _date(value))}
+    dates = _dates(field)
     starts, ends = ("f", "g") if kind is Kind.PERSON else ("qk", "r") if kind in _WORKS else ("qkf", "rlg")
     if kind is Kind.MEETING:
         starts, ends = f"{starts}s", f"{ends}t"

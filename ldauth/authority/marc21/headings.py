@@ -15,6 +15,7 @@ from ldauth.text.non_sorting import NonSorting, label_and_sort
 SUBDIVISIONS = frozenset("vxyz")
 _ROLE_CODES: dict[Kind | None, str] = {Kind.PERSON: "e", Kind.BODY: "e", Kind.MEETING: "j"}  # Only names have one.
 _COUNTS_NON_FILING = {"130", "430", "530"}  # In the second indicator.
+_NO_MEANING = Meaning()
 _AFTER_AGENCY = re.compile(r"\(([^)]*)\)(.*)")
 
 
@@ -28,7 +29,7 @@ def data_subfields(field: Field, profile: Profile) -> Subfields:
 
 
 def kind_of(field: Field, data: Subfields, profile: Profile) -> Kind:
-    kind = profile.kinds.get(field[0][1:], Kind.OTHER)
+    kind = profile.kinds.get(field[0][1:]) or Kind.OTHER
     if kind in _ROLE_CODES and "t" in dict(data):
         return Kind.NAME_TITLE
     return Kind.FAMILY if field[1][0] == "3" and kind is Kind.PERSON else kind
@@ -66,7 +67,7 @@ def heading(field: Field, language: str, profile: Profile) -> Heading:
 
 def meaning_of(field: Field, of_heading: Kind, of_tracing: Kind, profile: Profile) -> Meaning:
     """What a 5XX is to the heading."""
-    meaning = Meaning()
+    meaning = _NO_MEANING
     if "\x1f4" in field.data or "\x1fi" in field.data:
         meaning = profile.wordings.meaning((*field.all("4"), *field.all("i")), of_heading, of_tracing)
     code = field.first("w")

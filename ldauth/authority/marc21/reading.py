@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from functools import lru_cache
+from operator import itemgetter
 from typing import NamedTuple
 
 from ldauth.authority.dates import full_date
@@ -25,6 +26,7 @@ from ldauth.text.languages import language_tag
 from ldauth.text.non_sorting import label_and_sort
 
 Reader = Callable[[Authority, Field, Profile], None]
+_TAG = itemgetter(0)
 _NO_SOURCE = Field("040", "  ")
 _DELETED = "dsxo"  # Deleted, split, replaced, obsolete.
 _ROLES = {"b": Role.REFERENCE, "c": Role.REFERENCE, "e": Role.EXPLANATORY, "g": Role.REFERENCE}  # 008/09
@@ -77,8 +79,9 @@ def read_marc21(authority: Authority, record: Record, profile: Profile, policy: 
 def _read_fields(authority: Authority, fields: list[Field], tracings: Tracings, readers: dict[str, Reader]) -> None:
     """The headings come first, since what the other fields mean depends on their kind."""
     profile, main = tracings.profile, None
-    fields = [_original(field) if field[0] == "880" else field for field in fields]
-    for field in [field for field in fields if field[0][0] == "1" and field[0] not in readers]:
+    if "880" in map(_TAG, fields):
+        fields = [_original(field) if field[0] == "880" else field for field in fields]
+    for field in [field for field in fields if "1" < field[0] < "2" and field[0] not in readers]:
         language = authority.language if main else ""  # The script of the main heading does not matter.
         if _add_form(authority, authority.headings, field, language, profile) and not main:
             main = field
@@ -135,11 +138,15 @@ def _add_form(authority: Authority, forms: list[Heading], field: Field, language
     return True
 
 
+@lru_cache(64)
+def _texts(controls: str) -> Callable[[str], list[str]]:
+    """Finds the letter subfields of a note, but for $w and these."""
+    return re.compile(f"\x1f(?![w{controls}])[a-z]([^\x1f]*)").findall
+
+
 def _read_note(authority: Authority, field: Field, profile: Profile) -> None:
-    kind = profile.notes.get(field.tag) or NoteKind.EDITORIAL
-    controls = "w" + profile.control_subfields[field.tag]
-    parts = field.data.split("\x1f")[1:]
-    text = clean(" ".join([part[1:] for part in parts if "a" <= part[:1] <= "z" and part[0] not in controls]))
+    kind = profile.notes.get(field[0]) or NoteKind.EDITORIAL
+    text = clean(" ".join(_texts(profile.control_subfields[field[0]])(field[1])))
     if text:
         authority.notes.append(Note(kind, text, "" if kind in CITATIONS else authority.language))
     if field.tag in _HEADINGS_IN_NOTES and "\x1f0" not in field.data:

@@ -14,7 +14,6 @@ from ldauth.text.non_sorting import label_and_sort
 Controls = dict[str, str]
 _AGENT_TAGS = {"501", "511", "521", "502", "512", "522"}
 _WORKS = (Kind.TITLE, Kind.NAME_TITLE)
-_NO_MEANING = Meaning()
 _DATA_CODES = frozenset("abcdefghijklmnqstuvwxyz1")
 
 
@@ -45,14 +44,17 @@ def _is_data(tag: str, code: str, part: str) -> bool:
 
 def heading(field: Field, data: Subfields, controls: Controls, language: str, profile: Profile) -> Heading:
     """The field's heading. Its label is empty when the field holds no text."""
-    tag, family = field.tag, field.tag[1:]
+    tag, text = field
+    family = tag[1:]
     label, sort = label_and_sort(compose(family, data, profile))
+    kind = kind_of(family, text, profile)
+    subdivided = len(data) > 1 and not SUBDIVISIONS.isdisjoint(dict(data))
+    if not controls:
+        return Heading(tag, kind, label, sort, language and heading_tag(label, "", language), subdivided)
     stated, cataloguing = languages(controls["8"], language) if "8" in controls else ("", language)
     if not stated and profile.language_subfield in controls:
         stated = stated_language(field, profile)
-    subdivided = len(data) > 1 and not SUBDIVISIONS.isdisjoint(dict(data))
     hidden = "5" in controls and controls["5"][1:2] == "0"
-    kind = kind_of(family, field.data, profile)
     return Heading(tag, kind, label, sort, heading_tag(label, stated, cataloguing), subdivided, hidden)
 
 
@@ -73,10 +75,12 @@ def languages(code: str, of_record: str) -> tuple[str, str]:
     return of_catalogue if of_catalogue != of_record and of_record else "", of_catalogue
 
 
-def meaning_of(controls: Controls, of_heading: Kind, of_tracing: Kind, profile: Profile) -> Meaning:
+def meaning_of(controls: Controls, of_heading: Kind, of_tracing: Kind, profile: Profile) -> Meaning | None:
     """What the relator or the phrase of a 5-- says."""
-    wordings = tuple([controls[code] for code in "40p" if code in controls])
-    return profile.wordings.meaning(wordings, of_heading, of_tracing) if wordings else _NO_MEANING
+    if "0" not in controls and "4" not in controls and "p" not in controls:
+        return None
+    wordings = controls.get("4", ""), controls.get("0", ""), controls.get("p", "")
+    return profile.wordings.meaning(wordings, of_heading, of_tracing)
 
 
 def relations(

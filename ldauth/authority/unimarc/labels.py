@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from operator import itemgetter
 
 from ldauth.authority.model import Subfields
 from ldauth.profiles import Kind, Profile
@@ -41,16 +42,19 @@ _LAYOUTS = {
 }  # fmt: skip
 _STORED = re.compile(r"^[(<,;:]|[>,;:]$")
 _OUT_OF_ORDER = re.compile("[^abd][bd]|bd")
-may_be_mended = re.compile(r"[()]|- *\x1f").search
+_VALUE = itemgetter(1)
+_OPEN_BRACKET = r"[(\[][^()\[\]\x1f]*+(?![)\]])"  # One that holds another, or reaches past its subfield.
+_has_open_bracket = re.compile(_OPEN_BRACKET).search
+may_be_mended = re.compile(rf"\x1f.? *\(|- *\x1f|{_OPEN_BRACKET}").search
 _NO_BRACKET = re.compile(r"[^()\[\]]+")
 _STORED_DASH = re.compile(r"(?:(?<=[^\d\s]) +|(?<=\)))-+$")
-_BRACKETED = re.compile(r"\(([^()]*)\)[ .,;:)]*")
+_BRACKETED = re.compile(r"\(([^()]*)\)[ .,;:)-]*")
 _CLOSING_STOP = re.compile(r"(?:(?<=[0-9]{4})|(?<=[0-9][?-])|(?<=[)>]))\.$")
 
 
 def kind_of(family: str, indicators: str, profile: Profile) -> Kind:
-    kind = profile.kinds.get(family, Kind.OTHER)
-    return Kind.MEETING if kind is Kind.BODY and indicators[0] == "1" else kind
+    kind = profile.kinds.get(family) or Kind.OTHER
+    return Kind.MEETING if indicators[0] == "1" and kind is Kind.BODY else kind
 
 
 def compose(family: str, subfields: Subfields, profile: Profile) -> str:
@@ -60,11 +64,11 @@ def compose(family: str, subfields: Subfields, profile: Profile) -> str:
         return value.rstrip(",;: ")
     if family not in _MARKS:
         family = _LAYOUTS.get(profile.kinds.get(family, Kind.OTHER), family)
-    recorded = "\x1f".join([value for code, value in subfields if code != "1"])
+    recorded = "\x1f".join(map(_VALUE, subfields))
     if len(subfields) == 1 or not may_be_mended(recorded):
         return as_recorded(family, subfields, signs)
     text = as_recorded(family, _mended(subfields), signs)
-    if not is_balanced(text) and is_balanced(recorded):
+    if _has_open_bracket(recorded) and not is_balanced(text) and is_balanced(recorded):
         stored = [(code if code in SUBDIVISIONS else _AS_STORED, value) for code, value in subfields if code != "1"]
         return as_recorded("", stored, signs)
     return text
@@ -81,10 +85,10 @@ def is_balanced(text: str) -> bool:
 def _mended(subfields: Subfields) -> Subfields:
     """Less a stored dash before a subdivision. A part that brings its own brackets stays as it is."""
     mended: Subfields = []
-    for (code, value), (following, _) in zip(subfields, [*subfields[1:], ("", "")], strict=True):
-        if following in SUBDIVISIONS:
-            value = _STORED_DASH.sub("", value)
-        if value[0] == "(" and code not in SUBDIVISIONS and code not in "1t" and mended and mended[-1][0] != "1":
+    for code, value in subfields:
+        if mended and code in SUBDIVISIONS:
+            mended[-1] = mended[-1][0], _STORED_DASH.sub("", mended[-1][1])
+        elif value[0] == "(" and code not in "1t" and mended and mended[-1][0] != "1":
             if whole := _BRACKETED.fullmatch(value):
                 code, value = _AS_STORED, f"({whole[1].strip()})"
             elif is_balanced(value):

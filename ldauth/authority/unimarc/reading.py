@@ -18,6 +18,8 @@ from ldauth.text.languages import language_tag, script_of, usual_script, writes
 from ldauth.text.non_sorting import label_and_sort
 
 Reader = Callable[[Authority, Field, Profile], None]
+_OTHER, _EXACT_MATCH = Kind.OTHER, Relation.EXACT_MATCH  # Looking up a member is slow in a hot loop.
+_NO_GENERAL = Field("100", "  ")
 _ROLES = {"y": Role.REFERENCE, "z": Role.EXPLANATORY}
 SCRIPTS = {
     "ba": "Latn", "ca": "Cyrl", "da": "Jpan", "db": "Jpan", "dc": "Jpan", "ea": "Hani", "fa": "Arab", "ga": "Grek",
@@ -42,7 +44,7 @@ def read_unimarc(authority: Authority, record: Record, profile: Profile, policy:
     """Fill in an authority that has its number."""
     authority.role = _ROLES.get(record.leader[6], Role.CONCEPT)
     authority.deleted = record.leader[5] == "d"
-    general = record.first("100") or Field("100", "  ")
+    general = record.first("100") or _NO_GENERAL
     script = _read_general(authority, general, policy.language or profile.language, profile)
     headings: list[Field] = []
     tracings: list[Field] = []
@@ -60,7 +62,9 @@ def read_unimarc(authority: Authority, record: Record, profile: Profile, policy:
     _read_headings(authority, headings, script, profile)
     origin = Origin.of(authority, profile, policy.link_source)
     if tracings:
-        _read_tracings(authority, tracings, origin, _general_codes(general.first("a")[8:], policy.language)[1])
+        is_plain = not (profile.language or profile.general_subfields)
+        first_language = authority.language if is_plain else _general_codes(general.first("a")[8:], policy.language)[1]
+        _read_tracings(authority, tracings, origin, first_language)
 
 
 @lru_cache(512)
@@ -134,7 +138,7 @@ def _read_tracings(authority: Authority, fields: list[Field], origin: Origin, fi
     for field in fields:
         data, controls = split(field, profile)
         traced = heading(field, data, controls, language, profile)
-        if traced.label and traced.kind is Kind.OTHER:
+        if traced.kind is _OTHER and traced.label:
             authority.warn_of_unknown(field.tag)
         block, meaning = field[0][0], None
         if block == "4":
@@ -146,17 +150,17 @@ def _read_tracings(authority: Authority, fields: list[Field], origin: Origin, fi
             found = [Relation.SEE_FROM]
         elif block == "5":
             meaning = meaning_of(controls, kind, traced.kind, profile)
-            found = relations(field, controls, meaning.relation, kind, traced.kind, profile)
+            found = relations(field, controls, meaning.relation if meaning else None, kind, traced.kind, profile)
         else:
             found = [Relation.EXACT_MATCH]
-        if found[0] is Relation.EXACT_MATCH:
+        if found[0] is _EXACT_MATCH:
             traced.language = equivalents_language(field, controls, traced, language, profile)
         for relation in found if field[0] not in profile.not_links else ():
             made = link(field, controls, traced, relation, origin)
             made.stored_only = block == "4"
             if "2" in controls and (block == "7" or profile.thesauri.knows(controls["2"])):
                 made.thesaurus = profile.thesaurus_of(field).code
-            if meaning and ("0" in controls or "p" in controls or meaning.term):
+            if meaning:
                 phrase = controls.get("0") or controls.get("p", "")
                 authority.describe(made, meaning, "" if "://" in phrase else phrase)
             if not made.uri:
@@ -195,26 +199,32 @@ def _read_class(authority: Authority, field: Field, profile: Profile) -> None:
 
 
 def _read_rules(authority: Authority, field: Field, profile: Profile) -> None:
-    is_local = authority.number.isdigit() and profile.type_code_field.tag == field.tag
-    rules, system = _rules(field, profile.type_code_field.code if is_local else "")
-    authority.rules += filter(None, (rules, system))
-    if system or profile.thesauri.knows(field.first("b")):
-        authority.thesauri += (profile.thesauri.called(field.first("b")).code,)
+    rules, thesauri = _rules(field, authority.number.isdigit(), profile)
+    authority.rules += rules
+    authority.thesauri += thesauri
 
 
 @lru_cache(256)
-def _rules(field: Field, type_code: str) -> list[str]:
+def _rules(field: Field, is_local: bool, profile: Profile) -> tuple[list[str], tuple[str, ...]]:
     """The rules and the subject system. A library system may keep its upper-case code for a type in either's place."""
-    texts = ((code, clean(field.first(code))) for code in "ab")
-    return ["" if code == type_code and text.isupper() else text for code, text in texts]
+    place = profile.type_code_field
+    texts = {code: clean(field.first(code)) for code in "ab"}
+    if is_local and place.tag == field.tag and (text := texts.get(place.code, "")).isupper():
+        texts[place.code] = text if profile.thesauri.knows(text) else ""
+    return list(filter(None, texts.values())), (profile.thesauri.called(texts["b"]).code,) if texts["b"] else ()
 
 
 def _read_use(authority: Authority, field: Field, profile: Profile) -> None:
+    authority.is_subdivision, authority.uses = _uses(field)
+
+
+@lru_cache(256)
+def _uses(field: Field) -> tuple[bool, frozenset[Use]]:
     """The three codes have a subfield each, or are all in $a."""
     codes = field.first("a").ljust(2)
     position = field.first("b").strip() or codes[1]
-    authority.is_subdivision = position in _AS_SUBDIVISION
-    authority.uses = _USES.get(codes[0], ANY_USE) - ({Use.SUBJECT} if position == _ONLY_AS_SUBDIVISION else set())
+    forbidden = {Use.SUBJECT} if position == _ONLY_AS_SUBDIVISION else set()
+    return position in _AS_SUBDIVISION, _USES.get(codes[0], ANY_USE) - forbidden
 
 
 def _read_agency(authority: Authority, field: Field, profile: Profile) -> None:
