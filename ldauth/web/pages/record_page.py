@@ -16,7 +16,7 @@ from ldauth.rdf.uris import key_path
 from ldauth.text.filing import Collation
 from ldauth.text.languages import language_tag
 from ldauth.web.context import number_argument, root, uri_of
-from ldauth.web.pages import wording
+from ldauth.web.pages import own_language, templating, wording
 
 _AT_FIRST, _A_PAGE, _IN_PICTURE, _VERSIONS = 30, 200, 10, 10
 _WORK_GROUPS = {"creator": "works-by", "contributor": "works-by", "subject": "works-about"}
@@ -46,13 +46,19 @@ def values(catalog: Catalog, stored: StoredRecord, triples: str, changed: int) -
     resolved_links = catalog.resolved_links(stored)
     order = browse.collation(catalog, stored.scheme)
     related = [each for each in resolved_links if each.relation or each.uri not in authority.pages]
+    has_parent = any(each.relation == Relation.BROADER and each.number for each in resolved_links)
+    ancestors = browse.path_to_top(catalog, stored.id) if has_parent else []
+    language = templating.language().partition("-")[0]
+    if title := own_language.heading(authority, language):
+        related = own_language.relabelled(catalog, stored.scheme, related, language)
+        ancestors = own_language.relabelled(catalog, stored.scheme, ancestors, language)
     groups = _groups(catalog, stored, related, order)
     data = compactor(catalog.base).text(triples)
     entity, names = authority.entity, wording.EVENTS[stored.kind == Kind.PERSON]
     events = zip(names, (entity.start, entity.end), (entity.start_place, entity.end_place), strict=True)
-    has_parent = any(each.relation == Relation.BROADER and each.number for each in resolved_links)
     return {
         "stored": stored,
+        "title": title or stored,
         "uri": uri_of(stored),
         "path": key_path(stored.scheme, stored.number),
         "authority": authority,
@@ -63,10 +69,10 @@ def values(catalog: Catalog, stored: StoredRecord, triples: str, changed: int) -
         "notes": [note for note in authority.notes if note.kind in wording.NOTES],
         "sources": [note for note in authority.notes if note.kind not in wording.NOTES],
         "rules": ", ".join(authority.rules),
-        "variants": _variants(authority, order),
+        "variants": _variants(authority, order, language),
         "groups": groups,
         "picture": _picture(groups),
-        "ancestors": browse.path_to_top(catalog, stored.id) if has_parent else [],
+        "ancestors": ancestors,
         "identifiers": [_identifier(uri, catalog.systems) for uri in authority.same_entities + authority.same_records],
         "record": record,
         "record_format": detect_format(record).value,
@@ -86,12 +92,14 @@ def _facts(entity: Entity, systems: Systems) -> dict[str, tuple[dict[str, None],
     return {caption: both for caption, both in found.items() if any(both)}
 
 
-def _variants(authority: Authority, order: Collation) -> dict[str, list[str]]:
+def _variants(authority: Authority, order: Collation, readers: str) -> dict[str, list[str]]:
     by_language: dict[str, dict[str, bytes]] = {}
     for form in authority.variants:
         if not form.hidden:
             by_language.setdefault(form.language, {})[form.label] = order.key(form.sort)
-    languages = sorted(by_language, key=lambda language: (language != authority.language, language))
+    languages = sorted(
+        by_language, key=lambda language: (language != readers, language != authority.language, language)
+    )
     return {language: sorted(by_language[language], key=by_language[language].__getitem__) for language in languages}
 
 
