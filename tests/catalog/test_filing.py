@@ -87,6 +87,15 @@ def test_the_default_follows_updates_and_the_setting_overrules_it(tmp_path):
     assert listed(page(tmp_path)) == ["Abt", "Berg", "Zorn", "Ärlig", "Öberg", "Åberg"]
 
 
+@pytest.mark.parametrize(
+    ("collation", "labels"),
+    [("de-u-co-phonebk", ["Göbel", "Goethe", "Götz", "Goldmann"]), ("fr-u-kn", ["Louis 9", "Louis 14"])],
+)
+def test_a_collation_may_have_options(tmp_path, collation, labels):
+    load(tmp_path, *topics(sorted(labels), "fre"), collation=collation)
+    assert listed(page(tmp_path)) == labels
+
+
 def test_each_scheme_has_its_order_and_all_together_that_of_most_records(tmp_path):
     load(tmp_path, *topics(NORDIC, "swe"))
     load(tmp_path, *topics(["Zweig", "Ödön"], "ger"), scheme="de")

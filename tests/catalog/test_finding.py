@@ -1,16 +1,20 @@
 """Names as readers type them. The spellings are those of reference works, library catalogues and the standards."""
 
+from itertools import islice
+
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
+import ldauth
+from benchmarks import finding
 from ldauth.catalog import Catalog
 from ldauth.catalog.read import matching, search
 from ldauth.catalog.read.matching import How
 from ldauth.publish.progress import Progress
 from ldauth.publish.works import publish_works
 from ldauth.settings import Settings
-from tests.support import client, exported, load, record
+from tests.support import BASE, client, exported, load, record
 
 SPELLINGS = {
     "Чехов, Антон Павлович": "Chekhov; Cehov; Čehov; Anton Chekhov; Tchekhov; Tschechow; Czechow; chekh; AP Chekhov",
@@ -137,6 +141,7 @@ def test_all_matches_are_those_of_a_search(names):
         assert matching.records(names, text) == {hit.record for hit in search.search(names, text)}, text
 
 
+@example("- " * 50 + "chekhov", How.SEARCH)
 @given(st.text("abhiksuyчехьйκαβηυ魯アعبدالרב́ʹ'\"*|+-(:, 1T", max_size=14), st.sampled_from(How))
 def test_any_text_can_be_asked(names, text, how):
     records = matching.records(names, text, how)
@@ -252,3 +257,10 @@ def test_a_place_is_found_by_its_form_as_a_subdivision(tmp_path):
     fields = "001 1", "151 ## $aMarianna (Ark.)", "781 #0 $zArkansas$zMarianna"
     load(tmp_path, "\n".join(["LDR 00000nz##a2200000n##4500", *fields, ""]))
     assert found(tmp_path, "arkansas marianna") == ["Marianna (Ark.)"]
+
+
+def test_real_greek_names_are_found_as_other_transliterators_spell_them(corpus, tmp_path):
+    ldauth.load(finding.greek_file(3000, tmp_path), tmp_path / "data", base_uri=BASE)
+    for source, tried, missed in islice(finding.recall(tmp_path / "data"), 2):
+        assert tried > 200
+        assert len(missed) <= 0.05 * tried, source

@@ -32,7 +32,8 @@ class Query:
         self.is_guess = is_guess
         self._db, self._whole_words, self._can_respell = catalog.db, whole_words, not is_first_mapper(catalog.meta)
         self.words = self.words_of(self.text)
-        self._tokens = [(token, self.words_of(token).split()) for token in self.text.split()[:_MOST_WORDS]]
+        self._tokens = [(token, words) for token in self.text.split() if (words := self.words_of(token).split())]
+        del self._tokens[_MOST_WORDS:]
         self._spellings: list[tuple[str, str]] | None = None
         self.patterns: dict[str, str] = {}  # Of each word, as it was typed.
         for token, words in self._tokens:
@@ -56,7 +57,7 @@ class Query:
         found = [(other, word) for word in self.patterns for other in self._other_patterns(word)]
         for token, words in self._tokens:
             other = other_spelling(token)
-            if other != token and words and " " not in (joined := self.words_of(other)):
+            if other != token and " " not in (joined := self.words_of(other)):
                 others = [f" {each} " for each in (joined, *self._in_other_alphabets(joined)) if self._is_known(each)]
                 found += [(other, " ".join(words)) for other in others]
         for first, second in pairwise(self.patterns):
