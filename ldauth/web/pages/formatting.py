@@ -17,11 +17,14 @@ def capitalized(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
-def language_name(tag: str, locale: Locale) -> str:
+def language_name(tag: str, locale: Locale, script_alone: str) -> str:
+    """A script with no language is named as one, or Latin would be taken for the language."""
     code, _, script = tag.partition("-")
     name = locale.languages.get(code, code) if code not in ("", "und") else ""
     written = locale.scripts.get(script, script)
-    return capitalized(f"{name} ({written})" if name and written else name or written)
+    if written and not name:
+        return script_alone.replace("{name}", written)
+    return capitalized(f"{name} ({written})" if written else name)
 
 
 def date(value: str | int, locale: Locale) -> str:

@@ -106,7 +106,7 @@ class _Environment(Environment):
 @cache
 def _environment(tag: str) -> Environment:
     texts = translations(tag)
-    locale = texts.locale
+    locale, _ = texts.locale, texts.__getitem__
     environment = _Environment(
         loader=FunctionLoader(partial(_source, tag)),
         autoescape=True,
@@ -116,7 +116,7 @@ def _environment(tag: str) -> Environment:
         lstrip_blocks=True,
     )
     environment.globals.update(
-        _=texts.__getitem__,
+        _=_,
         ngettext=lru_cache(1024)(texts.counted),
         lang=tag,
         direction=locale.text_direction,
@@ -125,7 +125,7 @@ def _environment(tag: str) -> Environment:
         here=_here,
         before_language=_before_language,
     )
-    language_name = lru_cache(512)(lambda value: formatting.language_name(value, locale))
+    language_name = lru_cache(512)(lambda value: formatting.language_name(value, locale, _("Script: {name}")))
     country_name = lru_cache(512)(lambda code: locale.territories.get(code, code))
     environment.filters.update(
         language_name=language_name,

@@ -8,6 +8,7 @@ from lxml import etree, html
 from playwright.sync_api import expect, sync_playwright
 
 from ldauth.text.folding import fold
+from ldauth.web.pages.templating import LANGUAGES
 from tests.support import client, load, record, tool
 
 PAGE = {"Accept": "text/html"}
@@ -128,3 +129,20 @@ def test_a_visit_in_a_browser(site, colours, width):
         page.get_by_role("link", name="Téléchargements").click()
         shows("h1", re.compile("Téléchargements"))
         assert errors == []
+
+
+def test_every_language_fits_a_phone_and_is_chosen_without_javascript(site):
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=tool("chromium", "chromium")).new_page(
+            java_script_enabled=False, locale="de-AT", viewport={"width": 320, "height": 600}
+        )
+        page.goto(site)
+        expect(page.locator("html")).to_have_attribute("lang", "de")
+        for language in LANGUAGES:
+            page.locator(".languages summary").click()
+            link = page.locator(f".languages [lang={language}]")
+            expect(link).to_be_in_viewport(ratio=1)
+            link.click()
+            expect(page.locator("html")).to_have_attribute("lang", language)
+            page.wait_for_load_state()
+            assert page.evaluate("document.documentElement.scrollWidth") <= 320, language
