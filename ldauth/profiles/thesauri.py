@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from ldauth.profiles.identifiers import System, Systems
+from ldauth.text.cleaning import clean
 from ldauth.text.languages import language_tag
 
 
@@ -40,7 +41,7 @@ class Thesauri:
 
     def _called(self, source: str) -> Thesaurus:
         """By a $2. An edition or a language may follow the code after slashes, as in `yso/fin`."""
-        code, *rest = source.strip(" .,;()").lower().split("/")
+        code, *rest = clean(source).strip(" .,;()").lower().split("/")
         found = self._by_code.get(code)
         if not found and not code.isalnum():  # A phrase, such as "Note: RAMEAU".
             words = re.findall(r"[^\s:,;.()]+", code)

@@ -96,7 +96,8 @@ def link(field: Field, traced: Heading, relation: Relation, agency: str, link_so
             code, number = match.groups() if (match := _AFTER_AGENCY.fullmatch(value)) else ("", value)
             uri = systems.canonical(value)
             if not uri and not code:
-                possible = (*_sources(field, link_source or agency, profile), *profile.bare_numbers)
+                bare = () if profile.local_links else profile.bare_numbers
+                possible = (*_sources(field, link_source or agency, profile), *bare)
                 uri = next(filter(None, (system.uri(value) for system in possible)), "")
             uris.append(uri)
             if code.lower() in ("", agency.lower()) or not (agency or uri):

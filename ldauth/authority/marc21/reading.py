@@ -165,7 +165,8 @@ def _read_class(authority: Authority, field: Field, profile: Profile) -> None:
     if second:  # In a call number $b is the item; elsewhere it ends a range.
         number += f" {second}" if tag in ("050", "060", "080", "082") else f"-{second}"
     if tag == "072":
-        system = system or (profile.thesauri.by_fixed_code["d"].code if field.data[1] == "0" else "")
+        agricultural = profile.thesauri.by_fixed_code["d"].code  # The one list that an indicator names.
+        system = system or (agricultural if field.data[1] == "0" else next(iter(authority.thesauri), ""))
         number += "".join(map(clean, field.all("x"))) if number.endswith(".") else ""  # Else $x is a caption.
     elif tag == "083" and (table := clean(field.first("z"))):
         number = f"T{table}--{number}"

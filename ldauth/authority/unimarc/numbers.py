@@ -76,6 +76,8 @@ class Origin:
         for system in (source and profile.systems_called(source)) or self.sources:
             if uri := system.uri(number):
                 return "" if self.is_copy and number.isdigit() else number, uri, ()
+        if profile.local_links:
+            return number, "", ()
         guess = next(filter(None, (each.uri(number) for each in profile.bare_numbers)), "") or profile.number_uri(
             number
         )
