@@ -112,6 +112,7 @@ class Authority:
     is_subdivision: bool = False  # The heading may follow another. Whether it may stand alone is in `uses`.
     uses: frozenset[Use] = ANY_USE  # All that the record does not forbid.
     thesauri: tuple[str, ...] = ()  # The codes of those that it belongs to.
+    is_in_other_thesaurus: bool = False  # Whether or not it names its own, that is none with a code for 008/11.
     created: str = ""  # xsd:date
     modified: str = ""  # xsd:dateTime, or xsd:date when the record gives no time.
     version: str = ""  # The 005's digits, padded to compare as text.

@@ -65,6 +65,7 @@ def read_marc21(authority: Authority, record: Record, profile: Profile, policy: 
     authority.language = stated or language_tag(profile.language)
     authority.agencies, authority.rules, authority.thesauri = [*source.agencies], [*source.rules], source.thesauri
     authority.undifferentiated = fixed[32] == "b"
+    authority.is_in_other_thesaurus = fixed[11] == "z"
     authority.is_subdivision = fixed[9] in "df"
     authority.uses = frozenset() if fixed[9] == "d" else _uses(fixed[14:17])
     if own := profile.systems.canonical(authority.number, agency):
