@@ -55,12 +55,12 @@ def _clear(changes: Changes, rows: list[Row]) -> dict[int, str]:
     """Remove the rows that new versions replace, and return their triples."""
     old_triples = {}
     for record, _, _, _, new in rows:
-        old = changes.db.execute("SELECT state, role, kind, folded FROM record WHERE id = ?", (record,)).fetchone()
+        query = "SELECT state, role, kind, folded, trait.packed FROM record LEFT JOIN trait USING (id) WHERE id = ?"
+        old = changes.db.execute(query, (record,)).fetchone()
         aliases, old_triples[record] = _remove(changes, record)
         # Links to a record depend on more than the token that found it: its heading, its traits, and where merges lead.
-        is_alike = old == (LIVE, new.role, new.kind, new.folded) and not new.deleted
-        if not is_alike or aliases != set(new.aliases):
-            _move(changes, [token for token, _ in aliases | set(new.aliases)])
+        is_alike = old == (LIVE, new.role, new.kind, new.folded, new.traits) and not new.deleted
+        _move(changes, [token for token, _ in (aliases ^ set(new.aliases) if is_alike else aliases | set(new.aliases))])
     return old_triples
 
 
