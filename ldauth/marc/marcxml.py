@@ -14,7 +14,7 @@ from lxml import etree
 
 from ldauth.marc.chunks import Chunk, Form, control_field, data_field, leader_from, split_before, too_long
 from ldauth.marc.entries import MarcError, Warnings, Wrapping
-from ldauth.marc.record import DELIMITER, Field, Record
+from ldauth.marc.record import DELIMITER, TERMINATOR, Field, Record
 
 MARCXML_NAMESPACE = "http://www.loc.gov/MARC21/slim"
 _NAMESPACE = f' xmlns="{MARCXML_NAMESPACE}"'
@@ -38,6 +38,16 @@ _FORBIDDEN = re.compile(
     "[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]|&#(?:x0*(?:[0-8bBcCeEfF]|1[0-9a-fA-F])|0*(?:[0-8]|1[124-9]|2[0-9]|3[01]));"
 )
 _AMPERSAND = re.compile(r"&(?!(?:amp|lt|gt|quot|apos|#[0-9]+|#x[0-9a-fA-F]+);)(\w+;)?")
+_TEXT, _GAP = r"[^<>\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]*+", r"[ \t\n]*+"
+_PLAIN_START = re.compile(rf"""<record(?:\s+[\w:]+="[^<>"]*")*>{_GAP}<leader>([ 0-9a-z]{{24}})</leader>""")
+_PLAIN_JOINT = re.compile(f'</subfield>{_GAP}<subfield code="')
+_PLAIN_FIELD = re.compile(
+    f'{_GAP}(?:<controlfield tag="([0-9]{{3}})">({_TEXT})</controlfield>'
+    f'|<datafield tag="([0-9]{{3}})" ind1="([ 0-9a-z|])" ind2="([ 0-9a-z|])">{_GAP}<subfield code="'
+    f'([0-9A-Za-z]">{_TEXT}(?:{_PLAIN_JOINT.pattern}[0-9A-Za-z]">{_TEXT})*+)</subfield>{_GAP}</datafield>|(.+))',
+    re.S,
+)
+_UNUSUAL_ENTITY = re.compile("&(?!amp;|lt;|gt;)")
 
 
 def split(pieces: Iterable[bytes], limit: int) -> Iterator[Chunk]:
@@ -108,6 +118,26 @@ def as_deleted(record: Record) -> Record:
 
 
 def _record(text: str, warnings: Warnings) -> Record:
+    return _plain(text) or _parsed(text, warnings)
+
+
+def _plain(text: str) -> Record | None:
+    """XML in its commonest spelling, with nothing to mend, is read in a third of a parser's time."""
+    if not (start := _PLAIN_START.match(text)) or not text.endswith("</record>") or _UNUSUAL_ENTITY.search(text):
+        return None
+    fields = []
+    for control, value, tag, first, second, subfields, other in _PLAIN_FIELD.findall(
+        text[start.end() : -len("</record>")].rstrip(" \t\n")
+    ):
+        if other:
+            return None
+        fields.append(f"{tag}{first}{second}{DELIMITER}{subfields}" if tag else control + value)
+    packed = _PLAIN_JOINT.sub(DELIMITER, TERMINATOR.join(fields)).replace('">', "")
+    packed = packed.replace("&lt;", "<").replace("&gt;", ">").replace("&amp;", "&")
+    return Record.unpack(leader_from(start[1]) + TERMINATOR + packed) if fields else None
+
+
+def _parsed(text: str, warnings: Warnings) -> Record:
     leader, fields = "", []
     pending = list(reversed(_element(text, warnings)))
     while pending:

@@ -1,8 +1,11 @@
 import pytest
+from hypothesis import assume, example, given
+from hypothesis import strategies as st
 
 from ldauth.marc import (
     Field,
     Record,
+    marcxml,
     to_marcxml,
 )
 from tests.marc.samples import FIELDS, LEADER, TEXTS, XML, entries
@@ -76,3 +79,19 @@ def test_an_oai_deletion_is_a_record():
     )
     record = entries(f"<OAI-PMH><record>{header}</record></OAI-PMH>".encode())[0].record
     assert (record.leader[5], record.fields) == ("d", [("001", "A1"), ("005", "20240131000000.0")])
+
+
+_PIECES = ["a", "é", " ", "\n", "\r", "\x1f", '"', '">', "&amp;", "&amp;lt;", "&lt;", "&#233;", "&", "<b/>", "\xa0"]
+_TEXTS = st.lists(st.sampled_from(_PIECES[:4] * 9 + _PIECES), max_size=3).map("".join)
+
+
+@given(st.lists(_TEXTS, min_size=3, max_size=3), st.sampled_from(["", "\n  ", "x"]), st.sampled_from(" 1#|"))
+@example(["1", "A &amp;lt; b", '"'], "\n  ", "|")
+def test_the_quick_way_reads_what_lxml_does(texts, gap, indicator):
+    text = (
+        f'<record xmlns="urn:x">{gap}<leader>00000nx   2200000   450 </leader>'
+        f'<controlfield tag="001">{texts[0]}</controlfield>{gap}<datafield tag="250" ind1="{indicator}" ind2=" ">{gap}'
+        f'<subfield code="a">{texts[1]}</subfield>{gap}<subfield code="x">{texts[2]}</subfield></datafield></record>'
+    )
+    assume(quick := marcxml._plain(text))
+    assert (marcxml._parsed(text, warnings := []), warnings) == (quick, [])
