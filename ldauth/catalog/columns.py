@@ -8,9 +8,6 @@ import zstandard
 
 # Links find records by tokens: a canonical URI, or one of these prefixes and a 001 or a folded heading.
 NUMBER, HEADING, REPLACED_HEADING = "n:", "h:", "r:"
-# Traits are tokens that are read from a record, never looked up: a prefix and the code of its thesaurus, and the mark
-# of one that has no entity, though of a kind that usually has.
-THESAURUS, NO_ENTITY = "t:", "x:"
 # How a token belongs to a record: it is that record, it is about the same thing, or it absorbed that record.
 OWN, SAME, FORMER = 0, 1, 2
 OVERUSED = 4  # Added to the rank of an identifier that is on too many records to identify one.
@@ -21,6 +18,7 @@ NAMED_THESAURUS = "n"  # Its target is in the thesaurus that it names. Else it i
 OF_ENTITY = "e"  # Its term is said of the entity.
 # Starts the relation of a second edge, which says that a term reaches the target's entity. Its inverse follows, if any.
 TO_ENTITY = "~"
+BETWEEN_CODES = "\t"  # In a tracing's thesauri.
 _SINCE_MAPPER_1 = "\x1f" * 4  # The values that a tracing of the first mapper lacks.
 
 

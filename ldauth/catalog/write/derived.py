@@ -1,6 +1,5 @@
 """What the catalog keeps about a record besides the record itself. Making it needs no catalog, so workers do."""
 
-from functools import lru_cache
 from hashlib import blake2b
 from typing import NamedTuple
 
@@ -9,25 +8,23 @@ from isal.isal_zlib import crc32
 from ldauth.authority import Authority, Link, Relation, Role
 from ldauth.authority.model import ABSTRACT_KINDS
 from ldauth.catalog.columns import (
+    BETWEEN_CODES,
     BY_HEADING,
     FORMER,
     HEADING,
     LABEL_ONLY,
     NAMED_THESAURUS,
-    NO_ENTITY,
     NUMBER,
     OF_ENTITY,
     OWN,
     REPLACED_HEADING,
     SAME,
     STORED_ONLY,
-    THESAURUS,
     ZSTD,
 )
 from ldauth.catalog.forms import FormRow, forms_of
 from ldauth.catalog.traits import pack_traits
 from ldauth.profiles.relations import BETWEEN_HEADINGS, MATCHES
-from ldauth.text.cleaning import without_spaces
 from ldauth.text.folding import fold
 
 _SUCCESSION = (Relation.REPLACED_BY, Relation.REPLACES)
@@ -73,7 +70,7 @@ def derive(authority: Authority, triples: str, *, searchable: bool) -> Derived:
         content.count(b"\n"),
         crc32(content),
         "\x1e".join(tracings),
-        _aliases(authority, folded, has_entity),
+        _aliases(authority, folded),
         forms_of(authority, folded) if searchable and not authority.deleted else [],
         authority.profiles,
         authority.key_uri,
@@ -101,9 +98,9 @@ def _tracing(authority: Authority, link: Link, has_entity: bool) -> str:
         flags += LABEL_ONLY
     thesauri = ""
     if link.thesaurus and link.thesaurus not in authority.thesauri:
-        flags, thesauri = flags + NAMED_THESAURUS, _trait(link.thesaurus)
+        flags, thesauri = flags + NAMED_THESAURUS, link.thesaurus
     elif BY_HEADING in flags and relation not in MATCHES:
-        thesauri = " ".join(map(_trait, authority.thesauri))
+        thesauri = BETWEEN_CODES.join(authority.thesauri)
     if term and has_entity and relation not in BETWEEN_HEADINGS:
         flags += OF_ENTITY
     elif term and relation not in BETWEEN_HEADINGS and authority.kind not in ABSTRACT_KINDS:
@@ -121,12 +118,7 @@ def _is_stated(authority: Authority, uri: str, has_entity: bool) -> bool:
     )
 
 
-@lru_cache(256)
-def _trait(thesaurus: str) -> str:
-    return THESAURUS + without_spaces(thesaurus)
-
-
-def _aliases(authority: Authority, folded_headings: list[str], has_entity: bool) -> list[tuple[str, int]]:
+def _aliases(authority: Authority, folded_headings: list[str]) -> list[tuple[str, int]]:
     ranks = {}
     for number in filter(None, authority.former_numbers):
         ranks[NUMBER + number] = FORMER
@@ -140,10 +132,6 @@ def _aliases(authority: Authority, folded_headings: list[str], has_entity: bool)
     if authority.role is Role.CONCEPT:
         for folded in filter(None, folded_headings):
             ranks[HEADING + folded] = OWN
-        for thesaurus in authority.thesauri:
-            ranks[_trait(thesaurus)] = OWN
-        if not has_entity and authority.kind not in ABSTRACT_KINDS:
-            ranks[NO_ENTITY] = OWN
     for link in authority.links:
         if link.relation is Relation.REPLACES:
             ranks[REPLACED_HEADING + fold(link.heading.label)] = FORMER

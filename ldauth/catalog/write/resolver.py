@@ -9,18 +9,16 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from ldauth.authority import Kind, Relation, Role
-from ldauth.authority.model import ABSTRACT_KINDS
 from ldauth.catalog.columns import (
+    BETWEEN_CODES,
     BY_HEADING,
     FORMER,
     HEADING,
     NAMED_THESAURUS,
-    NO_ENTITY,
     NUMBER,
     OF_ENTITY,
     OWN,
     REPLACED_HEADING,
-    THESAURUS,
     TO_ENTITY,
     Tracing,
     unpack_tracings,
@@ -28,6 +26,7 @@ from ldauth.catalog.columns import (
 from ldauth.catalog.connection import listed
 from ldauth.catalog.read.holders import holders_of
 from ldauth.catalog.schema import DEPRECATED, LIVE, rows_of
+from ldauth.catalog.traits import Traits, unpack_traits
 
 Edge = tuple[int, int, str]  # The tracing's position (or UNTRACED), the target, and the relation.
 UNTRACED = -1
@@ -63,7 +62,7 @@ class Resolver:
         self._several_schemes = db.execute("SELECT count(*) > 1 FROM scheme").fetchone()[0]
         self._known: dict[str, list[Holder]] = {}
         self._lookups: set[str] = set()
-        self._traits: dict[int, set[str]] = {}
+        self._traits: dict[int, Traits] = {}
 
     def resolve(self, ids: list[int]) -> list[Resolution]:
         """The links of the live records among these. The survivors of merges must be settled first."""
@@ -123,28 +122,24 @@ class Resolver:
                 continue
             if target.id != source.id:
                 edges.append((position, target.id, tracing.relation if target.role == _CONCEPT else _SEE))
-                if OF_ENTITY in tracing.flags and self._has_entity(target):
+                if OF_ENTITY in tracing.flags and self._traits_of(target).has_entity:
                     edges.append((position, target.id, TO_ENTITY + tracing.inverse))
             elif tracing.folded in (source.folded, ""):  # Nothing is lost by dropping this link to itself.
                 edges.append((position, source.id, ""))
         return edges
 
-    def _traits_of(self, holder: Holder) -> set[str]:
+    def _traits_of(self, holder: Holder) -> Traits:
         if holder.id not in self._traits:
-            query = f"SELECT token FROM alias WHERE {rows_of('id', '?1')} AND substr(token, 1, 2) IN (?2, ?3)"
-            self._traits[holder.id] = {token for (token,) in self._db.execute(query, (holder.id, THESAURUS, NO_ENTITY))}
+            (packed,) = self._db.execute("SELECT packed FROM trait WHERE id = ?", (holder.id,)).fetchone()
+            self._traits[holder.id] = unpack_traits(packed)
         return self._traits[holder.id]
-
-    def _has_entity(self, holder: Holder) -> bool:
-        return (
-            holder.role == _CONCEPT and holder.kind not in ABSTRACT_KINDS and NO_ENTITY not in self._traits_of(holder)
-        )
 
     def _is_in_thesaurus(self, holder: Holder, tracing: Tracing) -> bool:
         if not tracing.thesauri:
             return True
-        stated = self._traits_of(holder) - {NO_ENTITY}
-        return not stated.isdisjoint(tracing.thesauri.split()) if stated else NAMED_THESAURUS not in tracing.flags
+        if not (stated := self._traits_of(holder).thesauri):
+            return NAMED_THESAURUS not in tracing.flags
+        return any(each in stated for each in tracing.thesauri.split(BETWEEN_CODES))
 
     def _by_identifier(self, source: Holder, tracing: Tracing) -> Holder | None:
         """The best candidate that has no equal: in this scheme, by the first identifier, live, and most closely."""
