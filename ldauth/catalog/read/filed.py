@@ -1,6 +1,7 @@
 """Finding one's place in the stored filing order."""
 
 from collections.abc import Callable, Collection
+from itertools import groupby
 from typing import NamedTuple
 
 from ldauth.catalog.collations import TOPS, Collations, is_first_mapper, stored_collations
@@ -90,7 +91,8 @@ class Filed:
                 break
             letter, name, start, key = self._initial(place)
             found.setdefault(letter, Initial(name, start, place))
-        return list(found.values())
+        # Most languages file أ apart from ا and just before it, and both go by that name.
+        return [next(same) for _, same in groupby(found.values(), key=lambda initial: initial.name)]
 
     def _initial(self, place: Place) -> tuple[object, str, str, bytes]:
         """The letter of the form at a place, its name, text that leads to it, and the key at which it ends."""
