@@ -99,7 +99,7 @@ class Aligner:
             return offers
         for form in self._forms(stored):
             name = self._name(form, stored.kind)
-            found = matcher.named(name, Kind(stored.kind))
+            found = matcher.named(form.label, Kind(stored.kind))
             offers += self._by_forms(form, name, found, rejected)
             if form.rank == MAIN and not any(each.status == LINKED for each in offers):
                 offers += self._by_forms(form, name, matcher.shortened(name, Kind(stored.kind)), rejected)

@@ -8,7 +8,7 @@ from ldauth.authority import Kind
 from ldauth.authority.model import Subfields
 from ldauth.catalog import StoredRecord
 from ldauth.linking.access_points import AccessPoint
-from ldauth.linking.matcher import CONFLICT, LINKED, UNMATCHED, Match, Matcher, Wanted
+from ldauth.linking.matcher import CONFLICT, LINKED, NO_MATCH, Match, Matcher, Wanted
 from ldauth.text.folding import fold
 
 # Each stretch of parts is tried with each record that the field's identifiers name.
@@ -84,7 +84,9 @@ def _span(matcher: Matcher, point: AccessPoint, start: int, loose: list[StoredRe
     parts, part = point.parts, point.parts[start]
     wanted = Wanted(part.kind, point.thesaurus, point.use, is_subdivision=start > 0)
     limit = min(len(parts), start + _MOST_PARTS)
-    last = next((at for at in range(start + 1, limit) if parts[at].identifiers), limit)
+    last = start + 1
+    while last < limit and not parts[last].identifiers:
+        last += 1
     ends = range(last, start, -1)
     own = _named(matcher, part.identifiers)
     if len(parts) > 1:
@@ -96,9 +98,9 @@ def _span(matcher: Matcher, point: AccessPoint, start: int, loose: list[StoredRe
                 if matcher.is_named(stored, text):
                     if (match := matcher.by_identifier([stored], "", wanted)).status == LINKED:
                         return Result(point, start, end, match)
-    if start == 0:
+    if start == 0 and loose:
         own += [stored for stored in loose if not any(matcher.is_named(stored, other.label) for other in parts[1:])]
-    else:
+    elif start:
         own = [stored for stored in own if not matcher.is_named(stored, parts[start - 1].label)]
     if own:
         end = min(last, start + 1 + own[0].label.count("--"))
@@ -108,13 +110,14 @@ def _span(matcher: Matcher, point: AccessPoint, start: int, loose: list[StoredRe
         result = _by_heading(matcher, point, start, end, wanted)
         if result.match.method in ("heading", "variant") and result.match.status != CONFLICT:
             break
-    match, identifiers = result.match, part.identifiers + (point.loose if result.is_whole else [])
-    if match == Match(UNMATCHED) and start == 0 and not point.author:
-        match = matcher.close(part.label, wanted)
-    if len(match.candidates) == 1 and match.status != CONFLICT and matcher.is_another(match.candidates[0], identifiers):
-        reason = "the record with this heading has another identifier"
-        match = Match(UNMATCHED) if match.method == "close" else Match(CONFLICT, match.method, match.candidates, reason)
-    return result._replace(match=match)
+    if result.match == NO_MATCH and start == 0 and not point.author:
+        result = Result(point, start, end, matcher.close(part.label, wanted))
+    match = result.match
+    if (part.identifiers or point.loose) and len(match.candidates) == 1 and match.status != CONFLICT:
+        if matcher.is_another(match.candidates[0], part.identifiers + (point.loose if result.is_whole else [])):
+            conflict = match._replace(status=CONFLICT, reason="the record with this heading has another identifier")
+            return result._replace(match=NO_MATCH if match.method == "close" else conflict)
+    return result
 
 
 def _is_wider(matcher: Matcher, result: Result) -> bool:

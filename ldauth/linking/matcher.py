@@ -69,7 +69,7 @@ class Compared(NamedTuple):
     comparison: Comparison
 
 
-_NO_MATCH = Match(UNMATCHED)
+NO_MATCH = Match(UNMATCHED)
 
 
 def fits(wanted: str, found: str, groups: Iterable[set[Kind]] = _FAMILIES) -> bool:
@@ -176,9 +176,9 @@ class Matcher:
             given and identifiers.contradiction(catalog.systems, given, lookup.identifiers_of(catalog, stored.id))
         )
 
-    def named(self, name: Name, kind: Kind) -> list[Form]:
+    def named(self, label: str, kind: Kind) -> list[Form]:
         """The forms with the same words."""
-        forms = lookup.forms_named(self.catalog, name.label, kind, self.scheme, min(name.dates.years, default=None))
+        forms = lookup.forms_named(self.catalog, label, kind, self.scheme)
         return [form for form in forms if self.may_match(form.stored)]
 
     def shortened(self, name: Name, kind: Kind) -> list[Form]:
@@ -233,8 +233,13 @@ class Matcher:
 
     def _by_heading(self, label: str, wanted: Wanted) -> Match:
         """The authorized heading, else a variant. Punctuation and the order of qualifiers do not count."""
+        if not (forms := self.named(label, wanted.kind)) and not self._has_deletions:
+            return NO_MATCH
+        if len(forms) == 1 and forms[0].rank == MAIN and forms[0].label == label:  # Most are, and need no parsing.
+            if self._suits(only := forms[0].stored, wanted) and self.traits(only).is_in(wanted.thesaurus):
+                return self._settled("heading", (only,))
         name = parse(label, wanted.kind)
-        found = self._weighed(name, self.named(name, wanted.kind), wanted)
+        found = self._weighed(name, forms, wanted)
         suitable = [each for each in found if self._suits(each.form.stored, wanted)]
         same = [each.form for each in suitable if each.comparison.likeness is Likeness.SAME]
         if wanted.is_subdivision:
@@ -300,7 +305,7 @@ class Matcher:
                     self._against_use(form.stored, wanted) if is_fitting else "it is another kind of heading"
                 )
         return (
-            Match(CONFLICT, "heading", self.distinct(reasons), next(iter(reasons.values()))) if reasons else _NO_MATCH
+            Match(CONFLICT, "heading", self.distinct(reasons), next(iter(reasons.values()))) if reasons else NO_MATCH
         )
 
     def _close(self, label: str, wanted: Wanted) -> Match:
@@ -308,9 +313,9 @@ class Matcher:
         name = parse(label, wanted.kind)
         for forms_like in (self.shortened, self._misspelt):
             found = self._weighed(name, forms_like(name, wanted.kind), wanted)
-            if match := self._likeliest([each for each in found if self._suits(each.form.stored, wanted)]):
+            if found and (match := self._likeliest([each for each in found if self._suits(each.form.stored, wanted)])):
                 return match
-        return _NO_MATCH
+        return NO_MATCH
 
     def distinct(self, records: Iterable[StoredRecord]) -> tuple[StoredRecord, ...]:
         """Records that share an identifier are one entity, and the agency's own record stands for them."""

@@ -14,6 +14,7 @@ _LONGEST = 1000
 _LONGEST_LIFE = 115
 _SUBDIVISION = re.compile("--(?!-)")
 _BRACKETS = re.compile(r"\(([^()]*)\)")
+_DIGIT = re.compile("[0-9]")
 _WORD = r"[^\W\d]{1,15}\.? ?"
 # 1813-1901, 1950-...., 19..-1987, ca. 1500-ca. 1560, 1755/6-1844, 1950 March 3-, 384 B.C.-322 B.C.
 _SPAN = re.compile(
@@ -120,7 +121,7 @@ def _from_xsd(start: str, end: str) -> Dates:
 
 def _take_dates(text: str) -> tuple[str, Dates]:
     """The text less its years. Words that go with them, such as `ca.`, are left in brackets, as a qualifier."""
-    if not any(map(str.isdigit, text)):
+    if not _DIGIT.search(text):
         return text, UNDATED
     before = None
     for match in _SPAN.finditer(text):

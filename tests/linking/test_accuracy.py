@@ -20,6 +20,8 @@ from ldauth.text.folding import fold
 from tests.linking import truth
 from tests.support import BASE
 
+FIGURES = {}
+
 
 class Score(Counter):
     """`due` counts the cases whose record is in the file."""
@@ -36,14 +38,6 @@ class Score(Counter):
             self[{True: "right", False: "wrong", None: "not judged"}[is_right]] += 1
         if is_right is False or (is_due and not is_right):
             self.faults.append(f"  {case} -> {found and found.label}")
-
-    @property
-    def precision(self):
-        return self["right"] / (self["right"] + self["wrong"]) if self["wrong"] else 1
-
-    @property
-    def recall(self):
-        return self["right"] / self["due"]
 
 
 class Without(Matcher):
@@ -166,9 +160,12 @@ def scores(request, corpus, tmp_path_factory):
     load([record for record, _ in twins.values()], data)
     with Catalog(data) as catalog, catalog.snapshot():
         measure_duplicates(catalog, sample, {key: number for key, (_, number) in twins.items()}, scores)
-    return scores
+    return request.param.__name__, scores
 
 
 def test_corpus_accuracy(scores):
-    for name, score in scores.items():
-        print(f"{name}: {dict(score)}", *score.faults[:3], sep="\n")
+    name, found = scores
+    for measure, score in found.items():
+        print(f"{measure}: {dict(score)}", *score.faults[:20], sep="\n")
+    for measure, (right, wrong) in FIGURES[name].items():
+        assert (measure, found[measure]["right"] >= right, found[measure]["wrong"] <= wrong) == (measure, True, True)

@@ -1,7 +1,9 @@
 """Exact look-ups for the matcher."""
 
+import re
 import sqlite3
 from collections.abc import Mapping
+from operator import attrgetter
 from typing import NamedTuple
 
 from ldauth.authority import Kind, Relation
@@ -14,8 +16,6 @@ from ldauth.text.folding import fold
 
 _MOST_FORMS = 1000  # Of one record, for comparing with a heading.
 _MOST_SAME, _MOST_ALIKE, _MOST_SCANNED = 100, 20, 2000
-_IN_SCHEME = "(:scheme IS NULL OR scheme = :scheme)"
-_STARTING = "exact >= :start AND exact < :start || char(1114111)"
 
 
 class Form(NamedTuple):
@@ -25,44 +25,48 @@ class Form(NamedTuple):
     stored: StoredRecord
 
 
-def _forms(catalog: Catalog, sources: list[str], values: Mapping[str, object]) -> list[Form]:
-    ids = " UNION ALL ".join([f"SELECT id FROM ({source})" for source in sources])
-    rows = catalog.db.execute(
-        f"SELECT rank, form.label, form.language, {RECORD_COLUMNS} FROM form"
-        f" CROSS JOIN record ON record.id = form.id >> {SHIFT} WHERE form.id IN ({ids}) AND role = 'concept'"
-        " ORDER BY rank",
-        values,
+def _select(source: str, condition: str, most: int) -> str:
+    return (
+        f"SELECT * FROM (SELECT rank, form.label, form.language, {RECORD_COLUMNS} FROM {source}"
+        f" CROSS JOIN record ON record.id = form.id >> {SHIFT}"
+        f" WHERE {condition} AND (:scheme IS NULL OR form.scheme = :scheme) LIMIT {most})"
     )
+
+
+def _select_with_year(condition: str) -> str:
+    scanned = f"(SELECT id, exact FROM form WHERE {condition} LIMIT {_MOST_SCANNED}) AS found"
+    return _select(f"{scanned} CROSS JOIN form ON form.id = found.id", "instr(found.exact, :year)", _MOST_ALIKE)
+
+
+_NAMED = " UNION ALL ".join(
+    (_select("form", "exact = :exact", _MOST_SAME), _select("form", "name = :name AND exact != :exact", _MOST_ALIKE))
+)
+_NAMED_WITH_YEAR = _select_with_year("name = :name AND exact != :exact")
+_STARTING = _select_with_year("exact >= :start AND exact < :start || char(1114111)")
+
+
+def _forms(catalog: Catalog, query: str, values: Mapping[str, object]) -> list[Form]:
+    rows = catalog.db.execute(query, values)
     return [Form(rank, text, language, StoredRecord._make(record)) for rank, text, language, *record in rows]
 
 
-def forms_named(catalog: Catalog, label: str, kind: Kind, scheme: str | None, year: int | None) -> list[Form]:
-    """The forms that are this label, then some that are the same name with other qualifiers or in another order.
+def forms_named(catalog: Catalog, label: str, kind: Kind, scheme: str | None) -> list[Form]:
+    """The forms that are this label, and some that are the same name with other qualifiers or in another order.
 
-    However common the name, those that have the `year` are among them.
+    Headings come first. However common the name, those that have the label's first year are among them.
     """
-    sources = [
-        f"SELECT id FROM form WHERE exact = :exact AND {_IN_SCHEME} LIMIT {_MOST_SAME}",
-        f"SELECT id FROM form WHERE name = :name AND {_IN_SCHEME} LIMIT {_MOST_ALIKE}",
-    ]
-    if year:
-        sources.append(_with_year("name = :name"))
-    keys = {"exact": exact_key(fold(label)) or None, "name": name_key(label, kind) or None}
-    return _forms(catalog, sources, {**keys, "scheme": scheme, "year": str(year)})
+    folded = fold(label)
+    values = {"exact": exact_key(folded) or None, "name": name_key(label, kind, folded) or None, "scheme": scheme}
+    found = _forms(catalog, _NAMED, values)
+    if len(found) >= _MOST_ALIKE and (year := re.search("[0-9]{3,4}", label)):
+        found += _forms(catalog, _NAMED_WITH_YEAR, {**values, "year": year[0]})
+    return sorted(found, key=attrgetter("rank"))
 
 
 def forms_starting(catalog: Catalog, folded: str, scheme: str | None, year: int | None) -> list[Form]:
     """Those that begin so and have the year, if one is given. None when they are too many to choose among."""
-    values = {"start": exact_key(folded), "scheme": scheme, "year": str(year or "")}
-    found = _forms(catalog, [_with_year(_STARTING)], values)
+    found = _forms(catalog, _STARTING, {"start": exact_key(folded), "scheme": scheme, "year": str(year or "")})
     return found if len(found) < _MOST_ALIKE else []
-
-
-def _with_year(condition: str) -> str:
-    return (
-        f"SELECT id FROM (SELECT id, exact AS words FROM form WHERE {condition} LIMIT {_MOST_SCANNED}) AS found"
-        f" CROSS JOIN form USING (id) WHERE instr(found.words, :year) AND {_IN_SCHEME} LIMIT {_MOST_ALIKE}"
-    )
 
 
 def forms_of(catalog: Catalog, stored: StoredRecord) -> list[Form]:
