@@ -105,7 +105,8 @@ def _span(matcher: Matcher, point: AccessPoint, start: int, loose: list[StoredRe
     if own:
         end = min(last, start + 1 + own[0].label.count("--"))
         result = Result(point, start, end, matcher.by_identifier(own, point.text(start, end), wanted))
-        return result._replace(is_wider=_is_wider(matcher, result))
+        if result.match.status != CONFLICT or not _is_from_elsewhere(matcher, part.identifiers + point.loose):
+            return result._replace(is_wider=_is_wider(matcher, result))
     for end in ends:
         result = _by_heading(matcher, point, start, end, wanted)
         if result.match.method in ("heading", "variant") and result.match.status != CONFLICT:
@@ -118,6 +119,12 @@ def _span(matcher: Matcher, point: AccessPoint, start: int, loose: list[StoredRe
             conflict = match._replace(status=CONFLICT, reason="the record with this heading has another identifier")
             return result._replace(match=NO_MATCH if match.method == "close" else conflict)
     return result
+
+
+def _is_from_elsewhere(matcher: Matcher, identifiers: Subfields) -> bool:
+    """When its shared numbers name no record here, a field's local number is another system's, and fits by chance."""
+    shared = [(code, value) for code, value in identifiers if code != "9"]
+    return bool(shared) and not _named(matcher, shared)
 
 
 def _is_wider(matcher: Matcher, result: Result) -> bool:

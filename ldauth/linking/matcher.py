@@ -200,24 +200,22 @@ class Matcher:
         forms = (Form(VARIANT, hit.matched, "", stored) for hit, stored in zip(hits, records, strict=True))
         return [form for form in forms if self.may_match(form.stored)]
 
-    def compared(self, name: Name, form: Form, kind: Kind) -> Comparison:
+    def _compared(self, name: Name, form: Form, kind: Kind) -> Comparison:
         """With all that the record knows of its dates, since a variant seldom repeats them."""
         stored, held = form.stored, parse(form.label, kind)
         found = compare(name, held, kind)
-        if kind not in PERSONS and form.rank == MAIN:
-            return found
-        dates = parse(stored.label, kind).dates
         # An undated form with a full name is as good as the heading. One with mere initials could be anyone's.
-        if found.likeness is not Likeness.SAME or name.has_only_initials:
-            found = compare(name, held := held.dated(dates), kind)
-        if kind in PERSONS and Likeness.NAMESAKE <= found.likeness < Likeness.SAME:
+        if form.rank != MAIN and (found.likeness is not Likeness.SAME or name.has_only_initials):
+            if (dated := held.dated(parse(stored.label, kind).dates)) != held:
+                found = compare(name, held := dated, kind)
+        if kind in PERSONS and name.dates != UNDATED and found.likeness in (Likeness.NAMESAKE, Likeness.CLOSE):
             found = compare(name, held.dated(coded_dates(self.traits(stored))), kind)
             return found._replace(likeness=min(found.likeness, Likeness.CLOSE))
         return found
 
     def _weighed(self, name: Name, forms: list[Form], wanted: Wanted) -> list[Compared]:
         """The forms that have something of the name, in records of the right thesaurus."""
-        found = (Compared(form, self.compared(name, form, wanted.kind)) for form in forms)
+        found = [Compared(form, self._compared(name, form, wanted.kind)) for form in forms]
         return [
             each
             for each in found
@@ -304,9 +302,7 @@ class Matcher:
                 reasons[form.stored] = (
                     self._against_use(form.stored, wanted) if is_fitting else "it is another kind of heading"
                 )
-        return (
-            Match(CONFLICT, "heading", self.distinct(reasons), next(iter(reasons.values()))) if reasons else NO_MATCH
-        )
+        return Match(CONFLICT, "heading", self.distinct(reasons), next(iter(reasons.values()))) if reasons else NO_MATCH
 
     def _close(self, label: str, wanted: Wanted) -> Match:
         """For a heading that no form has the words of: initials, else a typing slip."""

@@ -1,5 +1,6 @@
 """Bringing a book's linked access points to their authorized form."""
 
+import re
 from functools import lru_cache, partial
 from typing import NamedTuple
 
@@ -183,11 +184,10 @@ def _indicators(field: Field, tag: str, heading: Authorized, is_marc21: bool) ->
     """Those that describe the heading come from its record. The others, such as the thesaurus, stay."""
     first, second = field.indicators[0], field.indicators[1]
     if not is_marc21:
-        is_name = heading.family in ("00", "10")
         own = field.indicators if tag == field.tag else "  "
-        return "".join(
-            new if is_name and new.isdigit() else old for old, new in zip(own, heading.indicators, strict=True)
-        )
+        if heading.family == "00" and heading.indicators[1] in "01":
+            return own[0] + heading.indicators[1]
+        return heading.indicators if heading.family == "10" and re.match("[01][012]", heading.indicators) else own
     if tag in _NON_FILING_SECOND:
         return first + non_filing(heading)
     if tag[1:] == "30":

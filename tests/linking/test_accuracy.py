@@ -20,7 +20,25 @@ from ldauth.text.folding import fold
 from tests.linking import truth
 from tests.support import BASE
 
-FIGURES = {}
+# For each sample and measure, the fewest right answers and the most wrong ones.
+MEASURES = (
+    "link",
+    "link, removed",
+    "suggest",
+    "suggest, removed",
+    "altered",
+    "altered, removed",
+    "reconcile",
+    "align",
+    "duplicates",
+)
+FIGURES = {
+    "unimarc": [(156, 3), (0, 1), (2, 1), (0, 0), (60, 0), (0, 1), (160, 6), (135, 4), (52, 1)],
+    "folio": [(104, 2), (0, 0), (4, 0), (0, 0), (49, 0), (0, 0), (109, 2), (63, 0), (46, 0)],
+    "poland": [(180, 0), (0, 0), (0, 0), (0, 0), (0, 0), (0, 0), (181, 0), (96, 0), (0, 0)],
+    "czech": [(65, 0), (0, 0), (0, 0), (0, 0), (12, 0), (0, 0), (65, 1), (62, 0), (10, 0)],
+    "fast": [(999, 0), (0, 0), (0, 0), (0, 0), (128, 0), (0, 0), (999, 0), (158, 0), (122, 0)],
+}
 
 
 class Score(Counter):
@@ -119,7 +137,7 @@ def measure_alignment(catalog, sample, numbers, scores):
             or stored.kind not in ("person", "family")
             or any(word.isdigit() and len(word) > 2 for word in fold(stored.label).split())
         ):
-            scores["align"].add(f"{stored.label} ({offer.status} {offer.evidence})", found, number)
+            scores["align"].add(f"{stored.label} ({offer.status})", found, number)
 
 
 def measure_duplicates(catalog, sample, numbers, scores):
@@ -167,5 +185,5 @@ def test_corpus_accuracy(scores):
     name, found = scores
     for measure, score in found.items():
         print(f"{measure}: {dict(score)}", *score.faults[:20], sep="\n")
-    for measure, (right, wrong) in FIGURES[name].items():
+    for measure, (right, wrong) in zip(MEASURES, FIGURES[name], strict=True):
         assert (measure, found[measure]["right"] >= right, found[measure]["wrong"] <= wrong) == (measure, True, True)

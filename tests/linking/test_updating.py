@@ -107,6 +107,7 @@ def test_marc_21_fields(data, field, expected):
         ("700 #1 $3gogol$aГоголь$bНиколай", "700 #1 $3gogol$aГоголь$bНиколай$R<>gogol#entity"),
         ("606 ## $aChat domestique$xMœurs$yLugdunum$2local", "606 ## $3chats$aChats$xMœurs$3lyon$yLyon$2local"),
         ("606 ## $aChats$3chats$xMœurs", "606 ## $aChats$3chats$xMœurs"),
+        ("606 ## $3elsewhere$912$aChat domestique", "606 ## $3elsewhere$912$aChats"),
         ("606 ## $311$aMatous$911", "606 ## $312$aFélins$912"),
         ("710 02 $aFoire universelle", "710 12 $3expo$aExposition$f1900$R<>expo#entity"),
         ("700 #1 $aGrig$bEdvard$f1843-1907$4230", "700 #1 $3grieg$aGrieg$bEdvard$f1843-1907$4230$R<>grieg#entity"),
