@@ -4,6 +4,7 @@ from functools import cache
 from typing import NamedTuple
 
 from ldauth.authority import Authority, Use
+from ldauth.profiles import profiles_for
 
 
 class Traits(NamedTuple):
@@ -14,6 +15,7 @@ class Traits(NamedTuple):
     is_subdivision: bool
     undifferentiated: bool
     has_entity: bool
+    is_in_other_thesaurus: bool
     start: str
     end: str
 
@@ -22,8 +24,10 @@ class Traits(NamedTuple):
         return self.is_subdivision and not self.uses
 
     def is_in(self, thesaurus: str) -> bool:
-        """What names no thesaurus disagrees with none."""
-        return not thesaurus or not self.thesauri or thesaurus in self.thesauri
+        """A record that names no thesaurus disagrees only with those that it could have named by a code."""
+        if not thesaurus or self.thesauri:
+            return not thesaurus or thesaurus in self.thesauri
+        return not self.is_in_other_thesaurus or thesaurus not in _coded_thesauri()
 
     def days_clash(self, other: "Traits") -> bool:
         """Whether two people of one year were born, or died, on different days."""
@@ -32,7 +36,8 @@ class Traits(NamedTuple):
 
 
 def pack_traits(authority: Authority) -> str:
-    flags = _flags(authority.uses, authority.is_subdivision, authority.undifferentiated, authority.has_entity)
+    marks = authority.is_subdivision, authority.undifferentiated, authority.has_entity, authority.is_in_other_thesaurus
+    flags = _flags(authority.uses, *marks)
     return "\x1f".join((flags, authority.entity.start, authority.entity.end, *authority.thesauri))
 
 
@@ -42,12 +47,17 @@ def unpack_traits(packed: str) -> Traits:
 
 
 @cache
+def _coded_thesauri() -> set[str]:
+    return {each.code for each in profiles_for("").plain(is_marc21=True).thesauri.by_fixed_code.values()}
+
+
+@cache
 def _flags(uses: frozenset[Use], *others: bool) -> str:
     return "".join(str(int(each)) for each in (*others, *(use in uses for use in Use)))
 
 
 @cache
-def _unflagged(flags: str) -> tuple[frozenset[Use], bool, bool, bool]:
-    is_subdivision, undifferentiated, has_entity, *allowed = (each == "1" for each in flags)
+def _unflagged(flags: str) -> tuple[frozenset[Use], bool, bool, bool, bool]:
+    is_subdivision, undifferentiated, has_entity, is_in_other, *allowed = (each == "1" for each in flags)
     uses = frozenset(use for use, is_allowed in zip(Use, allowed, strict=True) if is_allowed)
-    return uses, is_subdivision, undifferentiated, has_entity
+    return uses, is_subdivision, undifferentiated, has_entity, is_in_other
