@@ -9,7 +9,7 @@ from markupsafe import Markup, escape
 from ldauth.marc import Field
 
 _RIGHT_TO_LEFT = re.compile("[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc\U00010800-\U00010fff\U0001e800-\U0001efff]")
-_SUBFIELD = Markup("${}<bdi>{}</bdi>{}{}")  # Its code and value, and then any line end and start of the next field.
+_SUBFIELD = re.compile("\x1f(&[^;]+;|[^\x1f\n]?)([^\x1f\n]*)")  # In escaped text: its code, and its value.
 _SIZES = ((10**9, "digital-gigabyte"), (10**6, "digital-megabyte"), (10**3, "digital-kilobyte"))
 
 
@@ -59,5 +59,4 @@ def marc_lines(fields: list[Field]) -> str:
     text = "".join(lines).replace("\x98", "").replace("\x9c", "")
     if text.isascii() or not _RIGHT_TO_LEFT.search(text):
         return text.replace("\x1f", "$")
-    start, *subfields = text.split("\x1f")
-    return escape(start) + Markup().join(_SUBFIELD.format(each[:1], *each[1:].partition("\n")) for each in subfields)
+    return Markup(_SUBFIELD.sub(lambda match: f"${match[1]}<bdi>{match[2]}</bdi>", str(escape(text))))

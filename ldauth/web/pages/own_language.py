@@ -2,7 +2,7 @@
 
 from typing import TypeVar
 
-from ldauth.authority import Authority, Heading, Relation, ResolvedLink
+from ldauth.authority import Authority, Heading, Relation, ResolvedLink, Role
 from ldauth.catalog import Catalog, StoredRecord
 from ldauth.catalog.read.labels import labels_in
 
@@ -13,7 +13,8 @@ def heading(authority: Authority, language: str) -> Heading | None:
     """None when the main heading will do. One that states no language may well be in the reader's."""
     if not authority.headings or authority.headings[0].language in ("", language):
         return None
-    equivalents = [link.heading for link in authority.links if link.relation is Relation.EXACT_MATCH]
+    links = authority.links if authority.role is Role.CONCEPT and not authority.deleted else []
+    equivalents = [link.heading for link in links if link.relation is Relation.EXACT_MATCH]
     return next((form for form in authority.headings + equivalents if form.language == language and form.label), None)
 
 

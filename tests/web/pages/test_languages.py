@@ -11,6 +11,7 @@ from babel.messages.extract import extract_from_dir
 from babel.messages.pofile import read_po
 from lxml import etree, html
 
+from ldauth.marc import Field
 from ldauth.web.pages import formatting, templating
 from tests.support import ROOT, client, load, record
 
@@ -188,12 +189,14 @@ def test_a_record_is_shown_in_the_readers_language(tmp_path):
         subject("animals", "Animaux", "750 #0 $aAnimals"),
         subject("cats", "Chats", "550 ## $wg$aAnimaux", "750 #0 $aCats"),
         subject("kittens", "Chatons", "550 ## $wg$aChats", "750 #0 $aYoung animals$4BM"),
+        subject("old", "Félidés", "750 #0 $aFelidae").replace("00000nz", "00000dz"),
     )
     web = client(tmp_path)
     cats = page(web, "/doc/cats.html", "en-GB")
     assert texts(cats, "//h1 | //p[@class='parallel']") == ["Cats", "Chats Main heading"]
     assert texts(cats, "//nav[@class='trail']/a | //dd/a") == ["Animals", "Animals", "Chatons"]
     assert texts(page(web, "/doc/kittens.html"), "//h1") == ["Chatons"]
+    assert texts(page(web, "/doc/old.html"), "//h1") == ["Félidés"]
     for language in ("fr", "de"):
         assert texts(page(web, "/doc/cats.html", language), "//h1 | //dd/a") == ["Chats", "Animaux", "Chatons"]
 
@@ -234,3 +237,10 @@ def test_right_to_left_names_are_isolated_wherever_they_are_shown(tmp_path):
     marc = page(web, "/doc/a.html").xpath("//pre")[0]
     assert "200 #1 $aעוז$bעמוס$f1939-\n400" in marc.text_content()
     assert {"עוז", "עמוס", "1939-"} <= set(texts(marc, "bdi"))
+
+
+def test_markup_in_a_right_to_left_field_stays_text():
+    lines = formatting.marc_lines([Field("200", " 1\x1faעוז</bdi><i>\x1f<b>&amp;\x1f")])
+    shown = html.fromstring(f"<pre>{lines}</pre>")
+    assert shown.text_content() == "200 #1 $aעוז</bdi><i>$<b>&amp;$\n"
+    assert {each.tag for each in shown.iterdescendants()} == {"bdi"}
