@@ -48,10 +48,9 @@ def _lack_of_key(record: Record, profile: Profile) -> str:
 
 def add_identifier(authority: Authority, uri: str, systems: Systems) -> None:
     """File a canonical URI under what it stands for: the thing, or a record about it."""
-    system = systems.of(uri)
-    found = authority.same_entities if system and system.names_entity else authority.same_records
     if uri:
-        found.append(uri)
+        system = systems.of(uri)
+        (authority.same_entities if system and system.names_entity else authority.same_records).append(uri)
 
 
 def add_own_identifier(authority: Authority, uri: str, systems: Systems) -> None:
@@ -109,16 +108,12 @@ def _holds_former_number(field: Field, profile: Profile) -> bool:
 def read_former_numbers(authority: Authority, record: Record, profile: Profile, agencies: list[str]) -> None:
     """`agencies` are the codes that this file's own numbers may have before them, in brackets."""
     tags = profile.former_number_tags
-    for field in record.fields:
-        if field[0] in tags:
-            for place, subfield, value in profile.former_numbers:
-                if place.tag == field[0] and (
-                    field.first(subfield).lower() == value if subfield else _values(field, place)
-                ):
-                    numbers = (
-                        _local(without_spaces(each), authority, profile, agencies) for each in _values(field, place)
-                    )
-                    authority.former_numbers += filter(None, numbers)
+    for field in [field for field in record.fields if field[0] in tags]:
+        for place, subfield, value in profile.former_numbers:
+            if place.tag == field[0] and (not (code := subfield or place.code) or "\x1f" + code in field[1]):
+                for each in _values(field, place) if not subfield or field.first(subfield).lower() == value else ():
+                    if number := _local(without_spaces(each), authority, profile, agencies):
+                        authority.former_numbers.append(number)
     for number in authority.former_numbers:
         if uri := profile.number_uri(number) or profile.systems.evident_uri(number):
             authority.former_uris.append(uri)

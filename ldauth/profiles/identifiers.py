@@ -55,12 +55,12 @@ class Systems(Mapping[str, System]):
         self._by_code = {code: system for system in reversed(every) for code in system.codes}
         self._by_label = {label: system for system in reversed(every) for label in system.labels}
         self.starts = tuple(start for system in every for start in system.starts)
+        self._with_starts = [system for system in every if system.starts]
         self.self_evident = [system for system in every if system.is_self_evident]
         self._address = re.compile(f"{_SITE}(?:{'|'.join(system.address for system in every)})", re.I)
         labels = "|".join(map(re.escape, self._by_label))
         self._prefixed = re.compile(rf"\(([^)]+)\)\s*(.+)|({labels})[\s:]*(\d.+)", re.I)
         self.of = lru_cache(64)(self._of)  # One record asks about the same few URIs several times.
-        self.canonical = lru_cache(1024)(self._canonical)
 
     def __getitem__(self, code: str) -> System:
         return self._systems[code]
@@ -76,25 +76,30 @@ class Systems(Mapping[str, System]):
 
     def _of(self, uri: str) -> System | None:
         """The system that an address belongs to, whether or not its number is sound."""
-        match = self._address.match(uri)
+        match = self._address.match(uri) if "/" in uri else None
         return self._in_order[match.lastindex - 1] if match and match.lastindex else None
 
-    def _canonical(self, value: str, code: str = "") -> str:
+    def canonical(self, value: str, code: str = "") -> str:
         """The URI for an identifier of a known system: an address, `(code)number`, or a number of the system `code`."""
         value, system = value.strip(), None
         if match := self._prefixed.fullmatch(value):
             value, code = (match[2] or match[4]).strip(), match[1] or ""
             system = self._by_label[match[3].lower()] if match[3] else None
         if value.startswith(self.starts):
-            return next(each for each in self._in_order if value.startswith(each.starts)).uri(value)
-        if (match := self._address.match(value)) and match.lastindex:
+            for each in self._with_starts:
+                if value.startswith(each.starts):
+                    return each.uri(value)
+        if "/" in value and (match := self._address.match(value)) and match.lastindex:
             return self._in_order[match.lastindex - 1].uri(match[match.lastindex])
         system = system or (self.called(code) if code and "://" not in value else None)
         return system.uri(value) if system else ""
 
     def evident_uri(self, number: str) -> str:
         """The URI for a bare number that can only be of one system."""
-        return next(filter(None, (system.uri(number) for system in self.self_evident)), "")
+        for system in self.self_evident:
+            if uri := system.uri(number):
+                return uri
+        return ""
 
     def outside_uri(self, value: str) -> str:
         """The canonical URI of a known system, or any other web address. An unsound number gives nothing."""

@@ -65,7 +65,7 @@ class LinkMapper:
         shared: set[str] = set()
         heads_others = False
         for link in resolved_links:
-            relation, stored_scheme, stored_number, outside, fragment, label, language = link[:7]
+            relation, stored_scheme, stored_number, outside, fragment, label, language, term, _, _, _ = link
             if stored_number:
                 target = concept_uri(base, stored_scheme, stored_number)
                 heads_others = heads_others or (relation == _NARROWER and stored_scheme == scheme)
@@ -75,8 +75,8 @@ class LinkMapper:
                     (shared if outside else own).add(f"<{target}> {terms['rdfs:label']} {literal(label, language)} .\n")
             if relation not in (known := targets.get(target, ())):
                 targets[target] = (*known, relation)
-            if link.term:
-                own.add(f"<{uri}{'#entity' * link.of_entity}> <{link.term}> <{target}{'#entity' * link.to_entity}> .\n")
+            if term:
+                own.add(f"<{uri}{'#entity' * link.of_entity}> <{term}> <{target}{'#entity' * link.to_entity}> .\n")
         if heads_others and not any(_BROADER in each for each in targets.values()):
             own.add(f"<{uri}> {terms['skos:topConceptOf']} <{scheme_uri(base, scheme)}> .\n")
             own.add(self.top_concept(scheme, number))

@@ -1,6 +1,7 @@
 """MARC 21's 5XX and 7XX fields as links, or as the dates, pages and forms that some of them hold instead."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 from ldauth.authority.fragments import first_form
 from ldauth.authority.identity import add_identifier, add_page
@@ -11,6 +12,8 @@ from ldauth.authority.subfields import parallel_language, stated_language
 from ldauth.marc import Field
 from ldauth.profiles import Kind, Profile, Relation
 from ldauth.text.addresses import web_address
+
+_related = lru_cache(8192)(heading)  # Many records trace the same heading, so its result is shared: never change it.
 
 
 @dataclass(slots=True)
@@ -32,7 +35,7 @@ class Tracings:
             read_period(authority, field.first("a"), period, profile)
         elif field[0] not in profile.not_links:
             thesaurus = profile.thesauri.called(field.first("2"))
-            traced = heading(field, thesaurus.language or authority.language, profile)
+            traced = _related(field, thesaurus.language or authority.language, profile)
             meaning = meaning_of(field, authority.kind, traced.kind, profile)
             made = self.link(field, traced, meaning.relation or Relation.RELATED)
             made.thesaurus = thesaurus.code if profile.thesauri.knows(thesaurus.code) else ""

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from functools import lru_cache
 
 from ldauth.authority.dates import full_date
@@ -9,7 +10,15 @@ from ldauth.authority.fragments import first_form
 from ldauth.authority.identity import add_pages, read_former_numbers, read_number, read_other_number, read_own_numbers
 from ldauth.authority.model import ANY_USE, CITATIONS, Authority, Heading, Link, Note, Policy, Role, Use
 from ldauth.authority.unimarc import facts, numbers
-from ldauth.authority.unimarc.headings import equivalents_language, heading, link, meaning_of, relations, split
+from ldauth.authority.unimarc.headings import (
+    Controls,
+    equivalents_language,
+    heading,
+    link,
+    meaning_of,
+    relations,
+    split,
+)
 from ldauth.authority.unimarc.numbers import Origin
 from ldauth.marc import Field, Record
 from ldauth.profiles import FieldKind, Kind, NoteKind, Profile, Relation
@@ -133,11 +142,18 @@ def _read_headings(authority: Authority, fields: list[Field], script: str, profi
     facts.read_name(authority, main, field, data, profile)
 
 
+def _traced(field: Field, language: str, profile: Profile) -> tuple[Controls, Heading]:
+    data, controls = split(field, profile)
+    return controls, heading(field, data, controls, language, profile)
+
+
+_related = lru_cache(8192)(_traced)  # Many records trace the same heading, so its result is shared: never change it.
+
+
 def _read_tracings(authority: Authority, fields: list[Field], origin: Origin, first_language: str) -> None:
     kind, language, profile = authority.kind, authority.language, origin.profile
     for field in fields:
-        data, controls = split(field, profile)
-        traced = heading(field, data, controls, language, profile)
+        controls, traced = (_related if field[0][0] == "5" else _traced)(field, language, profile)
         if traced.kind is _OTHER and traced.label:
             authority.warn_of_unknown(field.tag)
         block, meaning = field[0][0], None
@@ -154,7 +170,7 @@ def _read_tracings(authority: Authority, fields: list[Field], origin: Origin, fi
         else:
             found = [Relation.EXACT_MATCH]
         if found[0] is _EXACT_MATCH:
-            traced.language = equivalents_language(field, controls, traced, language, profile)
+            traced = replace(traced, language=equivalents_language(field, controls, traced, language, profile))
         for relation in found if field[0] not in profile.not_links else ():
             made = link(field, controls, traced, relation, origin)
             made.stored_only = block == "4"
@@ -173,6 +189,10 @@ def _read_note(authority: Authority, field: Field, profile: Profile) -> None:
     tag, data = field
     kind = profile.notes.get(tag) or (NoteKind.GENERAL if tag[0] == "3" else NoteKind.EDITORIAL)
     controls = profile.control_subfields[tag]
+    if data[2:4] == "\x1fa" and data.count("\x1f") == 1 and not controls:  # The usual note.
+        if text := clean(data[4:]):
+            authority.notes.append(Note(kind, text, "" if kind in CITATIONS else authority.language))
+        return
     one_text = tag in _HEADINGS_IN_NOTES or tag == "320"
     texts: list[str] = []
     for part in data.split("\x1f")[1:]:

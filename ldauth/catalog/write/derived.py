@@ -1,5 +1,6 @@
 """What the catalog keeps about a record besides the record itself. Making it needs no catalog, so workers do."""
 
+from functools import lru_cache
 from hashlib import blake2b
 from typing import NamedTuple
 
@@ -27,6 +28,7 @@ from ldauth.catalog.traits import pack_traits
 from ldauth.profiles.relations import BETWEEN_HEADINGS, MATCHES
 from ldauth.text.folding import fold
 
+_fold = lru_cache(8192)(fold)  # Many records trace the same heading.
 _SUCCESSION = (Relation.REPLACED_BY, Relation.REPLACES)
 
 
@@ -105,10 +107,11 @@ def _tracing(authority: Authority, link: Link, has_entity: bool) -> str:
         flags += OF_ENTITY
     elif term and relation not in BETWEEN_HEADINGS and authority.kind not in ABSTRACT_KINDS:
         term = ""  # There is no one thing to say it of.
-    ways = (link.number, link.uri, " ".join(link.identifiers), link.guess, fold(heading.label))
-    text = (heading.label, heading.language, fragment, heading.tag)
-    precise = (term, link.inverse if OF_ENTITY in flags else "", link.phrase)
-    return "\x1f".join((relation, flags, heading.kind, *ways, *text, thesauri, *precise))
+    return "\x1f".join((
+        relation, flags, heading.kind, link.number, link.uri, " ".join(link.identifiers), link.guess,
+        _fold(heading.label), heading.label, heading.language, fragment, heading.tag, thesauri, term,
+        link.inverse if OF_ENTITY in flags else "", link.phrase,
+    ))  # fmt: skip
 
 
 def _is_stated(authority: Authority, uri: str, has_entity: bool) -> bool:
