@@ -44,7 +44,7 @@ def _retrying(send: Callable[[str], None], triples: str) -> None:
         try:
             return send(triples)
         except QueryError as error:
-            if error.status not in (502, 504):
+            if error.status != 502:
                 raise
             time.sleep(wait)
     return send(triples)

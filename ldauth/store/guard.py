@@ -158,7 +158,7 @@ class _Names:
 
     def of_iri(self, token: str) -> str:
         if self.base and not _ABSOLUTE.match(token, 1):
-            with suppress(SyntaxError):  # The parser will name its place.
+            with suppress(SyntaxError, ValueError):  # The parser will name its place.
                 return str(next(parse(f"<a:a> {token} 1 .", RdfFormat.TURTLE, base_iri=self.base)).predicate.value)
         return token[1:-1]
 

@@ -68,6 +68,11 @@ def test_a_search_that_cannot_be_made_says_why(demo, monkeypatch, query, message
     assert (answer.status_code, message in answer.json["detail"]) == (400, True)
 
 
+@pytest.mark.parametrize("query", ["BASE <http://[> ASK { <a> ?p ?o }", "ASK { <%zz> ?p ?o }", "ASK FROM <%> {}"])
+def test_an_iri_that_cannot_be_resolved_is_a_syntax_error(demo, query):
+    assert "Syntax error at line 1" in demo.get("/sparql", query_string={"query": query}).json["detail"]
+
+
 def test_matches_is_known_by_its_iri_and_not_by_its_spelling(demo):
     def found(prologue, predicate):
         return demo.get("/sparql", query_string={"query": f"{prologue} ASK {{ ?c {predicate} '''c\\u0061ts''' }}"}).json

@@ -14,7 +14,21 @@ import requests
 from ldauth.catalog import Catalog
 from ldauth.store.virtuoso import files
 from ldauth.store.virtuoso.server import ports
-from tests.support import BASE, DEMO, get, load, record, run, running, serving, tool, wait_for
+from tests.support import (
+    BASE,
+    DEMO,
+    ROOT,
+    client,
+    get,
+    in_own_mounts,
+    load,
+    record,
+    run,
+    running,
+    serving,
+    tool,
+    wait_for,
+)
 
 SECRET = "Zyxwvutsrq"
 SLOW = "SELECT (COUNT(*) AS ?n) { ?a ?b ?c . ?d ?e ?f . ?g ?h ?i FILTER(CONCAT(STR(?c), STR(?f)) = STR(?i)) }"
@@ -137,6 +151,35 @@ def test_a_damaged_database_stops_only_queries_until_the_next_load(data):
         assert "Virtuoso did not start" in server.stderr.readline()
         assert "made again" in load(data, record("new", "250 ## $aNew")).messages[-1]
         assert has(server, "New")
+
+
+def test_it_is_started_again_when_it_outgrows_its_memory(data, monkeypatch, caplog):
+    web = client(data)
+    try:
+        assert web.get("/sparql?query=ASK{}").json["boolean"]
+        (virtuoso,) = processes(data)
+        limits = [virtuoso.memory_info().rss >> 21]  # Half of what it has, once.
+        monkeypatch.setattr(files, "most_megabytes", lambda *_: limits.pop() if limits else 10**6)
+        wait_for(lambda: not virtuoso.is_running())
+        wait_for(lambda: web.get("/sparql?query=ASK{}").status_code == 200)
+        assert "has grown over" in caplog.text
+    finally:
+        web.application.extensions["ldauth"].keeper.close()
+
+
+def test_a_server_that_cannot_write_says_so_and_answers_uris(data):
+    script = 'mount --bind "$1" "$1"; mount -o remount,ro,bind "$1"; shift; exec "$@"'
+    with serving(
+        data, command=in_own_mounts(script, data, sys.executable, "-m", "ldauth"), stderr=subprocess.PIPE
+    ) as server:
+        assert [ask(server, "ASK {}").status_code, get(f"{server.url}doc/cats.ttl").status_code] == [503, 200]
+        assert "the right to write to that folder" in server.stderr.readline()
+
+
+def test_the_benchmarks_queries_get_plain_oxigraphs_answers(backup, tmp_path):
+    command = [sys.executable, "-m", "benchmarks.queries", backup, tmp_path, "--runs", "1"]
+    done = subprocess.run(command, capture_output=True, text=True, cwd=ROOT, timeout=300)
+    assert (done.returncode, "Geometric mean" in done.stdout) == (0, True), done.stdout + done.stderr
 
 
 def test_a_missing_program_gets_the_command_that_installs_it(data, tmp_path):

@@ -17,7 +17,7 @@ class BulkLoad:
     def __init__(self, server: Server, stack: ExitStack) -> None:
         self._server, self._waiting = server, bytearray()
         self._thread = ThreadPoolExecutor(1)
-        self._tasks: list[Future[None]] = []
+        self._tasks: list[Future[int | None]] = []
         stack.callback(self._thread.shutdown, cancel_futures=True)
         stack.enter_context(server).start()
 
@@ -32,18 +32,20 @@ class BulkLoad:
         self._waiting.clear()
         self._tasks.append(self._thread.submit(self._load, name))
 
-    def _load(self, name: str) -> None:
+    def _load(self, name: str) -> int | None:
+        """Returns the process that now holds the piece."""
         self._server.run_once(f"ld_add('./{name}', '{files.GRAPH}');\nrdf_loader_run();")
         (self._server.generation / name).unlink()
+        return self._server.pid
 
     def finish(self) -> None:
         self._send()
-        for task in self._tasks:
-            task.result()
+        holders = {task.result() for task in self._tasks}
         report = self._server.run_once(
             "checkpoint;\nselect coalesce(LL_ERROR, 'loaded') from DB.DBA.LOAD_LIST where LL_STATE = 2;"
         )
-        if (lines := report.split("\n")) != ["loaded"] * len(self._tasks):
+        lines = report.split("\n")
+        if lines != ["loaded"] * len(self._tasks) or holders != {self._server.pid}:
             reason = next((line for line in lines if line != "loaded"), "") or "it was stopped on the way"
             raise LdauthError(f"{self._server.generation}: Virtuoso did not load all the triples: {reason}.")
         self._server.close()
