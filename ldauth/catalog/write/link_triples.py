@@ -17,6 +17,7 @@ from ldauth.catalog.write.changes import Changes, InBatches
 
 # From a record's scheme, number, links and works to its own link triples and those that other records may share.
 Render = Callable[[str, str, list[ResolvedLink], list[neighbours.Work]], tuple[str, str]]
+_TOP_CONCEPT = "#hasTopConcept> <"
 _BROADER, _NARROWER = Relation.BROADER.value, Relation.NARROWER.value
 
 
@@ -38,6 +39,7 @@ class _LinkRows(NamedTuple):
     tops: list[tuple[int]]
     stamps: list[tuple[int, int, int, int]]
     activities: list[tuple[str, int]]
+    fewer_tops: set[str]  # Schemes whose own documents may name a top concept that is one no more.
     old_lines: list[str]
     shared: list[tuple[int, int, str]]  # A line's digest, the change in its uses, and the line.
 
@@ -57,6 +59,7 @@ def write_link_triples(
         insert(db, "INSERT INTO top", rows.tops)
         insert(db, "INSERT OR REPLACE INTO stamp", rows.stamps)
         insert(db, "INSERT INTO activity (type, record)", rows.activities)
+        insert(db, "INSERT INTO activity (type, scheme)", [("Update", name) for name in sorted(rows.fewer_tops)])
         _share(changes, rows.shared)
     index(db, "link_lookup")
 
@@ -75,7 +78,7 @@ def _link_rows(render: Render, now: int, known_schemes: set[str], db: sqlite3.Co
     links = neighbours.resolved_links(db, [(row.id, row.state, row.tracings) for row in rows])
     works = neighbours.works(db, ids)
     linked, tops, stamps, activities, old_lines = [], [], [], [], []
-    gained, lost = [], []
+    gained, lost, fewer_tops = [], [], set()
     for record, scheme, number, state, _, fingerprint, old_own, old_shared, old_state, old_print in rows:
         own = shared = ""
         if links[record] or record in works:
@@ -87,6 +90,8 @@ def _link_rows(render: Render, now: int, known_schemes: set[str], db: sqlite3.Co
         if own != old_own or shared != old_shared:
             linked.append((record, own, shared))
             old_lines.append(old_own)
+            if _TOP_CONCEPT in old_own and _TOP_CONCEPT not in own:
+                fewer_tops.add(scheme)
             if shared != old_shared:
                 gained.append(shared)
                 lost.append(old_shared)
@@ -96,7 +101,7 @@ def _link_rows(render: Render, now: int, known_schemes: set[str], db: sqlite3.Co
     uses = Counter("".join(gained).split("\n")[:-1])
     uses.subtract("".join(lost).split("\n")[:-1])
     changed = [(digest(line), count, line) for line, count in uses.items() if count]
-    return _LinkRows(linked, tops, stamps, activities, old_lines, changed)
+    return _LinkRows(linked, tops, stamps, activities, fewer_tops, old_lines, changed)
 
 
 def _activity(old_state: int | None, state: int, in_known_scheme: bool) -> str:
