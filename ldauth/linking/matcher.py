@@ -233,9 +233,11 @@ class Matcher:
         """The authorized heading, else a variant. Punctuation and the order of qualifiers do not count."""
         if not (forms := self.named(label, wanted.kind)) and not self._has_deletions:
             return NO_MATCH
-        if len(forms) == 1 and forms[0].rank == MAIN and forms[0].label == label:  # Most are, and need no parsing.
-            if self._suits(only := forms[0].stored, wanted) and self.traits(only).is_in(wanted.thesaurus):
-                return self._settled("heading", (only,))
+        # Most are, letter for letter, the heading of the one record with those words, and need no parsing.
+        typed = next((form for form in forms if form.label in (label, label.removesuffix("."))), None)
+        if typed and typed.rank == MAIN and all(form.stored.id == typed.stored.id for form in forms):
+            if self._suits(typed.stored, wanted) and self.traits(typed.stored).is_in(wanted.thesaurus):
+                return self._settled("heading", (typed.stored,))
         name = parse(label, wanted.kind)
         found = self._weighed(name, forms, wanted)
         suitable = [each for each in found if self._suits(each.form.stored, wanted)]

@@ -38,10 +38,12 @@ class Dates(NamedTuple):
         return [each[0] for each in self if len(each) == 1]
 
     def agreements(self, other: "Dates") -> int:
-        return sum(len(one) == 1 and one == another for one, another in zip(self, other, strict=True))
+        return (len(self.born) == 1 and self.born == other.born) + (len(self.died) == 1 and self.died == other.died)
 
     def gap(self, other: "Dates") -> int:
         """By how many years they contradict each other."""
+        if UNDATED in (self, other):
+            return 0
         gaps = [max(one[0] - two[-1], two[0] - one[-1]) for one, two in zip(self, other, strict=True) if one and two]
         if not gaps:
             for born, died in ((self.born, other.died), (other.born, self.died)):
@@ -90,7 +92,7 @@ def is_initial(word: str) -> bool:
     return len(word) == 1 and word < "\u2e80"
 
 
-@lru_cache(4096)
+@lru_cache(20_000)
 def parse(label: str, kind: str) -> Name:
     main, *subdivisions = _SUBDIVISION.split(label[:_LONGEST])
     rest, dates = _take_dates(main)
@@ -98,16 +100,18 @@ def parse(label: str, kind: str) -> Name:
     outside = _BRACKETS.sub(" ", rest) if brackets else rest
     forenames: list[str] = []
     if kind in PERSONS:
-        outside, given, *titles = [*filter(fold, outside.split(",")), "", ""]
-        forenames = fold(given).split()
+        entry, given, *titles = [*filter(None, map(fold, outside.split(","))), "", ""]
+        forenames = given.split()
         brackets = [part for each in brackets for part in each.split(";")]
         if fuller := next((each for each in brackets if _spells_out(each.strip(), forenames)), ""):
             brackets.remove(fuller)
             forenames = fold(fuller).split()
         brackets += titles
+    else:
+        entry = fold(outside)
     qualifiers = tuple(sorted(fold(" ".join(brackets)).split()))
     parts = (*map(fold, subdivisions), *filter(None, [label[_LONGEST:]]))
-    return Name(label, fold(rest), fold(outside), tuple(forenames), qualifiers, parts, dates)
+    return Name(label, fold(rest), entry, tuple(forenames), qualifiers, parts, dates)
 
 
 def coded_dates(traits: Traits) -> Dates:
@@ -150,10 +154,9 @@ def _years(text: str) -> range:
 
 def _spells_out(text: str, forenames: list[str]) -> bool:
     """As in `Eliot, T. S. (Thomas Stearns)`."""
-    words = fold(text).split()
     return (
         text[:1].isupper()
         and any(map(is_initial, forenames))
-        and len(words) >= len(forenames)
+        and len(words := fold(text).split()) >= len(forenames)
         and all(word.startswith(short) for word, short in zip(words, forenames, strict=False))
     )
