@@ -34,7 +34,9 @@ def plain_script(path, output):
 def bulk_load(path, folder):
     from pyoxigraph import Store
 
-    Store(folder).bulk_load(path=path)
+    store = Store(folder)
+    store.bulk_load(path=path)
+    store.optimize()
 
 
 def empty_application():

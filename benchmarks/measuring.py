@@ -31,15 +31,31 @@ def megabytes(process):
     return 0
 
 
-def cost(*command, env=None):
-    began, used, peak = time.perf_counter(), sum(os.times()[2:4]), 0
+def cost(*command, env=None, worst_status=0):
+    began, used, peak, polls = time.perf_counter(), sum(os.times()[2:4]), 0, 0
     with psutil.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, env=env) as process:
         while True:
-            peak = max(peak, megabytes(process))
+            if (polls := polls + 1) % 5 == 0:  # Looking costs processor time too.
+                peak = max(peak, megabytes(process))
             with suppress(psutil.TimeoutExpired):
-                if process.wait(0.2):
+                if not 0 <= process.wait(0.05) <= worst_status:
                     raise SystemExit(f"{command} failed")
                 return Cost(time.perf_counter() - began, sum(os.times()[2:4]) - used, peak)
+
+
+def medians(rounds, *measures):
+    """They take turns, so that a slow spell of the machine falls on all alike."""
+    results = [[measure() for measure in measures] for _ in range(rounds)]
+    return [sorted(each)[rounds // 2] for each in zip(*results, strict=True)]
+
+
+def folder_bytes(path):
+    return sum(each.stat().st_size for each in (path, *path.rglob("*")) if each.is_file())
+
+
+def print_rows(rows):
+    for row in rows:
+        print("|", " | ".join(map(str, row)), "|", flush=True)
 
 
 def fetch(connection, path, accept="*/*"):
