@@ -93,8 +93,9 @@ def read_number(authority: Authority, field: Field, profile: Profile) -> None:
 
 
 def read_other_number(authority: Authority, field: Field, profile: Profile) -> None:
-    if not _holds_former_number(field, profile):
-        add_identifier(authority, profile.systems.canonical(field.first("a"), field.first("2")), profile.systems)
+    uri = profile.systems.canonical(field.first("a"), field.first("2") if "\x1f2" in field[1] else "")
+    if uri and not _holds_former_number(field, profile):
+        add_identifier(authority, uri, profile.systems)
 
 
 def _holds_former_number(field: Field, profile: Profile) -> bool:

@@ -2,6 +2,7 @@
 
 import re
 from functools import lru_cache
+from itertools import compress
 from operator import itemgetter
 
 from ldauth.authority.model import Policy
@@ -95,7 +96,7 @@ _filter = lru_cache(512)(_Filter)
 
 def public_record(record: Record, profile: Profile, policy: Policy) -> Record:
     public = _filter(profile, policy)
-    fields = [field for field in record.fields if public[field[0]]]
+    fields = list(compress(record.fields, map(public.__getitem__, map(_FIRST, record.fields))))
     tags = list(map(_FIRST, fields))
     block = profile.heading_block
     if len(fields) < len(record.fields) and block not in map(_FIRST, tags):

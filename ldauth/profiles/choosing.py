@@ -29,7 +29,7 @@ def _pattern(code: str, values: list[str]) -> str:
     """For a field's data, where a subfield, or with no `code` all of it, is one of these with its * and ?."""
     wild = {"*": "[^\x1f]*", "?": "[^\x1f]"}
     either = "|".join("".join(wild.get(each) or re.escape(each) for each in value.strip()) for value in values)
-    start = f"(?:[^\x1f]*+\x1f)+?(?-i:{code})" if code else ""
+    start = f"(?-i:(?s:.*)\x1f{code})" if code else ""
     return rf"{start} *(?:{either or '(?!)'}) *(?:\x1f|\Z)"
 
 
@@ -38,7 +38,7 @@ class _Signs:
 
     def __init__(self, patterns: list[tuple[str, str]]) -> None:
         self._names = [name for name, _ in patterns]
-        self._match = re.compile("".join(f"(?:(?=({each})))?" for _, each in patterns), re.I).match
+        self._match = re.compile("".join(f"(?:(?=({each}))|)" for _, each in patterns), re.I).match
         self.names_in = lru_cache(1024)(self._names_in)
 
     def _names_in(self, data: str) -> tuple[str, ...]:
@@ -67,6 +67,7 @@ class Profiles:
         self._thesauri = Thesauri((item for table in tables for item in table.items()), self.systems)
         self._signs = [self._signs_of(form) for form in FORMATS]
         self._profile = lru_cache(512)(self._make)
+        self._by_names = lru_cache(512)(lambda is_marc21, names: self._profile(is_marc21, frozenset(names)))
 
     def _of_format(self, form: str) -> dict[str, Document]:
         return {name: each for name, each in self._documents.items() if each.get("format", form) == form}
@@ -90,10 +91,10 @@ class Profiles:
     def of(self, record: Record, is_marc21: bool) -> Profile:
         watched = self._signs[is_marc21]
         names: tuple[str, ...] = ()
-        for tag, data in record.fields:
-            if tag in watched:
-                names += watched[tag].names_in(data)
-        return self._profile(is_marc21, frozenset(names))
+        for field in record.fields:
+            if field[0] in watched:
+                names += watched[field[0]].names_in(field[1])
+        return self._by_names(is_marc21, names)
 
     def _make(self, is_marc21: bool, recognised: frozenset[str]) -> Profile:
         form = FORMATS[is_marc21]

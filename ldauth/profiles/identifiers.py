@@ -59,6 +59,7 @@ class Systems(Mapping[str, System]):
         self.self_evident = [system for system in every if system.is_self_evident]
         self._address = re.compile(f"{_SITE}(?:{'|'.join(system.address for system in every)})", re.I)
         labels = "|".join(map(re.escape, self._by_label))
+        self._prefix_initials = {"(", *(label[0] for label in self._by_label)}
         self._prefixed = re.compile(rf"\(([^)]+)\)\s*(.+)|({labels})[\s:]*(\d.+)", re.I)
         self.of = lru_cache(64)(self._of)  # One record asks about the same few URIs several times.
 
@@ -82,7 +83,7 @@ class Systems(Mapping[str, System]):
     def canonical(self, value: str, code: str = "") -> str:
         """The URI for an identifier of a known system: an address, `(code)number`, or a number of the system `code`."""
         value, system = value.strip(), None
-        if match := self._prefixed.fullmatch(value):
+        if value[:1].lower() in self._prefix_initials and (match := self._prefixed.fullmatch(value)):
             value, code = (match[2] or match[4]).strip(), match[1] or ""
             system = self._by_label[match[3].lower()] if match[3] else None
         if value.startswith(self.starts):

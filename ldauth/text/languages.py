@@ -74,7 +74,9 @@ def writes(usual: str, script: str) -> bool:
 def heading_tag(text: str, stated: str, cataloguing: str) -> str:
     """The tag of a form. `stated` is its own language, if the record gives one; both are BCP 47 or empty."""
     language = stated or cataloguing
-    return _tag(language, script_of(text), bool(stated)) if language else ""
+    if not language or (usual_script(language) == "Latn" and (text.isascii() or not _BEYOND_LATIN.search(text))):
+        return language
+    return _tag(language, script_of(text), bool(stated))
 
 
 @lru_cache(4096)

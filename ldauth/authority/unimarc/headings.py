@@ -19,10 +19,11 @@ _DATA_CODES = frozenset("abcdefghijklmnqstuvwxyz1")
 
 def split(field: Field, profile: Profile) -> tuple[Subfields, Controls]:
     """The subfields that make the label, and the first value of each control subfield."""
-    data, controls, national = [], {}, profile.control_subfields[field[0]]
-    for part in field.data.split("\x1f")[:0:-1]:
+    tag, text = field
+    data, controls, national = [], {}, profile.control_subfields[tag]
+    for part in text.split("\x1f")[:0:-1]:
         code = part[:1]
-        if (code in _DATA_CODES or (code in "opr" and _is_data(field.tag, code, part))) and code not in national:
+        if (code in _DATA_CODES or (code in "opr" and _is_data(tag, code, part))) and code not in national:
             if value := part[1:].strip():
                 data.append((code, value))
         else:
