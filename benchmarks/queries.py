@@ -42,8 +42,9 @@ OTHERS = {
     "A late page, by URI": "SELECT ?s { ?s a skos:Concept } ORDER BY ?s LIMIT 100 OFFSET 9000",
     "A page by label, backwards": "SELECT ?s ?label { ?s skos:prefLabel ?label } ORDER BY DESC(?label) ?s"
     " LIMIT 100 OFFSET 1000",
+    # With skos:broader+, Virtuoso needs a start, and misses that a concept in a cycle is above itself.
     "A hierarchy's closure": "SELECT (COUNT(*) AS ?n) { SELECT DISTINCT ?a ?b"
-    " { ?a a skos:Concept ; skos:broader+ ?b } }",
+    " { ?a skos:broader ?parent . ?parent skos:broader* ?b } }",
     "Names with an outside identifier": "SELECT (COUNT(*) AS ?n) { ?concept skos:prefLabel ?label ;"
     " foaf:focus ?entity . ?entity owl:sameAs ?same }",
     "Labels of related concepts": "SELECT (COUNT(?label) AS ?n) { ?a skos:related ?b . ?b skos:prefLabel ?label }",

@@ -19,7 +19,7 @@ from ldauth.errors import LdauthError
 from ldauth.settings import Settings
 from ldauth.store import QueryError, caps, failures, guard, results, syntax
 from ldauth.store.virtuoso import dialect
-from ldauth.store.virtuoso.files import GRAPH
+from ldauth.store.virtuoso.files import FEWEST_ROWS, GRAPH
 from ldauth.text.addresses import web_address
 
 _TABLE = "application/sparql-results+json"
@@ -64,6 +64,7 @@ class ExternalStore:
     user: str
     password: str = field(repr=False)
     timeout: float = 60
+    room: int = 0  # A result up to this size is known to be whole.
 
     @classmethod
     def of(cls, settings: Settings, base: str, timeout: float = 60) -> "ExternalStore":
@@ -85,7 +86,7 @@ class ExternalStore:
     @classmethod
     def own_virtuoso(cls, query_url: str, timeout: float) -> "ExternalStore":
         """For queries only."""
-        return cls(query_url, "", "", GRAPH, "", "", "", timeout)
+        return cls(query_url, "", "", GRAPH, "", "", "", timeout, FEWEST_ROWS)
 
     def _open(self, request: urllib.request.Request) -> http.client.HTTPResponse:
         """With no proxy and no redirect: nothing but the configured store is ever contacted."""
@@ -167,14 +168,14 @@ class ExternalStore:
         if (size := rows.count(b"\n") - 1) != syntax.number_after(syntax.read(text), "LIMIT"):
             if body.is_at_cap:
                 raise failures.cut_short(size)
-            if size >= caps.LOWEST:
+            if size > self.room and size >= caps.LOWEST:
                 caps.require_room(self._count, self.query_url, "SELECT", size)
         return dialect.mended(rows) if body.is_from_virtuoso else rows
 
     def _graph(self, text: str, most: int) -> list[Triple]:
         with self._query(text, _GRAPH) as body:
             triples = results.triples(parse(body, RdfFormat.TURTLE), most)
-        if len(triples) >= (1 if body.is_from_virtuoso else caps.LOWEST):
+        if len(triples) > self.room and (body.is_from_virtuoso or len(triples) >= caps.LOWEST):
             caps.require_room(self._count, self.query_url, "CONSTRUCT", len(triples))
         if body.is_from_virtuoso:
             lines = dialect.mended(results.graph(triples, "application/n-triples"))

@@ -18,7 +18,7 @@ _OTHER = re.compile(r"virtuoso\.(ini|lck|log|tdb)|autoexec\.isql|password|change
 _BUFFER_BYTES = 8700  # A page, and what Virtuoso keeps about it.
 _TRIPLES_A_BUFFER, _FEWEST_BUFFERS = 40, 10_000
 _OWN_MEGABYTES = 512  # What it needs besides buffers and queries.
-_FEWEST_ROWS = 100_000  # `sync` needs room, however low the limit for clients.
+FEWEST_ROWS = 100_000  # Its cap on results. `sync` needs room, however low the limit for clients.
 _MOST_SORTED = 2_000_000  # Rows, with those that OFFSET skips.
 _MEMORY_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
@@ -114,6 +114,6 @@ ServerThreads = {2 * settings.sparql_workers + 4}
 
 [SPARQL]
 ; Above ldauth's own limit, so that a result which is cut is always refused as too large.
-ResultSetMaxRows = {max(_FEWEST_ROWS, settings.sparql_max_rows) + 1}
+ResultSetMaxRows = {max(FEWEST_ROWS, settings.sparql_max_rows) + 1}
 MaxQueryExecutionTime = {math.floor(settings.sparql_timeout) + 1}
 """
