@@ -1,10 +1,7 @@
-"""How values are written in the catalog's columns: keys, tokens, digests, triples and tracings."""
+"""How values are written in the catalog's columns: keys, tokens, digests and tracings."""
 
-import threading
 from hashlib import blake2b
 from typing import NamedTuple
-
-import zstandard
 
 # Links find records by tokens: a canonical URI, or one of these prefixes and a 001 or a folded heading.
 NUMBER, HEADING, REPLACED_HEADING = "n:", "h:", "r:"
@@ -20,17 +17,6 @@ OF_ENTITY = "e"  # Its term is said of the entity.
 TO_ENTITY = "~"
 BETWEEN_CODES = "\t"  # In a tracing's thesauri.
 _SINCE_MAPPER_1 = "\x1f" * 4  # The values that a tracing of the first mapper lacks.
-
-
-class _Zstd(threading.local):
-    """Setting one up costs more than using it, and it cannot be shared between threads."""
-
-    def __init__(self) -> None:
-        self.compress = zstandard.ZstdCompressor(level=-1).compress
-        self.decompress = zstandard.ZstdDecompressor().decompress
-
-
-ZSTD = _Zstd()
 
 
 class Tracing(NamedTuple):
@@ -65,10 +51,6 @@ def digest(text: str) -> int:
 def record_digest(marc: str) -> int:
     """Of a packed record, less the parts of its label that only describe a file's layout."""
     return digest(marc[5:10] + marc[17:20] + marc[24:])
-
-
-def decompress(triples: bytes) -> str:
-    return ZSTD.decompress(triples).decode()
 
 
 def unpack_tracings(packed: str) -> list[Tracing]:

@@ -69,7 +69,7 @@ DERIVED = {
     "document": "TABLE document (id INTEGER PRIMARY KEY, triples BLOB NOT NULL)",
     "tracing": "TABLE tracing (id INTEGER PRIMARY KEY, fingerprint INTEGER NOT NULL, packed TEXT NOT NULL)",
     "trait": "TABLE trait (id INTEGER PRIMARY KEY, packed TEXT NOT NULL)",
-    "linked": "TABLE linked (id INTEGER PRIMARY KEY, triples TEXT NOT NULL, shared TEXT NOT NULL)",
+    "linked": "TABLE linked (id INTEGER PRIMARY KEY, triples BLOB NOT NULL, shared BLOB NOT NULL)",
     "shared": "TABLE shared (id INTEGER PRIMARY KEY, digest INTEGER NOT NULL UNIQUE, uses INTEGER NOT NULL,"
     " line TEXT NOT NULL)",
     "alias": "TABLE alias (id INTEGER PRIMARY KEY, token TEXT NOT NULL, rank INTEGER NOT NULL)",

@@ -11,6 +11,7 @@ import click
 from ldauth.cli import common
 from ldauth.cli.linking import counted, scheme_called
 from ldauth.cli.output import output_to
+from ldauth.cli.progress import shown_progress
 from ldauth.errors import LdauthError
 from ldauth.publish.progress import Progress
 from ldauth.settings import Settings
@@ -58,7 +59,7 @@ def align(
         raise click.UsageError("--from and --reject write no table, so they take no --output.")
     settings = Settings.read(data)
     found, messages, failed = alignment_table.Corrections([], set(), [], []), [], False
-    with common.progress_bars() as progress:
+    with shown_progress() as progress:
         with Catalog(settings.data) as catalog, catalog.snapshot():
             schemes = alignment_table.Schemes(
                 *(scheme_called(each, catalog.policies, settings) for each in (scheme, other))

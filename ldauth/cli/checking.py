@@ -10,6 +10,7 @@ import click
 from ldauth.checking.findings import ERROR, RULES
 from ldauth.cli import common
 from ldauth.cli.output import check_output, output_to
+from ldauth.cli.progress import shown_progress
 from ldauth.settings import Settings
 
 if TYPE_CHECKING:
@@ -33,7 +34,7 @@ def check(files: tuple[str, ...], as_json: bool, html: Path | None, encoding: st
         check_output(html, settings, files)  # Before the work, which may be long.
     with tempfile.TemporaryFile("w+") as spool:
         report = checking.Report(spool)
-        with common.progress_bars() as progress:
+        with shown_progress() as progress:
             if files:
                 checking.check_files(report, files, settings, encoding, progress)
             else:

@@ -1,13 +1,9 @@
-"""What the commands share: options, progress bars, and how a result is told."""
+"""What the commands share: options, and how a result is told."""
 
-import sys
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from pathlib import Path
 
 import click
-
-from ldauth.publish.progress import Progress
 
 data_option = click.option("--data", metavar="DIR", help="The data folder.  [default: ./data]")
 base_option = click.option(
@@ -40,24 +36,3 @@ def finish(messages: Iterable[str], *, failed: bool) -> None:
     tell(messages)
     if failed:
         raise click.exceptions.Exit(1)
-
-
-@contextmanager
-def progress_bars() -> Iterator[Progress]:
-    if not sys.stderr.isatty():
-        yield Progress()
-        return
-    from rich import console, progress
-
-    with progress.Progress(console=console.Console(stderr=True), transient=True, redirect_stdout=False) as bars:
-
-        class Bars(Progress):
-            def stage(self, name: str, total: int | None) -> None:
-                for task in bars.task_ids:
-                    bars.remove_task(task)
-                self.task = bars.add_task(name, total=total)
-
-            def advance(self, amount: int) -> None:
-                bars.advance(self.task, amount)
-
-        yield Bars()

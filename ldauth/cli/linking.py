@@ -10,6 +10,7 @@ import click
 
 from ldauth.cli import common
 from ldauth.cli.output import output_format, output_to
+from ldauth.cli.progress import shown_progress
 from ldauth.errors import LdauthError
 from ldauth.settings import Settings
 
@@ -55,7 +56,7 @@ def link(
         raise click.UsageError("--publish and --to nt need --bib-uri, such as https://example.org/record/{id}.")
     if to == "nt" and (update_headings or changed_only):
         raise click.UsageError("--update-headings and --changed-only need --to mrc, marcxml or csv.")
-    with tempfile.TemporaryFile("w+") as works, temporary_rejects() as rejects, common.progress_bars() as progress:
+    with tempfile.TemporaryFile("w+") as works, temporary_rejects() as rejects, shown_progress() as progress:
         with (
             Catalog(settings.data) as catalog,
             catalog.snapshot(),

@@ -8,6 +8,7 @@ import click
 
 from ldauth.cli import common
 from ldauth.cli.output import output_format, output_to
+from ldauth.cli.progress import shown_progress
 from ldauth.settings import Settings
 
 if TYPE_CHECKING:
@@ -44,7 +45,7 @@ def load(files: tuple[str, ...], data: str | None, base_uri: str | None, as_json
     """Add and update records. FILE may be a folder, an archive, or - for standard input."""
     from ldauth.publish import loading
 
-    with common.progress_bars() as progress:
+    with shown_progress() as progress:
         report = loading.load(files, Settings.read(data, base_uri=base_uri), progress, **options)
     _tell_outcome(report, as_json=as_json)
     common.finish(["This was a dry run: nothing was changed."] * options["dry_run"], failed=report.failed)
@@ -69,7 +70,7 @@ def harvest(
     if url is None and (forget or any(options.values())):
         raise click.UsageError("--prefix, --set, --scheme and --forget are about one source. Give its URL.")
     settings, source = Settings.read(data, base_uri=base_uri), None if url is None else job.named(url, **options)
-    with common.progress_bars() as progress:
+    with shown_progress() as progress:
         if source and forget:
             job.forget(settings, progress, source)
             return
@@ -96,7 +97,7 @@ def convert(
     settings = Settings.read(data, base_uri=base_uri)
     if not settings.base_uri:
         raise click.UsageError("Give --base-uri, the start of every URI, such as https://example.org/authorities/.")
-    with output_to(output, settings, files) as file, common.progress_bars() as progress:
+    with output_to(output, settings, files) as file, shown_progress() as progress:
         report = exporting.convert(files, settings, progress, file, to=output_format(to, output, _RDF), **options)
     common.finish(report.messages, failed=report.failed)
 
@@ -113,6 +114,6 @@ def export(to: str | None, output: Path | None, data: str | None) -> None:
     from ldauth.publish import exporting
 
     settings = Settings.read(data)
-    with Catalog(settings.data) as catalog, output_to(output, settings) as file, common.progress_bars() as progress:
+    with Catalog(settings.data) as catalog, output_to(output, settings) as file, shown_progress() as progress:
         left_out = exporting.export(catalog, output_format(to, output, [*_RDF, "marcxml", "mrc"]), file, progress)
     common.finish(left_out, failed=bool(left_out))

@@ -10,6 +10,7 @@ from urllib.parse import urlsplit
 import click
 
 from ldauth.cli import common
+from ldauth.cli.progress import shown_progress
 from ldauth.cli.publishing import summary
 from ldauth.errors import LdauthError
 from ldauth.settings import Settings
@@ -46,7 +47,7 @@ def serve(
         if sources := [*files, *[str(DEMO)] * demo]:
             needs_base = not settings.base_uri and not exists(settings.data)
             first = replace(settings, base_uri=address) if needs_base else settings
-            with common.progress_bars() as progress:
+            with shown_progress() as progress:
                 report = loading.load(sources, first, progress, scheme=scheme, encoding=encoding)
             warnings = [local_base_warning(address)] if needs_base and not is_temporary else []
             common.tell([*report.messages, *warnings, summary(report)])

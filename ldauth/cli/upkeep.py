@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import click
 
 from ldauth.cli import common
+from ldauth.cli.progress import shown_progress
 from ldauth.settings import Settings
 
 if TYPE_CHECKING:
@@ -51,7 +52,7 @@ def rebuild(data: str | None, base_uri: str | None) -> None:
     """Make the triples, indexes, store and dumps again from the catalog's records."""
     from ldauth.publish import upkeep
 
-    with common.progress_bars() as progress:
+    with shown_progress() as progress:
         publication = upkeep.rebuild(Settings.read(data, base_uri=base_uri), progress)
     _finish(publication, f"Rebuilt {publication.changes.triples:,} triples under {publication.base}")
 
@@ -74,7 +75,7 @@ def withdraw(key: str, data: str | None) -> None:
     """Erase a record everywhere. Its URI then answers 410."""
     from ldauth.publish import upkeep
 
-    with common.progress_bars() as progress:
+    with shown_progress() as progress:
         publication = upkeep.withdraw(Settings.read(data), key, progress)
     _finish(publication, f"Withdrew {common.printable(key)}")
 
@@ -85,6 +86,6 @@ def sync(data: str | None) -> None:
     """Bring Virtuoso or an external store up to date, and verify it."""
     from ldauth.publish import upkeep
 
-    with common.progress_bars() as progress:
+    with shown_progress() as progress:
         triples = upkeep.sync(Settings.read(data), progress)
     click.echo(f"The store holds the catalog's {triples:,} triples.")

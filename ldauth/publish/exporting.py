@@ -16,7 +16,7 @@ from ldauth.marc import MARCXML_HEAD, MARCXML_TAIL, MarcError, Record, Source, t
 from ldauth.publish.files import disk_errors
 from ldauth.publish.load_log import LoadLog, Report, temporary_rejects
 from ldauth.publish.pending import PendingChanges
-from ldauth.publish.progress import Progress
+from ldauth.publish.progress import BLOCKS, Progress
 from ldauth.publish.workers import Workers, core_workers
 from ldauth.rdf.syntaxes import SYNTAXES, syntax
 from ldauth.settings import Settings, check_scheme_name
@@ -62,7 +62,7 @@ def _write_rdf(
     db: sqlite3.Connection, base: str, to: str, output: BinaryIO, workers: Workers, progress: Progress
 ) -> None:
     every, writer = list(blocks.all_blocks(db)), syntax(to, base)
-    progress.stage("Writing", len(every))
+    progress.stage("Writing", len(every), BLOCKS)
     packed = (blocks.stored_triples(db, block) for block in every)
     pieces: Iterator[bytes] = map(blocks.expand, packed)
     if to != "nt":
@@ -89,7 +89,7 @@ def export(catalog: Catalog, to: str, output: BinaryIO, progress: Progress) -> l
                 _write_rdf(catalog.db, catalog.base, to, output, workers, progress)
             return []
         every, left_out = list(blocks.all_blocks(catalog.db)), []
-        progress.stage("Writing", len(every))
+        progress.stage("Writing", len(every), BLOCKS)
         output.write(MARCXML_HEAD.encode() if to == "marcxml" else b"")
         for block in every:
             for scheme, marc in blocks.stored_records(catalog.db, block):

@@ -2,6 +2,7 @@
 
 import os
 import secrets
+import shutil
 import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -22,6 +23,17 @@ def disk_errors(place: object) -> Iterator[None]:
         raise LdauthError(
             f"{place}: {cause}. Nothing was changed. Check free space and permissions, then try again."
         ) from error
+
+
+def lack_of_room(folder: Path, needed: int) -> str:
+    """A warning if the disk that holds a folder plainly cannot take so many more bytes."""
+    free = shutil.disk_usage(folder).free
+    if free >= needed:
+        return ""
+    return (
+        f"Warning: {folder} has {free / 1e6:,.0f} MB free, and this needs at least {needed / 1e6:,.0f} MB."
+        " If the disk fills, nothing is changed."
+    )
 
 
 @contextmanager

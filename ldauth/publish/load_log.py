@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ldauth.errors import LdauthError
 from ldauth.marc import Entry, MarcError, RejectFile, Source, WarningLog, place, read, total_size
-from ldauth.publish.progress import Progress
+from ldauth.publish.progress import BYTES, Progress
 from ldauth.settings import Settings
 
 _MOST_ERRORS_KEPT = 50
@@ -56,7 +56,7 @@ class LoadLog:
     ) -> Iterator[Entry]:
         """The entries that hold a record. The others are accounted for here."""
         try:
-            progress.stage("Reading", total_size(sources))
+            progress.stage("Reading", total_size(sources), BYTES)
             for entry in read(
                 sources, encoding=encoding, max_record_bytes=settings.max_record_bytes, progress=progress.advance
             ):

@@ -2,16 +2,20 @@
 
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
+from ldauth.catalog.connection import FILE_NAME, exists
 from ldauth.catalog.write.intake import Intake
-from ldauth.marc import RejectFile, Source
+from ldauth.marc import MarcError, RejectFile, Source, total_size
+from ldauth.publish.files import lack_of_room
 from ldauth.publish.load_log import LoadLog, Report
 from ldauth.publish.progress import Progress
 from ldauth.publish.publication import Publication, new_publication
 from ldauth.settings import Settings, check_scheme_name
 
 _MANY_UNRELATED = 5
+_LEAST_GROWTH = 2  # Bytes of data folder for a byte of MARCXML, the most wasteful input. ISO 2709 gives about seven.
 
 
 def load(
@@ -29,6 +33,7 @@ def load(
 ) -> Report:
     check_scheme_name(scheme)
     with new_publication(settings, progress, create=True) as publication, rejects_in(settings.data) as rejects:
+        _warn_of_disk(sources, publication)
         log = LoadLog(None if dry_run or strict else rejects)
         intake = publication.take(log.records(sources, settings, encoding, progress), log, scheme, force=force)
         log.require_records(strict=strict, outcome="changed")
@@ -39,6 +44,15 @@ def load(
     report = report_of(publication, log, [intake], counts)
     report.deleted += absent
     return report
+
+
+def _warn_of_disk(sources: Sequence[Source], publication: Publication) -> None:
+    """Input that is no larger than the catalog may change nothing, so only the rest is sure to need room."""
+    folder = publication.settings.data
+    with suppress(MarcError):  # Reading will say why.
+        stored = (folder / FILE_NAME).stat().st_size if exists(folder) else 0
+        if warning := lack_of_room(folder, _LEAST_GROWTH * ((total_size(sources) or 0) - stored)):
+            publication.progress.warn(warning)
 
 
 def rejects_in(data: Path) -> RejectFile:

@@ -70,15 +70,17 @@ class Publication(PendingChanges):
     def publish(self, *, erasing: bool = False, always: bool = False) -> None:
         """`erasing` leaves no file that holds what was removed. `always` commits even if no record has changed."""
         meta, settings, changes = self._transaction.meta, self.settings, self.changes
-        record_rows.finish(changes)
         changed = self.update_links() or changes.from_scratch
         before, name = dict(meta), inventory.new_name(self.now)
-        record_rows.arrange(changes, meta, settings.collation)
         with ExitStack() as stack:
             store = self._store(name, stack, changed=bool(changed), from_scratch=erasing or not changes.has_delta)
             dumper = self._dumps(name, stack, changed=bool(changed))
             if store or dumper:
                 store_and_dumps.write_blocks(self.db, self.base, store, dumper, self.workers, self.progress)
+            if store:
+                store.finish(meanwhile=self._index)  # Compacting keeps only one core busy, and so does indexing.
+            else:
+                self._index()
         for part in inventory.PARTS:
             if (settings.data / part / name).is_dir():
                 flush(settings.data / part / name)
@@ -93,6 +95,10 @@ class Publication(PendingChanges):
         if always or marked or meta != before:
             self._transaction.commit()
         self.is_published = True
+
+    def _index(self) -> None:
+        self.progress.stage("Indexing and compacting", None)
+        record_rows.finish(self.changes, self._transaction.meta, self.settings.collation)
 
     def _store(
         self, name: str, stack: ExitStack, *, changed: bool, from_scratch: bool

@@ -2,6 +2,7 @@
 
 import sqlite3
 from collections import deque
+from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import ExitStack
 from itertools import chain
@@ -12,13 +13,13 @@ from ldauth.catalog.read import blocks
 from ldauth.catalog.write.changes import Changes
 from ldauth.errors import LdauthError
 from ldauth.publish.dumps import DumpWriter, Piece, make_pieces
-from ldauth.publish.progress import Progress
+from ldauth.publish.progress import BLOCKS, Progress
 from ldauth.publish.workers import Workers
 from ldauth.store import building
 from ldauth.store.virtuoso import writing
 from ldauth.store.virtuoso.server import Server
 
-_PIECE_BYTES = 9 << 20  # As stored. The bulk loader takes about thirty times this much memory.
+_PIECE_BYTES = 4 << 20  # As stored. The bulk loader takes about seventy times this much memory.
 _loads: dict[Path, building.BulkLoad] = {}  # Open from one task to the next, in the process that runs them.
 
 
@@ -54,11 +55,12 @@ class BulkStore:
             self._running.result()
         self._running = self._workers.submit(_bulk_add, self._generation, self._waiting, is_last)
         self._waiting, self._size = [], 0
-        if is_last:
-            self._running.result()
 
-    def finish(self) -> None:
+    def finish(self, meanwhile: Callable[[], None]) -> None:
         self._send(is_last=True)
+        meanwhile()
+        if self._running:
+            self._running.result()
 
 
 class BulkVirtuoso:
@@ -71,7 +73,8 @@ class BulkVirtuoso:
     def add(self, packed: blocks.PackedTriples) -> None:
         self._load.add(blocks.expand(packed))
 
-    def finish(self) -> None:
+    def finish(self, meanwhile: Callable[[], None]) -> None:
+        meanwhile()
         self._load.finish()
 
 
@@ -96,7 +99,7 @@ def write_blocks(
     """One pass over the catalog serves both."""
     every = list(blocks.all_blocks(db))
     changed, policies = blocks.changed_blocks(db), stored_policies(db)
-    progress.stage("Writing the store" if store else "Writing the dumps", len(every))
+    progress.stage("Writing the store" if store else "Writing the dumps", len(every), BLOCKS)
     pending: deque[tuple[blocks.Block, list[Piece] | Future[list[Piece]]]] = deque()
 
     def drain(keep: int) -> None:
@@ -118,7 +121,3 @@ def write_blocks(
     drain(keep=0)
     if dumps:
         dumps.finish()
-    if store:
-        progress.stage("Finishing the store", 1)
-        store.finish()
-        progress.advance(1)

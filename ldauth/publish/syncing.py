@@ -18,7 +18,7 @@ from ldauth.catalog.connection import read_meta
 from ldauth.catalog.policies import stored_policies
 from ldauth.catalog.read import blocks
 from ldauth.errors import LdauthError
-from ldauth.publish.progress import Progress
+from ldauth.publish.progress import TRIPLES, Progress
 from ldauth.publish.publication import graph_digest
 from ldauth.rdf.uris import scheme_uri
 from ldauth.settings import Settings
@@ -77,7 +77,7 @@ def push(settings: Settings, progress: Progress) -> None:
             if meta.get("filled_graph") != (graph := graph_digest(settings, meta["base_uri"])):
                 _require_own_graph(store, [scheme_uri(meta["base_uri"], name) for name in stored_policies(db)])
                 db.execute("REPLACE INTO meta VALUES ('filled_graph', ?)", (graph,))
-            progress.stage("Filling the external store", int(meta["triples"]))
+            progress.stage("Filling the external store", int(meta["triples"]), TRIPLES)
             for number, batch in enumerate(
                 _batches(blocks.triples(db), _GRAPH_STORE_LINES if store.graph_url else _UPDATE_LINES)
             ):
@@ -94,7 +94,7 @@ def push_to_virtuoso(folder: Path, server: Server, progress: Progress) -> None:
 
 
 def _send_outbox(db: sqlite3.Connection, store: ExternalStore | Editor, size: int, progress: Progress) -> None:
-    progress.stage("Updating the store", db.execute("SELECT count(*) FROM outbox").fetchone()[0])
+    progress.stage("Updating the store", db.execute("SELECT count(*) FROM outbox").fetchone()[0], TRIPLES)
     while rows := db.execute(f"SELECT id, added, line FROM outbox ORDER BY id LIMIT {size}").fetchall():
         for added, run in groupby(map(_Change._make, rows), key=lambda change: change.added):
             _retrying(store.add if added else store.remove, "".join(f"{change.line}\n" for change in run))
@@ -118,7 +118,7 @@ def agrees(settings: Settings, progress: Progress, virtuoso: Server | None = Non
             store = ExternalStore.of(settings, meta["base_uri"])
         if store.select("SELECT (COUNT(*) AS ?n) WHERE { ?s ?p ?o }")[0]["n"].value != meta["triples"]:
             return False
-        progress.stage("Verifying", int(meta["triples"]))
+        progress.stage("Verifying", int(meta["triples"]), TRIPLES)
         for batch in _batches(blocks.triples(db), 2000):
             wanted = Counter(_comparable(*quad.triple) for quad in parse(batch, RdfFormat.N_TRIPLES))
             subjects = iter({str(subject) for subject, _, _ in wanted})

@@ -185,15 +185,15 @@ def test_a_folder_of_the_first_release_is_browsed_before_it_is_rebuilt(tmp_path)
 
 
 def test_filing_an_update_takes_no_more_steps_in_a_larger_catalog(tmp_path, monkeypatch):
-    arrange, steps = record_rows.arrange, []
+    finish, steps = record_rows.finish, []
 
     def counted(changes, *arguments):
         steps.append([])
         changes.db.set_progress_handler(lambda: steps[-1].append(1), 10)
-        arrange(changes, *arguments)
+        finish(changes, *arguments)
         changes.db.set_progress_handler(None, 0)
 
-    monkeypatch.setattr(record_rows, "arrange", counted)
+    monkeypatch.setattr(record_rows, "finish", counted)
     for size in (100, 20, 1000, 20):
         load(tmp_path, *topics([f"Term {len(steps)} {number}" for number in range(size)], "swe"))
     assert len(steps[3]) < 2 * len(steps[1])

@@ -1,5 +1,6 @@
 import os
 import pty
+import re
 import subprocess
 import sys
 from contextlib import suppress
@@ -7,9 +8,9 @@ from contextlib import suppress
 import pytest
 from click.testing import CliRunner
 
-from ldauth.cli import cli
+from ldauth.cli import cli, progress
 from ldauth.web.server import running
-from tests.support import DEMO, record, run, serving
+from tests.support import DEMO, in_own_mounts, record, run, serving, wait_for
 
 
 def test_a_terminal_gets_progress_bars(tmp_path):
@@ -57,3 +58,36 @@ def test_a_public_address_with_a_local_base_is_warned_of(monkeypatch, host, is_w
         monkeypatch.setattr(running, name, lambda *_: None)
     result = CliRunner().invoke(cli, ["serve", "--demo", "--host", host])
     assert (result.exit_code, "rebuild --base-uri" in result.stderr) == (0, is_warned)
+
+
+@pytest.mark.parametrize(
+    ("done", "total", "unit", "seconds", "text"),
+    [
+        (30_000_000, 120_000_000, "bytes", 20, "25%, 1.5 MB a second, about 60 s left"),
+        (1000, 10_000_000, "records", 1, "0%, 1,000 records a second, about 2 h 47 min left"),
+        (500, None, "records", 5, "500 records so far, 100 records a second"),
+        (0, None, "records", 200, "3 min so far"),
+    ],
+)
+def test_progress_has_a_rate_and_the_time_left(done, total, unit, seconds, text):
+    assert progress.describe(done, total, unit, seconds) == text
+
+
+def test_a_long_job_tells_a_log_how_far_it_is(monkeypatch, capsys):
+    monkeypatch.setattr(progress, "LOG_SECONDS", 0.01)
+    with progress.shown_progress() as shown:
+        shown.stage("Linking", 10)
+        shown.advance(4)
+        wait_for(lambda: re.search(r"Linking: 40%, .* records a second, about .* left\.\n", capsys.readouterr().err))
+
+
+def test_a_disk_that_is_plainly_too_small_is_told_of_first(tmp_path):
+    (small := tmp_path / "small").mkdir()
+    (path := tmp_path / "names.txt").write_text(record(1, "250 ## $aCats") + "\n" * 3_000_000)
+    script = 'mount -t tmpfs -o size=$2 none "$1"; "$3" -m ldauth load "$4" --data "$1"'
+    told = [
+        subprocess.run(in_own_mounts(script, small, size, sys.executable, path), capture_output=True, text=True).stderr
+        for size in ("4000000", "40m")
+    ]
+    assert told[0].startswith(f"Warning: {small} has 4 MB free, and this needs at least 6 MB.")
+    assert "MB free" not in told[1]

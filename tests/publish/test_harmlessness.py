@@ -152,7 +152,7 @@ def test_a_backup_goes_only_into_an_empty_folder_and_is_as_private_as_the_catalo
 
 def test_a_catalog_is_private_until_it_is_published(tmp_path):
     class Watch(Progress):
-        def stage(self, name, total):
+        def stage(self, *_):
             modes.update(stat.S_IMODE(path.stat().st_mode) for path in tmp_path.glob("catalog.sqlite*"))
 
     modes, mask = set(), os.umask(0o022)

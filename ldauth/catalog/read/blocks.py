@@ -2,12 +2,14 @@
 
 import sqlite3
 from collections.abc import Iterator
+from itertools import chain
 from typing import NamedTuple
 
-from ldauth.catalog.columns import ZSTD
+from ldauth.catalog import compression
+from ldauth.catalog.compression import Packed
 
 _RECORDS, _LINES = 128, 1024  # In a block.
-PackedTriples = list[tuple[bytes, bytes]]  # Each record's own triples, compressed, and those of its links.
+PackedTriples = list[tuple[Packed, ...]]  # Each record's own triples and those of its links; or plain lines.
 
 
 class Block(NamedTuple):
@@ -35,20 +37,20 @@ def changed_blocks(db: sqlite3.Connection) -> set[Block]:
 def stored_triples(db: sqlite3.Connection, block: Block) -> PackedTriples:
     """As stored, for `expand` to unpack in any process."""
     if block.part == "schemes":
-        return db.execute("SELECT x'', CAST(triples AS BLOB) FROM scheme ORDER BY name").fetchall()
+        return db.execute("SELECT triples FROM scheme ORDER BY name").fetchall()
     if block.part == "shared":
         return db.execute(
-            "SELECT x'', CAST(line || char(10) AS BLOB) FROM shared WHERE id BETWEEN ? AND ?", _ids(block, _LINES)
+            "SELECT line || char(10) FROM shared WHERE id BETWEEN ? AND ?", _ids(block, _LINES)
         ).fetchall()
     return db.execute(
-        "SELECT document.triples, CAST(coalesce(linked.triples, '') AS BLOB) FROM document LEFT JOIN linked USING (id)"
+        "SELECT document.triples, coalesce(linked.triples, '') FROM document LEFT JOIN linked USING (id)"
         " WHERE id BETWEEN ? AND ?",
         _ids(block, _RECORDS),
     ).fetchall()
 
 
 def expand(packed: PackedTriples) -> bytes:
-    return b"".join([ZSTD.decompress(own) + links if own else links for own, links in packed])
+    return b"".join(map(compression.expand, chain.from_iterable(packed)))
 
 
 def stored_records(db: sqlite3.Connection, block: Block) -> list[tuple[str, str]]:

@@ -21,8 +21,8 @@ from ldauth.catalog.columns import (
     REPLACED_HEADING,
     SAME,
     STORED_ONLY,
-    ZSTD,
 )
+from ldauth.catalog.compression import compress
 from ldauth.catalog.forms import FormRow, forms_of
 from ldauth.catalog.traits import pack_traits
 from ldauth.profiles.relations import BETWEEN_HEADINGS, MATCHES
@@ -68,7 +68,7 @@ def derive(authority: Authority, triples: str, *, searchable: bool) -> Derived:
         main.label if main else "",
         main.language if main else "",
         folded[0] if main else "",
-        ZSTD.compress(content),
+        compress(content),
         content.count(b"\n"),
         crc32(content),
         "\x1e".join(tracings),

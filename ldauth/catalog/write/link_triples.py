@@ -10,6 +10,7 @@ from isal.isal_zlib import crc32
 
 from ldauth.authority import Relation, ResolvedLink
 from ldauth.catalog.columns import digest
+from ldauth.catalog.compression import Packed, compress, decompress
 from ldauth.catalog.connection import insert, listed
 from ldauth.catalog.read import neighbours
 from ldauth.catalog.schema import DEPRECATED, LIVE, WITHDRAWN, index
@@ -28,19 +29,20 @@ class _Row(NamedTuple):
     state: int
     tracings: str
     fingerprint: int
-    old_own: str
-    old_shared: str
+    old_own: Packed
+    old_shared: Packed
     old_state: int | None
     old_fingerprint: int | None
 
 
 class _LinkRows(NamedTuple):
-    linked: list[tuple[int, str, str]]
+    linked: list[tuple[int, bytes, bytes]]
     tops: list[tuple[int]]
     stamps: list[tuple[int, int, int, int]]
     activities: list[tuple[str, int]]
     fewer_tops: set[str]  # Schemes whose own documents may name a top concept that is one no more.
-    old_lines: list[str]
+    old_lines: str
+    new_lines: str
     shared: list[tuple[int, int, str]]  # A line's digest, the change in its uses, and the line.
 
 
@@ -52,7 +54,7 @@ def write_link_triples(
     for ids, rows in in_batches(
         "record" if changes.from_scratch else "dirty", partial(_link_rows, render, now, known_schemes)
     ):
-        changes.replace_triples("".join(rows.old_lines), "".join([own for _, own, _ in rows.linked]))
+        changes.replace_triples(rows.old_lines, rows.new_lines)
         insert(db, "INSERT OR REPLACE INTO linked", rows.linked)
         if not changes.from_scratch:
             db.execute("DELETE FROM top WHERE id IN (SELECT value FROM json_each(?))", (listed(ids),))
@@ -77,10 +79,12 @@ def _link_rows(render: Render, now: int, known_schemes: set[str], db: sqlite3.Co
     rows = list(map(_Row._make, found))
     links = neighbours.resolved_links(db, [(row.id, row.state, row.tracings) for row in rows])
     works = neighbours.works(db, ids)
-    linked, tops, stamps, activities, old_lines = [], [], [], [], []
+    linked, tops, stamps, activities, old_lines, new_lines = [], [], [], [], [], []
     gained, lost, fewer_tops = [], [], set()
-    for record, scheme, number, state, _, fingerprint, old_own, old_shared, old_state, old_print in rows:
-        own = shared = ""
+    for record, scheme, number, state, _, fingerprint, packed_own, packed_shared, old_state, old_print in rows:
+        own = shared = old_own = old_shared = ""
+        if packed_own or packed_shared:
+            old_own, old_shared = decompress(packed_own), decompress(packed_shared)
         if links[record] or record in works:
             own, shared = render(scheme, number, links[record], works.get(record, []))
             fingerprint ^= crc32((own + shared).encode()) << 31
@@ -88,7 +92,8 @@ def _link_rows(render: Render, now: int, known_schemes: set[str], db: sqlite3.Co
             if _NARROWER in relations and _BROADER not in relations:
                 tops.append((record,))
         if own != old_own or shared != old_shared:
-            linked.append((record, own, shared))
+            linked.append((record, compress(own.encode()), compress(shared.encode())))
+            new_lines.append(own)
             old_lines.append(old_own)
             if _TOP_CONCEPT in old_own and _TOP_CONCEPT not in own:
                 fewer_tops.add(scheme)
@@ -101,7 +106,7 @@ def _link_rows(render: Render, now: int, known_schemes: set[str], db: sqlite3.Co
     uses = Counter("".join(gained).split("\n")[:-1])
     uses.subtract("".join(lost).split("\n")[:-1])
     changed = [(digest(line), count, line) for line, count in uses.items() if count]
-    return _LinkRows(linked, tops, stamps, activities, fewer_tops, old_lines, changed)
+    return _LinkRows(linked, tops, stamps, activities, fewer_tops, "".join(old_lines), "".join(new_lines), changed)
 
 
 def _activity(old_state: int | None, state: int, in_known_scheme: bool) -> str:

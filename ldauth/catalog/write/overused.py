@@ -5,7 +5,8 @@ from collections.abc import Callable
 
 from isal.isal_zlib import crc32
 
-from ldauth.catalog.columns import OVERUSED, OWN, SAME, ZSTD, decompress
+from ldauth.catalog.columns import OVERUSED, OWN, SAME
+from ldauth.catalog.compression import compress, decompress
 from ldauth.catalog.read.holders import IS_URI, MOST_SHARING, OverusedIdentifier, overuse_of
 from ldauth.catalog.schema import LIVE, SHIFT, rows_of
 from ldauth.catalog.write.changes import Changes
@@ -62,5 +63,5 @@ def _rewrite(changes: Changes, record: int, derive: Derive) -> None:
     lines = decompress(derive(*source).triples).split(" .\n")[:-1]
     new = "".join([f"{line} .\n" for line in lines if line.split(" ", 2)[2] not in ignored])
     changes.replace_triples(decompress(old), new)
-    db.execute("UPDATE document SET triples = ? WHERE id = ?", (ZSTD.compress(new.encode()), record))
+    db.execute("UPDATE document SET triples = ? WHERE id = ?", (compress(new.encode()), record))
     db.execute("UPDATE tracing SET fingerprint = ? WHERE id = ?", (crc32(new.encode()) ^ digest, record))

@@ -2,7 +2,8 @@
 
 from typing import NamedTuple
 
-from ldauth.catalog.columns import FORMER, NUMBER, decompress, key_of
+from ldauth.catalog.columns import FORMER, NUMBER, key_of
+from ldauth.catalog.compression import decompress
 from ldauth.catalog.connection import insert, listed
 from ldauth.catalog.schema import DEPRECATED, LIVE, SHIFT, WITHDRAWN, rows_of
 from ldauth.catalog.write import filing, search_index
@@ -102,8 +103,8 @@ def erase(changes: Changes, record: int) -> None:
     db.execute("INSERT INTO form_words (form_words) VALUES ('optimize')")  # Until then the index only hides its words.
 
 
-def finish(changes: Changes) -> None:
-    """Index and count what was written. Call it once, after the last record."""
+def finish(changes: Changes, meta: dict[str, str], collation: str) -> None:
+    """Index, count and file what was written, once its links are resolved. `collation` is that for all schemes."""
     db = changes.db
     search_index.add_forms(changes)
     db.execute(
@@ -112,9 +113,5 @@ def finish(changes: Changes) -> None:
         " WHERE true GROUP BY 1, 2, 3 ON CONFLICT DO UPDATE SET records = records + excluded.records"
     )
     db.execute("DELETE FROM tally WHERE records = 0")
-
-
-def arrange(changes: Changes, meta: dict[str, str], collation: str) -> None:
-    """Do what must wait until links are resolved. `collation` is the setting for all schemes."""
     search_index.weigh(changes)
     filing.file_headings(changes, meta, collation)
