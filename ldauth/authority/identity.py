@@ -108,10 +108,10 @@ def _holds_former_number(field: Field, profile: Profile) -> bool:
 
 def read_former_numbers(authority: Authority, record: Record, profile: Profile, agencies: list[str]) -> None:
     """`agencies` are the codes that this file's own numbers may have before them, in brackets."""
-    tags = profile.former_number_tags
-    for field in [field for field in record.fields if field[0] in tags]:
+    tags, is_marked = profile.former_number_tags, profile.may_hold_former_number
+    for field in [field for field in record.fields if field[0] in tags and is_marked(field[1])]:
         for place, subfield, value in profile.former_numbers:
-            if place.tag == field[0] and (not (code := subfield or place.code) or "\x1f" + code in field[1]):
+            if place.tag == field[0]:
                 for each in _values(field, place) if not subfield or field.first(subfield).lower() == value else ():
                     if number := _local(without_spaces(each), authority, profile, agencies):
                         authority.former_numbers.append(number)

@@ -25,6 +25,7 @@ class _Filter(dict[str, bool]):
 
     def __init__(self, profile: Profile, policy: Policy) -> None:
         self.profile, self.policy = profile, policy
+        self.whole: set[str] = set()  # The tags met so far of which nothing is withheld.
         self._lifted = policy.publish_fields - policy.profiles.never_published
         self._worded = {} if policy.publish_gender else profile.sensitive_when_worded
         partly = {
@@ -48,6 +49,8 @@ class _Filter(dict[str, bool]):
         else:
             public = tag.isdigit()
         self[tag] = public
+        if public and tag not in self.partly:
+            self.whole.add(tag)
         return public
 
     def public_part(self, field: Field, withheld: frozenset[str] = frozenset()) -> Field | None:
@@ -96,7 +99,10 @@ _filter = lru_cache(512)(_Filter)
 
 def public_record(record: Record, profile: Profile, policy: Policy) -> Record:
     public = _filter(profile, policy)
-    fields = list(compress(record.fields, map(public.__getitem__, map(_FIRST, record.fields))))
+    tags = list(map(_FIRST, record.fields))
+    if public.whole.issuperset(tags):
+        return record
+    fields = list(compress(record.fields, map(public.__getitem__, tags)))
     tags = list(map(_FIRST, fields))
     block = profile.heading_block
     if len(fields) < len(record.fields) and block not in map(_FIRST, tags):

@@ -62,10 +62,8 @@ def publishable(record: Record, policy: Policy) -> Record:
     profile = policy.profiles.of(record, detect_format(record).is_marc21)
     public = public_record(record, profile, policy)
     if profile.key_field and not record.control("001").strip():
-        public.fields = [
-            Field("001", key_of(record, profile)[0]),
-            *(each for each in public.fields if each.tag != "001"),
-        ]
+        others = (each for each in public.fields if each.tag != "001")
+        public = Record(public.leader, [Field("001", key_of(record, profile)[0]), *others])
     return declare_unicode(public)
 
 

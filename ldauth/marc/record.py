@@ -3,10 +3,13 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from enum import StrEnum
+from itertools import repeat
+from operator import itemgetter
 from typing import NamedTuple, Self
 
 DELIMITER = "\x1f"
 TERMINATOR = "\x1e"
+_TAG_AND_DATA = itemgetter(slice(3), slice(3, None))
 
 
 class Format(StrEnum):
@@ -83,8 +86,8 @@ class Record:
     @classmethod
     def unpack(cls, packed: str) -> Self:
         leader, *fields = packed.split(TERMINATOR)
-        new = tuple.__new__  # A third of the cost of calling Field().
-        return cls(leader, [new(Field, (field[:3], field[3:])) for field in fields])
+        # A fifth of the cost of calling Field() for each.
+        return cls(leader, list(map(tuple.__new__, repeat(Field), map(_TAG_AND_DATA, fields))))
 
 
 def packed_number(packed: str) -> str:

@@ -8,6 +8,7 @@ from urllib.parse import quote, unquote
 
 _ARK_ALPHABET = "0123456789bcdfghjkmnpqrstvwxz"
 _VALUES = bytes.maketrans(b"0123456789", bytes(range(10)))
+_ISNI = re.compile(r"(?:ISNI|ORCID)?:?([0-9]{15})([0-9X])")
 _MOD_11 = "0123456789X"
 
 
@@ -43,7 +44,7 @@ def ror_check(characters: str) -> str:
 
 
 def _isni(value: str) -> str:
-    match = re.fullmatch(r"(?:ISNI|ORCID)?:?([0-9]{15})([0-9X])", value.replace(" ", "").replace("-", "").upper())
+    match = _ISNI.fullmatch(value.replace(" ", "").replace("-", "").upper())
     return match[1] + match[2] if match and isni_check(match[1]) == match[2] else ""
 
 

@@ -140,6 +140,8 @@ class Profile:
             FormerNumbers(Place.of(each["field"]), each.get("subfield", ""), each.get("value", "").lower())
             for each in rules["former_numbers"]
         ]
+        marks = (f"\x1f{code}" if (code := each.subfield or each.place.code) else "" for each in self.former_numbers)
+        self.may_hold_former_number = re.compile("|".join(marks)).search  # Of a field's data.
         self.former_number_tags = {each.place.tag for each in self.former_numbers}
         read = {*self.fields, *self.number_fields, *self.former_number_tags, *self.own_numbers}
         self.local_tags = {tag for tag in read if "9" in tag} - self.private_subfields.keys()

@@ -31,7 +31,7 @@ def temporary_catalog(settings: Settings, base: str, progress: Progress) -> Iter
         scratch(Path(folder, "catalog")) as db,
         core_workers() as workers,
     ):
-        yield PendingChanges(db, settings, base, workers, progress, None)
+        yield PendingChanges(db, settings, base, workers, progress, None, is_temporary=True)
 
 
 def convert(

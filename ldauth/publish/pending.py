@@ -59,6 +59,8 @@ class PendingChanges:
         workers: Workers,
         progress: Progress,
         triples: int | None,
+        *,
+        is_temporary: bool = False,
     ) -> None:
         self.db, self.settings, self.base, self.workers, self.progress = db, settings, base, workers, progress
         self.now = int(time.time())
@@ -70,7 +72,7 @@ class PendingChanges:
         self._policy = cache(partial(policy_of, settings))  # It reads the library's own profile.
         if triples is None:
             schema.reset_derived(db)
-        self.changes = Changes(db, from_scratch=triples is None, triples=triples or 0)
+        self.changes = Changes(db, from_scratch=triples is None, triples=triples or 0, is_temporary=is_temporary)
         for name in sorted(self._known_schemes):
             self._use_scheme(name)
         if triples is None:
@@ -147,24 +149,26 @@ class PendingChanges:
     def update_links(self) -> int:
         """Resolve links and write their triples. Returns how many documents changed."""
         changes, render = self.changes, LinkMapper(self.base).triples
-        self.progress.stage("Linking", 2 * changes.count("record") if changes.from_scratch else None)
+        self.progress.stage("Indexing identifiers", None)
         schema.index(self.db, "alias")
         for overuse in overused.set_aside(changes, self._derive):
             self._log.warnings.add(f"record {overuse.first_key} and others", 0, "", "", overuse.cause)
-        links.resolve_links(changes, self._in_batches)
-        link_triples.write_link_triples(changes, self._in_batches, render, self.now, self._known_schemes)
+        links.resolve_links(changes, partial(self._in_batches, "Resolving links"))
+        in_batches = partial(self._in_batches, "Writing links")
+        link_triples.write_link_triples(changes, in_batches, render, self.now, self._known_schemes)
         return feed.issue_pages(self.db, self.now)
 
     def _derive(self, scheme: str, marc: str, last_live: str | None) -> Derived:
         return self._deriver(scheme, searchable=False).derive(marc, last_live)
 
     def _in_batches(
-        self, table: str, read: Callable[[sqlite3.Connection, list[int]], T]
+        self, stage: str, table: str, read: Callable[[sqlite3.Connection, list[int]], T]
     ) -> Iterator[tuple[list[int], T]]:
         """Workers can read only what is committed, so they help only with a catalog that nobody else sees yet."""
+        self.progress.stage(stage, count := self.changes.count(table))
         with ExitStack() as stack:
             batches = self.changes.batches(table)
-            if is_scratch(self.db) and self.changes.count(table) > _WORTH_SHARING:
+            if is_scratch(self.db) and count > _WORTH_SHARING:
                 path = stack.enter_context(shared_scratch(self.db))
                 results = self.workers.map(partial(read_scratch, path, read), ((ids, ids) for ids in batches))
             else:

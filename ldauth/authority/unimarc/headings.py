@@ -136,13 +136,13 @@ def _own_number(field: Field, value: str) -> str:
 def _add_uris(made: Link, controls: Controls, systems: Systems, names_agent: bool) -> None:
     phrase = controls.get("0", "")  # An instruction, but some systems put a URI there as MARC 21 does.
     uris = [
-        systems.canonical(controls.get("Q", "")),
-        systems.outside_uri(controls.get("R", "")),
+        "Q" in controls and systems.canonical(controls["Q"]),
+        "R" in controls and systems.outside_uri(controls["R"]),
         "://" in phrase and systems.outside_uri(phrase),
     ]
     found = [uri for uri in uris if uri]
     made.uri = made.uri or next(iter(found), "")
     made.identified |= bool(found)
-    if names_agent and (of_name := systems.canonical(controls.get("o", ""))):
+    if names_agent and "o" in controls and (of_name := systems.canonical(controls["o"])):
         found.append(of_name)
     made.identifiers += tuple(uri for uri in found if uri != made.uri)

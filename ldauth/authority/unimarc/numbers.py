@@ -57,12 +57,13 @@ class Origin:
         if profile.local_links:  # Another agency's number in such a record does not make it a copy.
             return cls(profile, sources, False, number.isdigit())
         known = list(filter(None, map(systems.of, authority.known_as)))
-        named = (*known, *map(systems.of, authority.same_records), *map(systems.called, authority.agencies))
-        sources += [system for system in named if system and system in profile.bare_numbers] + known
+        if known or authority.same_records or authority.agencies:
+            named = (*known, *map(systems.of, authority.same_records), *map(systems.called, authority.agencies))
+            sources += [system for system in named if system and system in profile.bare_numbers] + known
         for system in systems.self_evident:  # An agency's own export may lack its 003.
             if system in sources and (uri := system.uri(number)) and uri not in authority.known_as:
                 authority.known_as.append(uri)
-        is_agencys = bool(own) or any(number in uri for uri in authority.known_as if len(number) >= 8)
+        is_agencys = bool(own) or (len(number) >= 8 and number in " ".join(authority.known_as))
         is_copy = not is_agencys and bool(authority.known_as or authority.same_records)
         return cls(profile, sources, is_copy, number.isdigit() and not is_agencys)
 
@@ -78,9 +79,10 @@ class Origin:
                 return "" if self.is_copy and number.isdigit() else number, uri, ()
         if profile.local_links:
             return number, "", ()
-        guess = next(filter(None, (each.uri(number) for each in profile.bare_numbers)), "") or profile.number_uri(
-            number
-        )
+        for system in profile.bare_numbers:
+            if guess := system.uri(number):
+                return number, "", (guess,)
+        guess = profile.number_uri(number)
         return number, "", (guess,) if guess else ()
 
     def local_link(self, value: str) -> tuple[str, str]:

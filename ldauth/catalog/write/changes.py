@@ -29,11 +29,14 @@ class InBatches(Protocol):
 
 
 class Changes:
-    """`from_scratch` means that every derived table starts empty, so there is nothing to compare with."""
+    """`from_scratch` means that every derived table starts empty, so there is nothing to compare with.
 
-    def __init__(self, db: sqlite3.Connection, *, from_scratch: bool, triples: int) -> None:
+    A catalog that `is_temporary` is never updated or served, so it needs no look-ups, stamps or feed.
+    """
+
+    def __init__(self, db: sqlite3.Connection, *, from_scratch: bool, triples: int, is_temporary: bool = False) -> None:
         self.db = db
-        self.from_scratch = from_scratch
+        self.from_scratch, self.is_temporary = from_scratch, is_temporary
         self.profiles: set[tuple[str, ...]] = set()  # The names of those that each written record was read with.
         self.triples = 0 if from_scratch else triples
         # Past this many lines, making a new store is quicker than changing the old one.

@@ -50,18 +50,22 @@ def write_link_triples(
     changes: Changes, in_batches: InBatches, render: Render, now: int, known_schemes: set[str]
 ) -> None:
     """Write the link triples of each record that may have changed, and note in the feed those that did."""
-    db = changes.db
-    for ids, rows in in_batches(
-        "record" if changes.from_scratch else "dirty", partial(_link_rows, render, now, known_schemes)
-    ):
+    db, table = changes.db, "record" if changes.from_scratch and not changes.is_temporary else "dirty"
+    if changes.is_temporary:
+        db.execute(
+            "INSERT OR IGNORE INTO dirty SELECT id FROM unresolved UNION SELECT id FROM merged"
+            " UNION SELECT target FROM edge"
+        )
+    for ids, rows in in_batches(table, partial(_link_rows, render, now, known_schemes)):
         changes.replace_triples(rows.old_lines, rows.new_lines)
         insert(db, "INSERT OR REPLACE INTO linked", rows.linked)
         if not changes.from_scratch:
             db.execute("DELETE FROM top WHERE id IN (SELECT value FROM json_each(?))", (listed(ids),))
         insert(db, "INSERT INTO top", rows.tops)
-        insert(db, "INSERT OR REPLACE INTO stamp", rows.stamps)
-        insert(db, "INSERT INTO activity (type, record)", rows.activities)
-        insert(db, "INSERT INTO activity (type, scheme)", [("Update", name) for name in sorted(rows.fewer_tops)])
+        if not changes.is_temporary:
+            insert(db, "INSERT OR REPLACE INTO stamp", rows.stamps)
+            insert(db, "INSERT INTO activity (type, record)", rows.activities)
+            insert(db, "INSERT INTO activity (type, scheme)", [("Update", name) for name in sorted(rows.fewer_tops)])
         _share(changes, rows.shared)
     index(db, "link_lookup")
 

@@ -1,6 +1,7 @@
 """After the records are written: resolving the links and merges that may have moved."""
 
 import sqlite3
+from functools import partial
 from typing import NamedTuple
 
 from ldauth.authority import Relation
@@ -25,6 +26,10 @@ def resolve_links(changes: Changes, in_batches: InBatches) -> None:
     db = changes.db
     if changes.from_scratch:
         db.execute(f"INSERT INTO merged SELECT id FROM record WHERE state = {DEPRECATED}")
+        db.execute(  # Only a tracing gives a link, or an identifier that is in another scheme too.
+            "INSERT OR IGNORE INTO unresolved SELECT id FROM tracing"
+            " WHERE packed != '' OR (SELECT count(*) > 1 FROM scheme)"
+        )
     else:
         db.execute("INSERT OR IGNORE INTO unresolved SELECT id FROM touched")
         db.execute(
@@ -39,7 +44,7 @@ def resolve_links(changes: Changes, in_batches: InBatches) -> None:
         _spread_merges(db)
     _follow_merges(changes)
     alignments.follow_changes(changes)
-    for ids, resolved in in_batches("record" if changes.from_scratch else "unresolved", _resolve):
+    for ids, resolved in in_batches("unresolved", partial(_resolve, not changes.is_temporary)):
         if not changes.from_scratch:
             _forget_lookups(db, ids)
         _replace_edges(changes, ids, resolved.edges)
@@ -89,13 +94,14 @@ def _follow_merges(changes: Changes) -> None:
             changes.mark("dirty", [target for _, _, target, _ in edges])
 
 
-def _resolve(db: sqlite3.Connection, ids: list[int]) -> _Resolved:
+def _resolve(with_lookups: bool, db: sqlite3.Connection, ids: list[int]) -> _Resolved:
     resolved = _Resolved([], [])
     for source, edges, lookups in Resolver(db).resolve(ids):
         first = source << SHIFT
         if edges:
             resolved.edges.extend([(row_id, *edge) for row_id, edge in enumerate(edges, first)])
-        resolved.lookups.extend(enumerate(lookups, first))
+        if with_lookups:
+            resolved.lookups.extend(enumerate(lookups, first))
     return resolved
 
 
