@@ -91,6 +91,15 @@ def one_heading(size):
     return Shape(records, books=books(size, "606 ## $aTerm"), text="Term")
 
 
+def one_surname(size):
+    """Each person is there twice, once with a date of death, so half of the records are probable duplicates."""
+    forenames = ("".join(chr(ord("a") + int(digit)) for digit in f"{each // 2:03}").title() for each in range(size))
+    lives = (f"{1500 + each // 2 % 400}-{1560 + each // 2 % 400 if each % 2 else ''}" for each in range(size))
+    names = [f"#1 $aSmith$b{given}$f{life}" for given, life in zip(forenames, lives, strict=True)]
+    cited = [record(at, "200 1# $aA book", f"700 {name}", label="na") for at, name in enumerate(names)]
+    return Shape([record(at, f"200 {name}") for at, name in enumerate(names)], books=cited, text="Smith")
+
+
 def one_variant(size):
     return Shape([topic(each, "450 ## $aOther") for each in range(size)], text="Other")
 
@@ -138,7 +147,7 @@ def runs_of_signs(size):
 SIZES = {
     **dict.fromkeys((merges_by_heading, merges_by_number, merges_by_682, merges_in_a_cycle, splits_in_a_chain), 2000),
     **dict.fromkeys((placeholder_isni, one_former_number), 1000),
-    **dict.fromkeys((deep_hierarchy, deep_polyhierarchy, one_heading, one_variant), 1500),
+    **dict.fromkeys((deep_hierarchy, deep_polyhierarchy, one_heading, one_surname, one_variant), 1500),
     **dict.fromkeys((hub, many_links), 2000),
     **dict.fromkeys((many_identifiers, many_subdivisions), 1000),
     **dict.fromkeys((combining_marks, long_words, runs_of_signs), 30_000),

@@ -1,6 +1,5 @@
 """The access points of a bibliographic record, each cut into its main heading and subdivisions."""
 
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
@@ -86,6 +85,8 @@ class AccessPoint:
         return None if is_free else _USES.get(self.role, Use.NAME)
 
     def text(self, start: int, end: int) -> str:
+        if end == start + 1:
+            return self.parts[start].label
         return ("--" if self.is_marc21 else " -- ").join([part.label for part in self.parts[start:end]])
 
 
@@ -106,21 +107,22 @@ def title_of(record: Record, is_marc21: bool) -> str:
 
 
 def access_points(record: Record, profile: Profile) -> Iterator[AccessPoint]:
-    occurrences: Counter[str] = Counter()
+    occurrences: dict[str, int] = {}
     points, is_marc21 = [], profile.is_marc21
     for index, each in enumerate(record.fields):
         if each.tag in (_MARC21 if is_marc21 else _UNIMARC):
-            occurrences[each.tag] += 1
+            occurrences[each.tag] = occurrences.get(each.tag, 0) + 1
             if point := _access_point(each, occurrences[each.tag], index, profile):
                 points.append(point)
-    author = next(
-        (point.parts[0].label for point in points if point.tag in ("100", "110", "111", "700", "710", "720")), ""
-    )
     for point in points:
-        if author and point.tag in ("240", "500"):
+        if point.tag in ("240", "500") and (author := _author_among(points)):
             of_work = [each for each in point.parts[0].subfields if each[0] not in _OF_VERSION[is_marc21]]
             point.author, point.work = author, _label(point.family, of_work, profile)
         yield point
+
+
+def _author_among(points: list[AccessPoint]) -> str:
+    return next((each.parts[0].label for each in points if each.tag in ("100", "110", "111", "700", "710", "720")), "")
 
 
 def _access_point(source: Field, occurrence: int, index: int, profile: Profile) -> AccessPoint | None:
@@ -132,21 +134,21 @@ def _access_point(source: Field, occurrence: int, index: int, profile: Profile) 
         if is_marc21
         else _UNIMARC_EXTRAS.get(family, "") + "z" * (tag[0] == "7")
     )
-    parts, waiting = [Part(Kind.OTHER)], []
+    main = part = Part(Kind.OTHER)
+    parts, waiting, identifiers = [main], [], IDENTIFIERS[is_marc21]
     for position, (code, value) in enumerate(source.subfields):
         if not (value := value.strip()):
             continue
-        if code in IDENTIFIERS[is_marc21] and (code != "o" or value.startswith("ISNI") or "o" in extras):
+        if code in identifiers and (code != "o" or value.startswith("ISNI") or "o" in extras):
             waiting.append((code, value))
         elif code in subdivisions or ("a" <= code <= "z" and code not in extras) or (code == "1" and not is_marc21):
-            if code in subdivisions and parts[-1].subfields:
-                parts.append(Part(subdivisions[code]))
-            parts[-1].positions.append(position)
-            parts[-1].subfields.append(("a" if code in subdivisions else code, value))
-            if not is_marc21:  # There they stand before their part.
-                parts[-1].identifiers += waiting
+            if code in subdivisions and part.subfields:
+                parts.append(part := Part(subdivisions[code]))
+            part.positions.append(position)
+            part.subfields.append(("a" if code in subdivisions else code, value))
+            if waiting and not is_marc21:  # There they stand before their part.
+                part.identifiers += waiting
                 waiting = []
-    main = parts[0]
     if is_marc21:
         main.kind = marc21_headings.kind_of(Field(f"1{family}", source.data), main.subfields, profile)
         role = "related" if main.kind is Kind.NAME_TITLE and role == "contributor" else role
@@ -154,7 +156,7 @@ def _access_point(source: Field, occurrence: int, index: int, profile: Profile) 
         main.kind = labels.kind_of(family, source.data, profile)
     for part in parts:
         part.label = _label(family, part.subfields, profile)
-    if role == "contributor" and not _AUTHOR_RELATORS.isdisjoint(source.all("4")):
+    if role == "contributor" and "\x1f4" in source.data and not _AUTHOR_RELATORS.isdisjoint(source.all("4")):
         role = "creator"
     if not main.label and not waiting:
         return None

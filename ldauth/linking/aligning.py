@@ -161,7 +161,7 @@ class Aligner:
             facts = evidence(name, theirs, found)
             if not is_heading:
                 facts = f"“{own.label}” and “{form.label}”: {facts}"
-            if status != CONFLICT and (cause := self._contradiction(stored, form.stored)):
+            if status != CONFLICT and (cause := self._contradiction(own, form)):
                 if status != LINKED:
                     continue
                 status, facts = CONFLICT, f"{facts}; but {cause}"
@@ -196,7 +196,11 @@ class Aligner:
     def _are_each_others_variants(self, stored: StoredRecord, other: StoredRecord) -> bool:
         return self._there.is_named(stored, other.label) and self._there.is_named(other, stored.label)
 
-    def _contradiction(self, stored: StoredRecord, other: StoredRecord) -> str:
+    def _contradiction(self, own: Form, form: Form) -> str:
+        stored, other = own.stored, form.stored
+        for one, another in ((own, other), (form, stored)):
+            if one.rank > OTHER_SCRIPT and self._there.refers_to(one.stored, parse(another.label, another.kind)):
+                return "one refers to the other's heading as that of another record"
         if self._traits(stored).days_clash(self._traits(other)):
             return "the days of birth or death differ"
         ones = lookup.identifiers_of(self._catalog, stored.id)

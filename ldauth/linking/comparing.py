@@ -66,7 +66,9 @@ def compare(sought: Name, held: Name, kind: str) -> Comparison:
         return Comparison(
             by_accents(sought.label, held.label) if kind in TERM_KINDS else Likeness.SAME, Wording.EQUAL, years
         )
-    wording = Wording.EQUAL if is_equal else _of_persons(sought, held) if kind in PERSONS else _of_others(sought, held)
+    wording = (
+        Wording.EQUAL if is_equal else _of_persons(sought, held, years) if kind in PERSONS else _of_others(sought, held)
+    )
     if wording is Wording.OTHER:
         return _DIFFERENT
     if sought.dates.gap(held.dates):
@@ -123,7 +125,7 @@ def _less_first_accent(word: str) -> str:
     return unicodedata.normalize("NFD", word[0])[0] + word[1:]
 
 
-def _of_persons(first: Name, second: Name) -> Wording:
+def _of_persons(first: Name, second: Name, years: int) -> Wording:
     ones, others = first.words, second.words
     if "".join(ones) == "".join(others):
         return Wording.EQUAL
@@ -133,13 +135,20 @@ def _of_persons(first: Name, second: Name) -> Wording:
             for one, other in ((first, second), (second, first))
         )
         return Wording.EQUAL if is_natural else Wording.REORDERED
-    if first.entry == second.entry and all(map(_may_shorten, first.forenames, second.forenames)):
+    may_shorten = _may_clip if years == 2 else _may_shorten
+    if first.entry == second.entry and all(map(may_shorten, first.forenames, second.forenames)):
         return Wording.SHORTENED
     return Wording.SLIP if _slip(ones, others) else Wording.OTHER
 
 
 def _may_shorten(first: str, second: str) -> bool:
     return first == second or (first[0] == second[0] and (is_initial(first) or is_initial(second)))
+
+
+def _may_clip(first: str, second: str) -> bool:
+    """As Stan does Stanley. One letter more may be a slip, or a sister: Paul and Paula."""
+    short, long = sorted((first, second), key=len)
+    return _may_shorten(first, second) or (long.startswith(short) and 2 < len(short) < len(long) - 1)
 
 
 def _of_others(first: Name, second: Name) -> Wording:

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cache, partial
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
@@ -155,22 +155,23 @@ class Job:
                     continue
                 output.write(head + linked.content)
                 head = b""
-                self.statuses.update(linked.statuses)
-                self.unmatched.update(linked.unmatched)
-                self.changes.update(linked.changes)
                 self.changed_records += linked.is_changed
                 yield linked.work
+            done = [each for each in results if not isinstance(each, str)]
+            self.statuses.update([status for each in done for status in each.statuses])
+            self.unmatched.update([heading for each in done for heading in each.unmatched])
+            self.changes.update([change for each in done for change in each.changes])
             if len(self.unmatched) > _HEADINGS_COUNTED:
                 self.unmatched = Counter(dict(self.unmatched.most_common(_HEADINGS_COUNTED // 10)))
         if self.options.to == "marcxml" and not head:
             output.write(MARCXML_TAIL.encode())
 
-    def _linked(self, entries: Iterator[Entry]) -> Iterator[tuple[list[Entry], list[Linked | str]]]:
+    def _linked(self, entries: Iterator[Entry]) -> Iterable[tuple[list[Entry], list[Linked | str]]]:
         here = _Linker(self.catalog, self.options)
         tasks = (
             (batch, [(each.packed, each.identifier.strip(), each.number) for each in batch])
             for batch in batches(entries, _BATCH)
         )
-        for batch, records in islice(tasks, _BATCHES_HERE):
-            yield batch, here.link_all(records)
-        yield from self.spread(partial(_in_worker, self.catalog.folder, self.options), tasks)
+        if len(first := list(islice(tasks, _BATCHES_HERE + 1))) <= _BATCHES_HERE:
+            return ((batch, here.link_all(records)) for batch, records in first)
+        return self.spread(partial(_in_worker, self.catalog.folder, self.options), chain(first, tasks))

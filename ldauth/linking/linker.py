@@ -89,9 +89,9 @@ def _span(matcher: Matcher, point: AccessPoint, start: int, loose: list[StoredRe
         last += 1
     ends = range(last, start, -1)
     own = _named(matcher, part.identifiers)
-    if len(parts) > 1:
+    following = _named(matcher, parts[last].identifiers) if last < len(parts) else []
+    if len(parts) > 1 and (own or loose or following):
         # Some systems write a number after its part, where it seems to be the next one's.
-        following = _named(matcher, parts[last].identifiers) if last < len(parts) else []
         for end in ends:
             text = point.text(start, end)
             for stored in own + loose + following:
@@ -100,7 +100,7 @@ def _span(matcher: Matcher, point: AccessPoint, start: int, loose: list[StoredRe
                         return Result(point, start, end, match)
     if start == 0 and loose:
         own += [stored for stored in loose if not any(matcher.is_named(stored, other.label) for other in parts[1:])]
-    elif start:
+    elif start and own:
         own = [stored for stored in own if not matcher.is_named(stored, parts[start - 1].label)]
     if own:
         end = min(last, start + 1 + own[0].label.count("--"))

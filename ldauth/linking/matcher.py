@@ -1,8 +1,10 @@
 """Which record a heading or an identifier stands for. A wrong link is far worse than a missing one."""
 
+import re
 from collections.abc import Iterable
 from contextlib import suppress
 from functools import lru_cache
+from operator import attrgetter
 from typing import NamedTuple
 
 from rapidfuzz import fuzz
@@ -11,8 +13,9 @@ from ldauth.authority import Kind, Role, UnusableRecord, Use, read_authority
 from ldauth.catalog import DEPRECATED, LIVE, Catalog, StoredRecord
 from ldauth.catalog.columns import HEADING
 from ldauth.catalog.forms import MAIN, OTHER_SCRIPT, VARIANT, name_key
-from ldauth.catalog.read import lookup, search
+from ldauth.catalog.read import lookup
 from ldauth.catalog.read.lookup import Form
+from ldauth.catalog.read.slips import SlipFinder
 from ldauth.catalog.read.traits import TraitReader
 from ldauth.linking import identifiers
 from ldauth.linking.comparing import SHORT_WORD, TERM_KINDS, Comparison, Likeness, compare
@@ -43,6 +46,7 @@ NEIGHBOURS = (
 MOST_CANDIDATES = 5
 _MOST_WORDS = 100  # Of a heading, for comparing each with each.
 _MOST_VERSIONS = 20
+_TOLD_APART = re.compile(r"\(|, [0-9]{4}-")  # A name with a qualifier or a year of birth.
 _REFUSED_USES = {Use.NAME: "a main or added entry", Use.SUBJECT: "a subject", Use.SERIES: "a series"}
 
 
@@ -87,6 +91,7 @@ class Matcher:
         self.by_heading = lru_cache(20_000)(self._by_heading)
         self.close = lru_cache(20_000)(self._close)
         self.holders = lru_cache(20_000)(self._holders)
+        self._slips = SlipFinder(catalog, scheme)
         self._folded_forms = lru_cache(256)(self._fold_forms)
         self._earlier_headings = lru_cache(256)(self._read_earlier_headings)
         self._is_like = lru_cache(2000)(self._has_form_like)
@@ -176,10 +181,24 @@ class Matcher:
             given and identifiers.contradiction(catalog.systems, given, lookup.identifiers_of(catalog, stored.id))
         )
 
+    def refers_to(self, stored: StoredRecord, name: Name) -> bool:
+        """Whether a person's record gives this as another's heading, as a pseudonym's may the real name."""
+        return any(
+            compare(name, parse(label, stored.kind), stored.kind).likeness is Likeness.SAME
+            for label in (lookup.traced_labels(self.catalog, stored.id) if stored.kind in PERSONS else ())
+        )
+
     def named(self, label: str, kind: Kind) -> list[Form]:
-        """The forms with the same words."""
-        forms = lookup.forms_named(self.catalog, label, kind, self.scheme)
-        return [form for form in forms if self.may_match(form.stored)]
+        """The forms with the same words, headings first."""
+        folded = fold(label)
+        return self._with_alike(self._spelt(folded), label, folded, kind)
+
+    def _spelt(self, folded: str) -> list[Form]:
+        return [form for form in lookup.forms_spelt(self.catalog, folded, self.scheme) if self.may_match(form.stored)]
+
+    def _with_alike(self, spelt: list[Form], label: str, folded: str, kind: Kind) -> list[Form]:
+        alike = lookup.forms_alike(self.catalog, label, folded, kind, self.scheme)
+        return sorted(spelt + [form for form in alike if self.may_match(form.stored)], key=attrgetter("rank"))
 
     def shortened(self, name: Name, kind: Kind) -> list[Form]:
         """A person's forms with the same surname and initial, where dates or a second forename could tell more."""
@@ -192,13 +211,13 @@ class Matcher:
         return [form for form in forms if self.may_match(form.stored)]
 
     def _misspelt(self, name: Name, kind: Kind) -> list[Form]:
-        if len(name.dates.years) < 2 and all(len(word) < SHORT_WORD for word in name.words):
-            return []
-        hits = search.near(self.catalog, " ".join(name.words), scheme=self.scheme, thorough=False)
-        hits = [hit for hit in hits if compare(name, parse(hit.matched, kind), kind).likeness is Likeness.CLOSE]
-        records = self.catalog.get(hit.record for hit in hits) if hits else []
-        forms = (Form(VARIANT, hit.matched, "", stored) for hit, stored in zip(hits, records, strict=True))
-        return [form for form in forms if self.may_match(form.stored)]
+        shortest = SHORT_WORD if len(name.dates.years) < 2 else 1
+        forms = self._slips.forms(name.words, shortest) if any(len(word) >= shortest for word in name.words) else []
+        return [
+            form
+            for form in forms
+            if self.may_match(form.stored) and compare(name, parse(form.label, kind), kind).likeness is Likeness.CLOSE
+        ]
 
     def _compared(self, name: Name, form: Form, kind: Kind) -> Comparison:
         """With all that the record knows of its dates, since a variant seldom repeats them."""
@@ -231,13 +250,16 @@ class Matcher:
 
     def _by_heading(self, label: str, wanted: Wanted) -> Match:
         """The authorized heading, else a variant. Punctuation and the order of qualifiers do not count."""
-        if not (forms := self.named(label, wanted.kind)) and not self._has_deletions:
+        folded = fold(label)
+        # Most are one record's heading, letter for letter. Only a bare name or a subdivision may yet mean another.
+        typed = self._typed(label, spelt := self._spelt(folded), wanted)
+        if typed and not wanted.is_subdivision and (wanted.kind is not Kind.PERSON or _TOLD_APART.search(label)):
+            return self._settled("heading", (typed,))
+        forms = self._with_alike(spelt, label, folded, wanted.kind)
+        if typed and all(form.stored == typed for form in forms):
+            return self._settled("heading", (typed,))
+        if not forms and not self._has_deletions:
             return NO_MATCH
-        # Most are, letter for letter, the heading of the one record with those words, and need no parsing.
-        typed = next((form for form in forms if form.label in (label, label.removesuffix("."))), None)
-        if typed and typed.rank == MAIN and all(form.stored.id == typed.stored.id for form in forms):
-            if self._suits(typed.stored, wanted) and self.traits(typed.stored).is_in(wanted.thesaurus):
-                return self._settled("heading", (typed.stored,))
         name = parse(label, wanted.kind)
         found = self._weighed(name, forms, wanted)
         suitable = [each for each in found if self._suits(each.form.stored, wanted)]
@@ -253,8 +275,19 @@ class Matcher:
             return Match(UNMATCHED, reason=fate)
         heirs = (self.catalog.survivor(each) for each in deleted if each.successor)
         if variants := same or [Form(VARIANT, label, "", each) for each in heirs if self._suits(each, wanted)]:
-            return self._settled("variant", self._bearers(name, variants, suitable, wanted.kind))
+            match = self._settled("variant", self._bearers(name, variants, suitable, wanted.kind))
+            if match.status == LINKED and self.refers_to(match.candidates[0], name):
+                return match._replace(status=CONFLICT, reason="the record with this variant refers to it as another's")
+            return match
         return self._likeliest(suitable) or self._clash(found, wanted)
+
+    def _typed(self, label: str, forms: list[Form], wanted: Wanted) -> StoredRecord | None:
+        """The record whose heading this is, if it suits and none of the other forms is a heading."""
+        headings = [form for form in forms if form.rank <= OTHER_SCRIPT]
+        if len(headings) != 1 or headings[0].rank != MAIN or headings[0].label not in (label, label.removesuffix(".")):
+            return None
+        stored = headings[0].stored
+        return stored if self._suits(stored, wanted) and self.traits(stored).is_in(wanted.thesaurus) else None
 
     def _best_subdivisions(self, forms: list[Form], kind: Kind) -> list[Form]:
         """Subdivision records come first, and of those the ones of the subfield's own kind."""

@@ -6,7 +6,7 @@ from urllib.parse import quote
 
 from ldauth.errors import LdauthError
 from ldauth.linking.linker import Result
-from ldauth.linking.matcher import LINKED, SUGGESTED
+from ldauth.linking.matcher import SUGGESTED
 from ldauth.rdf.links import LinkMapper
 from ldauth.rdf.uris import concept_uri
 from ldauth.text.addresses import web_address
@@ -24,11 +24,12 @@ def csv_head(columns: tuple[str, ...]) -> str:
 
 def table_row(base: str, identifier: str, result: Result) -> tuple[object, ...]:
     point, match = result.point, result.match
+    place = identifier, point.tag, point.occurrence, result.part, result.heading, match.status, match.method
+    if stored := result.stored:
+        return *place, concept_uri(base, stored.scheme, stored.number), stored.label, ""
     named = [(concept_uri(base, stored.scheme, stored.number), stored.label) for stored in match.candidates]
-    others = "" if match.status == LINKED else " | ".join(f"{uri} {label}" for uri, label in named)
-    chosen = named[0] if match.status in (LINKED, SUGGESTED) else ("", "")
-    place = identifier, point.tag, point.occurrence, result.part
-    return *place, result.heading, match.status, match.method, *chosen, others
+    chosen = named[0] if match.status == SUGGESTED else ("", "")
+    return *place, *chosen, " | ".join([f"{uri} {label}" for uri, label in named])
 
 
 def work_uris(template: str, base: str) -> Callable[[str], str]:

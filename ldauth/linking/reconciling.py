@@ -130,11 +130,20 @@ def _named(catalog: Catalog, text: str, kinds: list[str]) -> dict[StoredRecord, 
         hits = respelt + search.near(catalog, text)[: _CONSIDERED // 2] + hits
     hits = [hit for hit in hits if not kinds or any(fits(kind, hit.kind, TERMS) for kind in kinds)][:_CONSIDERED]
     for hit, stored in zip(hits, catalog.get(hit.record for hit in hits), strict=True):
-        likeness = max(_likeness(text, stored.label, hit.kind), _likeness(text, hit.matched, hit.kind) - 4)
+        likeness, of_variant = (_likeness(text, each, hit.kind) for each in (stored.label, hit.matched))
+        if likeness < _SURE <= of_variant and _is_another(catalog, stored, text, hit.matched):
+            of_variant = _CLOSE
+        likeness = max(likeness, of_variant - 4)
         if hit.respelt:  # Its letters say nothing. A romanisation fits too many names to be sure of one.
             likeness = min(max(likeness, _RESPELT), _CLOSE)
         found[stored] = max(likeness, found.get(stored, 0))
     return found
+
+
+def _is_another(catalog: Catalog, stored: StoredRecord, text: str, variant: str) -> bool:
+    """Whether a variant's name, with the dates that were typed, is not this record's after all."""
+    name = parse(text, stored.kind)
+    return bool(name.dates.gap(parse(variant, stored.kind).dates)) or Matcher(catalog).refers_to(stored, name)
 
 
 def _likeness(text: str, label: str, kind: str) -> float:
@@ -149,7 +158,9 @@ def _likeness(text: str, label: str, kind: str) -> float:
     first, second = (name_key(each, Kind.PERSON) for each in (text, label))
     # People type a name in any order, but a comma says which word is the surname.
     is_same_name = found.wording is Wording.EQUAL or (
-        first == second and ("," not in text or kind not in PERSONS or found.likeness >= Likeness.CLOSE)
+        first == second
+        and ("," not in text or kind not in PERSONS or found.likeness >= Likeness.CLOSE)
+        and (bool(held.subdivisions) or not sought.subdivisions)
     )
     adds_nothing = set(sought.qualifiers + tuple(filter(str.isdigit, sought.text.split()))) <= set(folded.split())
     # What a term or a meeting has in brackets makes it another. A name is often typed without that.

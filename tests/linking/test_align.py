@@ -40,6 +40,11 @@ CASES = {
         ["100 1# $aChekhov, Anton,$d1860-1904"],
         "linked variant 0",
     ),
+    "pseudonym": (
+        "200 #0 $aVercors$f1902-1991\n400 #1 $aBruller$bJean\n500 #1 $3elsewhere$aBruller$bJean$f1902-1991",
+        ["100 1# $aBruller, Jean,$d1902-1991"],
+        "conflict variant",
+    ),
     "script": (
         "200 #1 $aGogol$bNicolas$f1809-1852\n700 #1 $aГоголь$bНиколай",
         ["100 1# $aHohol, Mykola,$d1809-1852\n400 1# $aГоголь, Николай,$d1809-1852"],

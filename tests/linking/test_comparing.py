@@ -64,6 +64,8 @@ def test_dates(label, born, died):
         ("Kowalska, Maria", "Kowalski, Maria", "different"),
         ("Rossi, Mario, 1950-", "Rossi, Maria, 1950-", "different"),
         ("Marx, Carl, 1818-1883", "Marx, Karl, 1818-1883", "close"),
+        ("Lee, Stanley, 1922-2018", "Lee, Stan, 1922-2018", "close"),
+        ("Lee, Stanley, 1922-", "Lee, Stan, 1922-", "different"),
         ("王, 明, 1950-", "王, 明华, 1950-", "different"),
     ],
 )

@@ -47,6 +47,16 @@ def test_unimarc_access_points(demo_data, field, expected):
     assert outcomes(demo_data, UNIMARC + field) == expected
 
 
+def test_a_variant_that_its_record_gives_to_another_is_not_linked(tmp_path):
+    real_name = "$aBruller$bJean$f1902-1991"
+    variants = f"400 #1 {real_name}", "400 #1 $aDrieu$bJean$f1902-1991"
+    load(tmp_path, record("v", "200 #0 $aVercors$f1902-1991", *variants, f"500 #1 $3elsewhere{real_name}"))
+    assert outcomes(tmp_path, f"{UNIMARC}700 #1 {real_name}\n701 #1 $aDrieu$bJean$f1902-1991") == [
+        (0, "conflict", "variant", None),
+        (0, "linked", "variant", "v"),
+    ]
+
+
 def test_marc_21_access_points(demo_data):
     fields = "100 1# $aFlaubert, Gustave,$d1821-1880,$eauthor.\n240 10 $aMadame Bovary\n650 #0 $aCats$zFrance."
     assert [each[3] for each in outcomes(demo_data, MARC21 + fields)] == ["flaubert", "bovary", "cats", "france"]

@@ -3,16 +3,15 @@
 import re
 import sqlite3
 from collections.abc import Mapping
-from operator import attrgetter
 from typing import NamedTuple
 
 from ldauth.authority import Kind, Relation
 from ldauth.catalog.columns import BY_HEADING, FORMER, OVERUSED, unpack_tracings
+from ldauth.catalog.connection import listed
 from ldauth.catalog.forms import exact_key, name_key
 from ldauth.catalog.read.holders import holders_of
 from ldauth.catalog.read.records import RECORD_COLUMNS, Catalog, StoredRecord
 from ldauth.catalog.schema import LIVE, SHIFT, rows_of
-from ldauth.text.folding import fold
 
 _MOST_FORMS = 1000  # Of one record, for comparing with a heading.
 _MOST_SAME, _MOST_ALIKE, _MOST_SCANNED = 100, 20, 2000
@@ -27,9 +26,9 @@ class Form(NamedTuple):
 
 def _select(source: str, condition: str, most: int) -> str:
     return (
-        f"SELECT * FROM (SELECT rank, form.label, form.language, {RECORD_COLUMNS} FROM {source}"
+        f"SELECT rank, form.label, form.language, {RECORD_COLUMNS} FROM {source}"
         f" CROSS JOIN record ON record.id = form.id >> {SHIFT}"
-        f" WHERE {condition} AND (:scheme IS NULL OR form.scheme = :scheme) LIMIT {most})"
+        f" WHERE {condition} AND (:scheme IS NULL OR form.scheme = :scheme) LIMIT {most}"
     )
 
 
@@ -38,29 +37,32 @@ def _select_with_year(condition: str) -> str:
     return _select(f"{scanned} CROSS JOIN form ON form.id = found.id", "instr(found.exact, :year)", _MOST_ALIKE)
 
 
-_NAMED = " UNION ALL ".join(
-    (_select("form", "exact = :exact", _MOST_SAME), _select("form", "name = :name AND exact != :exact", _MOST_ALIKE))
-)
+_SPELT = _select("form", "exact = :exact", _MOST_SAME)
+_NAMED = _select("form", "name = :name AND exact != :exact", _MOST_ALIKE)
 _NAMED_WITH_YEAR = _select_with_year("name = :name AND exact != :exact")
 _STARTING = _select_with_year("exact >= :start AND exact < :start || char(1114111)")
 
 
 def _forms(catalog: Catalog, query: str, values: Mapping[str, object]) -> list[Form]:
     rows = catalog.db.execute(query, values)
-    return [Form(rank, text, language, StoredRecord._make(record)) for rank, text, language, *record in rows]
+    return [Form(row[0], row[1], row[2], StoredRecord._make(row[3:])) for row in rows]
 
 
-def forms_named(catalog: Catalog, label: str, kind: Kind, scheme: str | None) -> list[Form]:
-    """The forms that are this label, and some that are the same name with other qualifiers or in another order.
+def forms_spelt(catalog: Catalog, folded: str, scheme: str | None) -> list[Form]:
+    """The forms that are this label, but for case, accents and punctuation."""
+    return _forms(catalog, _SPELT, {"exact": exact_key(folded) or None, "scheme": scheme})
 
-    Headings come first. However common the name, those that have the label's first year are among them.
+
+def forms_alike(catalog: Catalog, label: str, folded: str, kind: Kind, scheme: str | None) -> list[Form]:
+    """Some of the others that are the same name, with other qualifiers or in another order.
+
+    However common the name, those that have the label's first year are among them.
     """
-    folded = fold(label)
     values = {"exact": exact_key(folded) or None, "name": name_key(label, kind, folded) or None, "scheme": scheme}
     found = _forms(catalog, _NAMED, values)
     if len(found) >= _MOST_ALIKE and (year := re.search("[0-9]{3,4}", label)):
         found += _forms(catalog, _NAMED_WITH_YEAR, {**values, "year": year[0]})
-    return sorted(found, key=attrgetter("rank"))
+    return found
 
 
 def forms_starting(catalog: Catalog, folded: str, scheme: str | None, year: int | None) -> list[Form]:
@@ -69,9 +71,20 @@ def forms_starting(catalog: Catalog, folded: str, scheme: str | None, year: int 
     return found if len(found) < _MOST_ALIKE else []
 
 
+def forms_by_id(catalog: Catalog, ids: list[int]) -> list[Form]:
+    query = _select("form", "form.id IN (SELECT value FROM json_each(:ids))", len(ids))
+    return _forms(catalog, query, {"ids": listed(ids), "scheme": None})
+
+
 def forms_of(catalog: Catalog, stored: StoredRecord) -> list[Form]:
     query = f"SELECT rank, label, language FROM form WHERE {rows_of('id', '?1')} LIMIT {_MOST_FORMS}"
     return [Form(rank, label, language, stored) for rank, label, language in catalog.db.execute(query, (stored.id,))]
+
+
+def traced_labels(catalog: Catalog, record: int) -> list[str]:
+    """The headings that a record refers to as those of other records, as in a 5XX."""
+    (packed,) = catalog.db.execute("SELECT packed FROM tracing WHERE id = ?", (record,)).fetchone()
+    return [each.label for each in unpack_tracings(packed) if each.relation == Relation.RELATED]
 
 
 def holders(catalog: Catalog, token: str) -> list[StoredRecord]:
