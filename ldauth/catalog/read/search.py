@@ -1,12 +1,12 @@
 """Finding records by any form of their name, or by an identifier."""
 
-import string
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from ldauth.catalog.columns import NUMBER
 from ldauth.catalog.connection import listed
 from ldauth.catalog.forms import OR, exact_key, name_key
+from ldauth.catalog.read import slips
 from ldauth.catalog.read.gathering import AS_TYPED as AS_TYPED
 from ldauth.catalog.read.gathering import FILTER, Gathering
 from ldauth.catalog.read.gathering import MOST as MOST
@@ -20,9 +20,6 @@ from ldauth.text.cleaning import clean, without_spaces
 from ldauth.text.folding import fold
 
 _SHORTLIST = 60  # So many forms are ranked with care, and the rest roughly.
-_NEAR_FORMS = 200
-_ALPHABETS = (string.ascii_lowercase, "абвгдежзиклмнопрстуфхцчшщъыьэюяіє", "αβγδεζηθικλμνξοπρστυφχψω",
-              "ابتثجحخدذرزسشصضطظعغفقكلمنهوي", "אבגדהוזחטיךכלםמןנסעףפץצקרשת")  # fmt: skip
 
 
 class _NearForm(NamedTuple):
@@ -107,51 +104,32 @@ def ranked(catalog: Catalog, text: str, records: Iterable[int]) -> list[Hit]:
     return best_first(catalog, Query(catalog, text), rows_of("form.id", "value"), records)
 
 
-def _typos(word: str) -> Iterator[str]:
-    """Every word that is one letter added, dropped, changed or swapped away."""
-    alphabet = next((letters for letters in _ALPHABETS if not set(word).isdisjoint(letters)), "")
-    for at in range(len(word) + 1):
-        before, after = word[:at], word[at:]
-        yield before + after[1:]
-        yield before + after[1:2] + after[:1] + after[2:]
-        for letter in alphabet:
-            yield before + letter + after
-            yield before + letter + after[1:]
-
-
-def near(catalog: Catalog, text: str, kind: str = "", scheme: str | None = None, *, thorough: bool = True) -> list[Hit]:
-    """Records with a form that is a typing slip away, nearest first. `thorough` finds more, more slowly."""
+def near(catalog: Catalog, text: str, kind: str = "", scheme: str | None = None) -> list[Hit]:
+    """Records with a form that is a typing slip away, nearest first."""
     from rapidfuzz import fuzz
 
     folded = Query(catalog, text).words
-    terms = [term for term in dict.fromkeys(folded.split()) if len(term) < 30][:12]
+    terms = slips.terms_of(folded)
     db, values = catalog.db, {"kind": kind, "scheme": scheme}
 
     def forms(match: str) -> list[_NearForm]:
         rows = db.execute(
             f"SELECT form.id >> {SHIFT}, label, kind, scheme, substr(form.words, 1, {LONGEST}),"
             f" substr(name, 1, {LONGEST}) FROM form_words CROSS JOIN form ON form.id = form_words.rowid"
-            f" WHERE form_words MATCH :match AND {FILTER} LIMIT {_NEAR_FORMS}",
+            f" WHERE form_words MATCH :match AND {FILTER} LIMIT {slips.MOST_FORMS}",
             {**values, "match": match},
         )
         return [_NearForm(Hit(*hit), words.partition(OR)[0], name) for *hit, words, name in rows]
 
-    def any_of(words: Iterator[str]) -> str:
-        return "(" + " OR ".join(f'"{word}"' for word in set(words) if word) + ")"
-
-    unknown = [
-        term
-        for term in terms
-        if not db.execute("SELECT 1 FROM form_words WHERE form_words MATCH ?", (f'"{term}"',)).fetchone()
-    ]
+    unknown = [term for term in terms if not slips.is_indexed(catalog, term)]
     known = [f'"{term}"' for term in terms if term not in unknown]
     found = []
-    if 0 < len(unknown) <= (3 if thorough else 1):
+    if 0 < len(unknown) <= 3:
         # Trying every slip is slow, so it is left for when the other words do not narrow the field.
         found = forms(" ".join(known)) if known else []
-        if not known or len(found) == _NEAR_FORMS:
-            found = forms(" AND ".join(known + [any_of(_typos(term)) for term in unknown]))
-    if thorough and not found and len(terms) > 1:  # The slip made another word, or joined or split two.
+        if not known or len(found) == slips.MOST_FORMS:
+            found = forms(" AND ".join(known + [slips.any_slip_of(term) for term in unknown]))
+    if not found and len(terms) > 1:  # The slip made another word, or joined or split two.
         for left_out in unknown[:1] or terms[:6]:
             if rest := [term for term in known if term != f'"{left_out}"']:
                 found += forms(" ".join(rest))
