@@ -48,7 +48,7 @@ class Settings:
     link_source: str = _setting("", "The identifier system of $3, when records do not say", per_scheme=True)
     parallel_labels: bool = _setting(False, "Make a 7-- the preferred label in its own language", per_scheme=True)
     collation: str = _setting("", "The language whose order headings are filed in", per_scheme=True)
-    publish_gender: bool = _setting(False, "Publish gender (UNIMARC 120, MARC 21 375)", per_scheme=True)
+    publish_gender: bool = _setting(False, "Publish gender and traits as sensitive (120, 375, 386)", per_scheme=True)
     publish_fields: str = _setting("", "Private tags to publish after all, such as `820,830`", per_scheme=True)
     dumps: bool = _setting(True, "Keep the files under /dumps/ up to date")
     lock_timeout: float = _setting(60.0, "Seconds that a writer waits for another to finish")

@@ -6,10 +6,12 @@ import sys
 
 import pytest
 
+import ldauth
+from ldauth.catalog import Catalog, schema
 from ldauth.checking.findings import RULES
 from ldauth.cli import COMMANDS
 from ldauth.settings import TABLE
-from tests.support import DEMO, ROOT, record
+from tests.support import BASE, DEMO, ROOT, client, exported, record
 
 
 def page(name):
@@ -47,18 +49,99 @@ def test_every_route_is_documented(demo):
     )
 
 
-def test_the_examples_run(tmp_path):
+def test_every_link_leads_to_a_page_and_its_heading():
+    for path in (ROOT / "README.md", *ROOT.glob("docs/*.md")):
+        for name, anchor in re.findall(r"\]\(([\w./-]*)(?:#([\w-]+))?\)", path.read_text()):
+            target = path.parent / name if name else path
+            assert target.is_file(), (path.name, name)
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", target.read_text().lower(), re.M)
+                assert anchor in [re.sub(r"[^\w -]", "", each).replace(" ", "-") for each in headings], path.name
+
+
+def test_the_architecture_names_every_package_and_only_real_files():
+    paths = set(re.findall(r"`([\w/]+(?:/|\.py|\.md))`", page("architecture")))
+    packages = {f"{each.parent.name}/" for each in ROOT.glob("ldauth/*/__init__.py")}
+    folders = [ROOT, ROOT / "ldauth", *(ROOT / "ldauth" / each for each in packages)]
+    assert packages <= paths
+    assert [path for path in paths if not any((folder / path).exists() for folder in folders)] == []
+
+
+@pytest.fixture
+def follow(tmp_path):
+    """Runs a page's commands among the files that it speaks of."""
     shutil.copy(DEMO, tmp_path / "authorities.mrc")
     (tmp_path / "places.mrc").write_text(record(1, "215 ## $aFrance"))
-    (tmp_path / "books.mrc").write_text(record(1, "200 1# $aA book", "606 ## $aCats", label="na", language=""))
-    options = {"cwd": tmp_path, "check": True, "env": os.environ | {"PATH": os.path.dirname(sys.executable)}}
-    for name in ("publishing", "linking", "operation"):
-        for script in blocks(name, "sh"):
-            subprocess.run(["/bin/sh", "-ec", script], **options)
-            (tmp_path / "data" / "ldauth.toml").write_text(blocks("publishing", "toml")[0])
-    subprocess.run([sys.executable, "-c", blocks("publishing", "python")[0]], **options)
+    (tmp_path / "agency.mrc").write_text(record("A1", "200 #1 $aFlaubert$bGustave$f1821-1880"))
+    (tmp_path / "books.mrc").write_text(
+        record(1, "200 1# $aA book", "606 ## $aFelis catus", label="na", language="")
+        + record(2, "200 1# $aAnother", "606 ## $aNothing known", label="na", language="")
+    )
+    environment = os.environ | {"PATH": os.path.dirname(sys.executable)}
+
+    def run(*scripts):
+        for script in scripts:
+            subprocess.run(["/bin/sh", "-ec", script], cwd=tmp_path, check=True, env=environment)
+
+    return run
+
+
+@pytest.fixture
+def data(tmp_path):
+    return tmp_path / "data"
+
+
+def test_the_examples_run(follow, data, tmp_path):
+    first, *rest = (script for name in ("publishing", "linking", "operation") for script in blocks(name, "sh"))
+    follow(first)
+    (data / "ldauth.toml").write_text(blocks("publishing", "toml")[0])
+    follow(*rest)
+    subprocess.run([sys.executable, "-c", blocks("publishing", "python")[0]], cwd=tmp_path, check=True)
     assert "Place names" in (tmp_path / "everything.ttl").read_text()
     assert "id/cats" in (tmp_path / "links.nt").read_text()
+
+
+def test_publishing_from_koha(follow, data):
+    follow(*blocks("koha", "sh"))
+    assert "opac-detail.pl?biblionumber=1" in client(data).get("/doc/cats.html").text
+
+
+def test_mirroring_an_agency(follow, data, site):
+    data.mkdir()
+    (data / "ldauth.toml").write_text(blocks("mirroring", "toml")[0])
+    *harvests, new_dump = (each.replace("https://agency.example/", site) for each in blocks("mirroring", "sh"))
+    follow(*harvests)
+    mirror = client(data)
+    assert "Cats" in mirror.get("/doc/agency:cats.nt").text
+    assert "The agency's name" in mirror.get("/scheme/agency").text
+    shutil.copy(DEMO, data.parent / "agency.mrc")
+    follow(new_dump)
+    assert "owl#deprecated" in mirror.get("/doc/agency:A1.nt").text
+
+
+def test_correcting_headings(follow, data, demo_data, tmp_path):
+    shutil.copytree(demo_data, data)
+    follow(*blocks("correcting", "sh"))
+    assert "rewritten: 606" in (tmp_path / "changes.csv").read_text()
+    [book] = ldauth.read_records(tmp_path / "import.mrc")
+    assert [dict(field.subfields) for field in book.fields if field.tag == "606"] == [{"3": "cats", "a": "Cats"}]
+
+
+def test_aligning_with_another_file(follow, data, demo_data):
+    shutil.copytree(demo_data, data)
+    compare, publish, later = blocks("aligning", "sh")
+    match = f"<{BASE}id/flaubert> <http://www.w3.org/2004/02/skos/core#exactMatch> <{BASE}id/agency:A1> ."
+    for script, is_published in ((compare, False), (publish, True), (later, True)):
+        follow(script)
+        assert (match in exported(data)) == is_published
+
+
+def test_upgrading_the_first_releases_folder(follow, data, tmp_path, capfd):
+    shutil.unpack_archive(ROOT / "tests" / "released" / "5bfcc2d" / "data.tar.xz", data)
+    follow(*blocks("upgrading", "sh"))
+    assert re.search(r"format \d+, mapper \d+", page("upgrading"))[0] in capfd.readouterr().out
+    with Catalog(tmp_path / "before-upgrade") as copy:
+        assert schema.format_version(copy.db) == 1
 
 
 @pytest.mark.parametrize("query", blocks("sparql", "sparql"), ids=len)
