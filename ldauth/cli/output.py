@@ -9,11 +9,14 @@ from typing import IO, Any, BinaryIO
 
 import click
 
+from ldauth.cli.common import tell
 from ldauth.settings import Settings
 
 
 def output_format(to: str | None, output: Path | None, choices: list[str]) -> str:
     suffix = output.suffix[1:].lower() if output else ""
+    if not to and suffix and suffix not in choices:
+        tell([f"Warning: .{suffix} names no format, so {choices[0]} is written. --to takes {', '.join(choices)}."])
     return to or (suffix if suffix in choices else choices[0])
 
 

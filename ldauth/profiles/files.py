@@ -88,6 +88,8 @@ def read_practice(profile: str, settings: Mapping[str, Any], folder: Path, place
                 f"{place}: profile must be one of {', '.join(built_in())}, or the path of a file, and there is no"
                 f" {path}.{near}"
             ) from None
+        if not document:  # Cut off, perhaps, and then what it withheld would be published.
+            raise LdauthError(f"{path}: the profile is empty.")
         check(document, path, *settings.get("identifiers", ()))
         practice["own"] = {"name": path.stem, "document": document}
     elif profile:

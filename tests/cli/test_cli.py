@@ -91,3 +91,10 @@ def test_a_disk_that_is_plainly_too_small_is_told_of_first(tmp_path):
     ]
     assert told[0].startswith(f"Warning: {small} has 4 MB free, and this needs at least 6 MB.")
     assert "MB free" not in told[1]
+
+
+def test_a_suffix_that_names_no_format_is_told_of(tmp_path):
+    told = [
+        run("convert", DEMO, "--base-uri", "http://example.org/", "-o", tmp_path / name) for name in ("a.xml", "a.rdf")
+    ]
+    assert ["so nt is written" in done.stderr for done in told] == [True, False]

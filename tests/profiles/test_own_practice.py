@@ -173,6 +173,7 @@ def test_an_own_identifier_system_works_wherever_a_built_in_one_does(tmp_path):
         ('profile = "own.toml"', '[relations]\nx = "psuedonym"', r"own.toml: relations.x must .* mean pseudonym\?"),
         ('profile = "own.toml"', 'builds_on = ["kohha"]', r"own.toml: builds_on must .* Did you mean koha\?"),
         ('profile = "own.toml"', REGISTER + 'shape = "("', r"own.toml: identifiers.reg.shape must be a regular"),
+        ('profile = "own.toml"', "", r"own.toml: the profile is empty"),
         ('profile = "own.toml"', "name = ", r"own.toml: cannot be read"),
     ],
 )
