@@ -44,6 +44,11 @@ def _list(value: object, most: int, what: str) -> list[Any]:
     return values
 
 
+def _properties(query: Json) -> list[Any]:
+    """A client may ask for all that are offered, however many identifier systems the profiles have."""
+    return _list(query.get("properties"), max(_MOST_PROPERTIES, len(properties_of(catalog()))), "properties")
+
+
 def _type(kind: str) -> Json:
     return {"id": kind, "name": wording.KINDS[kind]}
 
@@ -103,7 +108,7 @@ def _answer(query: object) -> list[Json]:
         for each in _list(query.get("type"), _MOST_PROPERTIES, "types")
     ]
     properties: dict[str, list[str]] = {}
-    for each in _list(query.get("properties"), _MOST_PROPERTIES, "properties"):
+    for each in _properties(query):
         if not isinstance(each, dict) or "pid" not in each:
             _bad("each property must be an object with pid and v")
         values = (
@@ -129,7 +134,7 @@ def _answer(query: object) -> list[Json]:
 
 def _extend(query: Json) -> Json:
     ids = _list(query.get("ids"), settings().reconcile_max_queries, "ids")
-    wanted = _list(query.get("properties"), _MOST_PROPERTIES, "properties")
+    wanted = _properties(query)
     if not all(isinstance(each, str) for each in ids) or not all(
         isinstance(each, dict) and isinstance(each.get("id"), str) for each in wanted
     ):
