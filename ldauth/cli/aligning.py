@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, BinaryIO
 import click
 
 from ldauth.cli import common
-from ldauth.cli.linking import counted, scheme_called
+from ldauth.cli.linking import counted, records, scheme_called
 from ldauth.cli.output import output_to
 from ldauth.cli.progress import shown_progress
 from ldauth.errors import LdauthError
@@ -71,7 +71,7 @@ def align(
             elif not keys:
                 with output_to(output, settings) as file:
                     statuses = _write_table(catalog, schemes, file, found.linked, progress)
-                messages.append(f"Compared {statuses.total():,} records: {counted(statuses) or 'none'}.")
+                messages.append(f"Compared {records(statuses.total())}: {counted(statuses) or 'none'}.")
             found.rejected.extend(pair for key in keys for pair in _links_of(catalog, schemes, key))
         if publish or keys:
             publication, counts = alignments.publish_alignment(

@@ -49,7 +49,6 @@ def link(
     from ldauth.linking import job
     from ldauth.publish.load_log import LoadLog, temporary_rejects
     from ldauth.publish.workers import core_workers
-    from ldauth.publish.works import publish_works
 
     to, settings = output_format(to, output, _FORMATS), Settings.read(data)
     if (publish or to == "nt") and not bib_uri:
@@ -73,13 +72,17 @@ def link(
             if log.read == log.rejected:
                 rejects.discard()
                 raise log.refusal("No bibliographic record could be read.")
-        works.seek(0)
-        publication = publish_works(settings, progress, map(json.loads, works)) if publish else None
+        publication = None
+        if publish:
+            from ldauth.publish.works import publish_works
+
+            works.seek(0)
+            publication = publish_works(settings, progress, map(json.loads, works))
         messages = log.messages() + (publication.messages if publication else [])
-    messages.append(f"Read {log.read:,} records: {counted(run.statuses) or 'no access points'}.")
+    messages.append(f"Read {records(log.read)}: {counted(run.statuses) or 'no access points'}.")
     if update_headings or changed_only:
         headings = f" Headings: {counted(run.changes)}." if run.changes else ""
-        messages.append(f"{run.changed_records:,} records {'would change' if to == 'csv' else 'changed'}.{headings}")
+        messages.append(f"{records(run.changed_records)} {'would change' if to == 'csv' else 'changed'}.{headings}")
     if run.unmatched:
         messages += [
             "The commonest unmatched headings:",
@@ -92,6 +95,10 @@ def scheme_called(name: str, schemes: Container[str], settings: Settings) -> str
     if (scheme := "" if name == "-" else name) not in schemes:
         raise LdauthError(f"{settings.data}: no scheme is called {scheme or '-'}. `ldauth status` lists them.")
     return scheme
+
+
+def records(count: int) -> str:
+    return f"{count:,} record{'s' * (count != 1)}"
 
 
 def counted(counts: Counter[str]) -> str:

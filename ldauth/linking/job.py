@@ -82,7 +82,8 @@ class _Linker:
 
     def _link(self, record: Record, identifier: str, number: int) -> Linked | str:
         if (form := detect_format(record)) not in _BIBLIOGRAPHIC:
-            return f"a {form} record, not a bibliographic one. `ldauth load` reads authorities"
+            advice = "" if form is Format.MARC21_OTHER else ". `ldauth load` reads authorities"
+            return f"a {form} record, not a bibliographic one{advice}"
         if self._work_uri and not identifier:
             return "no 001, so --bib-uri can make no URI for it"
         work = self._work_uri(identifier) if self._work_uri else ""
