@@ -15,14 +15,19 @@ from tests.support import DEMO, in_own_mounts, record, run, serving, wait_for
 
 def test_a_terminal_gets_progress_bars(tmp_path):
     ours, theirs = pty.openpty()
-    command, shown = [sys.executable, "-m", "ldauth", "load", DEMO, "--data", tmp_path], b""
-    with subprocess.Popen(command, stderr=theirs, stdout=subprocess.DEVNULL, env=os.environ | {"TERM": "xterm"}):
+    command, shown = [sys.executable, "-m", "ldauth", "load", "-", "--data", tmp_path], b""
+    streams = {"stdin": subprocess.PIPE, "stdout": subprocess.DEVNULL, "stderr": theirs}
+    with subprocess.Popen(command, env=os.environ | {"TERM": "xterm"}, **streams) as process:
         os.close(theirs)
+        while b"Reading" not in shown:  # It waits for its input.
+            shown += os.read(ours, 65536)
+        process.stdin.write(DEMO.read_bytes())
+        process.stdin.close()
         with suppress(OSError):
             while piece := os.read(ours, 65536):
                 shown += piece
     os.close(ours)
-    assert ("Reading" in shown.decode(), "━" in shown.decode()) == (True, True)
+    assert (process.returncode, "━" in shown.decode(), "so far" in shown.decode()) == (0, True, True)
 
 
 @pytest.mark.parametrize("command", ["load", "convert", "check"])

@@ -156,13 +156,13 @@ def test_a_folder_of_format_1_opens_whole_and_takes_an_update(tmp_path):
 
 def test_work_that_is_shared_among_processes_gives_the_same_result(tmp_path, monkeypatch):
     monkeypatch.setattr(store_and_dumps, "_PIECE_BYTES", 100_000)
-    records = [*version(3, 2500), record("tolstoy", "200 #1 $aТолстой")]
+    records = [*version(3, 2500), record("tolstoy", "200 #1 $aTolstoï", "400 #1 $aТолстой")]
     (path := tmp_path / "many.txt").write_text("".join(records))
     ldauth.load(path, data := tmp_path / "data", base_uri=BASE)
     lines = assert_agreement(data)
     related = "<{0}id/{1}> <http://www.w3.org/2004/02/skos/core#related> <{0}id/{2}> ."
     assert all(related.format(BASE, *pair) in lines for at in range(2497) for pair in ((at, at + 3), (at + 3, at)))
-    assert any(line.endswith('"Толстой"@fr-Cyrl .') for line in lines)
+    assert any(line.endswith('"Толстой"@und-Cyrl .') for line in lines)
     for to, syntax in (("nt", RdfFormat.N_TRIPLES), ("jsonld", RdfFormat.JSON_LD)):
         converted = run("convert", "-", "--base-uri", BASE, "--to", to, input=path.read_text(), cwd=tmp_path.parent)
         assert parsed(converted.stdout, syntax) == parsed("\n".join(lines))
