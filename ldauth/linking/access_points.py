@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import NamedTuple
 
 from ldauth.authority import Kind, Use
 from ldauth.authority.marc21 import headings as marc21_headings
@@ -56,17 +58,16 @@ class Part:
     label: str = ""
 
 
-@dataclass(slots=True)
-class AccessPoint:
+class AccessPoint(NamedTuple):
     """`loose` are the identifiers that stand after the text, and may be of any part.
 
     `family` is the last two digits of its tag in the authority format, and `extras` the codes that are no part of its
     heading. A uniform title has the book's `author`, and its `work` is the title less what names a version.
     """
 
-    tag: str
+    position: int  # Among the record's fields.
     occurrence: int
-    index: int
+    tag: str
     role: str
     parts: list[Part]
     loose: Subfields
@@ -74,9 +75,9 @@ class AccessPoint:
     family: str
     extras: str
     thesaurus: str
+    is_government: bool  # It goes by the name of its territory.
     author: str = ""
     work: str = ""
-    is_government: bool = False  # It goes by the name of its territory.
 
     @property
     def use(self) -> Use | None:
@@ -109,23 +110,26 @@ def title_of(record: Record, is_marc21: bool) -> str:
 def access_points(record: Record, profile: Profile) -> Iterator[AccessPoint]:
     occurrences: dict[str, int] = {}
     points, is_marc21 = [], profile.is_marc21
-    for index, each in enumerate(record.fields):
+    for position, each in enumerate(record.fields):
         if each.tag in (_MARC21 if is_marc21 else _UNIMARC):
             occurrences[each.tag] = occurrences.get(each.tag, 0) + 1
-            if point := _access_point(each, occurrences[each.tag], index, profile):
-                points.append(point)
+            if point := _access_point(each, profile):
+                points.append(AccessPoint(position, occurrences[each.tag], *point[2:]))
     for point in points:
         if point.tag in ("240", "500") and (author := _author_among(points)):
             of_work = [each for each in point.parts[0].subfields if each[0] not in _OF_VERSION[is_marc21]]
-            point.author, point.work = author, _label(point.family, of_work, profile)
-        yield point
+            yield point._replace(author=author, work=_label(point.family, of_work, profile))
+        else:
+            yield point
 
 
 def _author_among(points: list[AccessPoint]) -> str:
     return next((each.parts[0].label for each in points if each.tag in ("100", "110", "111", "700", "710", "720")), "")
 
 
-def _access_point(source: Field, occurrence: int, index: int, profile: Profile) -> AccessPoint | None:
+@lru_cache(10_000)
+def _access_point(source: Field, profile: Profile) -> AccessPoint | None:
+    """With no place in a record, since many books have the same field. They share its parts."""
     tag, is_marc21 = source.tag, profile.is_marc21
     family, role = ("30" if tag == "240" else tag[1:], _MARC21[tag]) if is_marc21 else _UNIMARC[tag]
     subdivisions = SUBDIVISION_KINDS[is_marc21] if tag[0] == "6" or tag == "500" else {}
@@ -161,9 +165,8 @@ def _access_point(source: Field, occurrence: int, index: int, profile: Profile) 
     if not main.label and not waiting:
         return None
     thesaurus = profile.thesaurus_of(source).code if tag[0] == "6" else ""
-    point = AccessPoint(tag, occurrence, index, role, parts, waiting, is_marc21, family, extras, thesaurus)
-    point.is_government = family == "10" and source.indicators[not is_marc21] == "1" and "b" not in dict(main.subfields)
-    return point
+    is_government = family == "10" and source.indicators[not is_marc21] == "1" and "b" not in dict(main.subfields)
+    return AccessPoint(0, 0, tag, role, parts, waiting, is_marc21, family, extras, thesaurus, is_government)
 
 
 def _label(family: str, subfields: Subfields, profile: Profile) -> str:

@@ -10,9 +10,9 @@ from ldauth.rdf.uris import concept_uri
 def with_links(matcher: Matcher, record: Record, results: list[Result]) -> Record:
     fields = list(record.fields)
     for result in reversed(results):  # So that an insertion moves no part that is still to come.
-        field = fields[result.point.index]
+        field = fields[result.point.position]
         if result.stored and (subfields := linked_subfields(matcher, field.subfields, result)) != field.subfields:
-            fields[result.point.index] = Field.build(field.tag, field.indicators, subfields)
+            fields[result.point.position] = Field.build(field.tag, field.indicators, subfields)
     return Record(record.leader, fields)
 
 

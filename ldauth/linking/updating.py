@@ -57,7 +57,7 @@ class Updater:
                 break
         kept = _join_twins(record.fields, changed, IDENTIFIERS[profile.is_marc21])
         for at, result in enumerate(results):
-            field = record.fields[index := result.point.index]
+            field = record.fields[index := result.point.position]
             if index in kept and result.part == 0:
                 changes[at] = f"{REMOVED}: the same as {_shown(record.fields[kept[index]])}"
             elif changes[at] in (REWRITTEN, RENUMBERED):
@@ -70,7 +70,7 @@ class Updater:
         fields, changes = list(record.fields), []
         for result in reversed(results):  # So that a change moves no part that is still to come.
             if stored := result.stored:
-                index = result.point.index
+                index = result.point.position
                 fields[index], change = self._updated(fields[index], result, stored, record.leader)
             else:
                 change = result.match.reason and f"{LEFT}: {result.match.reason}"
@@ -161,7 +161,7 @@ class Updater:
 
 def _changed_fields(results: list[Result], changes: list[str]) -> set[int]:
     return {
-        each.point.index for each, change in zip(results, changes, strict=True) if change in (REWRITTEN, RENUMBERED)
+        each.point.position for each, change in zip(results, changes, strict=True) if change in (REWRITTEN, RENUMBERED)
     }
 
 
