@@ -11,26 +11,6 @@ def pymarc_read(path):
             pass
 
 
-def plain_script(path, output):
-    import pymarc
-    from rdflib import RDF, SKOS, Graph, Literal, URIRef
-
-    graph = Graph()
-    properties = {"2": SKOS.prefLabel, "4": SKOS.altLabel, "5": SKOS.related, "7": SKOS.exactMatch}
-    with open(path, "rb") as file:
-        for record in pymarc.MARCReader(file, force_utf8=True):
-            concept = URIRef(f"http://example.org/id/{record['001'].data}")
-            graph.add((concept, RDF.type, SKOS.Concept))
-            for field in record.fields:
-                if field.tag[0] in "24":
-                    graph.add(
-                        (concept, properties[field.tag[0]], Literal(", ".join(field.get_subfields(*"abcf")), lang="fr"))
-                    )
-                elif field.tag[0] in "57":
-                    graph.add((concept, properties[field.tag[0]], URIRef(f"http://example.org/id/{field.get('3')}")))
-    graph.serialize(output, format="nt", encoding="utf-8")
-
-
 def bulk_load(path, folder):
     from pyoxigraph import Store
 

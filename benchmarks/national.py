@@ -1,0 +1,46 @@
+"""A national file of short headings: python -m benchmarks.national SIZE FOLDER
+
+A data folder that is already in FOLDER is used as it is. Remove it to time its load again.
+"""
+
+import os
+import sys
+from pathlib import Path
+from urllib.parse import quote
+
+from benchmarks import folders, real
+from benchmarks.linking import books
+from benchmarks.measuring import LDAUTH, cost, folder_bytes, milliseconds, print_rows, server
+from benchmarks.records import write
+
+KIND = "short"
+
+
+def rows(size, folder):
+    times = []
+    for count in (size // 10, size):
+        data, load = folders.loaded(KIND, count, folder)
+        if load:
+            times.append(load.seconds / count)
+            yield f"`load`, {count:,}", f"{load}; {times[-1] * 1e6:.0f} µs a record"
+        yield f"Disk, {count:,}", f"{folder_bytes(data) // count:,} bytes a record"
+    if len(times) == 2:
+        yield "Time a record, against a tenth of the size", f"{times[1] / times[0]:.2f}"
+    for name, dumps in (("without", "false"), ("with", "true")):
+        taken = folders.update(KIND, size, 1000, data, os.environ | {"LDAUTH_DUMPS": dumps})
+        yield f"Update of {min(size, 1000):,}, {name} dumps", taken
+    chosen = folders.sample(data, 300)
+    texts = [quote(text) for each in chosen for text in (each.label, each.label.split()[0], each.label[:3])]
+    paths = {f"/doc/KEY.{form}": [f"/doc/{each.key}.{form}" for each in chosen] for form in ("ttl", "html")}
+    paths |= {route: [route + text for text in texts] for route in ("/search?q=", "/suggest?q=", "/browse?from=")}
+    with server(*LDAUTH, "serve", "--data", data, "--port=") as process:
+        yield "Start of `serve`", f"{process.start:.2f} s"
+        for name, each in paths.items():
+            yield f"p95 of `{name}`", f"{milliseconds(process.port, each, 95):.1f} ms"
+    count = min(size, 20_000)
+    bibliographic = write(folder / f"{KIND}-{size}-books.mrc", books(real.copies(KIND, size), size, count))
+    yield f"`link`, {count:,} books", cost(*LDAUTH, "link", bibliographic, "--data", data)
+
+
+if __name__ == "__main__":
+    print_rows(rows(int(sys.argv[1]), Path(sys.argv[2])))
