@@ -2,7 +2,9 @@ PYTHON ?= python3
 BIN := .venv/bin
 LOWEST := .venv/lowest
 LOWEST_TESTS := tests/cli tests/text tests/authority tests/marc tests/rdf/test_mapping.py tests/linking \
-	tests/store/test_external.py tests/store/test_guard.py tests/catalog/test_old_sqlite.py tests/web/protocols/test_records.py tests/web/protocols/test_reconcile.py tests/web/server
+	tests/store/test_external.py tests/store/test_guard.py tests/catalog/test_old_sqlite.py \
+	tests/catalog/test_filing.py tests/web/pages/test_languages.py tests/web/protocols/test_records.py \
+	tests/web/protocols/test_reconcile.py tests/web/server
 
 .PHONY: serve test test-lowest lint bench
 
@@ -40,5 +42,5 @@ $(LOWEST)/installed: pyproject.toml constraints.txt .ci/lowest.py | $(BIN)/pip
 	$(PYTHON) -m venv --clear $(LOWEST)
 	$(PYTHON) .ci/lowest.py > $(LOWEST)/constraints.txt
 	$(LOWEST)/bin/pip install --quiet --only-binary :all: --constraint $(LOWEST)/constraints.txt --editable . \
-		hypothesis jsonschema psutil pytest requests
+		hypothesis jsonschema oxigraph psutil pytest requests
 	touch $@
