@@ -42,7 +42,7 @@ class _Zstd(threading.local):
 
 
 _ZSTD = _Zstd()
-Packed = bytes | str  # Link triples are text in a temporary catalog, and in one of the first mapper.
+Packed = bytes | str  # The first mapper kept link triples as text.
 
 
 def compress(triples: bytes) -> bytes:

@@ -50,51 +50,24 @@ def write_link_triples(
     changes: Changes, in_batches: InBatches, render: Render, now: int, known_schemes: set[str]
 ) -> None:
     """Write the link triples of each record that may have changed, and note in the feed those that did."""
-    db = changes.db
+    db, table = changes.db, "record" if changes.from_scratch and not changes.is_temporary else "dirty"
     if changes.is_temporary:
-        _write_once(changes, in_batches, render)
-        return
-    table = "record" if changes.from_scratch else "dirty"
+        db.execute(
+            "INSERT OR IGNORE INTO dirty SELECT id FROM unresolved UNION SELECT id FROM merged"
+            " UNION SELECT target FROM edge"
+        )
     for ids, rows in in_batches(table, partial(_link_rows, render, now, known_schemes)):
         changes.replace_triples(rows.old_lines, rows.new_lines)
         insert(db, "INSERT OR REPLACE INTO linked", rows.linked)
         if not changes.from_scratch:
             db.execute("DELETE FROM top WHERE id IN (SELECT value FROM json_each(?))", (listed(ids),))
         insert(db, "INSERT INTO top", rows.tops)
-        insert(db, "INSERT OR REPLACE INTO stamp", rows.stamps)
-        insert(db, "INSERT INTO activity (type, record)", rows.activities)
-        insert(db, "INSERT INTO activity (type, scheme)", [("Update", name) for name in sorted(rows.fewer_tops)])
+        if not changes.is_temporary:
+            insert(db, "INSERT OR REPLACE INTO stamp", rows.stamps)
+            insert(db, "INSERT INTO activity (type, record)", rows.activities)
+            insert(db, "INSERT INTO activity (type, scheme)", [("Update", name) for name in sorted(rows.fewer_tops)])
         _share(changes, rows.shared)
     index(db, "link_lookup")
-
-
-def _write_once(changes: Changes, in_batches: InBatches, render: Render) -> None:
-    """For a catalog that is read once: only records with links are visited, and there is nothing to compare with."""
-    changes.db.execute(
-        "INSERT OR IGNORE INTO dirty SELECT id FROM unresolved UNION SELECT id FROM merged"
-        " UNION SELECT target FROM edge"
-    )
-    for _, (linked, shared) in in_batches("dirty", partial(_plain_rows, render)):
-        insert(changes.db, "INSERT INTO linked", linked)
-        _share(changes, shared)
-
-
-def _plain_rows(
-    render: Render, db: sqlite3.Connection, ids: list[int]
-) -> tuple[list[tuple[int, str, str]], list[tuple[int, int, str]]]:
-    rows = db.execute(
-        "SELECT value, state, packed, scheme, number FROM json_each(?)"
-        " CROSS JOIN record ON record.id = value CROSS JOIN tracing ON tracing.id = value",
-        (listed(ids),),
-    ).fetchall()
-    links = neighbours.resolved_links(db, [(record, state, packed) for record, state, packed, _, _ in rows])
-    lines = {record: render(scheme, number, links[record], []) for record, _, _, scheme, number in rows}
-    uses = Counter("".join([shared for _, shared in lines.values()]).split("\n")[:-1])
-    return [(record, own, "") for record, (own, _) in lines.items()], _digested(uses)
-
-
-def _digested(uses: Counter[str]) -> list[tuple[int, int, str]]:
-    return [(digest(line), count, line) for line, count in uses.items() if count]
 
 
 def _link_rows(render: Render, now: int, known_schemes: set[str], db: sqlite3.Connection, ids: list[int]) -> _LinkRows:
@@ -136,9 +109,8 @@ def _link_rows(render: Render, now: int, known_schemes: set[str], db: sqlite3.Co
             activities.append((_activity(old_state, state, scheme in known_schemes), record))
     uses = Counter("".join(gained).split("\n")[:-1])
     uses.subtract("".join(lost).split("\n")[:-1])
-    return _LinkRows(
-        linked, tops, stamps, activities, fewer_tops, "".join(old_lines), "".join(new_lines), _digested(uses)
-    )
+    changed = [(digest(line), count, line) for line, count in uses.items() if count]
+    return _LinkRows(linked, tops, stamps, activities, fewer_tops, "".join(old_lines), "".join(new_lines), changed)
 
 
 def _activity(old_state: int | None, state: int, in_known_scheme: bool) -> str:
