@@ -6,7 +6,6 @@ ldauth, and are tried with `greek`.
 """
 
 import lzma
-import os
 import random
 import shutil
 import sys
@@ -20,19 +19,16 @@ from romanize import romanize
 
 import ldauth
 from benchmarks import real
+from benchmarks.folders import BASE
 from benchmarks.measuring import cost, milliseconds, server
+from benchmarks.real import corpus
 from benchmarks.records import write
 from ldauth.authority import Policy, UnusableRecord, read_authority
 from ldauth.catalog import Catalog
 from ldauth.marc import Field, Record
 from ldauth.text.languages import script_of
 
-BASE = "http://example.org/"
 NAMES, TURNS = 300, 3
-
-
-def corpus():
-    return Path(os.environ["LDAUTH_CORPUS"])
 
 
 def greek_file(size, folder):

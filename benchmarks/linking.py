@@ -11,11 +11,11 @@ from collections import Counter
 from pathlib import Path
 
 from benchmarks import real
+from benchmarks.folders import BASE
 from benchmarks.measuring import LDAUTH, cost
 from benchmarks.records import write
 from ldauth.marc import Field, Record
 
-BASE = "http://example.org/"
 _UNIMARC_TAGS = {"00": "702", "10": "712", "15": "607", "20": "722", "30": "605", "50": "606", "80": "608"}
 _MARC21_TAGS = {"00": "700", "10": "710", "11": "711", "30": "730", "50": "650", "51": "651", "55": "655"}
 _ACCESS_POINTS = 4

@@ -41,7 +41,7 @@ _NUMBER = re.compile(
     r"|(?<![\d/])(?<!DE-)\d{4,}X?|(?<=/)\d{6,}X?|(?<=/)\d{4,5}(?![^\x1f])"
 )
 _UNNUMBERED = re.compile(r"(?<=\x1f[a01])(?:Q\d{1,3}|https?://(?![^\x1f]*\d{4})[^\x1f]+)(?![^\x1f])")
-_FIRST_WORD = re.compile(r"(?<=\x1fa)[^\W\d]{2,}")
+_FIRST_WORD = re.compile(r"(?<=\x1fa)(?:[^\W\d][\u0300-\u036f]*){2,}")
 _LINK_NUMBER = re.compile(r"(?<=\x1f[03679])[^\x1f]+")
 
 

@@ -2,7 +2,7 @@
 
 import re
 from functools import lru_cache
-from itertools import compress
+from itertools import filterfalse
 from operator import itemgetter
 
 from ldauth.authority.model import Policy
@@ -99,19 +99,18 @@ _filter = lru_cache(512)(_Filter)
 
 def public_record(record: Record, profile: Profile, policy: Policy) -> Record:
     public = _filter(profile, policy)
-    tags = list(map(_FIRST, record.fields))
-    if public.whole.issuperset(tags):
+    if not (tags := set(map(_FIRST, record.fields)) - public.whole):
         return record
-    fields = list(compress(record.fields, map(public.__getitem__, tags)))
-    tags = list(map(_FIRST, fields))
-    block = profile.heading_block
-    if len(fields) < len(record.fields) and block not in map(_FIRST, tags):
+    fields, block = record.fields, profile.heading_block
+    if private := set(filterfalse(public.__getitem__, tags)):
+        fields = [field for field in fields if field[0] not in private]
+    if private and block not in map(_FIRST, map(_FIRST, fields)):
         # A whole file may stand under a local heading tag, with its tracings under the same last digits.
         families = {field.tag[1:] for field in record.fields if field.tag[0] == block}
         local = {each + family for each in f"{block}457" for family in families} - profile.private_tags
         fields = [field for field in record.fields if public[field.tag] or field.tag in local]
-        tags = list(map(_FIRST, fields))
-    if not public.partly.isdisjoint(tags):
+        private -= local
+    if not public.partly.isdisjoint(tags := tags - private):
         marked = [field for field in fields if public.is_marked(field.tag, field)] if "880" in tags else ()
         withheld = frozenset([field.tag + field.first("6").strip()[3:6] for field in marked])
         parts = [public.public_part(field, withheld) if field[0] in public.partly else field for field in fields]

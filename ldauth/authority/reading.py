@@ -64,7 +64,7 @@ def publishable(record: Record, policy: Policy) -> Record:
     if profile.key_field and not record.control("001").strip():
         others = (each for each in public.fields if each.tag != "001")
         public = Record(public.leader, [Field("001", key_of(record, profile)[0]), *others])
-    return declare_unicode(public)
+    return declare_unicode(public, profile.is_marc21)
 
 
 def read_with_last_live(record: Record, last_live: str | None, policy: Policy) -> Authority:

@@ -1,6 +1,7 @@
 """The order that each scheme's headings were filed in."""
 
 import json
+from functools import lru_cache
 from typing import NamedTuple
 
 from ldauth.text import filing
@@ -30,4 +31,9 @@ def is_first_mapper(meta: dict[str, str]) -> bool:
 
 
 def stored_collations(meta: dict[str, str]) -> Collations | None:
-    return None if is_first_mapper(meta) else Collations(**json.loads(meta["filing"]))
+    return None if is_first_mapper(meta) else _parsed(meta["filing"])
+
+
+@lru_cache(4)  # Every page asks.
+def _parsed(text: str) -> Collations:
+    return Collations(**json.loads(text))

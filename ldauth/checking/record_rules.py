@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator
+from operator import itemgetter
 
 from ldauth.authority.coded import area_code, country_code, language_code
 from ldauth.authority.dates import full_date, version_stamp
@@ -14,6 +15,10 @@ from ldauth.text.languages import language_tag
 
 Problem = tuple[str, str, str]  # Code, tag and message.
 
+_TAG = itemgetter(0)  # And a tag's block.
+_CODES = re.compile("\x1f([^\x1f])").findall
+_HAS_TEXT = re.compile(r"\x1f[a-z][^\S\x1f]*\S").search
+_LATE_CONTROL = re.compile("[^a-np-z]*+.+?([05678])").match
 _MANDATORY = {False: ("001", "100", "152", "2--", "801"), True: ("001", "008", "040", "1--")}
 # Agencies repeat 010 and 815 by design, so they are not here.
 _NOT_REPEATABLE = {
@@ -40,10 +45,11 @@ _CONTROL_SHAPES = {
 
 
 def problems(record: Record, profile: Profile) -> Iterator[Problem]:
-    tags, is_marc21 = Counter(field.tag for field in record.fields), profile.is_marc21
+    tags, is_marc21 = Counter(map(_TAG, record.fields)), profile.is_marc21
+    present = {*tags, *(f"{block}--" for block in set(map(_TAG, tags)))}
     is_deleted = record.leader[5] == "d"
     for wanted in _MANDATORY[is_marc21][: 1 if is_deleted else None]:
-        if not any(tag.startswith(wanted.rstrip("-")) for tag in tags) and not (wanted == "001" and profile.key_field):
+        if wanted not in present and not (wanted == "001" and profile.key_field):
             yield "missing-field", wanted, f"There is no {wanted}."
     for tag, count in tags.items():
         if count > 1 and tag in _NOT_REPEATABLE[is_marc21]:
@@ -57,13 +63,13 @@ def problems(record: Record, profile: Profile) -> Iterator[Problem]:
             )
     if (version := record.control("005")) and not version_stamp(version)[0]:
         yield "coded-value", "005", f"{version!r} does not begin with a date, YYYYMMDD."
-    fields = [field for field in record.fields if "9" not in field.tag]
+    fields = [field for field in record.fields if "9" not in field[0]]
     yield from _check_characters(fields, profile)
     yield from _listed_codes(fields, profile)
     yield from _pairs(fields, is_marc21)
     if not is_marc21:
         for field in fields:
-            if not field.is_control:
+            if (field[0][0] in "2457" or field[0] in _SINGLE_SUBFIELDS) and not field.is_control:
                 yield from _unimarc_field(field, record.leader[6], profile)
 
 
@@ -75,13 +81,14 @@ def _check_characters(fields: list[Field], profile: Profile) -> Iterator[Problem
             code = field.first("2").lower()
             if (own := profile.number_fields.get(field.tag)) and code not in own:
                 code = own[0]
+            if systems.canonical(value, code) or not any(map(str.isdigit, value)):
+                continue
             named = systems.get(code)
-            has_check = (
+            if (
                 (named and named.names_entity and named.has_check)
                 or any(value.startswith(each.starts) for each in systems.values() if each.has_check)
                 or ((system := systems.of(value)) and system.has_check)
-            )
-            if has_check and any(map(str.isdigit, value)) and not systems.canonical(value, code):
+            ):
                 yield "check-character", field.tag, f"{value} cannot be right, so it is not linked."
 
 
@@ -101,7 +108,11 @@ def _pairs(fields: list[Field], is_marc21: bool) -> Iterator[Problem]:
     """The two fields of a pair carry the same number. MARC 21 uses 00 for a field that has no partner."""
     pattern = r"[0-9]{3}-([0-9]{2,})" if is_marc21 else r"[a-z|]?([0-9]{2})"
     numbered = [
-        (field.tag, match[1]) for field in fields for value in field.all("6") if (match := re.match(pattern, value))
+        (field.tag, match[1])
+        for field in fields
+        if "\x1f6" in field[1]
+        for value in field.all("6")
+        if (match := re.match(pattern, value))
     ]
     counts = Counter(number for _, number in numbered)
     for tag, number in numbered:
@@ -110,8 +121,7 @@ def _pairs(fields: list[Field], is_marc21: bool) -> Iterator[Problem]:
 
 
 def _unimarc_field(field: Field, record_type: str, profile: Profile) -> Iterator[Problem]:
-    tag, subfields = field.tag, field.subfields
-    codes = "".join(code for code, _ in subfields)
+    tag, codes = field.tag, "".join(_CODES(field.data))
     is_heading = tag[0] in "2457"
     for code in _SINGLE_SUBFIELDS.get(tag[1:] if is_heading else tag, ""):
         if codes.count(code) > 1:
@@ -120,11 +130,11 @@ def _unimarc_field(field: Field, record_type: str, profile: Profile) -> Iterator
         yield from _general_data(field.first("a"), record_type)
     if not is_heading:
         return
-    if not any(code.islower() and value.strip() for code, value in subfields):
+    if not _HAS_TEXT(field.data):
         yield "empty-heading", tag, "It has no text."
-    if "1" not in codes and (late := re.match("[^a-np-z]*+.+?([05678])", codes.replace("p", ""))):
+    if "1" not in codes and (late := _LATE_CONTROL(codes.replace("p", ""))):
         yield "subfield-order", tag, f"${late[1]} stands after the text."
-    for code, value in subfields:
+    for code, value in field.subfields if "6" in codes or "7" in codes or "8" in codes else ():
         if code in _CONTROL_SHAPES and not re.fullmatch(_CONTROL_SHAPES[code][0], value.strip()):
             yield "coded-value", tag, f"${code} is {value!r}, not {_CONTROL_SHAPES[code][1]}."
         elif code == "8" and any(

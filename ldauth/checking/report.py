@@ -1,35 +1,41 @@
 """Running every rule over some files or a data folder."""
 
 import json
+import operator
+import sqlite3
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
+from itertools import chain, groupby
 from typing import IO, Any
 
-from ldauth.authority import Policy, UnusableRecord, read_authority
-from ldauth.authority.identity import key_of
+from ldauth.authority import Policy
 from ldauth.catalog import Catalog, schema
-from ldauth.catalog.policies import policy_of
-from ldauth.checking import file_rules, record_rules
+from ldauth.checking import file_rules
 from ldauth.checking.elements import ELEMENTS
+from ldauth.checking.examining import Examination, derive_and_examine, examine
 from ldauth.checking.findings import ERROR, INFO, RULES, WARNING, Finding
 from ldauth.checking.unused import UnusedFields
-from ldauth.marc import Entry, Format, Record, Source, detect_format
+from ldauth.marc import Entry, Source, batches
 from ldauth.publish.exporting import temporary_catalog
+from ldauth.publish.ingest import BATCH, take_mapped
 from ldauth.publish.load_log import LoadLog
 from ldauth.publish.progress import Progress
+from ldauth.publish.workers import core_workers
 from ldauth.settings import Settings
 from ldauth.text.cleaning import without_spaces
 
+_SPOOLED_AT_ONCE = 1000
 EXAMPLES = 200
 
 
 class Report(LoadLog):
-    """All findings go to `spool`, a line each. Only counts and the first of each code stay in memory."""
+    """All findings go to `spool`, many to a line. Only counts and the first of each code stay in memory."""
 
     def __init__(self, spool: IO[str]) -> None:
         super().__init__()
         self._spool = spool
+        self._unspooled: list[Finding] = []
         self.counts: Counter[str] = Counter()
         self.profiles: set[str] = set()
         self.examples: dict[str, list[Finding]] = {}
@@ -41,7 +47,10 @@ class Report(LoadLog):
         self.counts[finding.code] += 1
         if self.counts[finding.code] <= EXAMPLES:
             self.examples.setdefault(finding.code, []).append(finding)
-        print(json.dumps(finding), file=self._spool)
+        self._unspooled.append(finding)
+        if len(self._unspooled) == _SPOOLED_AT_ONCE:
+            print(json.dumps(self._unspooled), file=self._spool)
+            self._unspooled.clear()
 
     def warn(self, entry: Entry, warnings: Iterable[tuple[str, str]]) -> None:
         for tag, cause in warnings:
@@ -57,24 +66,20 @@ class Report(LoadLog):
             Finding("unreadable", entry.identifier, "", f"{cause[:1].upper()}{cause[1:]}.", entry.source, entry.number)
         )
 
-    def examine(self, record: Record, policy: Policy, key: str = "", source: str = "", number: int = 0) -> str:
-        """Returns the record's key, which need not be given."""
-        if (form := detect_format(record)) not in (Format.UNIMARC_AUTHORITY, Format.MARC21_AUTHORITY):
-            return record.control("001").strip()
-        profile = policy.profiles.of(record, form.is_marc21)
-        self.profiles.update(profile.names)
-        with suppress(UnusableRecord):  # The mapping reports it.
-            key = key or key_of(record, profile)[0]
-            # A default language would hide that a record states none.
-            if not (authority := read_authority(record, Policy(practice=policy.practice))).deleted:
-                self.unused.add(record, authority, profile, policy)
-                for element in ELEMENTS:
-                    if (found := element.is_in(record, authority, form.is_marc21)) is not None:
-                        self._applicable[element.name] += 1
-                        self._present[element.name] += bool(found)
-        for code, tag, message in record_rules.problems(record, profile):
-            self.add(Finding(code, key, tag, message, source, number))
-        return key
+    def take(
+        self, found: Examination, packed: list[str], policy: Policy, places: Iterable[tuple[str, str, int]]
+    ) -> None:
+        """`places` are each record's key, file and number."""
+        self.profiles |= found.profiles
+        self.unused.add(found.fields, packed, policy)
+        for answers, count in found.elements.items():
+            for element, is_present in zip(ELEMENTS, answers, strict=True):
+                if is_present is not None:
+                    self._applicable[element.name] += count
+                    self._present[element.name] += count * is_present
+        for (key, source, number), problems in zip(places, found.problems, strict=True):
+            for code, tag, message in problems:
+                self.add(Finding(code, key, tag, message, source, number))
 
     def severities(self) -> dict[str, int]:
         return {
@@ -114,8 +119,8 @@ class Report(LoadLog):
         )[:-1]
         yield ', "findings": ['
         self._spool.seek(0)
-        for position, line in enumerate(self._spool):
-            code, identifier, tag, message, source, number = json.loads(line)
+        findings = chain(chain.from_iterable(map(json.loads, self._spool)), self._unspooled)
+        for position, (code, identifier, tag, message, source, number) in enumerate(findings):
             found = {"code": code, "severity": RULES[code].severity, "id": identifier, "tag": tag, "message": message}
             yield (
                 "," * bool(position)
@@ -128,41 +133,54 @@ class Report(LoadLog):
 def check_files(
     report: Report, sources: Sequence[Source], settings: Settings, encoding: str | None, progress: Progress
 ) -> None:
-    policy = policy_of(settings, "")
     with temporary_catalog(settings, "http://localhost/", progress) as pending:
-        pending.db.execute("CREATE TEMP TABLE numbers (number TEXT PRIMARY KEY, place TEXT) WITHOUT ROWID")
-
-        def examined() -> Iterator[Entry]:
-            for entry in report.records(sources, settings, encoding, progress):
-                key = report.examine(entry.record, policy, source=entry.source, number=entry.number)
-                here = f"record {entry.number} of {entry.source}"
-                if number := without_spaces(key):
-                    upsert = (
-                        "INSERT INTO numbers VALUES (?, ?) ON CONFLICT DO UPDATE SET number = number RETURNING place"
-                    )
-                    if (first := pending.db.execute(upsert, (number, here)).fetchall()[0][0]) != here:
-                        report.add(
-                            Finding("repeated-001", number, "001", f"So has {first}.", entry.source, entry.number)
-                        )
-                yield entry
-
-        pending.take(examined(), report, "")
+        pending.db.execute("CREATE TEMP TABLE numbers (number TEXT PRIMARY KEY, source, place) WITHOUT ROWID")
+        intake = pending.intake(report, deriver := pending.deriver(""))
+        entries = report.records(sources, settings, encoding, progress)
+        tasks = ((batch, [each.packed for each in batch]) for batch in batches(entries, BATCH))
+        for batch, (results, found) in pending.workers.map(partial(derive_and_examine, deriver), tasks):
+            places = [(key, each.source, each.number) for key, each in zip(found.keys, batch, strict=True)]
+            report.take(found, [each.packed for each in batch], deriver.policy, places)
+            for finding in _repeated_numbers(pending.db, places):
+                report.add(finding)
+            take_mapped(intake, report, batch, results)
         if not report.read or (report.read == report.rejected and report.counts.keys() <= {"unreadable", "recovered"}):
             raise report.refusal("No authority record could be read.")
-        pending.update_links()
+        pending.resolve_links()
+        progress.stage("Comparing records", None)
         schema.index(pending.db, "form")
-        for finding in file_rules.findings(pending.db, policy.profiles):
+        for finding in file_rules.findings(pending.db, deriver.policy.profiles):
             report.add(finding)
+
+
+def _repeated_numbers(db: sqlite3.Connection, places: list[tuple[str, str, int]]) -> Iterator[Finding]:
+    rows = [(number, source, place) for key, source, place in places if (number := without_spaces(key))]
+    if db.executemany("INSERT OR IGNORE INTO numbers VALUES (?, ?, ?)", rows).rowcount < len(rows):
+        for number, own_source, own_place in rows:
+            source, place = db.execute("SELECT source, place FROM numbers WHERE number = ?", (number,)).fetchone()
+            if (source, place) != (own_source, own_place):
+                yield Finding(
+                    "repeated-001", number, "001", f"So has record {place} of {source}.", own_source, own_place
+                )
 
 
 def check_folder(report: Report, settings: Settings, progress: Progress) -> None:
-    with Catalog(settings.data) as catalog, catalog.snapshot():
+    with Catalog(settings.data) as catalog, catalog.snapshot(), core_workers() as workers:
         progress.stage("Checking", catalog.counts()["records"])
-        for key, scheme, marc in catalog.db.execute(
-            f"SELECT key, scheme, marc FROM record JOIN source USING (id) WHERE state = {schema.LIVE}"
-        ):
-            report.read += 1
-            report.examine(Record.unpack(marc), catalog.policies[scheme], key)
-            progress.advance(1)
+        for (policy, keys, packed), found in workers.map(operator.call, _stored(catalog)):
+            report.read += len(keys)
+            report.take(found, packed, policy, [(key, "", 0) for key in keys])
+            progress.advance(len(keys))
+        progress.stage("Comparing records", None)
         for finding in file_rules.findings(catalog.db, catalog.profiles):
             report.add(finding)
+
+
+def _stored(catalog: Catalog) -> Iterator[tuple[tuple[Policy, list[str], list[str]], Callable[[], Examination]]]:
+    rows = catalog.db.execute(
+        f"SELECT scheme, key, marc FROM record JOIN source USING (id) WHERE state = {schema.LIVE}"
+    )
+    while some := rows.fetchmany(BATCH):
+        for scheme, run in groupby(some, operator.itemgetter(0)):
+            _, keys, packed = map(list, zip(*run, strict=True))
+            yield (catalog.policies[scheme], keys, packed), partial(examine, catalog.policies[scheme], packed)

@@ -6,13 +6,14 @@ little else, so that it is not hidden by another field that says the same. A few
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ldauth.authority import Authority, Policy, UnusableRecord
 from ldauth.authority.privacy import public_record
 from ldauth.authority.reading import read_with_profile
-from ldauth.marc import Field, Record
+from ldauth.marc import Field, Record, detect_format
 from ldauth.profiles import Profile
 from ldauth.rdf.mapper import Mapper
 
@@ -44,26 +45,50 @@ class _Sort:
     fields: int = 0
 
 
-class UnusedFields:
-    def __init__(self) -> None:
-        self._sorts: dict[tuple[object, ...], _Sort] = {}
-        self._counts: Counter[tuple[str, str, bool]] = Counter()
+# Of fields that are read alike: what their records have in common, the tag, the codes, a number's shape, and a relator.
+_Key = tuple[tuple[object, ...], str, frozenset[str], str, str]
 
-    def add(self, record: Record, authority: Authority, profile: Profile, policy: Policy) -> None:
-        if len(self._sorts) > _MOST_SORTS:
-            self._settle()
-        context = profile, policy, authority.kind, authority.role, authority.has_entity
-        for each in record.fields:
+
+class FieldTally:
+    """Of one batch: how many fields are of each sort, and the positions of the first few, and of their records."""
+
+    def __init__(self) -> None:
+        self.counts: dict[_Key, int] = {}
+        self.firsts: dict[_Key, list[tuple[int, int]]] = {}
+
+    def add(self, position: int, record: Record, authority: Authority, profile: Profile) -> None:
+        context = profile.is_marc21, profile.names, authority.kind.value, authority.role.value, authority.has_entity
+        counts = self.counts
+        for at, each in enumerate(record.fields):
             tag, data = each
             codes = _CODES(data)
             # What a number or a code gives depends on its shape, and on whose it is.
             shape = _NUMBERS.sub("0", data)[:32] + each.first("2") if tag < "100" and codes else ""
             key = context, tag, frozenset(codes), shape, each.first("4")[:4] if "4" in codes else ""
-            if not (sort := self._sorts.get(key)):
-                sort = self._sorts[key] = _Sort(tag, set(codes or [""]), set(codes or [""]))
-            sort.fields += 1
-            if sort.unused and sort.fields <= _TRIALS:
-                _try(sort, each, record, profile, policy)
+            count = counts[key] = counts.get(key, 0) + 1
+            if count <= _TRIALS:
+                self.firsts.setdefault(key, []).append((position, at))
+
+
+class UnusedFields:
+    def __init__(self) -> None:
+        self._sorts: dict[tuple[Policy, _Key], _Sort] = {}
+        self._counts: Counter[tuple[str, str, bool]] = Counter()
+
+    def add(self, tally: FieldTally, packed: Sequence[str], policy: Policy) -> None:
+        """`packed` are the records of the tally's batch."""
+        if len(self._sorts) > _MOST_SORTS:
+            self._settle()
+        for key, count in tally.counts.items():
+            if not (sort := self._sorts.get((policy, key))):
+                _, tag, codes, *_ = key
+                sort = self._sorts[policy, key] = _Sort(tag, set(codes or [""]), set(codes or [""]))
+            for position, at in tally.firsts[key][: max(0, _TRIALS - sort.fields)]:
+                if sort.unused:
+                    record = Record.unpack(packed[position])
+                    profile = policy.profiles.of(record, detect_format(record).is_marc21)
+                    _try(sort, record.fields[at], record, profile, policy)
+            sort.fields += count
 
     def _settle(self) -> None:
         for sort in self._sorts.values():

@@ -17,6 +17,7 @@ from ldauth.linking.comparing import Comparison, Likeness, Wording, compare, evi
 from ldauth.linking.identifiers import contradiction
 from ldauth.linking.names import UNDATED, Name, coded_dates, parse
 from ldauth.profiles import Systems
+from ldauth.text.folding import fold
 
 _COMMON_SURNAME = 20  # With more bearers, a forename in common is likely to be chance.
 _MOST_ALIKE = 30  # Among more, a name tells nothing, and comparing each with each would not be linear.
@@ -47,6 +48,8 @@ def groups(db: sqlite3.Connection, systems: Systems) -> Iterator[tuple[StoredRec
 
 def _block_of(label: str, kind: str) -> str:
     """Only headings with the same are compared: a person's surname, or all the words."""
+    if kind == Kind.PERSON and "--" not in label and (surname := label.partition(",")[0]).isalpha():
+        return f"{fold(surname)},"  # The usual case, at a sixth of the cost.
     name = parse(label, kind)
     rest = () if kind == Kind.PERSON else name.qualifiers
     return "".join([*name.entry.split(), ",", *rest, *name.subdivisions])

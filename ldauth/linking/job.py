@@ -97,7 +97,7 @@ class _Linker:
         is_changed = updated.record != record
         try:
             is_wanted = is_changed or not options.changed_only
-            content = self._content(identifier or f"#{number}", work, results, updated) if is_wanted else b""
+            content = self._content(identifier or f"#{number}", work, results, updated, form) if is_wanted else b""
         except MarcError as error:
             return f"with its links, {error}"
         roles = [(stored.id, each.role) for each in results if work and (stored := each.stored) and each.role]
@@ -110,7 +110,7 @@ class _Linker:
             is_changed,
         )
 
-    def _content(self, identifier: str, work: str, results: list[Result], updated: Updated) -> bytes:
+    def _content(self, identifier: str, work: str, results: list[Result], updated: Updated, form: Format) -> bytes:
         if self._options.to == "nt":
             return outputs.triples(self._base, work, results).encode()
         if self._options.to == "csv":
@@ -118,7 +118,7 @@ class _Linker:
             if self._options.update_headings:
                 rows = [(*row, change) for row, change in zip(rows, updated.changes, strict=True)]
             return csv_text(rows).encode()
-        record = declare_unicode(updated.record)
+        record = declare_unicode(updated.record, form.is_marc21)
         return to_iso2709(record) if self._options.to == "mrc" else to_marcxml(record).encode()
 
 

@@ -132,8 +132,8 @@ def _short_code(code: str) -> str:
     return _WRITTEN_ALIKE.get(short, short) if len(short) == 2 else ""
 
 
-def declare_unicode(record: Record) -> Record:
-    if detect_format(record).is_marc21:
+def declare_unicode(record: Record, is_marc21: bool) -> Record:
+    if is_marc21:
         return Record(f"{record.leader[:9]}a{record.leader[10:]}", record.fields)
     if not (general := record.first("100")) or (coded := general.first("a"))[13:21] == "50      ":
         return record

@@ -1,5 +1,6 @@
 """From a packed record to all that the catalog keeps about it. This is what workers run."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -22,29 +23,40 @@ class Deriver:
     searchable: bool = True
 
     def derive(self, marc: str, last_live: str | None) -> Derived:
-        authority = read_with_last_live(Record.unpack(marc), last_live, self.policy)
-        return derive(authority, self._triples(authority), searchable=self.searchable)
+        authority = self._read(Record.unpack(marc), last_live)
+        return derive(authority, _mapper(self.base).triples(authority, self.scheme), searchable=self.searchable)
+
+    def read_all(self, records: Iterable[tuple[Record, str | None]]) -> list[Authority | str]:
+        """Text is the cause of a rejection."""
+        authorities: list[Authority | str] = []
+        for record, last_live in records:
+            try:
+                authorities.append(self._read(record, last_live))
+            except UnusableRecord as error:
+                authorities.append(str(error))
+        return authorities
 
     def derive_all(self, records: list[tuple[str, str | None]]) -> Results:
         """Each step goes through all the records, which keeps its code in the processor's cache."""
-        authorities: list[Authority | str] = []
-        for marc, last_live in records:
-            try:
-                authorities.append(read_with_last_live(Record.unpack(marc), last_live, self.policy))
-            except UnusableRecord as error:
-                authorities.append(str(error))
-        triples = ["" if isinstance(each, str) else self._triples(each) for each in authorities]
+        authorities = self.read_all((Record.unpack(marc), last_live) for marc, last_live in records)
+        triples, scheme = _mapper(self.base).triples, self.scheme
+        return self.results(
+            authorities, ["" if isinstance(each, str) else triples(each, scheme) for each in authorities]
+        )
+
+    def results(self, authorities: list[Authority | str], triples: list[str]) -> Results:
         return [
             (each, []) if isinstance(each, str) else (derive(each, own, searchable=self.searchable), each.warnings)
             for each, own in zip(authorities, triples, strict=True)
         ]
 
-    def _triples(self, authority: Authority) -> str:
+    def _read(self, record: Record, last_live: str | None) -> Authority:
+        authority = read_with_last_live(record, last_live, self.policy)
         for link in authority.links:
             if link.uri.startswith(self.base):  # One of our own URIs is a link only if it resolves.
                 link.number = link.number or key_in(self.base, link.uri).removeprefix(f"{self.scheme}:")
                 link.identifiers, link.uri, link.identified = (link.uri, *link.identifiers), "", True
-        return _mapper(self.base).triples(authority, self.scheme)
+        return authority
 
 
 _mapper = lru_cache(4)(Mapper)

@@ -7,7 +7,10 @@ the rest. The file is still one gzip member: some readers stop silently after th
 import hashlib
 import json
 import os
+import sqlite3
 import struct
+from collections import deque
+from concurrent.futures import Future
 from contextlib import ExitStack
 from pathlib import Path
 from typing import BinaryIO, NamedTuple, Self
@@ -16,8 +19,12 @@ from isal import isal_zlib
 
 from ldauth.authority import Policy, publishable
 from ldauth.catalog.dump_names import CHECKSUMS, NAMES
+from ldauth.catalog.policies import stored_policies
+from ldauth.catalog.read import blocks
 from ldauth.catalog.read.blocks import Block, PackedTriples, expand
 from ldauth.marc import MARCXML_HEAD, MARCXML_TAIL, Record, to_marcxml
+from ldauth.publish.progress import BLOCKS, Progress
+from ldauth.publish.workers import Workers
 from ldauth.rdf.syntaxes import syntax
 
 _INDEX = "blocks.json"
@@ -46,7 +53,7 @@ def make_pieces(
     """One block in each of the formats."""
     triples = expand(packed)
     xml = "".join([to_marcxml(publishable(Record.unpack(marc), policies[scheme])) for scheme, marc in records])
-    return [_deflate(triples), _deflate(syntax("ttl", base).body(triples.decode()).encode()), _deflate(xml.encode())]
+    return [_deflate(triples), _deflate(syntax("ttl", base).encoded_body(triples)), _deflate(xml.encode())]
 
 
 class _Gzip:
@@ -114,7 +121,28 @@ class DumpWriter:
         for gzip, text in zip(self._gzips, texts, strict=True):
             gzip.add(_deflate(text.encode()))
 
-    def old_pieces(self, block: Block) -> list[Piece] | None:
+    def write(self, db: sqlite3.Connection, workers: Workers, progress: Progress) -> None:
+        every, changed, policies = list(blocks.all_blocks(db)), blocks.changed_blocks(db), stored_policies(db)
+        progress.stage("Writing the dumps", len(every), BLOCKS)
+        pending: deque[tuple[Block, list[Piece] | Future[list[Piece]]]] = deque()
+
+        def drain(keep: int) -> None:
+            while len(pending) > keep:
+                block, pieces = pending.popleft()
+                self._add(block, pieces.result() if isinstance(pieces, Future) else pieces)
+                progress.advance(1)
+
+        for block in every:
+            if block not in changed and (old := self._old_pieces(block)):
+                pending.append((block, old))
+            else:
+                content = blocks.stored_triples(db, block), blocks.stored_records(db, block)
+                pending.append((block, workers.submit(make_pieces, self._base, policies, *content)))
+            drain(keep=32)
+        drain(keep=0)
+        self._finish()
+
+    def _old_pieces(self, block: Block) -> list[Piece] | None:
         if not (places := self._old_index.get(f"{block.part}/{block.number}")):
             return None
         return [
@@ -122,12 +150,12 @@ class DumpWriter:
             for file, (start, length, size, crc) in zip(self._old, places, strict=True)
         ]
 
-    def add(self, block: Block, pieces: list[Piece]) -> None:
+    def _add(self, block: Block, pieces: list[Piece]) -> None:
         self._index[f"{block.part}/{block.number}"] = [
             gzip.add(piece) for gzip, piece in zip(self._gzips, pieces, strict=True)
         ]
 
-    def finish(self) -> None:
+    def _finish(self) -> None:
         self._add_texts("", "", MARCXML_TAIL)
         for gzip in self._gzips:
             gzip.finish()

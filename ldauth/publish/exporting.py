@@ -78,7 +78,7 @@ def _write_rdf(
 
 
 def _written(to: str, base: str, packed: blocks.PackedTriples) -> bytes:
-    return syntax(to, base).body(blocks.expand(packed).decode()).encode()
+    return syntax(to, base).encoded_body(blocks.expand(packed))
 
 
 def export(catalog: Catalog, to: str, output: BinaryIO, progress: Progress) -> list[str]:

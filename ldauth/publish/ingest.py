@@ -10,22 +10,29 @@ from ldauth.publish.load_log import LoadLog
 from ldauth.publish.workers import Workers
 from ldauth.text.cleaning import without_spaces
 
-_BATCH = 400
+BATCH = 400
 
 
 def ingest(workers: Workers, deriver: Deriver, intake: Intake, entries: Iterator[Entry], log: LoadLog) -> None:
     def tasks() -> Iterator[tuple[tuple[list[Entry], list[Incoming], list[int]], list[tuple[str, str | None]]]]:
-        for batch in batches(entries, _BATCH):
-            items = [
-                Incoming(without_spaces(each.identifier), each.packed, record_digest(each.packed), None)
-                for each in batch
-            ]
+        for batch in batches(entries, BATCH):
+            items = _unmapped(batch)
             stored = intake.stored_digests([item.number for item in items])
             new = [position for position, item in enumerate(items) if item.digest not in stored]
             yield (batch, items, new), [(items[position].marc, None) for position in new]
 
     for kept, results in workers.map(deriver.derive_all, tasks()):
         _take(intake, log, *kept, results)
+
+
+def take_mapped(intake: Intake, log: LoadLog, entries: list[Entry], results: Results) -> None:
+    _take(intake, log, entries, _unmapped(entries), list(range(len(entries))), results)
+
+
+def _unmapped(entries: list[Entry]) -> list[Incoming]:
+    return [
+        Incoming(without_spaces(each.identifier), each.packed, record_digest(each.packed), None) for each in entries
+    ]
 
 
 def _take(

@@ -7,14 +7,15 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from functools import cache, partial
 from itertools import groupby
-from typing import NamedTuple, TypeVar
+from pathlib import Path
+from typing import Any, NamedTuple
 
 from ldauth.authority import publishable
 from ldauth.catalog import schema
 from ldauth.catalog.columns import key_of, record_digest
 from ldauth.catalog.policies import dump_policy, policy_of, stored_policies
 from ldauth.catalog.write import feed, link_triples, links, overused, record_rows
-from ldauth.catalog.write.changes import Changes
+from ldauth.catalog.write.changes import Changes, Read, Work
 from ldauth.catalog.write.derived import Derived
 from ldauth.catalog.write.intake import Intake
 from ldauth.catalog.write.scratch import is_scratch, read_scratch, shared_scratch
@@ -29,7 +30,6 @@ from ldauth.rdf.links import LinkMapper
 from ldauth.rdf.schemes import scheme_triples
 from ldauth.settings import Settings
 
-T = TypeVar("T")
 _WORTH_SHARING = 2000  # Records.
 
 
@@ -78,19 +78,21 @@ class PendingChanges:
         if triples is None:
             self._map_again()
 
-    def _deriver(self, scheme: str, *, searchable: bool = True) -> Deriver:
+    def deriver(self, scheme: str, *, searchable: bool = True) -> Deriver:
         return Deriver(self.base, scheme, self._policy(scheme), searchable)
 
     def take(
         self, entries: Iterator[Entry], log: LoadLog, scheme: str, *, searchable: bool = True, **rules: bool
     ) -> Intake:
-        """`rules` are the Intake's."""
-        self._use_scheme(scheme)
-        self._log = log
-        deriver = self._deriver(scheme, searchable=searchable)
-        intake = Intake(self.changes, scheme, deriver.derive, **rules)
+        intake = self.intake(log, deriver := self.deriver(scheme, searchable=searchable), **rules)
         ingest(self.workers, deriver, intake, entries, log)
         return intake
+
+    def intake(self, log: LoadLog, deriver: Deriver, **rules: bool) -> Intake:
+        """`rules` are the Intake's."""
+        self._use_scheme(deriver.scheme)
+        self._log = log
+        return Intake(self.changes, deriver.scheme, deriver.derive, **rules)
 
     def _use_scheme(self, name: str) -> None:
         (old,) = self.db.execute("SELECT triples FROM scheme WHERE name = ?", (name,)).fetchone() or ("",)
@@ -144,35 +146,44 @@ class PendingChanges:
             found = map(_Source._make, self.db.execute(query, (ids[0], ids[-1])).fetchall())
             for scheme, run in groupby(found, key=lambda row: row.scheme):
                 rows = list(run)
-                yield rows, partial(self._deriver(scheme).derive_all, [(row.marc, row.last_live) for row in rows])
+                yield rows, partial(self.deriver(scheme).derive_all, [(row.marc, row.last_live) for row in rows])
+
+    def resolve_links(self) -> None:
+        self.progress.stage("Indexing identifiers", None)
+        schema.index(self.db, "alias")
+        for overuse in overused.set_aside(self.changes, self._derive):
+            self._log.warnings.add(f"record {overuse.first_key} and others", 0, "", "", overuse.cause)
+        links.resolve_links(self.changes, partial(self._in_batches, "Resolving links"))
 
     def update_links(self) -> int:
         """Resolve links and write their triples. Returns how many documents changed."""
-        changes, render = self.changes, LinkMapper(self.base).triples
-        self.progress.stage("Indexing identifiers", None)
-        schema.index(self.db, "alias")
-        for overuse in overused.set_aside(changes, self._derive):
-            self._log.warnings.add(f"record {overuse.first_key} and others", 0, "", "", overuse.cause)
-        links.resolve_links(changes, partial(self._in_batches, "Resolving links"))
+        self.resolve_links()
         in_batches = partial(self._in_batches, "Writing links")
-        link_triples.write_link_triples(changes, in_batches, render, self.now, self._known_schemes)
+        fewer_tops = link_triples.write_link_triples(self.changes, in_batches, LinkMapper(self.base).triples)
+        if not self.changes.is_temporary:
+            feed.note_changes(self.changes, self.now, self._known_schemes, fewer_tops)
         return feed.issue_pages(self.db, self.now)
 
     def _derive(self, scheme: str, marc: str, last_live: str | None) -> Derived:
-        return self._deriver(scheme, searchable=False).derive(marc, last_live)
+        return self.deriver(scheme, searchable=False).derive(marc, last_live)
 
-    def _in_batches(
-        self, stage: str, table: str, read: Callable[[sqlite3.Connection, list[int]], T]
-    ) -> Iterator[tuple[list[int], T]]:
-        """Workers can read only what is committed, so they help only with a catalog that nobody else sees yet."""
+    def _in_batches(self, stage: str, table: str, read: Read, work: Work = None) -> Iterator[tuple[list[int], Any]]:
+        """Workers can read only what is committed, so they read only a catalog that nobody else sees yet."""
         self.progress.stage(stage, count := self.changes.count(table))
         with ExitStack() as stack:
-            batches = self.changes.batches(table)
-            if is_scratch(self.db) and count > _WORTH_SHARING:
+            batches, is_large = self.changes.batches(table), count > _WORTH_SHARING
+            if is_large and is_scratch(self.db):
                 path = stack.enter_context(shared_scratch(self.db))
-                results = self.workers.map(partial(read_scratch, path, read), ((ids, ids) for ids in batches))
+                results = self.workers.map(partial(_read_and_work, path, read, work), ((ids, ids) for ids in batches))
             else:
                 results = ((ids, read(self.db, ids)) for ids in batches)
+                if work:
+                    results = self.workers.map(work, results) if is_large else ((ids, work(it)) for ids, it in results)
             for ids, result in results:
                 yield ids, result
                 self.progress.advance(len(ids))
+
+
+def _read_and_work(path: Path, read: Read, work: Work, ids: list[int]) -> Any:
+    found = read_scratch(path, read, ids)
+    return work(found) if work else found

@@ -6,6 +6,7 @@ import sqlite3
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from itertools import chain
 from pathlib import Path
 
@@ -16,7 +17,7 @@ from ldauth.catalog.policies import policy_of, stored_policies
 from ldauth.catalog.write import record_rows
 from ldauth.catalog.write.transaction import Transaction, flush, scrub, transaction
 from ldauth.errors import LdauthError
-from ldauth.publish import dumps, inventory, store_and_dumps
+from ldauth.publish import dumps, inventory, store_filling
 from ldauth.publish.files import disk_errors
 from ldauth.publish.pending import PendingChanges
 from ldauth.publish.progress import Progress
@@ -73,14 +74,13 @@ class Publication(PendingChanges):
         changed = self.update_links() or changes.from_scratch
         before, name = dict(meta), inventory.new_name(self.now)
         with ExitStack() as stack:
-            store = self._store(name, stack, changed=bool(changed), from_scratch=erasing or not changes.has_delta)
-            dumper = self._dumps(name, stack, changed=bool(changed))
-            if store or dumper:
-                store_and_dumps.write_blocks(self.db, self.base, store, dumper, self.workers, self.progress)
-            if store:
-                store.finish(meanwhile=self._index)  # Compacting keeps only one core busy, and so does indexing.
-            else:
-                self._index()
+            filling = self._store(name, stack, changed=bool(changed), from_scratch=erasing or not changes.has_delta)
+            finish_store = filling and store_filling.fill(filling, self.db, self.progress)
+            if dumper := self._dumps(name, stack, changed=bool(changed)):
+                dumper.write(self.db, self.workers, self.progress)
+            self._index()
+            if finish_store:
+                finish_store()
         for part in inventory.PARTS:
             if (settings.data / part / name).is_dir():
                 flush(settings.data / part / name)
@@ -100,9 +100,7 @@ class Publication(PendingChanges):
         self.progress.stage("Indexing and compacting", None)
         record_rows.finish(self.changes, self._transaction.meta, self.settings.collation)
 
-    def _store(
-        self, name: str, stack: ExitStack, *, changed: bool, from_scratch: bool
-    ) -> store_and_dumps.BulkStore | store_and_dumps.BulkVirtuoso | None:
+    def _store(self, name: str, stack: ExitStack, *, changed: bool, from_scratch: bool) -> store_filling.Filling | None:
         meta, parent = self._transaction.meta, self.settings.data / "store"
         if meta.get("virtuoso") and not self.settings.runs_virtuoso:
             self.messages.append("The settings no longer ask for Virtuoso, so its database is removed.")
@@ -124,11 +122,11 @@ class Publication(PendingChanges):
             return None
         meta["generation"], generation = name, inventory.add(self.settings.data, f"store/{name}")
         if previous and not from_scratch:
-            store_and_dumps.change_store(self.changes, previous, generation)
+            store_filling.change(self.changes, previous, generation)
             return None
-        return store_and_dumps.BulkStore(generation, stack)
+        return partial(store_filling.embedded, generation, self.changes.triples, stack)
 
-    def _virtuoso(self, name: str, stack: ExitStack, *, from_scratch: bool) -> store_and_dumps.BulkVirtuoso | None:
+    def _virtuoso(self, name: str, stack: ExitStack, *, from_scratch: bool) -> store_filling.Filling | None:
         meta, settings, triples = self._transaction.meta, self.settings, self.changes.triples
         if meta.get("virtuoso") and not from_scratch:
             self.virtuoso = Server(settings.data / "virtuoso" / meta["virtuoso"], settings, triples)
@@ -144,7 +142,7 @@ class Publication(PendingChanges):
         self.db.execute("DELETE FROM outbox")
         meta.update(generation="", virtuoso=name)
         generation = inventory.add(settings.data, f"virtuoso/{name}")
-        return store_and_dumps.BulkVirtuoso(Server(generation, settings, triples, is_new=True), stack)
+        return partial(store_filling.virtuoso, Server(generation, settings, triples, is_new=True), stack)
 
     def close(self) -> None:
         if self.virtuoso:

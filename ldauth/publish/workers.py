@@ -5,6 +5,7 @@ import queue
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from itertools import chain, islice
 from typing import Self, TypeVar
 
 from ldauth.child import Child, ChildDied
@@ -48,7 +49,10 @@ class Workers:
     def map(self, function: Callable[[A], T], tasks: Iterable[tuple[K, A]]) -> Iterator[tuple[K, T]]:
         """A task is what stays here, and the function's argument. Few run ahead, and results keep their order."""
         pending: deque[tuple[K, Future[T]]] = deque()
-        for kept, argument in tasks:
+        rest = iter(tasks)
+        if len(ahead := list(islice(rest, self._inline + 1))) > self._inline:
+            self._inline = 0  # The workers will be needed, so they start at once.
+        for kept, argument in chain(ahead, rest):
             pending.append((kept, self.submit(function, argument)))
             if len(pending) > self.count * 2:
                 first, task = pending.popleft()

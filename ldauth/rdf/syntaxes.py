@@ -8,6 +8,9 @@ from html import escape
 from ldauth.rdf.jsonld import compactor
 from ldauth.rdf.terms import PREFIXES, Terms, by_subject, parse_literal
 
+_TYPE = f"<{PREFIXES['rdf']}type>".encode()
+_QUOTE, _END_OF_IRI = b'">'
+
 
 class Syntax:
     """N-Triples, and the shape of the others."""
@@ -20,6 +23,9 @@ class Syntax:
 
     def body(self, triples: str) -> str:
         return triples
+
+    def encoded_body(self, triples: bytes) -> bytes:
+        return self.body(triples.decode()).encode()
 
     def document(self, triples: str) -> str:
         return self.head + self.body(triples) + self.tail
@@ -37,30 +43,42 @@ class _ShortNames(dict[str, str]):
         return name
 
 
+class _TurtleNames(dict[bytes, bytes]):
+    def __init__(self, prefixes: dict[str, str], template: str) -> None:
+        self._names, self._template = _ShortNames(prefixes), template
+
+    def __missing__(self, term: bytes) -> bytes:
+        self[term] = name = self._template.format("a" if term == _TYPE else self._names[term.decode()]).encode()
+        return name
+
+
 class Turtle(Syntax):
     media_type = "text/turtle"
 
     def __init__(self, base: str) -> None:
         super().__init__(base)
         self.head = "".join(f"@prefix {prefix}: <{namespace}> .\n" for prefix, namespace in self.prefixes.items())
-        self.names = _ShortNames(self.prefixes)
-        self.names[f"<{PREFIXES['rdf']}type>"] = "a"
+        self._names, self._openings = _TurtleNames(self.prefixes, "{}"), _TurtleNames(self.prefixes, " ;\n    {} ")
 
     def body(self, triples: str) -> str:
-        names = self.names
-        blocks = []
-        for subject, statements in by_subject(triples).items():
-            lines = []
-            for predicate, value in statements:
-                name = names[predicate]
-                if name == "a":
-                    value = names[value]
-                elif value[0] == '"' and value[-1] == ">":
-                    text, _, datatype = value.rpartition("^^")
-                    value = f"{text}^^{names[datatype]}"
-                lines.append(f"{name} {value}")
-            blocks.append(f"\n{subject}\n    " + " ;\n    ".join(lines) + " .\n")
-        return "".join(blocks)
+        return self.encoded_body(triples.encode()).decode()
+
+    def encoded_body(self, triples: bytes) -> bytes:
+        """Every load writes all its triples so, and bytes take half the time of text."""
+        names, openings = self._names, self._openings
+        subjects: dict[bytes, list[bytes]] = {}
+        last = b""
+        for line in triples.split(b"\n")[:-1]:
+            subject, predicate, value = line[:-2].split(b" ", 2)
+            if subject != last:
+                last, parts = subject, subjects.setdefault(subject, [])
+            if predicate == _TYPE:
+                value = names[value]
+            elif value[-1] == _END_OF_IRI and value[0] == _QUOTE:
+                text, mark, datatype = value.rpartition(b"^^")
+                value = text + mark + names[datatype]
+            parts += openings[predicate], value
+        return b"".join([b"\n%s%s .\n" % (subject, b"".join(parts)[2:]) for subject, parts in subjects.items()])
 
 
 class RdfXml(Syntax):

@@ -2,6 +2,7 @@
 
 import os
 import re
+import resource
 import shutil
 from collections import deque
 from collections.abc import Iterable
@@ -15,16 +16,24 @@ from ldauth.store.generations import own_files
 
 _LONG_TAG = re.compile(rb'"@[a-z]+-[\w-]+ \.\n')
 _LOADERS = 2  # Oxigraph gives a small piece only one core.
+_ONE_LEVEL = (
+    12_000_000  # Triples. RocksDB keeps fewer in one level, all of which each merge in the background rewrites.
+)
 _FULL_TABLE = 32 << 20  # Bytes. Compacting writes files of about twice this size.
 _MOST_SMALL = 24  # Files. Compacting leaves five, and a change adds four.
 _MOST_NEW = 0.05  # Of the store's size.
 
 
 class BulkLoad:
-    """Fills a new generation. Its memory follows the size of a piece."""
+    """Fills a new generation, in a process of its own if `triples` are given. Its memory follows a piece's size."""
 
-    def __init__(self, generation: Path) -> None:
-        self._store = Store(generation)
+    def __init__(self, generation: Path, triples: int = 0) -> None:
+        if triples:
+            with suppress(ValueError, OSError):  # A merge holds a file open for each piece.
+                resource.setrlimit(resource.RLIMIT_NOFILE, (resource.getrlimit(resource.RLIMIT_NOFILE)[1],) * 2)
+        # RocksDB's threads take the priority of the one that opens it. At the lowest, they wait for a free core.
+        with ThreadPoolExecutor(1, initializer=os.nice, initargs=(19 * (0 < triples < _ONE_LEVEL),)) as opener:
+            self._store = opener.submit(Store, generation).result()
         self._threads = ThreadPoolExecutor(_LOADERS)
         self._running: deque[Future[None]] = deque()
 

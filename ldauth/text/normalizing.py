@@ -5,7 +5,8 @@ from itertools import groupby
 from unicodedata import combining, normalize
 
 _LONG = 64
-_MARKS = re.compile(rf"[^\w\x00-\u02ff]{{{_LONG},}}")  # No combining mark is a word character.
+# No combining mark is a word character. A pattern that starts with one character is sought several times as fast.
+_MARKS = re.compile(rf"[^\x00-\u02ff\w][^\x00-\u02ff\w]{{{_LONG - 1},}}")
 
 
 def nfc(text: str) -> str:

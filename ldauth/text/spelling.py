@@ -16,7 +16,7 @@ UNSPACED = re.compile(
 COMPOUNDING = re.compile("[\u05d0-\u06ff]")
 ARTICLE = "\N{ARABIC LETTER ALEF}\N{ARABIC LETTER LAM}"  # Written as part of its word.
 _VARIED = re.compile("[\u05d0-\u06ff\u3040-\U0003134f]")
-_WITH_DIGRAPH = re.compile("[äöüåøđ]", re.IGNORECASE)
+_WITH_DIGRAPH = re.compile("[äöüåøđÄÖÜÅØĐ\N{ANGSTROM SIGN}]")
 _DIGRAPHS = {"ä": "ae", "ö": "oe", "ü": "ue", "å": "aa", "ø": "oe", "đ": "dj"}
 # ICU has no transform for these. Folding has already taken the hamza and the vowel marks off.
 _ONE_LETTER = {

@@ -72,7 +72,7 @@ def page(template: str, status: int = 200, *, may_be_framed: bool = False, **val
     response = (
         document(body, media_type, headers=headers) if status == 200 else Response(body, status, headers, media_type)
     )
-    if request.args.get("lang", "").lower().startswith(language.lower()):
+    if request.query_string and request.args.get("lang", "").lower().startswith(language.lower()):
         response.set_cookie("lang", language, 365 * 86400, samesite="Lax", httponly=True)
     return response
 

@@ -9,7 +9,7 @@ from pyoxigraph import RdfFormat
 
 import ldauth
 from ldauth.catalog import Catalog, schema, writer_lock
-from ldauth.publish import store_and_dumps, upkeep
+from ldauth.publish import store_filling, upkeep
 from ldauth.publish.progress import Progress
 from ldauth.settings import Settings
 from tests.support import BASE, assert_agreement, client, get, in_own_mounts, load, parsed, record, run, serving
@@ -155,7 +155,8 @@ def test_a_folder_of_format_1_opens_whole_and_takes_an_update(tmp_path):
 
 
 def test_work_that_is_shared_among_processes_gives_the_same_result(tmp_path, monkeypatch):
-    monkeypatch.setattr(store_and_dumps, "_PIECE_BYTES", 100_000)
+    for name, value in (("_WORTH_A_PROCESS", 1), ("_TRIPLES_AT_ONCE", 1), ("_SMALL_PIECE", 100_000)):
+        monkeypatch.setattr(store_filling, name, value)
     records = [*version(3, 2500), record("tolstoy", "200 #1 $aTolstoï", "400 #1 $aТолстой")]
     (path := tmp_path / "many.txt").write_text("".join(records))
     ldauth.load(path, data := tmp_path / "data", base_uri=BASE)

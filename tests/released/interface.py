@@ -10,6 +10,7 @@ import runpy
 import shutil
 import sys
 import tempfile
+from dataclasses import MISSING
 from pathlib import Path
 from types import SimpleNamespace
 from urllib.parse import urlencode
@@ -55,7 +56,7 @@ def _commands():
 
 def _settings():
     for name, entry in TABLE.items():
-        yield f"setting {name} = {entry.default!r}"
+        yield f"setting {name} = {entry.default_factory() if entry.default is MISSING else entry.default!r}"
         if entry.metadata.get("per_scheme"):
             yield f"setting {name} in a scheme"
 

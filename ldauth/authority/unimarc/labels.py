@@ -42,10 +42,10 @@ _LAYOUTS = {
 }  # fmt: skip
 _STORED = re.compile(r"^[(<,;:]|[>,;:]$")
 _OUT_OF_ORDER = re.compile("[^abd][bd]|bd")
-_VALUE = itemgetter(1)
-_OPEN_BRACKET = r"[(\[][^()\[\]\x1f]*+(?![)\]])"  # One that holds another, or reaches past its subfield.
-_has_open_bracket = re.compile(_OPEN_BRACKET).search
-may_be_mended = re.compile(rf"\x1f.? *\(|- *\x1f|{_OPEN_BRACKET}").search
+_CODE, _VALUE = itemgetter(0), itemgetter(1)
+_NOT_CLOSED = r"[^()\[\]\x1f]*+(?![)\]])"  # After a bracket that holds another, or reaches past its subfield.
+_has_open_bracket = re.compile(rf"[(\[]{_NOT_CLOSED}").search
+may_be_mended = re.compile(rf"\x1f.? *\(|- *\x1f|\({_NOT_CLOSED}|\[{_NOT_CLOSED}").search
 _NO_BRACKET = re.compile(r"[^()\[\]]+")
 _STORED_DASH = re.compile(r"(?:(?<=[^\d\s]) +|(?<=\)))-+$")
 _BRACKETED = re.compile(r"\(([^()]*)\)[ .,;:)-]*")
@@ -148,7 +148,7 @@ def _append(text: str, family: str, subfields: Subfields, signs: NonSorting) -> 
 
 def _name_first(subfields: Subfields) -> Subfields:
     """Entry element, numerals and rest of name, wherever they were recorded."""
-    codes = "".join([code for code, _ in subfields])
+    codes = "".join(map(_CODE, subfields))
     if not _OUT_OF_ORDER.search(codes) or codes.count("a") > 1 or any(_STORED.search(v) for _, v in subfields):
         return subfields
     return sorted(subfields, key=lambda subfield: "adb".find(subfield[0]) % 4)

@@ -1,6 +1,7 @@
 """The pairs of records that a library has aligned, or has said are not the same."""
 
 import sqlite3
+from typing import NamedTuple
 
 from ldauth.authority import Relation, ResolvedLink
 from ldauth.catalog.connection import listed
@@ -43,16 +44,24 @@ def links_between(db: sqlite3.Connection, scheme: str, other_scheme: str) -> lis
     ).fetchall()
 
 
-def apply(db: sqlite3.Connection, links: dict[int, list[ResolvedLink]], live: list[int]) -> None:
+class Partner(NamedTuple):
+    record: int
+    is_rejected: bool
+    match: ResolvedLink
+
+
+def named_partners(db: sqlite3.Connection, live: list[int]) -> list[Partner]:
+    query = "SELECT scheme, number, '', '', label, language FROM record WHERE id = ?"
+    return [
+        Partner(record, is_rejected, ResolvedLink(Relation.EXACT_MATCH.value, *db.execute(query, (other,)).fetchone()))
+        for record, pairs in partners(db, live).items()
+        for other, is_rejected in pairs.items()
+    ]
+
+
+def apply(found: list[Partner], links: dict[int, list[ResolvedLink]]) -> None:
     """Add the aligned records to each one's links. A rejection also undoes the match that an identifier makes."""
-    query = "SELECT scheme, number, label, language FROM record WHERE id = ?"
-    for record, pairs in partners(db, live).items():
-        for partner, is_rejected in pairs.items():
-            scheme, number, label, language = db.execute(query, (partner,)).fetchone()
-            match = ResolvedLink(Relation.EXACT_MATCH.value, scheme, number, "", "", label, language)
-            others = [
-                each
-                for each in links[record]
-                if (each.relation, each.scheme, each.number) != (match.relation, scheme, number)
-            ]
-            links[record] = others if is_rejected else [*others, match]
+    for record, is_rejected, match in found:
+        same = match.relation, match.scheme, match.number
+        others = [each for each in links[record] if (each.relation, each.scheme, each.number) != same]
+        links[record] = others if is_rejected else [*others, match]

@@ -37,12 +37,31 @@ class Work(NamedTuple):
     title: str
 
 
-def resolved_links(db: sqlite3.Connection, records: list[tuple[int, int, str]]) -> dict[int, list[ResolvedLink]]:
-    """Takes each record's id, state and packed tracings. A held target's label is its own heading."""
+class StoredLinks(NamedTuple):
+    """All that the catalog has about some records' links, for `resolved_links` to work on in any process."""
+
+    records: list[tuple[int, int, str]]  # Each one's id, state and packed tracings.
+    outgoing: list[tuple[int, int, int, str, str, str, str, str]]
+    incoming: list[tuple[int, str, str, str, str, str]]
+    partners: list[alignments.Partner]
+
+
+def stored_links(db: sqlite3.Connection, records: list[tuple[int, int, str]]) -> StoredLinks:
+    live = [record for record, state, _ in records if state == LIVE]
+    return StoredLinks(
+        records,
+        db.execute(_OUTGOING, (listed(record for record, _, _ in records),)).fetchall(),
+        db.execute(_INCOMING, (listed(live),)).fetchall(),
+        alignments.named_partners(db, live),
+    )
+
+
+def resolved_links(stored: StoredLinks) -> dict[int, list[ResolvedLink]]:
+    """A held target's label is its own heading."""
     new = tuple.__new__
+    records, outgoing, incoming, partners = stored
     found: dict[int, list[ResolvedLink]] = {record: [] for record, _, _ in records}
     tracings = {record: unpack_tracings(packed) for record, _, packed in records}
-    outgoing = db.execute(_OUTGOING, (listed(found),)).fetchall()
     resolved = {(record, position) for record, position, *_ in outgoing}
     to_entity = {(record, position) for record, position, _, relation, *_ in outgoing if relation[:1] == TO_ENTITY}
     for record, position, target, relation, scheme, number, label, language in outgoing:
@@ -59,13 +78,12 @@ def resolved_links(db: sqlite3.Connection, records: list[tuple[int, int, str]]) 
                 text = each.uri, each.fragment, each.label, each.language
                 precise = each.term, OF_ENTITY in each.flags, False, each.phrase
                 found[record].append(new(ResolvedLink, (relation, "", "", *text, *precise)))
-    live = [record for record, state, _ in records if state == LIVE]
-    for record, relation, scheme, number, label, language in db.execute(_INCOMING, (listed(live),)):
+    for record, relation, scheme, number, label, language in incoming:
         precise = _UNTRACED
         if relation[0] == TO_ENTITY:
             relation, precise = Relation.RELATED.value, (relation[1:], True, True, "")
         found[record].append(new(ResolvedLink, (_INVERSE[relation], scheme, number, "", "", label, language, *precise)))
-    alignments.apply(db, found, live)
+    alignments.apply(partners, found)
     return found
 
 

@@ -2,15 +2,17 @@
 
 import sqlite3
 from collections.abc import Callable, Iterable, Iterator
-from typing import Protocol, TypeVar
+from typing import Any, Protocol
 
-T = TypeVar("T")
+Read = Callable[[sqlite3.Connection, list[int]], Any]
+Work = Callable[[Any], Any] | None
 _TABLES = (
     "touched (id INTEGER PRIMARY KEY)",  # Records whose content was written.
     "unresolved (id INTEGER PRIMARY KEY)",  # Records whose links must be resolved again.
     "merged (id INTEGER PRIMARY KEY)",  # Deleted records whose merges may end elsewhere.
     "reranked (id INTEGER PRIMARY KEY)",  # Records with an identifier that became crowded, or ceased to be.
     "dirty (id INTEGER PRIMARY KEY)",  # Records whose link triples may have changed.
+    "link_fingerprint (id INTEGER PRIMARY KEY, fingerprint INTEGER NOT NULL)",  # Of the dirty ones that have any.
     "dirty_shared (id INTEGER PRIMARY KEY)",
     "old_form (id INTEGER PRIMARY KEY, rank, label, sort, words, cataloguing, kind, scheme)",  # As they were indexed.
     "moved (token TEXT PRIMARY KEY) WITHOUT ROWID",  # Tokens whose holders changed.
@@ -21,11 +23,12 @@ _SMALL_DELTA = 100_000
 
 
 class InBatches(Protocol):
-    """Calls `read` with the ids of a table, some at a time. It may do so early and in another process."""
+    """Calls `read` with the ids of a table, some at a time, and any `work` with what that gives.
 
-    def __call__(
-        self, table: str, read: Callable[[sqlite3.Connection, list[int]], T]
-    ) -> Iterator[tuple[list[int], T]]: ...
+    It may do either early and in another process.
+    """
+
+    def __call__(self, table: str, read: Read, work: Work = None) -> Iterator[tuple[list[int], Any]]: ...
 
 
 class Changes:

@@ -29,7 +29,9 @@ from ldauth.profiles.relations import BETWEEN_HEADINGS, MATCHES
 from ldauth.text.folding import fold
 
 _fold = lru_cache(8192)(fold)  # Many records trace the same heading.
-_SUCCESSION = (Relation.REPLACED_BY, Relation.REPLACES)
+# Looking up a member is slow in a hot loop.
+_CONCEPT, _SEE = Role.CONCEPT, Relation.SEE
+_SUCCESSION = _REPLACED_BY, _REPLACES = Relation.REPLACED_BY, Relation.REPLACES
 
 
 class Derived(NamedTuple):
@@ -82,21 +84,21 @@ def derive(authority: Authority, triples: str, *, searchable: bool) -> Derived:
 
 def _is_traced(authority: Authority, link: Link) -> bool:
     """A deleted record keeps only the links to its successors."""
-    return link.relation is Relation.REPLACED_BY if authority.deleted else link.relation not in _SUCCESSION
+    return link.relation is _REPLACED_BY if authority.deleted else link.relation not in _SUCCESSION
 
 
 def _tracing(authority: Authority, link: Link, has_entity: bool) -> str:
     heading, relation, term = link.heading, link.relation, link.term
-    if authority.role is not Role.CONCEPT and relation not in _SUCCESSION:
-        relation, term = Relation.SEE, ""  # The SKOS relations would make it a concept.
-    flags = (STORED_ONLY if link.stored_only or relation is Relation.REPLACED_BY else "") + (
+    if authority.role is not _CONCEPT and relation not in _SUCCESSION:
+        relation, term = _SEE, ""  # The SKOS relations would make it a concept.
+    flags = (STORED_ONLY if link.stored_only or relation is _REPLACED_BY else "") + (
         "" if link.identified or link.uri else BY_HEADING
     )
     fragment = ""
     if not link.uri:
         content = "\x1f".join((heading.tag, *(link.first_form or (heading.label, heading.language)), link.content))
         fragment = "link-" + blake2b(content.encode(), digest_size=4).hexdigest()
-    elif (relation in MATCHES or relation is Relation.SEE) and _is_stated(authority, link.uri, has_entity):
+    elif (relation in MATCHES or relation is _SEE) and _is_stated(authority, link.uri, has_entity):
         flags += LABEL_ONLY
     thesauri = ""
     if link.thesaurus and link.thesaurus not in authority.thesauri:
@@ -132,10 +134,10 @@ def _aliases(authority: Authority, folded_headings: list[str]) -> list[tuple[str
     for uri in authority.known_as:
         ranks[uri] = OWN
     ranks[NUMBER + authority.number] = OWN
-    if authority.role is Role.CONCEPT:
+    if authority.role is _CONCEPT:
         for folded in filter(None, folded_headings):
             ranks[HEADING + folded] = OWN
     for link in authority.links:
-        if link.relation is Relation.REPLACES:
+        if link.relation is _REPLACES:
             ranks[REPLACED_HEADING + fold(link.heading.label)] = FORMER
     return list(ranks.items())

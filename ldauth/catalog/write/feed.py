@@ -1,12 +1,37 @@
-"""Putting a transaction's changes on pages of the feed."""
+"""Stamping the records that a transaction changed, and putting them on pages of the feed."""
 
 import sqlite3
 import time
 from contextlib import suppress
 
+from ldauth.catalog.connection import insert, listed
 from ldauth.catalog.read.feed import activity_count
+from ldauth.catalog.schema import DEPRECATED, LIVE, WITHDRAWN
+from ldauth.catalog.write.changes import Changes
 
 PAGE_SIZE = 500
+_OWN, _OF_LINKS = "coalesce(tracing.fingerprint, 0)", "coalesce(link_fingerprint.fingerprint, 0)"
+_FINGERPRINT = f"({_OWN} | {_OF_LINKS}) & ~({_OWN} & {_OF_LINKS})"  # SQLite has no exclusive or.
+_ACTIVITY = f"""
+    CASE WHEN record.state = {WITHDRAWN} THEN 'Delete'
+         WHEN record.state = {DEPRECATED} AND stamp.state IS NOT {DEPRECATED} THEN 'Deprecate'
+         WHEN record.state = {LIVE} AND coalesce(stamp.state, {WITHDRAWN}) = {WITHDRAWN}
+              THEN iif(scheme IN (SELECT value FROM json_each(?)), 'Create', 'Add')
+         ELSE 'Update' END
+"""
+
+
+def note_changes(changes: Changes, now: int, known_schemes: set[str], changed_schemes: set[str]) -> None:
+    """Call it once the link triples are written. `known_schemes` are those from before this transaction."""
+    db = changes.db
+    changed = (
+        f"FROM {'record' if changes.from_scratch else 'dirty CROSS JOIN record USING (id)'}"
+        " LEFT JOIN tracing USING (id) LEFT JOIN link_fingerprint USING (id) LEFT JOIN stamp USING (id)"
+        f" WHERE {_FINGERPRINT} IS NOT stamp.fingerprint ORDER BY id"
+    )
+    db.execute(f"INSERT INTO activity (type, record) SELECT {_ACTIVITY}, id {changed}", (listed(known_schemes),))
+    db.execute(f"REPLACE INTO stamp SELECT id, record.state, {_FINGERPRINT}, ? {changed}", (now,))
+    insert(db, "INSERT INTO activity (type, scheme)", [("Update", name) for name in sorted(changed_schemes)])
 
 
 def issue_pages(db: sqlite3.Connection, now: int) -> int:

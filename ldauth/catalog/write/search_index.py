@@ -11,6 +11,7 @@ from ldauth.catalog.write.changes import Changes
 _ALPHABETIC = f"BETWEEN '{FIRST_WORD}' AND '{LAST_WORD}'"
 # NOT INDEXED, or SQLite makes an index for some other condition and reads all that it gives, once for each record.
 TOUCHED_FORMS = f"touched CROSS JOIN form NOT INDEXED ON {rows_of('form.id', 'touched.id')}"
+_CHANGED = "SELECT id FROM dirty UNION SELECT id FROM touched"
 _WEIGHT = f"""
     form.weight + (SELECT count(*) FROM work WHERE work.record = record.id) + (
         SELECT count(DISTINCT edge.id >> {SHIFT}) + coalesce(sum(iif(relation = '{Relation.REPLACED_BY}', (
@@ -63,14 +64,14 @@ def weigh(changes: Changes) -> None:
     """Call it once links are resolved: the records and works that point at a record add to its own weight."""
     db = changes.db
     if not changes.from_scratch:
-        db.execute("DELETE FROM renown WHERE id IN dirty OR id IN touched")
+        db.execute(f"DELETE FROM renown WHERE id IN ({_CHANGED})")
+    among = "form.weight OR record.id IN dirty" if changes.from_scratch else f"record.id IN ({_CHANGED})"
     level = " + ".join(f"(weight >= {1 << level})" for level in range(RENOWN_LEVELS))
     db.execute(
         f"""
         WITH weighed AS MATERIALIZED (
             SELECT record.id, {_WEIGHT} AS weight, substr(form.exact, 1, {RENOWN_START}) AS start
-            FROM record CROSS JOIN form ON form.id = record.id << {SHIFT}
-            {"" if changes.from_scratch else "WHERE record.id IN (SELECT id FROM dirty UNION SELECT id FROM touched)"}
+            FROM record CROSS JOIN form ON form.id = record.id << {SHIFT} WHERE {among}
         )
         INSERT INTO renown SELECT id, weight, {level}, start FROM weighed WHERE weight
         """

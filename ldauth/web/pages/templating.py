@@ -150,7 +150,7 @@ def _here(**changes: object) -> str:
 
 def _before_language() -> str:
     """This page's parameters, ready for another `lang` to follow them."""
-    query = _here(lang=None)[1:] if request.args else ""
+    query = _here(lang=None)[1:] if request.query_string else ""
     return query and f"{query}&"
 
 
@@ -165,4 +165,4 @@ def render(template: str, tag: str, values: dict[str, Any]) -> str:
     site, start = settings(), root()
     frame = _frame(tag, start, title=site.title, logo=site.logo, publisher=site.publisher, licence=site.licence)
     text = _environment(tag).get_template(template).render(values, root=escape(start), site=site, frame=frame)
-    return _FORBIDDEN.sub("", text) if template == "error.html" or request.args else text
+    return _FORBIDDEN.sub("", text) if template == "error.html" or request.query_string else text
