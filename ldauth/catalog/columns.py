@@ -3,6 +3,10 @@
 from hashlib import blake2b
 from typing import NamedTuple
 
+from isal.isal_zlib import crc32
+
+from ldauth.catalog.compression import Packed, decompress
+
 # Links find records by tokens: a canonical URI, or one of these prefixes and a 001 or a folded heading.
 NUMBER, HEADING, REPLACED_HEADING = "n:", "h:", "r:"
 # How a token belongs to a record: it is that record, it is about the same thing, or it absorbed that record.
@@ -48,13 +52,18 @@ def digest(text: str) -> int:
     return int.from_bytes(blake2b(text.encode(), digest_size=8).digest(), signed=True)
 
 
+def lookup_digest(token: str) -> int:
+    """Two tokens may share one, which only has a record's links resolved once too often."""
+    return crc32(token.encode()) - (1 << 31)
+
+
 def record_digest(marc: str) -> int:
     """Of a packed record, less the parts of its label that only describe a file's layout."""
     return digest(marc[5:10] + marc[17:20] + marc[24:])
 
 
-def unpack_tracings(packed: str) -> list[Tracing]:
-    new = tuple.__new__
+def unpack_tracings(stored: Packed) -> list[Tracing]:
+    new, packed = tuple.__new__, decompress(stored)
     tracings = [new(Tracing, each.split("\x1f")) for each in packed.split("\x1e")] if packed else []
     if tracings and len(tracings[0]) < len(Tracing._fields):
         return [new(Tracing, (each + _SINCE_MAPPER_1).split("\x1f")) for each in packed.split("\x1e")]

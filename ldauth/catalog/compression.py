@@ -1,4 +1,4 @@
-"""How triples are kept in the catalog."""
+"""How triples, records and tracings are kept in the catalog."""
 
 import threading
 
@@ -38,15 +38,21 @@ class _Zstd(threading.local):
     def __init__(self) -> None:
         common = zstandard.ZstdCompressionDict(_COMMON.encode(), zstandard.DICT_TYPE_RAWCONTENT)
         self.compress = zstandard.ZstdCompressor(level=-1, dict_data=common).compress
+        self.compress_text = zstandard.ZstdCompressor(level=1).compress  # With no dictionary, so `zstd -d` reads it.
         self.decompress = zstandard.ZstdDecompressor(dict_data=common).decompress
 
 
 _ZSTD = _Zstd()
-Packed = bytes | str  # The first mapper kept link triples as text.
+Packed = bytes | str  # Text that is short, or that an earlier release wrote, is kept as it is.
+_WORTH_COMPRESSING = 250  # Characters.
 
 
 def compress(triples: bytes) -> bytes:
     return _ZSTD.compress(triples) if triples else b""
+
+
+def shrink(text: str) -> Packed:
+    return text if len(text) < _WORTH_COMPRESSING else _ZSTD.compress_text(text.encode())
 
 
 def expand(packed: Packed) -> bytes:
@@ -56,4 +62,4 @@ def expand(packed: Packed) -> bytes:
 
 
 def decompress(packed: Packed) -> str:
-    return expand(packed).decode()
+    return packed if isinstance(packed, str) else expand(packed).decode()

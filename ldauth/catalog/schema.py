@@ -2,7 +2,7 @@
 
 import sqlite3
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 APPLICATION_ID = 0x4C444155  # "LDAU"
 
 LIVE, DEPRECATED, WITHDRAWN = 0, 1, 2
@@ -63,17 +63,18 @@ CREATE TABLE harvested (
     harvest INTEGER NOT NULL, identifier TEXT NOT NULL, number TEXT NOT NULL, PRIMARY KEY (harvest, identifier)
 ) WITHOUT ROWID;
 """
+KEPT[3] = ""  # source.marc may be a Zstandard frame.
 
 # What a rebuild drops and makes again. A change here needs only a new mapper version.
 DERIVED = {
     "document": "TABLE document (id INTEGER PRIMARY KEY, triples BLOB NOT NULL)",
-    "tracing": "TABLE tracing (id INTEGER PRIMARY KEY, fingerprint INTEGER NOT NULL, packed TEXT NOT NULL)",
+    "tracing": "TABLE tracing (id INTEGER PRIMARY KEY, fingerprint INTEGER NOT NULL, packed BLOB NOT NULL)",
     "trait": "TABLE trait (id INTEGER PRIMARY KEY, packed TEXT NOT NULL)",
     "linked": "TABLE linked (id INTEGER PRIMARY KEY, triples BLOB NOT NULL, shared BLOB NOT NULL)",
     "shared": "TABLE shared (id INTEGER PRIMARY KEY, digest INTEGER NOT NULL UNIQUE, uses INTEGER NOT NULL,"
     " line TEXT NOT NULL)",
     "alias": "TABLE alias (id INTEGER PRIMARY KEY, token TEXT NOT NULL, rank INTEGER NOT NULL)",
-    "link_lookup": "TABLE link_lookup (id INTEGER PRIMARY KEY, token TEXT NOT NULL)",
+    "link_lookup": "TABLE link_lookup (id INTEGER PRIMARY KEY, digest INTEGER NOT NULL)",
     "edge": "TABLE edge (id INTEGER PRIMARY KEY, position INTEGER NOT NULL, target INTEGER NOT NULL,"
     " relation TEXT NOT NULL)",
     "merge": "TABLE merge (source INTEGER, target INTEGER, PRIMARY KEY (source, target)) WITHOUT ROWID",
@@ -97,7 +98,7 @@ DERIVED = {
 # Made after a first load's rows, which is several times faster than keeping them up to date.
 INDEXES = {
     "alias": ["alias_token ON alias (token, rank)"],
-    "link_lookup": ["link_lookup_token ON link_lookup (token)"],
+    "link_lookup": ["link_lookup_digest ON link_lookup (digest)"],
     "edge": ["edge_target ON edge (target, relation)"],
     "merge": ["merge_target ON merge (target)"],
     "form": ["form_exact ON form (exact)", "form_name ON form (name)"],
@@ -116,12 +117,12 @@ def format_version(db: sqlite3.Connection) -> int:
 
 def migrate(db: sqlite3.Connection) -> bool:
     """Bring the kept tables up to date, and say whether they were behind."""
-    statements = _lacking(db)
-    for statement in statements:
+    if format_version(db) == FORMAT_VERSION:
+        return False
+    for statement in _lacking(db):
         db.execute(statement)
-    if statements:
-        db.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
-    return bool(statements)
+    db.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+    return True
 
 
 def _lacking(db: sqlite3.Connection) -> list[str]:

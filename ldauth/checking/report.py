@@ -11,6 +11,7 @@ from typing import IO, Any
 
 from ldauth.authority import Policy
 from ldauth.catalog import Catalog, schema
+from ldauth.catalog.compression import decompress
 from ldauth.checking import file_rules
 from ldauth.checking.elements import ELEMENTS
 from ldauth.checking.examining import Examination, derive_and_examine, examine
@@ -182,5 +183,6 @@ def _stored(catalog: Catalog) -> Iterator[tuple[tuple[Policy, list[str], list[st
     )
     while some := rows.fetchmany(BATCH):
         for scheme, run in groupby(some, operator.itemgetter(0)):
-            _, keys, packed = map(list, zip(*run, strict=True))
+            _, keys, stored = map(list, zip(*run, strict=True))
+            packed = list(map(decompress, stored))
             yield (catalog.policies[scheme], keys, packed), partial(examine, catalog.policies[scheme], packed)

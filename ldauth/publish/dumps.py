@@ -18,6 +18,7 @@ from typing import BinaryIO, NamedTuple, Self
 from isal import isal_zlib
 
 from ldauth.authority import Policy, publishable
+from ldauth.catalog.compression import Packed, decompress
 from ldauth.catalog.dump_names import CHECKSUMS, NAMES
 from ldauth.catalog.policies import stored_policies
 from ldauth.catalog.read import blocks
@@ -48,11 +49,12 @@ def _deflate(content: bytes) -> Piece:
 
 
 def make_pieces(
-    base: str, policies: dict[str, Policy], packed: PackedTriples, records: list[tuple[str, str]]
+    base: str, policies: dict[str, Policy], packed: PackedTriples, records: list[tuple[str, Packed]]
 ) -> list[Piece]:
     """One block in each of the formats."""
     triples = expand(packed)
-    xml = "".join([to_marcxml(publishable(Record.unpack(marc), policies[scheme])) for scheme, marc in records])
+    public = [publishable(Record.unpack(decompress(marc)), policies[scheme]) for scheme, marc in records]
+    xml = "".join(map(to_marcxml, public))
     return [_deflate(triples), _deflate(syntax("ttl", base).encoded_body(triples)), _deflate(xml.encode())]
 
 

@@ -10,6 +10,7 @@ from typing import BinaryIO
 
 from ldauth.authority import publishable
 from ldauth.catalog import Catalog
+from ldauth.catalog.compression import decompress
 from ldauth.catalog.read import blocks
 from ldauth.catalog.write.scratch import scratch
 from ldauth.marc import MARCXML_HEAD, MARCXML_TAIL, MarcError, Record, Source, to_iso2709, to_marcxml
@@ -93,7 +94,7 @@ def export(catalog: Catalog, to: str, output: BinaryIO, progress: Progress) -> l
         output.write(MARCXML_HEAD.encode() if to == "marcxml" else b"")
         for block in every:
             for scheme, marc in blocks.stored_records(catalog.db, block):
-                record = publishable(Record.unpack(marc), catalog.policies[scheme])
+                record = publishable(Record.unpack(decompress(marc)), catalog.policies[scheme])
                 try:
                     output.write(to_marcxml(record).encode() if to == "marcxml" else to_iso2709(record))
                 except MarcError as error:

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 from ldauth.authority import publishable
 from ldauth.catalog import schema
 from ldauth.catalog.columns import key_of, record_digest
+from ldauth.catalog.compression import decompress
 from ldauth.catalog.policies import dump_policy, policy_of, stored_policies
 from ldauth.catalog.write import feed, link_triples, links, overused, record_rows
 from ldauth.catalog.write.changes import Changes, Read, Work
@@ -143,7 +144,8 @@ class PendingChanges:
     def _stored(self) -> Iterator[tuple[list[_Source], Callable[[], Results]]]:
         query = f"SELECT {', '.join(_Source._fields)} FROM source CROSS JOIN record USING (id) WHERE id BETWEEN ? AND ?"
         for ids in self.changes.batches("source"):
-            found = map(_Source._make, self.db.execute(query, (ids[0], ids[-1])).fetchall())
+            stored = self.db.execute(query, (ids[0], ids[-1]))
+            found = [_Source._make((*row, decompress(marc), last_live)) for *row, marc, last_live in stored]
             for scheme, run in groupby(found, key=lambda row: row.scheme):
                 rows = list(run)
                 yield rows, partial(self.deriver(scheme).derive_all, [(row.marc, row.last_live) for row in rows])

@@ -53,8 +53,8 @@ def expand(packed: PackedTriples) -> bytes:
     return b"".join(map(compression.expand, chain.from_iterable(packed)))
 
 
-def stored_records(db: sqlite3.Connection, block: Block) -> list[tuple[str, str]]:
-    """Each record's scheme and packed form, private fields included."""
+def stored_records(db: sqlite3.Connection, block: Block) -> list[tuple[str, Packed]]:
+    """Each record's scheme and stored form, private fields included."""
     if block.part != "records":
         return []
     query = "SELECT scheme, marc FROM source CROSS JOIN record USING (id) WHERE id BETWEEN ? AND ?"

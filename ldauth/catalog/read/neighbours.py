@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from ldauth.authority import Relation, ResolvedLink
 from ldauth.catalog.columns import LABEL_ONLY, OF_ENTITY, STORED_ONLY, TO_ENTITY, unpack_tracings
+from ldauth.catalog.compression import Packed
 from ldauth.catalog.connection import listed
 from ldauth.catalog.read import alignments
 from ldauth.catalog.schema import LIVE, SHIFT, rows_of
@@ -40,13 +41,13 @@ class Work(NamedTuple):
 class StoredLinks(NamedTuple):
     """All that the catalog has about some records' links, for `resolved_links` to work on in any process."""
 
-    records: list[tuple[int, int, str]]  # Each one's id, state and packed tracings.
+    records: list[tuple[int, int, Packed]]  # Each one's id, state and packed tracings.
     outgoing: list[tuple[int, int, int, str, str, str, str, str]]
     incoming: list[tuple[int, str, str, str, str, str]]
     partners: list[alignments.Partner]
 
 
-def stored_links(db: sqlite3.Connection, records: list[tuple[int, int, str]]) -> StoredLinks:
+def stored_links(db: sqlite3.Connection, records: list[tuple[int, int, Packed]]) -> StoredLinks:
     live = [record for record, state, _ in records if state == LIVE]
     return StoredLinks(
         records,

@@ -193,7 +193,7 @@ class Catalog:
 
     def _source(self, stored: StoredRecord) -> tuple[Record, str | None]:
         marc, last_live = self.db.execute("SELECT marc, last_live FROM source WHERE id = ?", (stored.id,)).fetchone()
-        return Record.unpack(marc), last_live
+        return Record.unpack(decompress(marc)), last_live
 
     def public_record(self, stored: StoredRecord) -> Record:
         return publishable(self._source(stored)[0], self.policies[stored.scheme])

@@ -4,6 +4,7 @@ import sqlite3
 from functools import lru_cache
 
 from ldauth.authority import Authority, UnusableRecord, read_authority
+from ldauth.catalog.compression import decompress
 from ldauth.catalog.policies import stored_policies
 from ldauth.catalog.read.records import StoredRecord
 from ldauth.catalog.traits import Traits, pack_traits, unpack_traits
@@ -26,6 +27,6 @@ class TraitReader:
         """For a folder that an earlier release wrote."""
         (marc,) = self._db.execute("SELECT marc FROM source WHERE id = ?", (stored.id,)).fetchone()
         try:
-            return read_authority(Record.unpack(marc), stored_policies(self._db)[stored.scheme])
+            return read_authority(Record.unpack(decompress(marc)), stored_policies(self._db)[stored.scheme])
         except UnusableRecord:
             return Authority(stored.number, stored.number)

@@ -22,7 +22,7 @@ from ldauth.catalog.columns import (
     SAME,
     STORED_ONLY,
 )
-from ldauth.catalog.compression import compress
+from ldauth.catalog.compression import Packed, compress, shrink
 from ldauth.catalog.forms import FormRow, forms_of
 from ldauth.catalog.traits import pack_traits
 from ldauth.profiles.relations import BETWEEN_HEADINGS, MATCHES
@@ -46,7 +46,7 @@ class Derived(NamedTuple):
     triples: bytes
     triple_count: int
     fingerprint: int
-    tracings: str
+    tracings: Packed
     aliases: list[tuple[str, int]]
     forms: list[FormRow]
     profiles: tuple[str, ...]
@@ -60,7 +60,9 @@ def derive(authority: Authority, triples: str, *, searchable: bool) -> Derived:
     folded = [fold(heading.label) for heading in authority.headings]
     content = triples.encode()
     has_entity = authority.has_entity
-    tracings = [_tracing(authority, link, has_entity) for link in authority.links if _is_traced(authority, link)]
+    tracings = "\x1e".join(
+        [_tracing(authority, each, has_entity) for each in authority.links if _is_traced(authority, each)]
+    )
     return Derived(
         authority.number,
         authority.deleted,
@@ -73,7 +75,7 @@ def derive(authority: Authority, triples: str, *, searchable: bool) -> Derived:
         compress(content),
         content.count(b"\n"),
         crc32(content),
-        "\x1e".join(tracings),
+        shrink(tracings) if searchable else tracings,
         _aliases(authority, folded),
         forms_of(authority, folded) if searchable and not authority.deleted else [],
         authority.profiles,

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from ldauth.catalog.columns import key_of, record_digest
+from ldauth.catalog.compression import decompress, shrink
 from ldauth.catalog.connection import insert, listed
 from ldauth.catalog.schema import DEPRECATED, LIVE, WITHDRAWN, rows_of
 from ldauth.catalog.write import record_rows
@@ -84,7 +85,7 @@ class Intake:
                     self._last += 1
                     derived = item.derived or self._derive(item.marc, None)
                     rows.append(record_rows.Row(self._last, self._scheme, derived.version, item.digest, derived))
-                    sources.append((self._last, item.marc))
+                    sources.append((self._last, item.marc if self._changes.is_temporary else shrink(item.marc)))
             record_rows.write(self._changes, rows, set())
             insert(self._db, "INSERT INTO source (id, marc)", sources)
         return refusals
@@ -126,7 +127,8 @@ class Intake:
             )
 
     def _source(self, record: int) -> tuple[str, str | None]:
-        return self._db.execute("SELECT marc, last_live FROM source WHERE id = ?", (record,)).fetchone() or ("", None)
+        row = self._db.execute("SELECT marc, last_live FROM source WHERE id = ?", (record,)).fetchone()
+        return (decompress(row[0]), row[1]) if row else ("", None)
 
     def _replace(self, old: _StoredVersion, marc: str, derived: Derived | None) -> None:
         old_marc, last_live = self._source(old.id)
@@ -143,7 +145,7 @@ class Intake:
         derived = derived or self._derive(marc, last_live)
         row = record_rows.Row(old.id, self._scheme, derived.version or old.version, record_digest(marc), derived)
         record_rows.write(self._changes, [row], {old.id})
-        self._db.execute("INSERT OR REPLACE INTO source VALUES (?, ?, ?)", (old.id, marc, last_live))
+        self._db.execute("INSERT OR REPLACE INTO source VALUES (?, ?, ?)", (old.id, shrink(marc), last_live))
 
     def absent(self) -> tuple[int, int]:
         """How many of the scheme's live records the input did not name, and how many it had."""

@@ -5,6 +5,7 @@ from functools import partial
 from typing import NamedTuple
 
 from ldauth.authority import Relation
+from ldauth.catalog.columns import lookup_digest
 from ldauth.catalog.connection import insert
 from ldauth.catalog.schema import DEPRECATED, SHIFT, index, rows_of
 from ldauth.catalog.write import alignments
@@ -18,12 +19,13 @@ _REPLACED_BY = Relation.REPLACED_BY.value
 
 class _Resolved(NamedTuple):
     edges: list[_EdgeRow]
-    lookups: list[tuple[int, str]]
+    lookups: list[tuple[int, int]]
 
 
 def resolve_links(changes: Changes, in_batches: InBatches) -> None:
     """Deleted records come first, since a link to one of them leads to its survivor."""
     db = changes.db
+    db.create_function("lookup_digest", 1, lookup_digest, deterministic=True)
     if changes.from_scratch:
         db.execute(f"INSERT INTO merged SELECT id FROM record WHERE state = {DEPRECATED}")
         db.execute(  # Only a tracing gives a link, or an identifier that is in another scheme too.
@@ -33,7 +35,8 @@ def resolve_links(changes: Changes, in_batches: InBatches) -> None:
     else:
         db.execute("INSERT OR IGNORE INTO unresolved SELECT id FROM touched")
         db.execute(
-            f"INSERT OR IGNORE INTO unresolved SELECT id >> {SHIFT} FROM moved CROSS JOIN link_lookup USING (token)"
+            f"INSERT OR IGNORE INTO unresolved SELECT id >> {SHIFT} FROM moved"
+            " CROSS JOIN link_lookup ON digest = lookup_digest(token)"
         )
         db.execute("DELETE FROM merge WHERE source IN unresolved")
         db.execute(
@@ -61,7 +64,7 @@ def _find_merges(changes: Changes) -> None:
         insert(
             db,
             "INSERT INTO link_lookup",
-            [row for source, _, lookups in found for row in enumerate(lookups, source << SHIFT)],
+            [row for source, _, lookups in found for row in enumerate(map(lookup_digest, lookups), source << SHIFT)],
         )
     index(db, "merge")
 
@@ -73,8 +76,8 @@ def _spread_merges(db: sqlite3.Connection) -> None:
         " INSERT OR IGNORE INTO merged SELECT id FROM chain"
     )
     db.execute(
-        f"INSERT OR IGNORE INTO unresolved SELECT id >> {SHIFT} FROM link_lookup WHERE token IN"
-        f" (SELECT token FROM merged CROSS JOIN alias ON {rows_of('alias.id', 'merged.id')})"
+        f"INSERT OR IGNORE INTO unresolved SELECT id >> {SHIFT} FROM link_lookup WHERE digest IN"
+        f" (SELECT lookup_digest(token) FROM merged CROSS JOIN alias ON {rows_of('alias.id', 'merged.id')})"
     )
     db.execute(f"DELETE FROM unresolved WHERE (SELECT state FROM record WHERE id = unresolved.id) = {DEPRECATED}")
 
@@ -101,7 +104,7 @@ def _resolve(with_lookups: bool, db: sqlite3.Connection, ids: list[int]) -> _Res
         if edges:
             resolved.edges.extend([(row_id, *edge) for row_id, edge in enumerate(edges, first)])
         if with_lookups:
-            resolved.lookups.extend(enumerate(lookups, first))
+            resolved.lookups.extend(enumerate(map(lookup_digest, lookups), first))
     return resolved
 
 

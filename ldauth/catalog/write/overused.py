@@ -53,14 +53,14 @@ def _judge(changes: Changes, uri: str) -> OverusedIdentifier:
 def _rewrite(changes: Changes, record: int, derive: Derive) -> None:
     """A record's own triples, less those that point at a crowded identifier: owl:sameAs would fuse its holders."""
     db = changes.db
-    old, digest, *source = db.execute(
+    old, digest, scheme, marc, last_live = db.execute(
         "SELECT triples, digest, scheme, marc, last_live FROM record JOIN source USING (id) JOIN document USING (id)"
         " WHERE id = ?",
         (record,),
     ).fetchone()
     query = f"SELECT token FROM alias WHERE {rows_of('id', '?1')} AND rank >= {OVERUSED}"
     ignored = {f"<{uri}>" for (uri,) in db.execute(query, (record,))}
-    lines = decompress(derive(*source).triples).split(" .\n")[:-1]
+    lines = decompress(derive(scheme, decompress(marc), last_live).triples).split(" .\n")[:-1]
     new = "".join([f"{line} .\n" for line in lines if line.split(" ", 2)[2] not in ignored])
     changes.replace_triples(decompress(old), new)
     db.execute("UPDATE document SET triples = ? WHERE id = ?", (compress(new.encode()), record))

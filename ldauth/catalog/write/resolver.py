@@ -1,6 +1,6 @@
 """Which record each link points at.
 
-Every token looked up on a record's behalf is kept in `link_lookup`. When a token gains or loses a holder, exactly the
+Every token looked up on a record's behalf is noted in `link_lookup`. When a token gains or loses a holder, the
 records that looked it up are resolved again, so the order in which records arrive makes no difference.
 """
 
