@@ -7,11 +7,11 @@ from functools import partial
 from pathlib import Path
 
 import ldauth
-from benchmarks import real
+from benchmarks import folders, real
 from benchmarks.measuring import BASELINE, LDAUTH, cost, folder_bytes, medians, print_rows
 from ldauth.marc import MARCXML_HEAD, MARCXML_TAIL, to_marcxml
 
-BASE = ("--base-uri", "http://example.org/")
+BASE = ("--base-uri", folders.BASE)
 
 
 def as_xml(path):

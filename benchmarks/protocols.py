@@ -10,11 +10,10 @@ from pathlib import Path
 from urllib.parse import quote
 
 from benchmarks import real
+from benchmarks.folders import BASE
 from benchmarks.measuring import LDAUTH, cost, megabytes, milliseconds, server
 from ldauth.catalog import Catalog
 from ldauth.text.folding import fold
-
-BASE = "http://example.org/"
 
 
 def searches(data, size):

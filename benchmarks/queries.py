@@ -19,6 +19,7 @@ from urllib.parse import urlencode
 from pyoxigraph import QueryResultsFormat, QuerySolutions, RdfFormat, Store, parse, parse_query_results
 
 from benchmarks import real
+from benchmarks.folders import BASE
 from benchmarks.measuring import LDAUTH, cost, server
 from ldauth.catalog import Catalog
 from ldauth.rdf.terms import Terms, literal
@@ -26,7 +27,6 @@ from ldauth.store.virtuoso.files import GRAPH
 from ldauth.store.virtuoso.server import ports
 from ldauth.web.pages import query_examples
 
-BASE = "https://example.org/authorities/"
 DIRECT = "Virtuoso, directly"
 SIX = {
     "Count all": "SELECT (COUNT(*) AS ?n) { ?s ?p ?o }",

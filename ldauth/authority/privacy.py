@@ -118,8 +118,9 @@ def public_record(record: Record, profile: Profile, policy: Policy) -> Record:
     return Record(record.leader, fields)
 
 
-def with_local_numbers(public: Record, record: Record, profile: Profile) -> Record:
+def readable_record(record: Record, profile: Profile, policy: Policy) -> Record:
     """Local fields are never shown, but are read for the numbers and facts that a profile says they hold."""
+    public = public_record(record, profile, policy)
     if len(public.fields) == len(record.fields) or not (tags := profile.local_tags):
         return public
     local = [field for field in record.fields if field[0] in tags and field not in public.fields]

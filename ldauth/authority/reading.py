@@ -4,7 +4,7 @@ from ldauth.authority.dates import version_stamp
 from ldauth.authority.identity import add_own_identifier, key_of
 from ldauth.authority.marc21.reading import read_marc21
 from ldauth.authority.model import Authority, Heading, Policy, Role, UnusableRecord
-from ldauth.authority.privacy import public_record, with_local_numbers
+from ldauth.authority.privacy import public_record
 from ldauth.authority.unimarc.reading import read_unimarc
 from ldauth.marc import Field, Format, Record, declare_unicode, detect_format
 from ldauth.profiles import Kind, Profile, Relation
@@ -29,10 +29,8 @@ def read_with_profile(record: Record, profile: Profile, policy: Policy) -> Autho
     authority.modified, authority.version = version_stamp(record.control("005"))
     if "005" in profile.private_tags:
         authority.modified = ""
-    if not profile.is_marc21 and (coded := record.first(profile.gender_field)):  # Read though the field is private.
-        authority.undifferentiated = coded.first("a")[1:2] == "b"
     read = read_marc21 if profile.is_marc21 else read_unimarc
-    read(authority, with_local_numbers(public_record(record, profile, policy), record, profile), profile, policy)
+    read(authority, record, profile, policy)
     authority.undifferentiated = authority.undifferentiated and authority.kind is Kind.PERSON
     if policy.parallel_labels and authority.role is Role.CONCEPT:
         authority.parallel_labels = _parallel_labels(authority)

@@ -6,9 +6,11 @@ from collections.abc import Sequence
 from enum import IntEnum, StrEnum
 from typing import NamedTuple
 
+from rapidfuzz import fuzz
 from rapidfuzz.distance import OSA
 
 from ldauth.authority import Kind
+from ldauth.catalog.forms import name_key
 from ldauth.linking.names import PERSONS, UNDATED, Name, is_initial
 from ldauth.text.folding import fold
 
@@ -22,6 +24,7 @@ _GENERATIONS = {
     "jeune", "ancien", "altere", "jungere", "padre", "figlio", "hijo", "filho", "neto", "starszy", "mlodszy",
     "starsi", "mladsi", "старшии", "младшии", "отец", "сын", "πρεσβυτεροσ", "νεοτεροσ",
 }  # fmt: skip
+_MOST_WORDS = 100  # Of a heading, for comparing each with each.
 _LETTERS = re.compile(r"[^\W_]+")
 
 
@@ -76,6 +79,21 @@ def compare(sought: Name, held: Name, kind: str) -> Comparison:
     if _is_one_person(sought, held, wording, years) if kind in PERSONS else _is_one_thing(sought, held, wording, kind):
         return Comparison(Likeness.CLOSE, wording, years)
     return Comparison(Likeness.NAMESAKE, wording, years) if wording is Wording.EQUAL else _DIFFERENT
+
+
+def resembles(label: str, form: str, is_person: bool) -> bool:
+    """Loose enough for a heading that was revised, not for another one."""
+    first, second = (name_key(text, Kind.PERSON) or fold(text) for text in (label, form))
+    short, long = sorted((first.split()[:_MOST_WORDS], second.split()[:_MOST_WORDS]), key=len)
+    if not short or first == second:
+        return bool(short)
+    # An initial stands for a forename, and a word may be spelt a little differently.
+    shared = sum(
+        any(word[0] == other[0] if 1 in (len(word), len(other)) else fuzz.ratio(word, other) >= 75 for other in long)
+        for word in short
+    )
+    has_word = any(len(word) > 1 and fuzz.ratio(word, other) >= 75 for word in short for other in long)
+    return has_word and shared / len(short) >= (0.66 if is_person else 0.6)
 
 
 def evidence(first: Name, second: Name, found: Comparison) -> str:

@@ -13,7 +13,8 @@ from ldauth.linking import outputs
 from ldauth.linking.access_points import access_points, title_of
 from ldauth.linking.fields import with_links
 from ldauth.linking.linker import Result, link
-from ldauth.linking.matcher import UNMATCHED, Matcher
+from ldauth.linking.matcher import Matcher
+from ldauth.linking.matches import UNMATCHED
 from ldauth.linking.updating import Updated, Updater
 from ldauth.marc import (
     MARCXML_HEAD,

@@ -6,7 +6,7 @@ from urllib.parse import quote
 
 from ldauth.errors import LdauthError
 from ldauth.linking.linker import Result
-from ldauth.linking.matcher import SUGGESTED
+from ldauth.linking.matches import SUGGESTED
 from ldauth.rdf.links import LinkMapper
 from ldauth.rdf.uris import concept_uri
 from ldauth.text.addresses import web_address

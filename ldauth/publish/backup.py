@@ -39,15 +39,15 @@ def back_up(settings: Settings, destination: Path) -> None:
 
 def _copy(catalog: Catalog, settings: Settings, destination: Path) -> None:
     """Real copies, not links: a backup must outlive damage to the original."""
-    for path in (*inventory.published_files(settings.data, catalog.meta), *settings.own_files()):
+    own = [(path, 0o777) for path in settings.own_files()]
+    for path, mode in (*inventory.published_files(settings.data, catalog.meta), *own):
         if path.is_file() and path.is_relative_to(settings.data) and ".." not in path.relative_to(settings.data).parts:
             copy = destination / path.relative_to(settings.data)
         elif path in settings.profile_files():
             copy = copy_in(destination, path)
         else:
             continue
-        is_private = path.parent == catalog.virtuoso_path
-        copy.parent.mkdir(0o700 if is_private else 0o777, parents=True, exist_ok=True)
+        copy.parent.mkdir(mode, parents=True, exist_ok=True)
         shutil.copy2(path, copy)
     with closing(sqlite3.connect(destination / FILE_NAME)) as db:
         catalog.db.backup(db)

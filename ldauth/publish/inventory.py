@@ -4,9 +4,11 @@ import os
 import re
 import secrets
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
+from types import ModuleType
+from typing import NamedTuple
 
 from ldauth.catalog.connection import FILE_NAME as CATALOG
 from ldauth.catalog.write.scratch import remove
@@ -16,8 +18,22 @@ from ldauth.store import generations
 from ldauth.store.virtuoso import files as virtuoso
 
 FILE_NAME = ".ldauth-inventory"
-# The folders of generations, each with the catalog's name for its current one and the module that knows its files.
-PARTS = {"store": ("generation", generations), "virtuoso": ("virtuoso", virtuoso), "dumps": ("dumps", dumps)}
+
+
+class Part(NamedTuple):
+    """A folder of generations."""
+
+    key: str  # Under which the catalog names the current one.
+    maker: ModuleType  # It knows their files.
+    files_to_copy: Callable[[Path], list[Path]]
+    mode: int = 0o777
+
+
+PARTS = {
+    "store": Part("generation", generations, generations.own_files),
+    "virtuoso": Part("virtuoso", virtuoso, virtuoso.data_files, mode=0o700),
+    "dumps": Part("dumps", dumps, dumps.own_files),
+}
 _NAME = r"\d{8}T\d{6}-[0-9a-f]{6}"
 _ENTRY = re.compile(rf"(?:{'|'.join(PARTS)})/{_NAME}|{re.escape(CATALOG)}\.{_NAME}\.new")
 _HANDOVER_SECONDS = 3  # A server stops an old Virtuoso as soon as it sees that the catalog names it no more.
@@ -35,12 +51,11 @@ def add(folder: Path, entry: str) -> Path:
     return folder / entry
 
 
-def published_files(folder: Path, meta: dict[str, str]) -> Iterator[Path]:
-    """The files of the current store and dumps."""
-    for part, (key, maker) in PARTS.items():
-        if meta.get(key) and (folder / part / meta[key]).is_dir():
-            files = maker.own_files(folder / part / meta[key])
-            yield from filter(virtuoso.is_data, files) if maker is virtuoso else files
+def published_files(folder: Path, meta: dict[str, str]) -> Iterator[tuple[Path, int]]:
+    """The files of the current store and dumps, each with the mode for its folder."""
+    for name, part in PARTS.items():
+        if meta.get(part.key) and (generation := folder / name / meta[part.key]).is_dir():
+            yield from ((file, part.mode) for file in part.files_to_copy(generation))
 
 
 def is_needed(path: Path, settings: Settings) -> bool:
@@ -57,7 +72,7 @@ def is_needed(path: Path, settings: Settings) -> bool:
 
 def sweep(folder: Path, meta: dict[str, str]) -> None:
     """Remove all that is listed and that the catalog's `meta` does not name. Hold the writer's lock."""
-    current = [f"{part}/{meta[key]}" for part, (key, _) in PARTS.items() if meta.get(key)]
+    current = [f"{name}/{meta[part.key]}" for name, part in PARTS.items() if meta.get(part.key)]
     try:
         listed = (folder / FILE_NAME).read_text("ascii", "replace").split()
     except FileNotFoundError:
@@ -81,11 +96,11 @@ def _write(folder: Path, entries: list[str], flags: int) -> None:
 
 def _unlisted_generations(folder: Path) -> Iterator[str]:
     """A folder of format 1 has no list, so there the files themselves must show that ldauth wrote them."""
-    for part, (_, maker) in PARTS.items():
-        for path in folder.glob(f"{part}/*"):
+    for name, part in PARTS.items():
+        for path in folder.glob(f"{name}/*"):
             with suppress(OSError):
-                if re.fullmatch(_NAME, path.name) and maker.is_our_work(path):
-                    yield f"{part}/{path.name}"
+                if re.fullmatch(_NAME, path.name) and part.maker.is_our_work(path):
+                    yield f"{name}/{path.name}"
 
 
 def _remove(folder: Path, entry: str, wait: bool) -> bool:
@@ -101,7 +116,7 @@ def _remove(folder: Path, entry: str, wait: bool) -> bool:
             while path.parent.name == "virtuoso" and generations.is_taken(path) and time.monotonic() < deadline:
                 time.sleep(0.05)
             with generations.unread(path, wait=wait):
-                for file in PARTS[path.parent.name][1].own_files(path):
+                for file in PARTS[path.parent.name].maker.own_files(path):
                     file.unlink()
                 with suppress(OSError):
                     path.rmdir()

@@ -1,31 +1,27 @@
 """A change to a data folder, from taking the lock to the one commit that publishes all of it."""
 
 import json
-import os
 import sqlite3
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from functools import partial
 from itertools import chain
-from pathlib import Path
 
-from ldauth.catalog import connect, exists, schema, writer_lock
-from ldauth.catalog.columns import digest
-from ldauth.catalog.connection import FILE_NAME, open_database, read_meta
+from ldauth.catalog import schema, writer_lock
+from ldauth.catalog.connection import open_database
 from ldauth.catalog.policies import policy_of, stored_policies
 from ldauth.catalog.write import record_rows
-from ldauth.catalog.write.transaction import Transaction, flush, scrub, transaction
+from ldauth.catalog.write.transaction import Transaction, flush, transaction
 from ldauth.errors import LdauthError
-from ldauth.publish import dumps, inventory, store_filling
+from ldauth.publish import dumps, inventory, store_filling, tidying
 from ldauth.publish.files import disk_errors
 from ldauth.publish.pending import PendingChanges
 from ldauth.publish.progress import Progress
+from ldauth.publish.store_update import StoreUpdate
 from ldauth.publish.workers import Workers, core_workers
 from ldauth.rdf import MAPPER_VERSION
 from ldauth.settings import Settings
-from ldauth.store import building
-from ldauth.store.virtuoso.server import Server, require_programs
+from ldauth.store.virtuoso.server import require_programs
 
 DEFAULT_BASE = "http://127.0.0.1:8000/"
 
@@ -45,7 +41,6 @@ class Publication(PendingChanges):
         messages = []
         self.store_is_behind = False
         self.is_published = False
-        self.virtuoso: Server | None = None  # Ours, if it is to be sent the changes once they are committed.
         base = settings.base_uri or meta.get("base_uri") or DEFAULT_BASE
         if base != meta.get("base_uri", base) and not rebuild:
             raise LdauthError(
@@ -61,6 +56,7 @@ class Publication(PendingChanges):
         triples = None if rebuild or opened.is_first else int(meta["triples"])
         super().__init__(opened.db, settings, base, workers, progress, triples)
         self.messages[:0] = messages
+        self.store = StoreUpdate(self.changes, meta, settings, self.messages)
         self.now = max(self.now, int(meta.get("changed", 0)) + 1)  # Last-Modified must tell any two loads apart.
 
     def profiles(self) -> list[str]:
@@ -74,7 +70,9 @@ class Publication(PendingChanges):
         changed = self.update_links() or changes.from_scratch
         before, name = dict(meta), inventory.new_name(self.now)
         with ExitStack() as stack:
-            filling = self._store(name, stack, changed=bool(changed), from_scratch=erasing or not changes.has_delta)
+            filling = self.store.prepare(
+                name, stack, changed=bool(changed), from_scratch=erasing or not changes.has_delta
+            )
             finish_store = filling and store_filling.fill(filling, self.db, self.progress)
             if dumper := self._dumps(name, stack, changed=bool(changed)):
                 dumper.write(self.db, self.workers, self.progress)
@@ -100,67 +98,6 @@ class Publication(PendingChanges):
         self.progress.stage("Indexing and compacting", None)
         record_rows.finish(self.changes, self._transaction.meta, self.settings.collation)
 
-    def _store(self, name: str, stack: ExitStack, *, changed: bool, from_scratch: bool) -> store_filling.Filling | None:
-        meta, parent = self._transaction.meta, self.settings.data / "store"
-        if meta.get("virtuoso") and not self.settings.runs_virtuoso:
-            self.messages.append("The settings no longer ask for Virtuoso, so its database is removed.")
-            meta["virtuoso"] = ""
-            self.db.execute("DELETE FROM outbox")
-        if self.settings.store_query_url:
-            self._queue_for_external_store(from_scratch=not self.changes.has_delta)
-            return None
-        if meta.get("external_store"):
-            meta.update(external_store="", store_reload="")
-            self.db.execute("DELETE FROM outbox")
-        if self.settings.runs_virtuoso:
-            return self._virtuoso(name, stack, from_scratch=from_scratch)
-        previous = parent / meta["generation"] if meta.get("generation") else None
-        if previous and not from_scratch and not building.is_valid(previous):
-            self.messages.append(f"{previous}: lost or damaged, so the store is made again.")
-            previous = None
-        if previous and not changed:
-            return None
-        meta["generation"], generation = name, inventory.add(self.settings.data, f"store/{name}")
-        if previous and not from_scratch:
-            store_filling.change(self.changes, previous, generation)
-            return None
-        return partial(store_filling.embedded, generation, self.changes.triples, stack)
-
-    def _virtuoso(self, name: str, stack: ExitStack, *, from_scratch: bool) -> store_filling.Filling | None:
-        meta, settings, triples = self._transaction.meta, self.settings, self.changes.triples
-        if meta.get("virtuoso") and not from_scratch:
-            self.virtuoso = Server(settings.data / "virtuoso" / meta["virtuoso"], settings, triples)
-            try:
-                self.virtuoso.run("select 1;")
-            except LdauthError as error:
-                self.messages.append(f"Warning: Virtuoso's database cannot be used, so it is made again. ({error})")
-                self.virtuoso.close()
-                self.virtuoso = None
-            else:
-                self.changes.fill_outbox()
-                return None
-        self.db.execute("DELETE FROM outbox")
-        meta.update(generation="", virtuoso=name)
-        generation = inventory.add(settings.data, f"virtuoso/{name}")
-        return partial(store_filling.virtuoso, Server(generation, settings, triples, is_new=True), stack)
-
-    def close(self) -> None:
-        if self.virtuoso:
-            self.virtuoso.close()
-
-    def _queue_for_external_store(self, *, from_scratch: bool) -> None:
-        meta = self._transaction.meta
-        target = str(digest(f"{self.settings.store_query_url} {self.settings.store_graph}"))
-        is_filled = meta.get("external_store") == target and not meta.get("store_reload")
-        if is_filled:  # Format 1 did not note which graph it had filled.
-            meta.setdefault("filled_graph", graph_digest(self.settings, meta["base_uri"]))
-        if from_scratch or not is_filled:
-            self.db.execute("DELETE FROM outbox")
-            meta["store_reload"] = "1"
-        else:
-            self.changes.fill_outbox()
-        meta.update(generation="", external_store=target)
-
     def _dumps(self, name: str, stack: ExitStack, *, changed: bool) -> dumps.DumpWriter | None:
         meta, parent = self._transaction.meta, self.settings.data / "dumps"
         if not self.settings.dumps:
@@ -175,10 +112,6 @@ class Publication(PendingChanges):
         return stack.enter_context(dumps.DumpWriter(folder, self.base, previous))
 
 
-def graph_digest(settings: Settings, base: str) -> str:
-    return str(digest(f"{settings.store_query_url} {settings.store_graph or base}"))
-
-
 def is_outdated(db: sqlite3.Connection, meta: dict[str, str], settings: Settings) -> bool:
     """Whether the same records would now be mapped differently."""
     policies = stored_policies(db)
@@ -191,7 +124,7 @@ def is_outdated(db: sqlite3.Connection, meta: dict[str, str], settings: Settings
 def new_publication(
     settings: Settings, progress: Progress, *, create: bool = False, rebuild: bool = False
 ) -> Iterator[Publication]:
-    """Nothing changes unless the edition is published."""
+    """Nothing changes unless it is published."""
     folder = settings.data
     if not create:
         open_database(folder).close()
@@ -203,22 +136,22 @@ def new_publication(
         folder.mkdir(parents=True, exist_ok=True)
     with writer_lock(folder, settings.lock_timeout), ExitStack() as stack:
         try:
-            with disk_errors(folder), transaction(folder, _prepare(folder)) as opened, core_workers() as workers:
+            with disk_errors(folder), transaction(folder, tidying.prepare(folder)) as opened, core_workers() as workers:
                 publication = Publication(opened, settings, workers, progress, rebuild=rebuild)
-                stack.callback(publication.close)
+                stack.callback(publication.store.close)
                 yield publication
         finally:
-            leftovers = _tidy(folder)
+            leftovers = tidying.tidy(folder)
             for path in absent:
                 with suppress(OSError):  # Only if it is empty.
                     path.rmdir()
         publication.messages += leftovers
-        if (settings.store_query_url or publication.virtuoso) and publication.is_published:
+        if (settings.store_query_url or publication.store.virtuoso) and publication.is_published:
             from ldauth.publish.syncing import push, push_to_virtuoso  # Its client is slow to import.
 
             try:
-                if publication.virtuoso:
-                    push_to_virtuoso(folder, publication.virtuoso, progress)
+                if publication.store.virtuoso:
+                    push_to_virtuoso(folder, publication.store.virtuoso, progress)
                 else:
                     push(settings, progress)
             except (LdauthError, OSError) as error:
@@ -226,33 +159,3 @@ def new_publication(
                 publication.messages.append(
                     f"Warning: {error} URIs are up to date, but the store is behind: run `ldauth sync` once it answers."
                 )
-
-
-def _sweep(folder: Path) -> dict[str, str]:
-    """Remove what the committed catalog does not name, and return that catalog's `meta`."""
-    meta = {}
-    if exists(folder):
-        with connect(folder) as db:
-            meta = read_meta(db)
-    inventory.sweep(folder, meta)
-    return meta
-
-
-def _prepare(folder: Path) -> Path | None:
-    """Clear what a crash left. For a folder with no catalog, returns where to make one."""
-    if not exists(folder) and os.path.lexists(folder / FILE_NAME):
-        raise LdauthError(
-            f"{folder / FILE_NAME}: not a file, or a link to one that is missing. Is its disk mounted?"
-            " To start a new catalog, move it away."
-        )
-    return None if _sweep(folder) else inventory.add(folder, f"{FILE_NAME}.{inventory.new_name(time.time())}.new")
-
-
-def _tidy(folder: Path) -> list[str]:
-    """Whatever fails here, the next run does."""
-    try:
-        if _sweep(folder).get("unscrubbed") and not scrub(folder):
-            return ["A long read keeps erased text in the catalog's log. The next `ldauth load` removes it."]
-    except (OSError, sqlite3.Error, LdauthError) as error:
-        return [f"{folder}: old files could not be removed ({error}). The next `ldauth load` tries again."]
-    return []

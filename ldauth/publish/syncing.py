@@ -19,7 +19,7 @@ from ldauth.catalog.policies import stored_policies
 from ldauth.catalog.read import blocks
 from ldauth.errors import LdauthError
 from ldauth.publish.progress import TRIPLES, Progress
-from ldauth.publish.publication import graph_digest
+from ldauth.publish.store_update import graph_digest
 from ldauth.rdf.uris import scheme_uri
 from ldauth.settings import Settings
 from ldauth.store import QueryError

@@ -6,7 +6,8 @@ import pytest
 
 from ldauth.authority import Kind
 from ldauth.catalog import Catalog
-from ldauth.linking.matcher import Matcher, Wanted
+from ldauth.linking.matcher import Matcher
+from ldauth.linking.matches import Wanted
 from ldauth.linking.reconciling import reconcile
 from ldauth.publish import upkeep
 from ldauth.publish.progress import Progress

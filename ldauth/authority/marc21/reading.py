@@ -19,6 +19,7 @@ from ldauth.authority.marc21 import facts
 from ldauth.authority.marc21.headings import heading
 from ldauth.authority.marc21.tracings import Tracings
 from ldauth.authority.model import CITATIONS, Authority, Heading, Link, Note, Policy, Role, Use
+from ldauth.authority.privacy import readable_record
 from ldauth.marc import Field, Record
 from ldauth.profiles import FieldKind, Kind, NoteKind, Profile, Relation
 from ldauth.text.cleaning import clean
@@ -55,6 +56,7 @@ def _source(field: Field, codes: str, profile: Profile) -> _Source:
 
 def read_marc21(authority: Authority, record: Record, profile: Profile, policy: Policy) -> None:
     """Fill in an authority that has its number."""
+    record = readable_record(record, profile, policy)
     fixed, agency = record.control("008").ljust(40), record.control("003").strip()
     source = _source(record.first("040") or _NO_SOURCE, fixed[10:12], profile)
     authority.deleted = record.leader[5] in _DELETED

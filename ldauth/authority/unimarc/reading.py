@@ -9,6 +9,7 @@ from ldauth.authority.dates import full_date
 from ldauth.authority.fragments import first_form
 from ldauth.authority.identity import add_pages, read_former_numbers, read_number, read_other_number, read_own_numbers
 from ldauth.authority.model import ANY_USE, CITATIONS, Authority, Heading, Link, Note, Policy, Role, Use
+from ldauth.authority.privacy import readable_record
 from ldauth.authority.unimarc import facts, numbers
 from ldauth.authority.unimarc.headings import (
     Controls,
@@ -49,8 +50,11 @@ _STATUSES = {
 }
 
 
-def read_unimarc(authority: Authority, record: Record, profile: Profile, policy: Policy) -> None:
+def read_unimarc(authority: Authority, whole: Record, profile: Profile, policy: Policy) -> None:
     """Fill in an authority that has its number."""
+    record = readable_record(whole, profile, policy)
+    if coded := whole.first(profile.gender_field):  # This is read although the field is private.
+        authority.undifferentiated = coded.first("a")[1:2] == "b"
     authority.role = _ROLES.get(record.leader[6], Role.CONCEPT)
     authority.deleted = record.leader[5] == "d"
     general = record.first("100") or _NO_GENERAL

@@ -24,12 +24,13 @@ _MEMORY_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.lim
 
 
 def own_files(generation: Path) -> list[Path]:
-    return [file for file in generation.iterdir() if is_data(file) or _OTHER.fullmatch(file.name) if not file.is_dir()]
+    others = [file for file in generation.iterdir() if _OTHER.fullmatch(file.name) and not file.is_dir()]
+    return data_files(generation) + others
 
 
-def is_data(file: Path) -> bool:
-    """Whether a copy of the database needs it."""
-    return bool(_DATA.fullmatch(file.name))
+def data_files(generation: Path) -> list[Path]:
+    """Those that a copy of the database needs."""
+    return [file for file in generation.iterdir() if _DATA.fullmatch(file.name) and not file.is_dir()]
 
 
 def is_lost(generation: Path) -> bool:
