@@ -8,7 +8,7 @@ from pathlib import Path
 
 import ldauth
 from benchmarks import folders, real
-from benchmarks.measuring import BASELINE, LDAUTH, cost, folder_bytes, medians, print_rows
+from benchmarks.measuring import BASELINE, LDAUTH, cost, disk_by_part, folder_bytes, medians, print_rows
 from ldauth.marc import MARCXML_HEAD, MARCXML_TAIL, to_marcxml
 
 BASE = ("--base-uri", folders.BASE)
@@ -57,8 +57,7 @@ def rows(kind, size, folder, earlier=None, rounds=3):
         anew(folder / "earlier", earlier, "load", path, *BASE, "--data")
         theirs = folder_bytes(folder / "earlier") // size
         yield "Bytes of disk a record; the earlier release", f"{ours:,}", f"{theirs:,}", f"{ours / theirs:.2f}"
-    parts = ", ".join(f"{part.name} {folder_bytes(part) // size:,}" for part in sorted(data.glob("[!.]*[!lm]")))
-    yield "Bytes a record", f"{ours:,}: {parts}", f"input {path.stat().st_size // size:,}", ""
+    yield "Bytes a record", disk_by_part(data, size), f"input {path.stat().st_size // size:,}", ""
 
 
 if __name__ == "__main__":

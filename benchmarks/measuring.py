@@ -53,6 +53,11 @@ def folder_bytes(path):
     return sum(each.stat().st_size for each in (path, *path.rglob("*")) if each.is_file())
 
 
+def disk_by_part(data, records):
+    parts = (f"{part.name} {folder_bytes(part) // records:,}" for part in sorted(data.glob("[!.]*[!lm]")))
+    return f"{folder_bytes(data) // records:,}: {', '.join(parts)}"
+
+
 def print_rows(rows):
     for row in rows:
         print("|", " | ".join(map(str, row)), "|", flush=True)

@@ -1,5 +1,6 @@
 """A national file of short headings: python -m benchmarks.national SIZE FOLDER
 
+It is loaded, updated, served and linked to, and then both engines run the suite of queries.
 A data folder that is already in FOLDER is used as it is. Remove it to time its load again.
 """
 
@@ -8,9 +9,9 @@ import sys
 from pathlib import Path
 from urllib.parse import quote
 
-from benchmarks import folders, real
+from benchmarks import folders, queries, real
 from benchmarks.linking import books
-from benchmarks.measuring import LDAUTH, cost, folder_bytes, milliseconds, print_rows, server
+from benchmarks.measuring import LDAUTH, cost, disk_by_part, folder_bytes, milliseconds, print_rows, server
 from benchmarks.records import write
 
 KIND = "short"
@@ -23,10 +24,10 @@ def rows(size, folder):
         if load:
             times.append(load.seconds / count)
             yield f"`load`, {count:,}", f"{load}; {times[-1] * 1e6:.0f} µs a record"
-        yield f"Disk, {count:,}", f"{folder_bytes(data) // count:,} bytes a record"
+        yield f"Bytes of disk a record, {count:,}", disk_by_part(data, count)
     if len(times) == 2:
         yield "Time a record, against a tenth of the size", f"{times[1] / times[0]:.2f}"
-    for name, dumps in (("without", "false"), ("with", "true")):
+    for name, dumps in (("with", "true"), ("without", "false")):
         taken = folders.update(KIND, size, 1000, data, os.environ | {"LDAUTH_DUMPS": dumps})
         yield f"Update of {min(size, 1000):,}, {name} dumps", taken
     chosen = folders.sample(data, 300)
@@ -40,7 +41,15 @@ def rows(size, folder):
     count = min(size, 20_000)
     bibliographic = write(folder / f"{KIND}-{size}-books.mrc", books(real.copies(KIND, size), size, count))
     yield f"`link`, {count:,} books", cost(*LDAUTH, "link", bibliographic, "--data", data)
+    if not (copy := folder / f"{data.name}-virtuoso").exists():
+        yield "`backup`", cost(*LDAUTH, "backup", copy, "--data", data)
+        unchanged = write(folder / "first.mrc", [real.copies(KIND, size)[0]])
+        settings = os.environ | {"LDAUTH_STORE_ENGINE": "virtuoso", "LDAUTH_DUMPS": "false"}
+        yield "Filling Virtuoso from the catalog", cost(*LDAUTH, "load", unchanged, "--data", copy, env=settings)
+        yield "Disk of Virtuoso", f"{folder_bytes(copy / 'virtuoso') // size:,} bytes a record"
 
 
 if __name__ == "__main__":
-    print_rows(rows(int(sys.argv[1]), Path(sys.argv[2])))
+    size, folder = int(sys.argv[1]), Path(sys.argv[2]).resolve()
+    print_rows(rows(size, folder))
+    raise SystemExit(not queries.measure(folders.loaded(KIND, size, folder)[0], folder, runs=1, engines_only=True))

@@ -105,6 +105,8 @@ def timed(port, query, runs, **fields):
 
 
 def loaded(source, folder, name, command):
+    if name == "Embedded" and (source / "store").exists():
+        return source
     if not (data := folder / f"{source.name}-{name.lower()}").exists():
         engine = "virtuoso" if name == "Virtuoso" else "embedded"
         environment = os.environ | {"LDAUTH_STORE_ENGINE": engine, "LDAUTH_DUMPS": "false"}
@@ -121,8 +123,8 @@ def plain_oxigraph(data):
     return lambda query: comparable(store.query(query), query)
 
 
-def measure(source, folder, earlier, runs):
-    """Prints the table, and returns whether all of ldauth's answers were right."""
+def measure(source, folder, earlier=None, runs=3, *, engines_only=False):
+    """Prints the table, and returns whether all of ldauth's answers were right, or with `engines_only` the same."""
     os.environ.update(LDAUTH_SPARQL_TIMEOUT="900", LDAUTH_SPARQL_MAX_ROWS="1000000", LDAUTH_SPARQL_MAX_MEMORY_MB="8000")
     commands = {"Earlier": [earlier]} if earlier else {}
     commands |= {"Embedded": LDAUTH, "Virtuoso": LDAUTH}
@@ -135,14 +137,15 @@ def measure(source, folder, earlier, runs):
         for each in port.values():  # Waits for Virtuoso, and starts a query process.
             ask(each, "SELECT * {}", "first")
         with Catalog(data["Virtuoso"]) as catalog:
-            queries, port[DIRECT] = suite(catalog), ports(catalog.virtuoso_path).http
+            queries = suite(catalog)
+            port |= {} if engines_only else {DIRECT: ports(catalog.virtuoso_path).http}
             print(f"{catalog.counts()['records']:,} records, {catalog.counts()['triples']:,} triples")
         print(f"\n| Query | Rows | {' | '.join(port)} |\n{'|---' * (len(port) + 2)}|")
         oracle, six, is_right = plain_oxigraph(data["Embedded"]), {name: [] for name in port}, True
         for title, query in queries.items():
             # Only ldauth knows ld:matches, so there its engines are compared with each other.
             is_search = "ld:matches" in query
-            expected, cells = ask(port["Embedded"], query, "first")[1] if is_search else oracle(query), []
+            expected, cells = None if is_search or engines_only else oracle(query), []
             for name in port:
                 if is_search and name not in ("Embedded", "Virtuoso"):
                     cells.append("")
@@ -150,6 +153,7 @@ def measure(source, folder, earlier, runs):
                 seconds, answer = timed(
                     port[name], query, runs, **({"default-graph-uri": GRAPH} if name == DIRECT else {})
                 )
+                expected = answer if expected is None else expected
                 six[name] += [seconds] * (title in SIX)
                 # An earlier release maps the records differently, and it runs plain Oxigraph anyway.
                 is_wrong = name != "Earlier" and answer != expected
@@ -157,7 +161,8 @@ def measure(source, folder, earlier, runs):
                 cells.append(
                     f"Status {answer}" if isinstance(answer, int) else f"{seconds:.3f} s{', differs' * is_wrong}"
                 )
-            print(f"| {title} | {len(expected):,} | {' | '.join(cells)} |", flush=True)
+            rows = "" if isinstance(expected, int) else f"{len(expected):,}"
+            print(f"| {title} | {rows} | {' | '.join(cells)} |", flush=True)
     means = (f"{statistics.geometric_mean(times):.3f} s" for times in six.values())
     print(f"| Geometric mean of the first six | | {' | '.join(means)} |")
     return is_right

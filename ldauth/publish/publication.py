@@ -56,7 +56,7 @@ class Publication(PendingChanges):
         triples = None if rebuild or opened.is_first else int(meta["triples"])
         super().__init__(opened.db, settings, base, workers, progress, triples)
         self.messages[:0] = messages
-        self.store = StoreUpdate(self.changes, meta, settings, self.messages)
+        self.store = StoreUpdate(self.changes, meta, settings, progress, self.messages)
         self.now = max(self.now, int(meta.get("changed", 0)) + 1)  # Last-Modified must tell any two loads apart.
 
     def profiles(self) -> list[str]:

@@ -11,7 +11,7 @@ from pathlib import Path
 from ldauth.catalog.read import blocks
 from ldauth.catalog.write.changes import Changes
 from ldauth.errors import LdauthError
-from ldauth.publish.progress import BLOCKS, Progress
+from ldauth.publish.progress import BLOCKS, BYTES, Progress
 from ldauth.publish.workers import Workers
 from ldauth.store import building
 from ldauth.store.virtuoso import writing
@@ -72,12 +72,22 @@ def _add(generation: Path, triples: int, packed: blocks.PackedTriples, is_last: 
         _loads[generation] = load
 
 
-def virtuoso(server: Server, stack: ExitStack, packed: Iterator[blocks.PackedTriples]) -> Callable[[], object]:
+def virtuoso(
+    server: Server, stack: ExitStack, progress: Progress, packed: Iterator[blocks.PackedTriples]
+) -> Callable[[], object]:
     server.generation.mkdir(parents=True)
     load = writing.BulkLoad(server, stack)
     for block in packed:
         load.add(blocks.expand(block))
-    return load.finish
+
+    def finish() -> None:
+        progress.stage("Filling Virtuoso", len(tasks := load.unloaded()) * writing.PIECE_BYTES, BYTES)
+        for task in tasks:
+            task.result()
+            progress.advance(writing.PIECE_BYTES)
+        load.finish()
+
+    return finish
 
 
 def change(changes: Changes, previous: Path, generation: Path) -> None:

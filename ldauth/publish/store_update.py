@@ -7,6 +7,7 @@ from ldauth.catalog.columns import digest
 from ldauth.catalog.write.changes import Changes
 from ldauth.errors import LdauthError
 from ldauth.publish import inventory, store_filling
+from ldauth.publish.progress import Progress
 from ldauth.settings import Settings
 from ldauth.store import building
 from ldauth.store.virtuoso.server import Server
@@ -15,9 +16,11 @@ from ldauth.store.virtuoso.server import Server
 class StoreUpdate:
     """It notes the outcome in the catalog's `meta`, and anything that people should know in `messages`."""
 
-    def __init__(self, changes: Changes, meta: dict[str, str], settings: Settings, messages: list[str]) -> None:
+    def __init__(
+        self, changes: Changes, meta: dict[str, str], settings: Settings, progress: Progress, messages: list[str]
+    ) -> None:
         self._db, self._changes, self._meta = changes.db, changes, meta
-        self._settings, self._messages = settings, messages
+        self._settings, self._progress, self._messages = settings, progress, messages
         self.virtuoso: Server | None = None  # Ours, if it is to be sent the changes once they are committed.
 
     def prepare(
@@ -65,7 +68,9 @@ class StoreUpdate:
         self._db.execute("DELETE FROM outbox")
         meta.update(generation="", virtuoso=name)
         generation = inventory.add(settings.data, f"virtuoso/{name}")
-        return partial(store_filling.virtuoso, Server(generation, settings, triples, is_new=True), stack)
+        return partial(
+            store_filling.virtuoso, Server(generation, settings, triples, is_new=True), stack, self._progress
+        )
 
     def close(self) -> None:
         if self.virtuoso:

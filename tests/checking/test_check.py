@@ -111,3 +111,27 @@ def test_the_three_reports_of_a_data_folder(tmp_path):
 
 def test_the_demo_is_sound():
     assert codes([DEMO.read_text()]) == set()
+
+
+def test_a_file_that_the_workers_share_is_checked_whole(tmp_path):
+    """Its faults are in different batches, and are more than are kept in memory."""
+    records = [sound(number, "450 ## $aA$aB", general="100 ## $a20240101a   y50######ba0") for number in range(2100)]
+    (path := tmp_path / "many.txt").write_text("".join([*records, sound(7)]))
+    env = {"LDAUTH_LANGUAGE": "fre"}
+    found = json.loads(run("check", path, "--json", "--data", tmp_path, env=env).stdout)
+    by_code = {code: [each for each in found["findings"] if each["code"] == code] for code in found["counts"]}
+    assert [(each["id"], each["record"]) for each in by_code["repeated-subfield"]] == [
+        (str(number), number + 1) for number in range(2100)
+    ]
+    assert [(each["record"], each["message"]) for each in by_code["repeated-001"]] == [
+        (2101, f"So has record 8 of {path}.")
+    ]
+    present = {each["element"]: (each["present"], each["applicable"]) for each in found["elements"]}
+    assert present["Language of cataloguing"] == (1, 2101)  # The setting does not count as the record's.
+    assert {"tag": "999", "subfield": "", "private": True, "fields": 2101} in found["unused"]
+    load(data := tmp_path / "data", *records[:1500])
+    load(data, *records[1500:], scheme="more")
+    stored = json.loads(run("check", "--json", "--data", data).stdout)["findings"]
+    assert [each["id"] for each in stored if each["code"] == "repeated-subfield"] == [
+        f"{'more:' * (number >= 1500)}{number}" for number in range(2100)
+    ]

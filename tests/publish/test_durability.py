@@ -19,7 +19,10 @@ KILLED = """
 import atexit, os, sys, ldauth.publish.loading
 from ldauth.cli import main
 last, calls = int(sys.argv.pop(1)), [0]
-WRITERS = ("publication.py", "transaction.py", "scratch.py", "building.py", "inventory.py", "dumps.py")
+WRITERS = (
+    "publication.py", "store_update.py", "tidying.py", "transaction.py", "scratch.py", "building.py", "inventory.py",
+    "dumps.py",
+)
 def count(frame, event, _):
     if frame.f_code.co_filename.endswith(WRITERS):
         calls[0] += 1
@@ -167,6 +170,6 @@ def test_work_that_is_shared_among_processes_gives_the_same_result(tmp_path, mon
     for to, syntax in (("nt", RdfFormat.N_TRIPLES), ("jsonld", RdfFormat.JSON_LD)):
         converted = run("convert", "-", "--base-uri", BASE, "--to", to, input=path.read_text(), cwd=tmp_path.parent)
         assert parsed(converted.stdout, syntax) == parsed("\n".join(lines))
-    upkeep.rebuild(Settings(data), Progress())  # This links in one process.
+    upkeep.rebuild(Settings(data), Progress())  # Here the workers cannot read the catalog.
     assert assert_agreement(data) == lines
     assert not list(data.glob("*.new*"))

@@ -29,3 +29,16 @@ def test_the_store_is_compact_and_stays_so_without_rewriting_for_each_change(tmp
     building.checkpoint(previous, large := tmp_path / "large")
     building.change(large, [], [triples(30_000, 4000)])
     assert (len(tables(large)), len(Store.read_only(str(large)))) == (5, 22_000)
+
+
+def test_a_store_that_is_loaded_in_one_piece_stays_compressed(tmp_path):
+    sizes = []
+    for pieces in (1, 4):
+        load = building.BulkLoad(generation := tmp_path / str(pieces))
+        for piece in range(pieces):
+            load.add(triples(piece * 20_000 // pieces, 20_000 // pieces).encode())
+        load.finish()
+        del load
+        assert len(Store.read_only(str(generation))) == 20_000
+        sizes.append(sum(file.stat().st_size for file in generation.glob("*.sst")))
+    assert sizes[0] < 0.9 * sizes[1]

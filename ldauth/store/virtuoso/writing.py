@@ -7,7 +7,7 @@ from ldauth.errors import LdauthError
 from ldauth.store.virtuoso import files
 from ldauth.store.virtuoso.server import Server
 
-_PIECE_BYTES = 32 << 20
+PIECE_BYTES = 32 << 20
 _CHANGES = f"file_to_string_output('{files.CHANGES}'), '', '{files.GRAPH}'"
 
 
@@ -23,7 +23,7 @@ class BulkLoad:
 
     def add(self, triples: bytes) -> None:
         self._waiting += triples
-        if len(self._waiting) >= _PIECE_BYTES:
+        if len(self._waiting) >= PIECE_BYTES:
             self._send()
 
     def _send(self) -> None:
@@ -38,8 +38,12 @@ class BulkLoad:
         (self._server.generation / name).unlink()
         return self._server.pid
 
-    def finish(self) -> None:
+    def unloaded(self) -> list[Future[int | None]]:
+        """Call it after the last triples. Gives a task for each piece that Virtuoso has yet to load."""
         self._send()
+        return [task for task in self._tasks if not task.done()]
+
+    def finish(self) -> None:
         holders = {task.result() for task in self._tasks}
         report = self._server.run_once(
             "checkpoint;\nselect coalesce(LL_ERROR, 'loaded') from DB.DBA.LOAD_LIST where LL_STATE = 2;"
