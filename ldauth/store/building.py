@@ -16,24 +16,27 @@ from ldauth.store.generations import own_files
 
 _LONG_TAG = re.compile(rb'"@[a-z]+-[\w-]+ \.\n')
 _LOADERS = 2  # Oxigraph gives a small piece only one core.
-_ONE_LEVEL = (
-    12_000_000  # Triples. RocksDB keeps fewer in one level, all of which each merge in the background rewrites.
-)
+# RocksDB keeps fewer triples in one level, all of which each merge in the background rewrites. So those merges get only
+# spare time, until the last one. A lower priority would starve that one on a busy server.
+_ONE_LEVEL, _NICENESS = 12_000_000, 10
 _FULL_TABLE = 32 << 20  # Bytes. Compacting writes files of about twice this size.
 _MOST_SMALL = 24  # Files. Compacting leaves five, and a change adds four.
 _MOST_NEW = 0.05  # Of the store's size.
 
 
 class BulkLoad:
-    """Fills a new generation, in a process of its own if `triples` are given. Its memory follows a piece's size."""
+    """Fills a new generation. Its memory follows the size of a piece.
+
+    Give the number of `triples` only in a process of its own, whose limits and priorities it may then change.
+    """
 
     def __init__(self, generation: Path, triples: int = 0) -> None:
         if triples:
             with suppress(ValueError, OSError):  # A merge holds a file open for each piece.
                 resource.setrlimit(resource.RLIMIT_NOFILE, (resource.getrlimit(resource.RLIMIT_NOFILE)[1],) * 2)
-        # RocksDB's threads take the priority of the one that opens it. At the lowest, they wait for a free core.
-        with ThreadPoolExecutor(1, initializer=os.nice, initargs=(19 * (0 < triples < _ONE_LEVEL),)) as opener:
-            self._store = opener.submit(Store, generation).result()
+        niceness = _NICENESS if 0 < triples < _ONE_LEVEL else 0
+        with ThreadPoolExecutor(1, initializer=os.nice, initargs=(niceness,)) as opener:
+            self._store = opener.submit(Store, generation).result()  # RocksDB's threads inherit the opener's priority.
         self._threads = ThreadPoolExecutor(_LOADERS)
         self._running: deque[Future[None]] = deque()
 
