@@ -30,6 +30,9 @@ class Syntax:
     def document(self, triples: str) -> str:
         return self.head + self.body(triples) + self.tail
 
+    def encoded_document(self, triples: bytes) -> bytes:
+        return self.document(triples.decode()).encode()
+
 
 class _ShortNames(dict[str, str]):
     """Prefixed names for IRIs in brackets. Only for predicates, classes and datatypes, which are few."""
@@ -62,6 +65,9 @@ class Turtle(Syntax):
 
     def body(self, triples: str) -> str:
         return self.encoded_body(triples.encode()).decode()
+
+    def encoded_document(self, triples: bytes) -> bytes:
+        return self.head.encode() + self.encoded_body(triples)
 
     def encoded_body(self, triples: bytes) -> bytes:
         """Every load writes all its triples so, and bytes take half the time of text."""

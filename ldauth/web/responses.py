@@ -7,9 +7,11 @@ import weakref
 from collections.abc import Callable
 from functools import lru_cache
 from typing import IO, Any
+from wsgiref.types import WSGIEnvironment
 
 from flask import Response, request
 from isal.isal_zlib import crc32
+from werkzeug import datastructures
 from werkzeug.exceptions import HTTPException
 from werkzeug.http import http_date, is_resource_modified
 from werkzeug.wsgi import FileWrapper, wrap_file
@@ -28,6 +30,13 @@ _POLICY = (
 _http_date = lru_cache(1024)(http_date)
 
 
+class _Document(Response):
+    """It has its length and no address to mend, so its headers need not be copied and searched on their way out."""
+
+    def get_wsgi_headers(self, environ: WSGIEnvironment) -> datastructures.Headers:
+        return self.headers
+
+
 def with_charset(media_type: str) -> str:
     return f"{media_type}; charset=utf-8" if media_type.startswith("text/") else media_type
 
@@ -44,7 +53,9 @@ def document(
     if "HTTP_IF_NONE_MATCH" in environ or "HTTP_IF_MODIFIED_SINCE" in environ:
         if environ["REQUEST_METHOD"] != "POST" and not is_resource_modified(environ, tag, last_modified=modified):
             return Response(status=304, headers=headers)
-    return Response(content, headers=headers, content_type=with_charset(media_type))
+    return _Document(
+        [content], headers=[*headers, ("Content-Length", str(len(content)))], content_type=with_charset(media_type)
+    )
 
 
 def download(body: bytes | IO[bytes], media_type: str, headers: Headers | None = None) -> Response:

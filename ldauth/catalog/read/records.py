@@ -9,7 +9,7 @@ from typing import NamedTuple, Self
 from ldauth.authority import Authority, Heading, Kind, Policy, ResolvedLink, UnusableRecord, publishable
 from ldauth.authority.reading import read_with_last_live
 from ldauth.catalog import schema
-from ldauth.catalog.compression import decompress
+from ldauth.catalog.compression import decompress, expand
 from ldauth.catalog.connection import first_read, listed, open_database, read_meta
 from ldauth.catalog.policies import common_profiles, stored_policies
 from ldauth.catalog.read import neighbours
@@ -178,14 +178,14 @@ class Catalog:
             return None
         return self.survivor(stored)
 
-    def document(self, record: int) -> tuple[str, int]:
-        """A record's triples, and when they last changed."""
+    def document(self, record: int) -> tuple[bytes, int]:
+        """A record's triples in UTF-8, and when they last changed."""
         *triples, changed = self.db.execute(
             "SELECT document.triples, coalesce(linked.triples, ''), coalesce(shared, ''), changed"
             " FROM document LEFT JOIN linked USING (id) JOIN stamp USING (id) WHERE id = ?",
             (record,),
         ).fetchone()
-        return "".join(map(decompress, triples)), changed
+        return b"".join(map(expand, triples)), changed
 
     def scheme_triples(self, name: str) -> str | None:
         row = self.db.execute("SELECT triples FROM scheme WHERE name = ?", (name,)).fetchone()

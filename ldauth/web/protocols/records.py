@@ -62,9 +62,9 @@ def description(key: str) -> Response:
         return redirect(301, _document_path(_published(current.by_former_key(stem) or _unknown(stem)), extension))
     triples, changed = current.document(_published(stored).id)
     if extension in SYNTAXES:
-        return document(syntax(extension, current.base).document(triples), MEDIA_TYPES[extension], changed)
+        return document(syntax(extension, current.base).encoded_document(triples), MEDIA_TYPES[extension], changed)
     if extension == "html":
-        return page("record.html", **record_page.values(current, stored, triples, changed))
+        return page("record.html", **record_page.values(current, stored, triples.decode(), changed))
     record = current.public_record(stored)
     try:
         body = to_iso2709(record) if extension == "mrc" else to_marcxml(record, standalone=True)

@@ -22,7 +22,7 @@ class Statements:
 
     def __init__(self, stored: StoredRecord) -> None:
         self.stored, self.uri = stored, uri_of(stored)
-        self.triples = catalog().document(stored.id)[0]
+        self.triples = catalog().document(stored.id)[0].decode()
         self._subjects, self._terms = by_subject(self.triples), terms_of(catalog().base)
 
     def _objects(self, name: str, subject: str) -> list[str]:
