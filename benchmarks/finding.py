@@ -9,7 +9,7 @@ import lzma
 import random
 import shutil
 import sys
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from itertools import islice
 from pathlib import Path
 from urllib.parse import quote
@@ -20,7 +20,7 @@ from romanize import romanize
 import ldauth
 from benchmarks import real
 from benchmarks.folders import BASE
-from benchmarks.measuring import cost, milliseconds, server
+from benchmarks.measuring import cost, server, side_by_side
 from benchmarks.real import corpus
 from benchmarks.records import write
 from ldauth.authority import Policy, UnusableRecord, read_authority
@@ -54,25 +54,36 @@ def texts(data):
     ]
 
 
-def measure(pythons, file, folder):
-    """Each release's figures, the best of a few turns."""
-    figures = [{} for _ in pythons]
-    for turn in range(TURNS):
-        for number, python in enumerate(pythons):
-            # -P keeps this folder's ldauth from hiding the other release's.
-            command, data, found = [python, "-P", "-m", "ldauth"], folder / f"finding-{number}", {}
-            if not turn or file.stat().st_size < 1e8:
-                shutil.rmtree(data, ignore_errors=True)
-                load = cost(*command, "load", file, "--data", data, "--base-uri", BASE)
-                found = {"Load, s": load.seconds, "Load, s of CPU": load.processor}
-                found["Catalog, MB"] = (data / "catalog.sqlite").stat().st_size / 1e6
-            asked = texts(folder / "finding-0")
-            with server(*command, "serve", "--data", data, "--port=") as process:
-                for route in ("search?q=", "suggest?q=", "browse?from="):
-                    paths = [f"/{route}{quote(text)}" for text in asked]
-                    found[f"p95 of /{route.partition('?')[0]}, ms"] = milliseconds(process.port, paths, 95)
-            figures[number] |= {name: min(value, figures[number].get(name, value)) for name, value in found.items()}
-    return figures
+def loads(commands, file, folders):
+    """Each figure, for each release, in each turn."""
+    for _ in range(TURNS if file.stat().st_size < 1e8 else 1):
+        costs = []
+        for command, data in zip(commands, folders, strict=True):
+            shutil.rmtree(data, ignore_errors=True)
+            costs.append(cost(*command, "load", file, "--data", data, "--base-uri", BASE))
+        yield "Load, s", [each.seconds for each in costs]
+        yield "Load, s of CPU", [each.processor for each in costs]
+    yield "Catalog, MB", [(data / "catalog.sqlite").stat().st_size / 1e6 for data in folders]
+
+
+def searches(commands, folders):
+    asked = texts(folders[0])
+    for _ in range(TURNS):
+        with ExitStack() as stack:
+            ports = [
+                stack.enter_context(server(*command, "serve", "--data", data, "--port=")).port
+                for command, data in zip(commands, folders, strict=True)
+            ]
+            for route in ("search?q=", "suggest?q=", "browse?from="):
+                paths = [f"/{route}{quote(text)}" for text in asked]
+                yield f"p95 of /{route.partition('?')[0]}, ms", side_by_side(ports, paths, 95)
+
+
+def best(figures):
+    found = {}
+    for name, values in figures:
+        found[name] = list(map(min, values, found.get(name, values)))
+    return found
 
 
 def among_first_three(data, names):
@@ -133,9 +144,11 @@ def main(kind, size, folder, *released):
     size, folder = int(size), Path(folder)
     folder.mkdir(parents=True, exist_ok=True)
     file = greek_file(size, folder) if kind == "greek" else real.file_of(kind, size, folder)
-    now, *before = measure([sys.executable, *released], file, folder)
-    for name, value in now.items():
-        print(f"| {name} | {value:.1f} |", *(f"{each[name]:.1f} | {value / each[name]:.2f} |" for each in before))
+    # -P keeps this folder's ldauth from hiding the other release's.
+    commands = [[python, "-P", "-m", "ldauth"] for python in (sys.executable, *released)]
+    folders = [folder / f"finding-{number}" for number in range(len(commands))]
+    for name, (now, *before) in best([*loads(commands, file, folders), *searches(commands, folders)]).items():
+        print(f"| {name} | {now:.1f} |", *(f"{each:.1f} | {now / each:.2f} |" for each in before))
     for source, tried, missed in recall(folder / "finding-0") if kind == "greek" else ():
         print(f"| Among the first three, as romanised by {source} | {tried - len(missed)} of {tried} |")
 

@@ -92,14 +92,21 @@ def server(*command):
 
 
 def milliseconds(port, paths, percentile):
-    connection, times = http.client.HTTPConnection("127.0.0.1", port), []
-    fetch(connection, paths[-1])
+    return side_by_side([port], paths, percentile)[0]
+
+
+def side_by_side(ports, paths, percentile):
+    """Milliseconds for each server. Each path goes to all in turn, so that a slow spell falls on all alike."""
+    times = {http.client.HTTPConnection("127.0.0.1", port): [] for port in ports}
+    for connection in times:
+        fetch(connection, paths[-1])
     for path in paths:
-        began = time.perf_counter()
-        if (status := fetch(connection, path).status) >= 400:
-            raise SystemExit(f"{path} answered {status}")
-        times.append(1000 * (time.perf_counter() - began))
-    return sorted(times)[len(times) * percentile // 100]
+        for connection, taken in times.items():
+            began = time.perf_counter()
+            if (status := fetch(connection, path).status) >= 400:
+                raise SystemExit(f"{path} answered {status}")
+            taken.append(1000 * (time.perf_counter() - began))
+    return [sorted(taken)[len(taken) * percentile // 100] for taken in times.values()]
 
 
 def rate(port, paths, folder):
