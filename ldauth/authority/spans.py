@@ -75,7 +75,7 @@ def is_doubtful(text: str, words: Mapping[str, str], language: str) -> bool:
 
 def _tokens(text: str, words: Mapping[str, str], language: str) -> tuple[str, list[str]]:
     tokens = _TOKEN.findall(_STORED_DASH.sub("", clean(text).lower()))
-    letters, values, at = "", [], 0
+    letters, values, at, has_day = "", [], 0, _DAY(text)
     while at < len(tokens):
         value, size = tokens[at], 1
         if value.isascii() and value.isdigit():
@@ -88,7 +88,7 @@ def _tokens(text: str, words: Mapping[str, str], language: str) -> tuple[str, li
             letter = _SIGNS[value]
         else:
             letter, size = _wording(tokens[at : at + _LONGEST_WORDING], words, language)
-            if letter == "X" and _DAY(text) and (month := _months(language).get(value)):
+            if letter == "X" and has_day and (month := _months(language).get(value)):
                 letter, value = "M", month
         letters += letter
         values.append(value)
