@@ -19,9 +19,9 @@ from ldauth.store.virtuoso.server import Server
 
 _WORTH_A_PROCESS = 20_000  # Triples.
 # A store that is loaded in one piece needs no compacting, and so stays compressed. The loader takes 800 bytes a triple.
-_TRIPLES_AT_ONCE = 600_000
+_TRIPLES_AT_ONCE = 350_000
 # Bytes as stored, about 27 a triple. Small pieces load fastest, but each leaves files that compacting must hold open.
-_SMALL_PIECE, _LARGE_PIECE, _ONLY_PIECE = 1 << 20, 4 << 20, 24 << 20
+_SMALL_PIECE, _LARGE_PIECE, _ONLY_PIECE = 1 << 20, 4 << 20, 16 << 20
 
 Filling = Callable[[Iterator[blocks.PackedTriples]], Callable[[], object]]  # Returns what waits for the end of it.
 
