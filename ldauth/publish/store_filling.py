@@ -1,6 +1,7 @@
 """A generation of the triple store for a state of the catalog, made beside the old one before that is committed."""
 
 import sqlite3
+import sys
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from contextlib import ExitStack
@@ -45,7 +46,8 @@ def embedded(
     generation.mkdir(parents=True)
     most = _ONLY_PIECE if triples <= _TRIPLES_AT_ONCE else min(max(_SMALL_PIECE, triples // 4), _LARGE_PIECE)
     is_small = triples < _WORTH_A_PROCESS
-    add = partial(stack.enter_context(Workers(1, inline=is_small)).submit, _add, generation, 0 if is_small else triples)
+    loader = stack.enter_context(Workers(1, inline=sys.maxsize if is_small else 0))  # One process must take all pieces.
+    add = partial(loader.submit, _add, generation, 0 if is_small else triples)
     running: Future[None] | None = None
     piece: blocks.PackedTriples = []
     size = 0

@@ -173,3 +173,9 @@ def test_work_that_is_shared_among_processes_gives_the_same_result(tmp_path, mon
     upkeep.rebuild(Settings(data), Progress())  # Here the workers cannot read the catalog.
     assert assert_agreement(data) == lines
     assert not list(data.glob("*.new*"))
+
+
+def test_few_triples_that_fill_several_pieces_are_loaded_by_one_process(tmp_path, monkeypatch):
+    monkeypatch.setattr(store_filling, "_ONLY_PIECE", 100)
+    load(tmp_path, *version(1))
+    assert sum("#prefLabel" in line for line in assert_agreement(tmp_path)) == 30
