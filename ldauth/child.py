@@ -7,12 +7,14 @@ script. It ends when its parent does, however that ends.
 import gc
 import os
 import pickle
+import resource
 import select
 import signal
 import socket
 import subprocess
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from fcntl import F_SETFL, F_SETOWN, fcntl
 from pathlib import Path
 from typing import Any, TypeVar
@@ -81,6 +83,12 @@ def _message(channel: socket.socket) -> Any:
 def collect_rarely() -> None:
     """Batches of records make many objects and no cycles, so the collector's usual pace only costs time."""
     gc.set_threshold(200_000, 20, 20)
+
+
+def raise_file_limit() -> None:
+    _, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    with suppress(ValueError, OSError):
+        resource.setrlimit(resource.RLIMIT_NOFILE, (min(hard, 65536), hard))
 
 
 def work(descriptor: int) -> None:

@@ -16,8 +16,6 @@ from ldauth.text.languages import language_tag
 Problem = tuple[str, str, str]  # Code, tag and message.
 
 _TAG = itemgetter(0)  # And a tag's block.
-_CODES = re.compile("\x1f([^\x1f])").findall
-_HAS_TEXT = re.compile(r"\x1f[a-z][^\S\x1f]*\S").search
 _LATE_CONTROL = re.compile("[^a-np-z]*+.+?([05678])").match
 _MANDATORY = {False: ("001", "100", "152", "2--", "801"), True: ("001", "008", "040", "1--")}
 # Agencies repeat 010 and 815 by design, so they are not here.
@@ -121,7 +119,8 @@ def _pairs(fields: list[Field], is_marc21: bool) -> Iterator[Problem]:
 
 
 def _unimarc_field(field: Field, record_type: str, profile: Profile) -> Iterator[Problem]:
-    tag, codes = field.tag, "".join(_CODES(field.data))
+    tag, subfields = field.tag, field.subfields
+    codes = "".join(code for code, _ in subfields)
     is_heading = tag[0] in "2457"
     for code in _SINGLE_SUBFIELDS.get(tag[1:] if is_heading else tag, ""):
         if codes.count(code) > 1:
@@ -130,11 +129,11 @@ def _unimarc_field(field: Field, record_type: str, profile: Profile) -> Iterator
         yield from _general_data(field.first("a"), record_type)
     if not is_heading:
         return
-    if not _HAS_TEXT(field.data):
+    if not any(code.islower() and value.strip() for code, value in subfields):
         yield "empty-heading", tag, "It has no text."
     if "1" not in codes and (late := _LATE_CONTROL(codes.replace("p", ""))):
         yield "subfield-order", tag, f"${late[1]} stands after the text."
-    for code, value in field.subfields if "6" in codes or "7" in codes or "8" in codes else ():
+    for code, value in subfields:
         if code in _CONTROL_SHAPES and not re.fullmatch(_CONTROL_SHAPES[code][0], value.strip()):
             yield "coded-value", tag, f"${code} is {value!r}, not {_CONTROL_SHAPES[code][1]}."
         elif code == "8" and any(

@@ -49,7 +49,7 @@ def groups(db: sqlite3.Connection, systems: Systems) -> Iterator[tuple[StoredRec
 def _block_of(label: str, kind: str) -> str:
     """Only headings with the same are compared: a person's surname, or all the words."""
     if kind == Kind.PERSON and "--" not in label and (surname := label.partition(",")[0]).isalpha():
-        return f"{fold(surname)},"  # The usual case, at a sixth of the cost.
+        return f"{fold(surname)},"  # The usual case, which needs no parsing.
     name = parse(label, kind)
     rest = () if kind == Kind.PERSON else name.qualifiers
     return "".join([*name.entry.split(), ",", *rest, *name.subdivisions])

@@ -2,7 +2,6 @@
 
 import os
 import re
-import resource
 import shutil
 from collections import deque
 from collections.abc import Iterable
@@ -12,6 +11,7 @@ from pathlib import Path
 
 from pyoxigraph import RdfFormat, Store, parse
 
+from ldauth.child import raise_file_limit
 from ldauth.store.generations import own_files
 
 _LONG_TAG = re.compile(rb'"@[a-z]+-[\w-]+ \.\n')
@@ -32,8 +32,7 @@ class BulkLoad:
 
     def __init__(self, generation: Path, triples: int = 0) -> None:
         if triples:
-            with suppress(ValueError, OSError):  # A merge holds a file open for each piece.
-                resource.setrlimit(resource.RLIMIT_NOFILE, (resource.getrlimit(resource.RLIMIT_NOFILE)[1],) * 2)
+            raise_file_limit()  # A merge holds a file open for each piece.
         niceness = _NICENESS if 0 < triples < _ONE_LEVEL else 0
         with ThreadPoolExecutor(1, initializer=os.nice, initargs=(niceness,)) as opener:
             self._store = opener.submit(Store, generation).result()  # RocksDB's threads inherit the opener's priority.

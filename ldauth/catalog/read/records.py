@@ -215,9 +215,8 @@ class Catalog:
 
     def resolved_links(self, stored: StoredRecord) -> list[ResolvedLink]:
         (packed,) = self.db.execute("SELECT packed FROM tracing WHERE id = ?", (stored.id,)).fetchone()
-        return neighbours.resolved_links(neighbours.stored_links(self.db, [(stored.id, stored.state, packed)]))[
-            stored.id
-        ]
+        links = neighbours.stored_links(self.db, [(stored.id, stored.state, packed)])
+        return neighbours.resolved_links(links)[stored.id]
 
     def works(self, stored: StoredRecord) -> list[neighbours.Work]:
         return neighbours.works(self.db, [stored.id]).get(stored.id, [])

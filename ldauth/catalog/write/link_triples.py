@@ -53,7 +53,8 @@ def write_link_triples(changes: Changes, in_batches: InBatches, render: Render) 
         if not changes.from_scratch:
             db.execute("DELETE FROM top WHERE id IN (SELECT value FROM json_each(?))", (listed(ids),))
         insert(db, "INSERT INTO top", rows.tops)
-        insert(db, "INSERT INTO link_fingerprint", rows.fingerprints)
+        if not changes.is_temporary:
+            insert(db, "INSERT INTO link_fingerprint", rows.fingerprints)
         fewer_tops |= rows.fewer_tops
         _share(changes, rows.shared)
     index(db, "link_lookup")

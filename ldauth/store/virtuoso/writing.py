@@ -39,11 +39,11 @@ class BulkLoad:
         return self._server.pid
 
     def unloaded(self) -> list[Future[int | None]]:
-        """Call it after the last triples. Gives a task for each piece that Virtuoso has yet to load."""
-        self._send()
+        """A task for each piece that has been sent, and that Virtuoso has yet to load."""
         return [task for task in self._tasks if not task.done()]
 
     def finish(self) -> None:
+        self._send()
         holders = {task.result() for task in self._tasks}
         report = self._server.run_once(
             "checkpoint;\nselect coalesce(LL_ERROR, 'loaded') from DB.DBA.LOAD_LIST where LL_STATE = 2;"

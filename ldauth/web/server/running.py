@@ -3,7 +3,6 @@
 import fcntl
 import logging
 import os
-import resource
 import socket
 import tempfile
 import threading
@@ -19,6 +18,7 @@ from granian.constants import HTTPModes, Interfaces
 from granian.http import HTTP1Settings
 from granian.log import LogLevels
 
+from ldauth.child import raise_file_limit
 from ldauth.errors import LdauthError
 from ldauth.settings import Settings
 
@@ -92,15 +92,9 @@ def run(settings: Settings, make_application: Callable[[], Any], on_ready: Calla
         workers_kill_timeout=int(settings.sparql_timeout) + 2,
     )
     threading.Thread(target=_announce, args=(_EVERYWHERE.get(host, host), settings.port, on_ready), daemon=True).start()
-    _raise_file_limit()
+    raise_file_limit()
     with _temporary_folder() as folder:
         server.serve(target_loader=partial(_load, settings, make_application, folder, os.getpid()), wrap_loader=False)
-
-
-def _raise_file_limit() -> None:
-    _, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
-    with suppress(ValueError, OSError):
-        resource.setrlimit(resource.RLIMIT_NOFILE, (min(hard, 65536), hard))
 
 
 def _load(settings: Settings, make_application: Callable[[], Any], folder: str, parent: int) -> Any:
