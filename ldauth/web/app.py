@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from flask import Flask, Response
+from flask import Flask
 from werkzeug.exceptions import ClientDisconnected, HTTPException, InternalServerError, ServiceUnavailable
 from werkzeug.middleware.proxy_fix import ProxyFix
 from werkzeug.routing import PathConverter
@@ -28,11 +28,12 @@ from ldauth.web.protocols import (
     sparql,
     sru,
 )
-from ldauth.web.responses import problem
+from ldauth.web.responses import Reply, problem
 from ldauth.web.server import monitoring
 from ldauth.web.server.bodies import require_whole_body
 from ldauth.web.server.catalogs import Catalogs
 from ldauth.web.server.mounting import mounted
+from ldauth.web.server.shortcut import with_shortcut
 
 _MODULES = (
     records, search, browsing, dataset, dumps, feed, beacon, discovery, sparql, reconcile, oai, sru, skosmos,
@@ -48,6 +49,7 @@ class _KeyConverter(PathConverter):
 
 
 def build_app(settings: Settings, shared: Path | None = None) -> Flask:
+    """Only `serve` gives `shared`. Any other caller may add hooks to the app, which no request must pass by."""
     Catalog(settings.data).close()  # So that a wrong folder is told now, not at the first request.
     app = Flask("ldauth.web", template_folder=None, static_folder="pages/static")
     most = settings.max_request_bytes
@@ -60,7 +62,7 @@ def build_app(settings: Settings, shared: Path | None = None) -> Flask:
         app.register_blueprint(module.blueprint)
 
     @app.errorhandler(HTTPException)
-    def refuse(error: HTTPException) -> Response:
+    def refuse(error: HTTPException) -> Reply:
         if isinstance(error, InternalServerError):
             error.description = "The server failed to answer. Its log says why."
         elif isinstance(error, ClientDisconnected):
@@ -68,10 +70,11 @@ def build_app(settings: Settings, shared: Path | None = None) -> Flask:
         return problem(error)
 
     @app.errorhandler(NoRoom)
-    def put_off(error: NoRoom) -> Response:
+    def put_off(error: NoRoom) -> Reply:
         app.logger.error("%s", error)
         return problem(ServiceUnavailable("The server has no room for so large an answer now.", retry_after=30))
 
-    meter = app.extensions["ldauth.meter"] = monitoring.Meter(mounted(app.wsgi_app, service), log=settings.access_log)
+    routed = with_shortcut(app.wsgi_app) if shared else app.wsgi_app
+    meter = app.extensions["ldauth.meter"] = monitoring.Meter(mounted(routed, service), log=settings.access_log)
     app.wsgi_app = ProxyFix(meter, 1, 1, 1, 1, 1) if settings.trust_forwarded else meter  # type: ignore[method-assign]
     return app

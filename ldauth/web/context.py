@@ -2,10 +2,12 @@
 
 import re
 import weakref
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from pathlib import Path
+from wsgiref.types import WSGIEnvironment
 
-from flask import abort, current_app, request
+from flask import abort, request
 
 from ldauth.catalog import Catalog, StoredRecord
 from ldauth.rdf.uris import concept_uri, key_path
@@ -16,7 +18,8 @@ from ldauth.web.pages import wording
 from ldauth.web.server.catalogs import Catalogs
 from ldauth.web.server.keeper import Keeper
 
-_CATALOG = "ldauth.catalog"
+# Not Flask's `request`, since `serve` answers for records without Flask.
+ENVIRON: ContextVar[WSGIEnvironment] = ContextVar("environ")
 
 
 @dataclass
@@ -36,7 +39,7 @@ class Service:
 
 
 def service() -> Service:
-    found: Service = current_app.extensions["ldauth"]
+    found: Service = ENVIRON.get()["ldauth.service"]
     return found
 
 
@@ -46,7 +49,7 @@ def settings() -> Settings:
 
 def catalog() -> Catalog:
     """One snapshot for the whole request, so that no answer shows half of a load."""
-    found: Catalog = request.environ[_CATALOG]
+    found: Catalog = ENVIRON.get()["ldauth.catalog"]
     return found
 
 
@@ -57,12 +60,12 @@ def refresh_catalog() -> None:
 
 def is_abandoned() -> bool:
     """Whether the client has gone, where the server can tell."""
-    return bool(request.environ.get("ldauth.is_abandoned", bool)())
+    return bool(ENVIRON.get().get("ldauth.is_abandoned", bool)())
 
 
 def root() -> str:
     """Where paths begin on the host that was asked, with its final slash."""
-    found: str = request.environ["ldauth.root"]
+    found: str = ENVIRON.get()["ldauth.root"]
     return found
 
 
@@ -78,8 +81,16 @@ def id_path(stored: StoredRecord) -> str:
     return f"{root()}id/{key_path(stored.scheme, stored.number)}"
 
 
+def has_arguments() -> bool:
+    return bool(ENVIRON.get().get("QUERY_STRING"))
+
+
+def argument(name: str) -> str:
+    return request.args.get(name, "") if has_arguments() else ""
+
+
 def number_argument(name: str, default: int, most: int, least: int = 0) -> int:
-    text = request.args.get(name, "").strip()
+    text = argument(name).strip()
     if text and not (re.fullmatch("[0-9]{1,18}", text) and least <= int(text) <= most):
         abort(400, f"{name} must be a whole number from {least} to {most:,}.")
     return int(text) if text else default
@@ -87,11 +98,11 @@ def number_argument(name: str, default: int, most: int, least: int = 0) -> int:
 
 def scheme_argument() -> str | None:
     """None for all schemes. The default scheme has no name, so `-` stands for it."""
-    name = request.args.get("scheme", "")
+    name = argument("scheme")
     return None if not name else "" if name == "-" else name
 
 
 def kind_argument() -> str:
-    if (kind := request.args.get("kind", "")) and kind not in wording.KINDS:
+    if (kind := argument("kind")) and kind not in wording.KINDS:
         abort(400, f"kind must be one of: {', '.join(wording.KINDS)}.")
     return kind

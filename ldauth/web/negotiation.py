@@ -3,9 +3,10 @@
 import re
 from functools import lru_cache
 
-from flask import abort, request
+from flask import abort
 
 from ldauth.rdf.syntaxes import SYNTAXES
+from ldauth.web.context import ENVIRON
 
 HTML, XHTML, JSON = "text/html", "application/xhtml+xml", "application/json"
 # In order of preference, with the extension of the document that each leads to.
@@ -32,7 +33,7 @@ def choose(*offers: str) -> str:
 
 
 def best(offers: tuple[str, ...]) -> str | None:
-    return _best(request.environ.get("HTTP_ACCEPT", "")[:2000].strip() or "*/*", offers)
+    return _best(ENVIRON.get().get("HTTP_ACCEPT", "")[:2000].strip() or "*/*", offers)
 
 
 def wants_page() -> bool:

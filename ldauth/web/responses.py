@@ -6,23 +6,22 @@ import time
 import weakref
 from collections.abc import Callable
 from functools import lru_cache
-from typing import IO, Any
-from wsgiref.types import WSGIEnvironment
+from typing import IO, Any, NamedTuple
 
-from flask import Response, request
+from flask import Response
 from isal.isal_zlib import crc32
-from werkzeug import datastructures
 from werkzeug.exceptions import HTTPException
-from werkzeug.http import http_date, is_resource_modified
+from werkzeug.http import dump_cookie, http_date, is_entity_header, is_resource_modified
 from werkzeug.wsgi import FileWrapper, wrap_file
 
 from ldauth.rdf.syntaxes import syntax
-from ldauth.web.context import catalog
+from ldauth.web.context import ENVIRON, argument, catalog
 from ldauth.web.negotiation import HTML, JSON, PAGE_TYPES, RDF_TYPES, best, choose, wants_page
 from ldauth.web.pages import templating
 
 Headers = list[tuple[str, str]]
 VARY: Headers = [("Vary", "Accept")]
+VARY_LANGUAGE: Headers = [("Vary", "Accept, Accept-Language, Cookie")]
 _POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self';"
     " form-action 'self'; base-uri 'none'"
@@ -30,32 +29,34 @@ _POLICY = (
 _http_date = lru_cache(1024)(http_date)
 
 
-class _Document(Response):
-    """It has its length and no address to mend, so its headers need not be copied and searched on their way out."""
+class Reply(NamedTuple):
+    """As Flask takes it from a view. It is much quicker to make than a Response, and can be sent without one."""
 
-    def get_wsgi_headers(self, environ: WSGIEnvironment) -> datastructures.Headers:
-        return self.headers
+    body: bytes
+    status: int
+    headers: Headers
+
+
+def _reply(body: bytes, status: int, media_type: str, headers: Headers) -> Reply:
+    return Reply(
+        body, status, [*headers, ("Content-Length", str(len(body))), ("Content-Type", with_charset(media_type))]
+    )
 
 
 def with_charset(media_type: str) -> str:
     return f"{media_type}; charset=utf-8" if media_type.startswith("text/") else media_type
 
 
-def document(
-    body: str | bytes, media_type: str, changed: int | None = None, headers: Headers | None = None
-) -> Response:
+def document(body: str | bytes, media_type: str, changed: int | None = None, headers: Headers | None = None) -> Reply:
     """`changed` is the time of the last load unless it is given. Caches must ask again, and mostly get 304."""
     content = body.encode() if isinstance(body, str) else body
     tag = f'"{crc32(content):08x}{len(content):x}"'
     modified = _http_date(changed or int(catalog().meta["changed"]))
-    headers = [("ETag", tag), ("Last-Modified", modified), ("Cache-Control", "no-cache"), *(headers or ())]
-    environ = request.environ
+    environ, caching = ENVIRON.get(), [("ETag", tag), ("Cache-Control", "no-cache"), *(headers or ())]
     if "HTTP_IF_NONE_MATCH" in environ or "HTTP_IF_MODIFIED_SINCE" in environ:
         if environ["REQUEST_METHOD"] != "POST" and not is_resource_modified(environ, tag, last_modified=modified):
-            return Response(status=304, headers=headers)
-    return _Document(
-        [content], headers=[*headers, ("Content-Length", str(len(content)))], content_type=with_charset(media_type)
-    )
+            return Reply(b"", 304, [header for header in caching if not is_entity_header(header[0])])
+    return _reply(content, 200, media_type, [("Last-Modified", modified), *caching])
 
 
 def download(body: bytes | IO[bytes], media_type: str, headers: Headers | None = None) -> Response:
@@ -63,32 +64,29 @@ def download(body: bytes | IO[bytes], media_type: str, headers: Headers | None =
     if isinstance(body, bytes):
         return Response(body, headers=headers, content_type=with_charset(media_type))
     headers = [("Content-Length", str(os.fstat(body.fileno()).st_size)), *(headers or ())]
-    pieces = wrap_file(request.environ, body)
+    pieces = wrap_file(ENVIRON.get(), body)
     if isinstance(pieces, FileWrapper):
         weakref.finalize(pieces, body.close)  # Flask's test client closes no response unless it is told to.
     return Response(pieces, headers=headers, content_type=with_charset(media_type), direct_passthrough=True)
 
 
-def json_document(value: Any, media_type: str = JSON, headers: Headers | None = None) -> Response:
+def json_document(value: Any, media_type: str = JSON, headers: Headers | None = None) -> Reply:
     return document(json.dumps(value, ensure_ascii=False).encode(errors="replace"), media_type, headers=headers)
 
 
-def page(template: str, status: int = 200, *, may_be_framed: bool = False, **values: Any) -> Response:
+def page(template: str, status: int = 200, *, may_be_framed: bool = False, **values: Any) -> Reply:
     headers = [
-        ("Vary", "Accept, Accept-Language, Cookie"),
+        *VARY_LANGUAGE,
         ("Content-Security-Policy", _POLICY if may_be_framed else f"{_POLICY}; frame-ancestors 'none'"),
         ("Content-Language", language := templating.language()),
     ]
-    body, media_type = templating.render(template, language, values), best(tuple(PAGE_TYPES)) or HTML
-    response = (
-        document(body, media_type, headers=headers) if status == 200 else Response(body, status, headers, media_type)
-    )
-    if request.query_string and request.args.get("lang", "").lower().startswith(language.lower()):
-        response.set_cookie("lang", language, 365 * 86400, samesite="Lax", httponly=True)
-    return response
+    if argument("lang").lower().startswith(language.lower()):
+        headers.append(("Set-Cookie", dump_cookie("lang", language, 365 * 86400, samesite="Lax", httponly=True)))
+    body, media_type = templating.render(template, language, values).encode(), best(tuple(PAGE_TYPES)) or HTML
+    return document(body, media_type, headers=headers) if status == 200 else _reply(body, status, media_type, headers)
 
 
-def described(triples: Callable[[], str], as_page: Callable[[], Response], *, page_first: bool = False) -> Response:
+def described(triples: Callable[[], str], as_page: Callable[[], Reply], *, page_first: bool = False) -> Reply:
     """RDF in the syntax asked for, or a page."""
     chosen = choose(*PAGE_TYPES, *RDF_TYPES) if page_first else choose(*RDF_TYPES, *PAGE_TYPES)
     if chosen in PAGE_TYPES:
@@ -97,20 +95,20 @@ def described(triples: Callable[[], str], as_page: Callable[[], Response], *, pa
     return document(writer.document(triples()), writer.media_type, headers=VARY)
 
 
-def redirect(status: int, path: str, headers: Headers | None = None) -> Response:
+def redirect(status: int, path: str, headers: Headers | None = None) -> Reply:
     """To a path, so that the client stays on the host and scheme that it used."""
-    return Response(f"See {path}\n", status, [("Location", path), *(headers or ())], "text/plain")
+    return _reply(f"See {path}\n".encode(), status, "text/plain", [("Location", path), *(headers or ())])
 
 
-def problem(error: HTTPException) -> Response:
+def problem(error: HTTPException) -> Reply:
     status = error.code or 500
     if wants_page():
-        response = page("error.html", status, code=status, name=error.name, detail=error.description)
+        reply = page("error.html", status, code=status, name=error.name, detail=error.description)
     else:
         body = {"type": "about:blank", "title": error.name, "status": status, "detail": error.description}
-        response = Response(json.dumps(body), status, VARY, "application/problem+json")
-    response.headers.extend([header for header in error.get_headers() if header[0] != "Content-Type"])
-    return response
+        reply = _reply(json.dumps(body).encode(), status, "application/problem+json", VARY)
+    reply.headers.extend([header for header in error.get_headers() if header[0] != "Content-Type"])
+    return reply
 
 
 def timestamp(seconds: int) -> str:

@@ -2,21 +2,21 @@
 
 from typing import Any
 
-from flask import Blueprint, Response, abort, request
+from flask import Blueprint, abort, request
 
 from ldauth.catalog import WITHDRAWN
 from ldauth.catalog.read import browse
 from ldauth.catalog.read.filed import filed
 from ldauth.web.context import catalog, kind_argument, number_argument, scheme_argument
 from ldauth.web.pages import wording
-from ldauth.web.responses import page
+from ldauth.web.responses import Reply, page
 
 blueprint = Blueprint("browsing", __name__)
 _LINES = 100
 
 
 @blueprint.get("/browse")
-def browse_view() -> Response:
+def browse_view() -> Reply:
     current, scheme = catalog(), scheme_argument()
     counts = current.by_kind(scheme)
     common: dict[str, Any] = {
@@ -43,7 +43,7 @@ def browse_view() -> Response:
     )
 
 
-def _tree(scheme: str | None, common: dict[str, Any]) -> Response:
+def _tree(scheme: str | None, common: dict[str, Any]) -> Reply:
     """One level a page, with the next level folded under each term."""
     current, offset = catalog(), number_argument("offset", 0, 10**7)
     parent = current.find(key) if (key := request.args.get("under")) else None

@@ -13,14 +13,14 @@ from babel import Locale, numbers
 from babel.messages import Catalog
 from babel.messages.pofile import read_po
 from flask import request
-from jinja2 import Environment, FunctionLoader, StrictUndefined
+from jinja2 import Environment, FunctionLoader, StrictUndefined, Template
 from jinja2.environment import TemplateModule
 from markupsafe import Markup, escape
-from werkzeug.http import parse_accept_header
+from werkzeug.http import parse_accept_header, parse_cookie
 
 from ldauth.rdf.uris import key_path
 from ldauth.text.addresses import web_address
-from ldauth.web.context import root, settings
+from ldauth.web.context import ENVIRON, argument, has_arguments, root, settings
 from ldauth.web.negotiation import MEDIA_TYPES
 from ldauth.web.pages import formatting, wording
 
@@ -31,10 +31,10 @@ _BY_LOWER_CASE = {tag.lower(): tag for tag in LANGUAGES}
 
 
 def language() -> str:
-    environ = request.environ
+    environ = ENVIRON.get()
     return (
-        (environ.get("QUERY_STRING") and _nearest(request.args.get("lang", "")))
-        or ("HTTP_COOKIE" in environ and _nearest(request.cookies.get("lang", "")))
+        _nearest(argument("lang"))
+        or ("HTTP_COOKIE" in environ and _nearest(parse_cookie(environ).get("lang", "")))
         or _accepted(environ.get("HTTP_ACCEPT_LANGUAGE", "")[:500])
     )
 
@@ -97,7 +97,24 @@ def _own_name(tag: str) -> str:
     return formatting.capitalized(locale.getDisplayName(locale))
 
 
+def _escaped(value: object) -> str:
+    """Markup is slow to make, and most text needs no escaping."""
+    if type(value) is str and not ("&" in value or "<" in value or ">" in value or '"' in value or "'" in value):
+        return value
+    return value if type(value) is Markup else escape(value)
+
+
+class _Template(Template):
+    @classmethod
+    def from_code(cls, *arguments: Any, **options: Any) -> Template:
+        template = super().from_code(*arguments, **options)
+        template.root_render_func.__globals__["escape"] = _escaped  # What its code calls for each {{ value }}.
+        return template
+
+
 class _Environment(Environment):
+    template_class = _Template
+
     def make_globals(self, d: MutableMapping[str, Any] | None) -> MutableMapping[str, Any]:
         """Every page copies them, which is slow for Jinja's own chain of two mappings."""
         return {**self.globals, **(d or {})}
@@ -150,7 +167,7 @@ def _here(**changes: object) -> str:
 
 def _before_language() -> str:
     """This page's parameters, ready for another `lang` to follow them."""
-    query = _here(lang=None)[1:] if request.query_string else ""
+    query = _here(lang=None)[1:] if has_arguments() else ""
     return query and f"{query}&"
 
 
@@ -165,4 +182,4 @@ def render(template: str, tag: str, values: dict[str, Any]) -> str:
     site, start = settings(), root()
     frame = _frame(tag, start, title=site.title, logo=site.logo, publisher=site.publisher, licence=site.licence)
     text = _environment(tag).get_template(template).render(values, root=escape(start), site=site, frame=frame)
-    return _FORBIDDEN.sub("", text) if template == "error.html" or request.query_string else text
+    return _FORBIDDEN.sub("", text) if template == "error.html" or has_arguments() else text

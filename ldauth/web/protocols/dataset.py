@@ -13,7 +13,7 @@ from ldauth.text.folding import fold
 from ldauth.web.context import catalog, settings, site_url, uri_of
 from ldauth.web.protocols.beacon import beacon_systems
 from ldauth.web.protocols.dumps import dump_files
-from ldauth.web.responses import described, document, json_document, page
+from ldauth.web.responses import Reply, described, document, json_document, page
 
 blueprint = Blueprint("dataset", __name__)
 _MOST_TOP_CONCEPTS = 100  # In a scheme's own document. The dumps and the store have them all.
@@ -32,7 +32,7 @@ def _dataset() -> str:
     )
 
 
-def _home_page() -> Response:
+def _home_page() -> Reply:
     current = catalog()
     return page(
         "home.html",
@@ -49,18 +49,18 @@ def _home_page() -> Response:
 
 
 @blueprint.get("/")
-def home() -> Response:
+def home() -> Reply:
     return described(_dataset, _home_page, page_first=True)
 
 
 @blueprint.get("/.well-known/void")
-def void() -> Response:
+def void() -> Reply:
     return described(_dataset, _home_page)
 
 
 @blueprint.get("/scheme")
 @blueprint.get("/scheme/<name>")
-def scheme(name: str = "") -> Response:
+def scheme(name: str = "") -> Reply:
     current = catalog()
     if (triples := current.scheme_triples(name)) is None and name:
         abort(404, f"No scheme is called {name[:100]}.")
@@ -80,7 +80,7 @@ def scheme(name: str = "") -> Response:
     )
 
 
-def _terms_page(triples: str) -> Response:
+def _terms_page(triples: str) -> Reply:
     names = Terms(catalog().base)
     terms = []
     for subject, statements in by_subject(triples).items():
@@ -91,13 +91,13 @@ def _terms_page(triples: str) -> Response:
 
 
 @blueprint.get("/vocab")
-def terms() -> Response:
+def terms() -> Reply:
     triples = vocabulary.vocabulary_triples(catalog().base)
     return described(lambda: triples, lambda: _terms_page(triples))
 
 
 @blueprint.get("/vocab/classification/<system>")
-def classification(system: str) -> Response:
+def classification(system: str) -> Reply:
     base, name = catalog().base, fold(system) or "unspecified"
     names = Terms(base)
     statements = {
@@ -112,12 +112,12 @@ def classification(system: str) -> Response:
 
 
 @blueprint.get("/vocab/shapes.ttl")
-def shapes() -> Response:
+def shapes() -> Reply:
     return document(vocabulary.turtle_file("shapes.ttl", catalog().base), "text/turtle")
 
 
 @blueprint.get("/vocab/context.jsonld")
-def context() -> Response:
+def context() -> Reply:
     return json_document({"@context": vocabulary.context(catalog().base)}, "application/ld+json")
 
 

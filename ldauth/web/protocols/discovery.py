@@ -2,13 +2,13 @@
 
 from html import escape
 
-from flask import Blueprint, Response, abort
+from flask import Blueprint, abort
 
 from ldauth.catalog.read import browse
 from ldauth.rdf.uris import key_path
 from ldauth.text.cleaning import clean
 from ldauth.web.context import catalog, root, settings, site_url
-from ldauth.web.responses import document, timestamp
+from ldauth.web.responses import Reply, document, timestamp
 
 blueprint = Blueprint("discovery", __name__)
 _SITEMAP_SIZE = 10_000
@@ -21,7 +21,7 @@ def _sitemap_count() -> int:
 
 
 @blueprint.get("/sitemap.xml")
-def sitemap_index() -> Response:
+def sitemap_index() -> Reply:
     entries = "".join(
         f"<sitemap><loc>{escape(site_url())}sitemap-{number + 1}.xml</loc></sitemap>\n"
         for number in range(_sitemap_count())
@@ -30,7 +30,7 @@ def sitemap_index() -> Response:
 
 
 @blueprint.get("/sitemap-<int:number>.xml")
-def sitemap(number: int) -> Response:
+def sitemap(number: int) -> Reply:
     if not 1 <= number <= _sitemap_count():
         abort(404, "There is no such sitemap. /sitemap.xml lists them.")
     site = escape(site_url())
@@ -44,7 +44,7 @@ def sitemap(number: int) -> Response:
 
 
 @blueprint.get("/robots.txt")
-def robots() -> Response:
+def robots() -> Reply:
     closed = "".join(
         f"Disallow: {root()}{path}\n" for path in ("search", "sparql", "suggest", "reconcile", "sru", "rest/")
     )
@@ -52,7 +52,7 @@ def robots() -> Response:
 
 
 @blueprint.get("/opensearch.xml")
-def opensearch() -> Response:
+def opensearch() -> Reply:
     title, site = clean(settings().title), escape(site_url())
     return document(
         f'{_XML}<OpenSearchDescription xmlns="http://a9.com/-/spec/opensearch/1.1/">\n'

@@ -6,7 +6,7 @@ from ldauth.catalog.dump_names import CHECKSUMS, NAMES
 from ldauth.web.context import catalog, refresh_catalog, site_url
 from ldauth.web.negotiation import JSON, PAGE_TYPES, choose
 from ldauth.web.protocols.beacon import beacon_systems
-from ldauth.web.responses import VARY, json_document, page, timestamp
+from ldauth.web.responses import VARY, Reply, json_document, page, timestamp
 
 blueprint = Blueprint("dumps", __name__)
 
@@ -24,7 +24,7 @@ def dump_files() -> list[tuple[str, int, str]]:
 
 
 @blueprint.get("/dumps/")
-def dumps() -> Response:
+def dumps() -> Reply:
     files, changed = dump_files(), int(catalog().meta["changed"])
     if choose(*PAGE_TYPES, JSON) != JSON:
         return page("dumps.html", files=files, changed=changed, systems=beacon_systems())

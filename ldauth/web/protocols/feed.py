@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from flask import Blueprint, Response, abort
+from flask import Blueprint, abort
 
 from ldauth.authority import Role
 from ldauth.catalog.dump_names import NAMES
@@ -11,7 +11,7 @@ from ldauth.rdf.mapper import ROLE_CLASSES
 from ldauth.rdf.terms import Terms
 from ldauth.rdf.uris import concept_uri, scheme_uri
 from ldauth.web.context import catalog, settings, site_url
-from ldauth.web.responses import json_document, timestamp
+from ldauth.web.responses import Reply, json_document, timestamp
 
 blueprint = Blueprint("feed", __name__)
 _FEED_CONTEXT = ["https://www.w3.org/ns/activitystreams", "https://emm-spec.org/1.0/context.json"]
@@ -29,7 +29,7 @@ def _subject(activity: feed.Activity, base: str, terms: Terms) -> dict[str, str]
 
 
 @blueprint.get("/changes")
-def changes() -> Response:
+def changes() -> Reply:
     current = catalog()
     entry: dict[str, Any] = {
         "@context": _FEED_CONTEXT,
@@ -44,7 +44,7 @@ def changes() -> Response:
 
 
 @blueprint.get("/changes/<int:number>")
-def changes_page(number: int) -> Response:
+def changes_page(number: int) -> Reply:
     current = catalog()
     last = feed.page_count(current.db)
     if not 1 <= number <= last:

@@ -3,7 +3,7 @@
 from importlib.metadata import version
 from typing import Any
 
-from flask import Blueprint, Response
+from flask import Blueprint
 
 from ldauth.catalog.dump_names import CHECKSUMS, NAMES
 from ldauth.web.context import root, settings
@@ -11,7 +11,7 @@ from ldauth.web.pages import wording
 from ldauth.web.protocols import oai
 from ldauth.web.protocols.skosmos.data import FORMATS as SKOSMOS_FORMATS
 from ldauth.web.protocols.sru import routes as sru
-from ldauth.web.responses import json_document, page
+from ldauth.web.responses import Reply, json_document, page
 
 blueprint = Blueprint("openapi", __name__)
 Json = dict[str, Any]
@@ -230,10 +230,10 @@ def _specification() -> Json:
 
 
 @blueprint.get("/openapi.json")
-def specification() -> Response:
+def specification() -> Reply:
     return json_document(_specification())
 
 
 @blueprint.get("/api")
-def readable() -> Response:
+def readable() -> Reply:
     return page("api.html", spec=_specification())

@@ -6,7 +6,7 @@ from importlib.metadata import version
 from typing import Any, NoReturn
 from urllib.parse import unquote
 
-from flask import Blueprint, Response, abort, request
+from flask import Blueprint, abort, request
 
 from ldauth.catalog import WITHDRAWN, StoredRecord
 from ldauth.catalog.read import search
@@ -17,7 +17,7 @@ from ldauth.text.folding import fold
 from ldauth.web.context import catalog, id_path, number_argument, settings, site_url
 from ldauth.web.pages import wording
 from ldauth.web.protocols.search import short_description
-from ldauth.web.responses import json_document, page, redirect
+from ldauth.web.responses import Reply, json_document, page, redirect
 
 blueprint = Blueprint("reconcile", __name__, url_prefix="/reconcile")
 Json = dict[str, Any]
@@ -67,7 +67,7 @@ def _stored(identifier: str) -> StoredRecord | None:
 
 
 @blueprint.route("", methods=["GET", "POST"])
-def endpoint() -> Response:
+def endpoint() -> Reply:
     if "queries" in request.values:
         queries = _parameter("queries")
         _list(list(queries), settings().reconcile_max_queries, "queries")
@@ -155,14 +155,14 @@ def _extend(query: Json) -> Json:
 
 
 @blueprint.get("/properties")
-def propose() -> Response:
+def propose() -> Reply:
     found = [{"id": name, "name": title} for name, title in properties_of(catalog()).items()]
     kind, limit = request.args.get("type", ""), number_argument("limit", len(found), 10**6)
     return json_document({"type": kind, "limit": limit, "properties": found[:limit]})
 
 
 @blueprint.get("/suggest/<any(entity, type, property):what>")
-def suggest(what: str) -> Response:
+def suggest(what: str) -> Reply:
     prefix, cursor = request.args.get("prefix", ""), number_argument("cursor", 0, search.MOST)
     if what != "entity":
         names = wording.KINDS if what == "type" else properties_of(catalog())
@@ -188,11 +188,11 @@ def _known(key: str) -> StoredRecord:
 
 
 @blueprint.get("/view/<key:key>")
-def view(key: str) -> Response:
+def view(key: str) -> Reply:
     return redirect(302, id_path(_known(key)))
 
 
 @blueprint.get("/preview/<key:key>")
-def preview(key: str) -> Response:
+def preview(key: str) -> Reply:
     stored = _known(key)
     return page("preview.html", may_be_framed=True, stored=stored, short_description=short_description(stored))

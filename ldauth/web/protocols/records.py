@@ -3,7 +3,7 @@
 from typing import NoReturn
 from urllib.parse import quote
 
-from flask import Blueprint, Response, abort
+from flask import Blueprint, abort
 
 from ldauth.catalog import WITHDRAWN, StoredRecord
 from ldauth.marc import MarcError, to_iso2709, to_marcxml
@@ -13,7 +13,7 @@ from ldauth.text.cleaning import without_spaces
 from ldauth.web.context import catalog, id_path, root, uri_of
 from ldauth.web.negotiation import EXTENSIONS, MEDIA_TYPES, choose
 from ldauth.web.pages import record_page
-from ldauth.web.responses import VARY, Headers, document, page, redirect
+from ldauth.web.responses import VARY, Headers, Reply, document, page, redirect
 
 blueprint = Blueprint("records", __name__)
 
@@ -38,7 +38,7 @@ def _published(stored: StoredRecord) -> StoredRecord:
 
 
 @blueprint.get("/id/<key:key>")
-def concept(key: str) -> Response:
+def concept(key: str) -> Reply:
     key, stored = without_spaces(key), catalog().find(without_spaces(key))
     if stored and not stored.successor:
         path = _document_path(_published(stored), EXTENSIONS[choose(*EXTENSIONS)])
@@ -53,7 +53,7 @@ def concept(key: str) -> Response:
 
 
 @blueprint.get("/doc/<key:key>")
-def description(key: str) -> Response:
+def description(key: str) -> Reply:
     stem, _, extension = without_spaces(key).rpartition(".")
     if extension != "html" and extension not in MEDIA_TYPES:
         abort(404, f"A document's address ends in one of: .html, .{', .'.join(MEDIA_TYPES)}.")

@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import Any
 
-from flask import Blueprint, Response, abort, request
+from flask import Blueprint, abort, request
 
 from ldauth.authority import NoteKind
 from ldauth.catalog import LIVE, StoredRecord
@@ -13,7 +13,7 @@ from ldauth.web.context import catalog, id_path, kind_argument, number_argument,
 from ldauth.web.negotiation import JSON, PAGE_TYPES, choose, wants_page
 from ldauth.web.pages import templating, wording
 from ldauth.web.protocols.records import label_headers
-from ldauth.web.responses import VARY, json_document, page, redirect
+from ldauth.web.responses import VARY, Reply, json_document, page, redirect
 
 blueprint = Blueprint("search", __name__)
 
@@ -38,7 +38,7 @@ def short_description(stored: StoredRecord) -> str:
 
 
 @blueprint.get("/search")
-def search_view() -> Response:
+def search_view() -> Reply:
     text, kind, scheme = request.args.get("q", ""), kind_argument(), scheme_argument()
     limit, offset = number_argument("limit", 20, 1000), number_argument("offset", 0, search.MOST)
     is_page = choose(JSON, *PAGE_TYPES) != JSON
@@ -71,7 +71,7 @@ def search_view() -> Response:
 
 
 @blueprint.get("/suggest")
-def suggest() -> Response:
+def suggest() -> Reply:
     text, limit = request.args.get("q", ""), number_argument("limit", 10, 100)
     most = search.AS_TYPED if limit > 10 else search.AS_TYPED // 2
     found = search.Results(catalog(), text, kind_argument(), scheme_argument(), most)
@@ -84,7 +84,7 @@ def suggest() -> Response:
     return json_document(answer, headers=[("Vary", "Accept-Language, Cookie")])
 
 
-def _one_of(found: list[StoredRecord], text: str) -> Response:
+def _one_of(found: list[StoredRecord], text: str) -> Reply:
     kind, scheme = kind_argument(), scheme_argument()
     found = [stored for stored in found if kind in ("", stored.kind) and scheme in (None, stored.scheme)]
     if not found:
@@ -98,20 +98,17 @@ def _one_of(found: list[StoredRecord], text: str) -> Response:
             text=text,
             results=[(stored, stored.label, short_description(stored)) for stored in found[:100]],
         )
-    response = json_document(
-        {"total": len(found), "results": [_as_json(stored, text) for stored in found]}, headers=VARY
-    )
-    response.status_code = 300 if response.status_code == 200 else response.status_code
-    return response
+    reply = json_document({"total": len(found), "results": [_as_json(stored, text) for stored in found]}, headers=VARY)
+    return reply._replace(status=300) if reply.status == 200 else reply
 
 
 @blueprint.get("/label/<key:text>")
-def label(text: str) -> Response:
+def label(text: str) -> Reply:
     return _one_of(catalog().get(search.labelled(catalog(), text)), text)
 
 
 @blueprint.get("/resolve")
-def resolve() -> Response:
+def resolve() -> Reply:
     if not (text := request.args.get("id", "").strip()):
         abort(400, "Give an identifier or a URI in the parameter id.")
     found = search.identified(catalog(), text)

@@ -19,7 +19,7 @@ from ldauth.store.rewriting import Dataset
 from ldauth.web.context import catalog, is_abandoned, refresh_catalog, service, settings, uri_of
 from ldauth.web.negotiation import HTML, choose, wants_page
 from ldauth.web.pages import query_examples
-from ldauth.web.responses import VARY, described, download, page
+from ldauth.web.responses import VARY, Reply, described, download, page
 
 blueprint = Blueprint("sparql", __name__)
 _SPREADSHEET = "csv-sheet"  # The name of a format, which stands for its media type too.
@@ -111,7 +111,7 @@ def _run(query: guard.Query, media_type: str) -> bytes | IO[bytes]:
 
 
 @blueprint.route("/sparql", methods=["GET", "POST"])
-def endpoint() -> Response:
+def endpoint() -> Reply | Response:
     if (text := _query_text()) is None:
         return described(lambda: service_triples(catalog().base, int(catalog().meta["triples"])), lambda: _page(None))
     named = request.values.get("format", "")
@@ -133,7 +133,7 @@ def endpoint() -> Response:
     return response
 
 
-def _page(text: str | None) -> Response:
+def _page(text: str | None) -> Reply:
     examples = query_examples.examples(catalog())
     values: dict[str, Any] = {"error": "", "columns": [], "rows": [], "total": None, "answer": None, "downloads": []}
     status = 200
@@ -142,7 +142,7 @@ def _page(text: str | None) -> Response:
             values |= _tabulate(_checked(text))
         except QueryError as error:
             values["error"], status = str(error), error.status
-    response = page(
+    reply = page(
         "sparql.html",
         status,
         query=examples[0][1] if text is None else text,
@@ -151,8 +151,8 @@ def _page(text: str | None) -> Response:
         **values,
     )
     if status == 503:
-        response.headers["Retry-After"] = "2"
-    return response
+        reply.headers.append(("Retry-After", "2"))
+    return reply
 
 
 def _tabulate(query: guard.Query) -> dict[str, Any]:

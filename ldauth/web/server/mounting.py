@@ -10,7 +10,7 @@ from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from werkzeug.wsgi import ClosingIterator
 
-from ldauth.web.context import Service
+from ldauth.web.context import ENVIRON, Service
 
 _HEADERS = [
     ("Access-Control-Allow-Origin", "*"),
@@ -41,9 +41,11 @@ def mounted(application: WSGIApplication, service: Service) -> WSGIApplication:
     def serve(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         """An answer is held back, and made again, if the catalog changed under a connection that has no locks."""
         started: list[Any] = []
+        environ["ldauth.service"] = service
         while True:
             body: Iterable[bytes] = ()
             catalog = environ["ldauth.catalog"] = service.catalogs.borrow()
+            entered = ENVIRON.set(environ)
             try:
                 catalog.begin()
                 if "ldauth.root" not in environ:
@@ -53,6 +55,7 @@ def mounted(application: WSGIApplication, service: Service) -> WSGIApplication:
                 if catalog.db.is_current():
                     raise
             finally:
+                ENVIRON.reset(entered)
                 is_valid = service.catalogs.give_back(catalog)
             if is_valid:
                 status, headers = started[-1]

@@ -2,7 +2,7 @@
 
 from collections import deque
 
-from flask import Blueprint, Response, abort, request
+from flask import Blueprint, abort, request
 
 from ldauth.catalog import StoredRecord
 from ldauth.catalog.read import browse
@@ -14,6 +14,7 @@ from ldauth.web.pages import templating, wording
 from ldauth.web.protocols.skosmos import concepts
 from ldauth.web.protocols.skosmos.concepts import LABELS, Json, answer, asked_language, label_of, scheme_of
 from ldauth.web.protocols.statements import Statements, record_at, terms_of
+from ldauth.web.responses import VARY_LANGUAGE, Reply
 
 blueprint = Blueprint("browsing", __name__)
 MOST_LISTED, USUAL_TRANSITIVE = 10_000, 1000
@@ -31,7 +32,7 @@ def _window(usual: int = MOST_LISTED) -> tuple[int, int]:
 
 
 @blueprint.get("/vocabularies")
-def vocabularies() -> Response:
+def vocabularies() -> Reply:
     listed = [
         {"uri": name or DEFAULT_SCHEME, "id": name or DEFAULT_SCHEME, "title": settings().of_scheme(name).title}
         for name in catalog().policies
@@ -41,7 +42,7 @@ def vocabularies() -> Response:
 
 
 @blueprint.get("/<vocid>/")
-def vocabulary(vocid: str) -> Response:
+def vocabulary(vocid: str) -> Reply:
     scheme = scheme_of(vocid)
     title, languages = settings().of_scheme(scheme).title, concepts.languages(scheme) or ["und"]
     described = {"uri": scheme_uri(catalog().base, scheme), "type": "skos:ConceptScheme"}
@@ -59,7 +60,7 @@ def vocabulary(vocid: str) -> Response:
 
 @blueprint.get("/types")
 @blueprint.get("/<vocid>/types")
-def types(vocid: str | None = None) -> Response:
+def types(vocid: str | None = None) -> Reply:
     terms, kinds = terms_of(catalog().base), catalog().by_kind(None if vocid is None else scheme_of(vocid))
     concept, translate = terms["skos:Concept"][1:-1], templating.translations(templating.language())
     listed = [{"uri": concept, "label": "Concept"}] + [
@@ -67,13 +68,11 @@ def types(vocid: str | None = None) -> Response:
         for kind, name in HEADING_CLASSES.items()
         if kinds[kind]
     ]
-    response = answer({"types": "onki:hasType", "label": "rdfs:label"}, {"uri": "", "types": listed})
-    response.vary.update(("Accept-Language", "Cookie"))
-    return response
+    return answer({"types": "onki:hasType", "label": "rdfs:label"}, {"uri": "", "types": listed}, vary=VARY_LANGUAGE)
 
 
 @blueprint.get("/<vocid>/groups")
-def groups(vocid: str) -> Response:
+def groups(vocid: str) -> Reply:
     """An authority file has none."""
     scheme_of(vocid)
     return answer({"groups": "onki:hasGroup"}, {"uri": "", "groups": []})
@@ -85,7 +84,7 @@ def _branch(stored: StoredRecord, label_key: str) -> Json:
 
 
 @blueprint.get("/<vocid>/topConcepts")
-def top_concepts(vocid: str) -> Response:
+def top_concepts(vocid: str) -> Reply:
     uri = scheme_uri(catalog().base, scheme := scheme_of(vocid))
     asked = request.args.get("scheme") or uri
     tops = browse.tops(catalog(), scheme, *_window()) if asked == uri else []
@@ -96,7 +95,7 @@ def top_concepts(vocid: str) -> Response:
 
 
 @blueprint.get("/<vocid>/children")
-def children(vocid: str) -> Response:
+def children(vocid: str) -> Reply:
     stored = _asked(vocid)
     listed = [_branch(each, "prefLabel") for each in browse.narrower(catalog(), stored.id, *_window())]
     return answer({"narrower": "skos:narrower", **_HAS_CHILDREN}, {"uri": uri_of(stored), "narrower": listed})
@@ -104,7 +103,7 @@ def children(vocid: str) -> Response:
 
 @blueprint.get("/label")
 @blueprint.get("/<vocid>/label")
-def label(vocid: str | None = None) -> Response:
+def label(vocid: str | None = None) -> Reply:
     said = Statements(_asked(vocid))
     chosen = concepts.preferred(said, asked_language())
     if not chosen.value:
@@ -119,7 +118,7 @@ def label(vocid: str | None = None) -> Response:
 @blueprint.get("/<vocid>/broader", defaults={"relation": "broader"})
 @blueprint.get("/<vocid>/narrower", defaults={"relation": "narrower"})
 @blueprint.get("/<vocid>/related", defaults={"relation": "related"})
-def neighbours(vocid: str, relation: str) -> Response:
+def neighbours(vocid: str, relation: str) -> Reply:
     said, (count, offset) = Statements(_asked(vocid)), _window()
     uris = said.uris(f"skos:{relation}")[offset : offset + count]
     listed = [concepts.target(said, uri, asked_language()) for uri in uris]
@@ -128,7 +127,7 @@ def neighbours(vocid: str, relation: str) -> Response:
 
 @blueprint.get("/<vocid>/broaderTransitive", defaults={"relation": "broader"})
 @blueprint.get("/<vocid>/narrowerTransitive", defaults={"relation": "narrower"})
-def transitive(vocid: str, relation: str) -> Response:
+def transitive(vocid: str, relation: str) -> Reply:
     """By URI, nearest first, from the concept itself."""
     start, language = Statements(_asked(vocid)), asked_language()
     limit, _ = _window(USUAL_TRANSITIVE)

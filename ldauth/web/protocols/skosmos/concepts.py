@@ -6,7 +6,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from flask import Response, abort, request
+from flask import abort, request
 
 from ldauth.catalog import WITHDRAWN, StoredRecord
 from ldauth.catalog.read import patterns
@@ -15,7 +15,7 @@ from ldauth.rdf.uris import key_in
 from ldauth.web.context import catalog
 from ldauth.web.negotiation import JSON, best
 from ldauth.web.protocols.statements import Statements, Text, record_at, scheme_called
-from ldauth.web.responses import VARY, document, json_document
+from ldauth.web.responses import VARY, Headers, Reply, document, json_document
 
 Json = dict[str, Any]
 JSON_LD = "application/ld+json"
@@ -28,14 +28,14 @@ _CONTEXT = {
 LABELS = ("prefLabel", "altLabel", "hiddenLabel")
 
 
-def answer(context: Json, body: Json, media_type: str = "") -> Response:
+def answer(context: Json, body: Json, media_type: str = "", vary: Headers = VARY) -> Reply:
     """`context` has the terms that the body uses, but for `uri`, `type` and the labels."""
     whole = {"@context": {**_CONTEXT, **{name: f"skos:{name}" for name in LABELS}, **context}, **body}
     if not (callback := request.args.get("callback")):
-        return json_document(whole, media_type or best((JSON, JSON_LD)) or JSON, VARY)
+        return json_document(whole, media_type or best((JSON, JSON_LD)) or JSON, vary)
     if not re.fullmatch(r"[A-Za-z_$][\w$.]{0,200}", callback, re.A):
         abort(400, "callback must be the name of a JavaScript function.")
-    return document(f"/**/{callback}({json.dumps(whole)});", "text/javascript")
+    return document(f"/**/{callback}({json.dumps(whole)});", "text/javascript", headers=vary)
 
 
 def scheme_of(vocabulary: str) -> str:

@@ -1,6 +1,6 @@
 """`data`: a concept's triples, with the labels of its neighbours."""
 
-from flask import Blueprint, Response, abort, request
+from flask import Blueprint, abort, request
 
 from ldauth.catalog import StoredRecord
 from ldauth.catalog.dump_names import NAMES
@@ -13,7 +13,7 @@ from ldauth.web.negotiation import JSON, MEDIA_TYPES, RDF_TYPES, choose
 from ldauth.web.protocols.skosmos import concepts
 from ldauth.web.protocols.skosmos.concepts import JSON_LD, LABELS, Json
 from ldauth.web.protocols.statements import Statements, record_at, terms_of
-from ldauth.web.responses import VARY, document, redirect
+from ldauth.web.responses import VARY, Reply, document, redirect
 
 blueprint = Blueprint("data", __name__)
 FORMATS = ("application/rdf+xml", "text/turtle", JSON_LD, JSON, MEDIA_TYPES["marcxml"])
@@ -55,7 +55,7 @@ def _graph(triples: str) -> list[Json]:
     return nodes
 
 
-def _whole(vocabulary: str) -> Response:
+def _whole(vocabulary: str) -> Reply:
     concepts.scheme_of(vocabulary)
     if len(catalog().policies) > 1 or not catalog().dumps_path:
         abort(404, "No download holds this vocabulary alone. Give a concept's URI in the parameter uri.")
@@ -64,7 +64,7 @@ def _whole(vocabulary: str) -> Response:
 
 @blueprint.get("/data")
 @blueprint.get("/<vocid>/data")
-def data(vocid: str | None = None) -> Response:
+def data(vocid: str | None = None) -> Reply:
     current, uri = catalog(), request.args.get("uri", "").strip()
     if vocid and not uri:
         return _whole(vocid)

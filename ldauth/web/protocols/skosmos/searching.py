@@ -6,7 +6,7 @@ from fnmatch import translate
 from itertools import islice
 from typing import NamedTuple
 
-from flask import Blueprint, Response, abort, request
+from flask import Blueprint, abort, request
 
 from ldauth.catalog.read import patterns
 from ldauth.marc.oai import DEFAULT_SCHEME
@@ -18,6 +18,7 @@ from ldauth.web.context import catalog, number_argument
 from ldauth.web.protocols.skosmos import concepts
 from ldauth.web.protocols.skosmos.concepts import LABELS, Json, asked_language, is_in, scheme_of
 from ldauth.web.protocols.statements import Statements, Text, record_at, terms_of
+from ldauth.web.responses import Reply
 
 blueprint = Blueprint("searching", __name__)
 USUAL_HITS, MOST_HITS, MOST_SKIPPED, _LONGEST = 100, 1000, 10_000, 500
@@ -100,7 +101,7 @@ def _fields() -> list[str]:
     return [name for name in FIELDS if name in request.args.get("fields", "").split()]
 
 
-def _answer(key: str, hits: list[_Hit]) -> Response:
+def _answer(key: str, hits: list[_Hit]) -> Reply:
     fields = _fields()
     context: Json = {name: f"skos:{name}" for name in fields}
     context[key] = {"@id": "onki:results", "@container": "@list"}
@@ -110,7 +111,7 @@ def _answer(key: str, hits: list[_Hit]) -> Response:
 
 @blueprint.get("/search")
 @blueprint.get("/<vocid>/search")
-def search(vocid: str | None = None) -> Response:
+def search(vocid: str | None = None) -> Reply:
     query, parent_uri, group = (request.args.get(name, "").strip() for name in ("query", "parent", "group"))
     if not (query or parent_uri or group) or len(query) > _LONGEST:
         abort(400, f"Give a label of up to {_LONGEST} characters in the parameter query, with * for any text.")
@@ -126,7 +127,7 @@ def search(vocid: str | None = None) -> Response:
 
 
 @blueprint.get("/<vocid>/lookup")
-def lookup(vocid: str) -> Response:
+def lookup(vocid: str) -> Reply:
     """Only the best: a preferred label before another, and as it was typed before any other spelling."""
     if not (label := clean(request.args.get("label", ""))):
         abort(400, "Give a whole label in the parameter label.")
