@@ -39,7 +39,7 @@ class _Signs:
     def __init__(self, patterns: list[tuple[str, str]]) -> None:
         self._names = [name for name, _ in patterns]
         self._match = re.compile("".join(f"(?:(?=({each}))|)" for _, each in patterns), re.I).match
-        self.names_in = lru_cache(1024)(self._names_in)
+        self.names_in = lru_cache(64)(self._names_in)
 
     def _names_in(self, data: str) -> tuple[str, ...]:
         if not (match := self._match(data)) or not match.lastindex:

@@ -29,7 +29,7 @@ class System:
         )
         self._normalise = CHECKS.get(table.get("check", "")) or FORMS.get(table.get("form", ""))
         self._shape = re.compile(table["shape"]) if "shape" in table else None
-        self.uri = lru_cache(1024)(self._uri)  # Many records link to the same few.
+        self.uri = lru_cache(16)(self._uri)  # A record gives one number several times. A larger cache only costs.
 
     def _uri(self, value: str) -> str:
         """An empty string for a number that cannot be right."""

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import replace
 from functools import lru_cache
 
 from ldauth.authority.dates import full_date
@@ -12,7 +11,6 @@ from ldauth.authority.model import ANY_USE, CITATIONS, Authority, Heading, Link,
 from ldauth.authority.privacy import readable_record
 from ldauth.authority.unimarc import facts, numbers
 from ldauth.authority.unimarc.headings import (
-    Controls,
     equivalents_language,
     heading,
     link,
@@ -146,18 +144,11 @@ def _read_headings(authority: Authority, fields: list[Field], script: str, profi
     facts.read_name(authority, main, field, data, profile)
 
 
-def _traced(field: Field, language: str, profile: Profile) -> tuple[Controls, Heading]:
-    data, controls = split(field, profile)
-    return controls, heading(field, data, controls, language, profile)
-
-
-_related = lru_cache(8192)(_traced)  # Many records trace the same heading, so its result is shared: never change it.
-
-
 def _read_tracings(authority: Authority, fields: list[Field], origin: Origin, first_language: str) -> None:
     kind, language, profile = authority.kind, authority.language, origin.profile
     for field in fields:
-        controls, traced = (_related if field[0][0] == "5" else _traced)(field, language, profile)
+        data, controls = split(field, profile)
+        traced = heading(field, data, controls, language, profile)
         if traced.kind is _OTHER and traced.label:
             authority.warn_of_unknown(field.tag)
         block, meaning = field[0][0], None
@@ -174,7 +165,7 @@ def _read_tracings(authority: Authority, fields: list[Field], origin: Origin, fi
         else:
             found = [Relation.EXACT_MATCH]
         if found[0] is _EXACT_MATCH:
-            traced = replace(traced, language=equivalents_language(field, controls, traced, language, profile))
+            traced.language = equivalents_language(field, controls, traced, language, profile)
         for relation in found if field[0] not in profile.not_links else ():
             made = link(field, controls, traced, relation, origin)
             made.stored_only = block == "4"

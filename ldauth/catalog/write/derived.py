@@ -1,6 +1,5 @@
 """What the catalog keeps about a record besides the record itself. Making it needs no catalog, so workers do."""
 
-from functools import lru_cache
 from hashlib import blake2b
 from typing import NamedTuple
 
@@ -28,7 +27,6 @@ from ldauth.catalog.traits import pack_traits
 from ldauth.profiles.relations import BETWEEN_HEADINGS, MATCHES
 from ldauth.text.folding import fold
 
-_fold = lru_cache(8192)(fold)  # Many records trace the same heading.
 # Looking up a member is slow in a hot loop.
 _CONCEPT, _SEE = Role.CONCEPT, Relation.SEE
 _SUCCESSION = _REPLACED_BY, _REPLACES = Relation.REPLACED_BY, Relation.REPLACES
@@ -113,7 +111,7 @@ def _tracing(authority: Authority, link: Link, has_entity: bool) -> str:
         term = ""  # There is no one thing to say it of.
     return "\x1f".join((
         relation, flags, heading.kind, link.number, link.uri, " ".join(link.identifiers), link.guess,
-        _fold(heading.label), heading.label, heading.language, fragment, heading.tag, thesauri, term,
+        fold(heading.label), heading.label, heading.language, fragment, heading.tag, thesauri, term,
         link.inverse if OF_ENTITY in flags else "", link.phrase,
     ))  # fmt: skip
 
