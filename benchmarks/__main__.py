@@ -12,6 +12,7 @@ from benchmarks import real
 PARTS = {
     "loading": "{kind} {size} {folder}",
     "serving": "{kind} {size} {folder}",
+    "floors": "{kind} {size} {folder}",
     "queries": "{size} {folder} --kind {kind}",
     "finding": "{kind} {size} {folder}",
     "linking": "{size} --kind {kind} --folder {folder}",

@@ -1,6 +1,10 @@
 """What ldauth is measured against. Each runs as a process of its own, as the commands do."""
 
+import io
+import os
 import sys
+from functools import partial
+from pathlib import Path
 
 
 def pymarc_read(path):
@@ -9,6 +13,23 @@ def pymarc_read(path):
     with open(path, "rb") as file:
         for _ in pymarc.MARCReader(file, force_utf8=True):
             pass
+
+
+def map_only(path):
+    """Each of two processes takes half of the file to its records' own triples."""
+    from ldauth.authority import Policy, read_authority
+    from ldauth.child import collect_rarely
+    from ldauth.marc import batches, read
+    from ldauth.rdf.mapper import Mapper
+
+    collect_rarely()
+    content, mapper, policy = Path(path).read_bytes(), Mapper("http://example.org/"), Policy()
+    middle, child = content.index(b"\x1d", len(content) // 2) + 1, os.fork()
+    for batch in batches(read([io.BytesIO(content[:middle] if child else content[middle:])]), 400):
+        for authority in [read_authority(entry.record, policy) for entry in batch]:
+            mapper.triples(authority, "").encode()
+    if child and os.wait()[1]:
+        raise SystemExit("The second half failed.")
 
 
 def bulk_load(path, folder):
@@ -27,11 +48,38 @@ def empty_application():
     return app
 
 
-def empty_route(port):
+def reading_application(data):
+    """With no Flask and no template. It gathers the record, its links and its JSON-LD, and sends only that."""
+    from ldauth.catalog import Catalog
+    from ldauth.rdf.jsonld import compactor
+
+    catalog = Catalog(data)
+
+    def application(environ, start_response):
+        with catalog.snapshot():
+            stored = catalog.find(environ["PATH_INFO"].removeprefix("/doc/").removesuffix(".html")) or catalog.example()
+            catalog.authority_and_record(stored)
+            catalog.resolved_links(stored)
+            text = compactor(catalog.base).text(catalog.document(stored.id)[0].decode())
+        start_response("200 OK", [])
+        return [text.encode()]
+
+    return application
+
+
+def _serve(make_application, port):
     from ldauth.settings import Settings
     from ldauth.web.server import running
 
-    running.run(Settings(port=int(port)), empty_application, lambda: None)
+    running.run(Settings(port=int(port)), make_application, lambda: None)
+
+
+def empty_route(port):
+    _serve(empty_application, port)
+
+
+def unwritten_page(data, port):
+    _serve(partial(reading_application, data), port)
 
 
 if __name__ == "__main__":

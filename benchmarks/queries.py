@@ -28,6 +28,7 @@ from ldauth.store.virtuoso.server import ports
 from ldauth.web.pages import query_examples
 
 DIRECT = "Virtuoso, directly"
+TOO_MANY = "1,000,000 rows"  # In the one refusal that can be right.
 SIX = {
     "Count all": "SELECT (COUNT(*) AS ?n) { ?s ?p ?o }",
     "Count by class": "SELECT ?class (COUNT(*) AS ?n) { ?s a ?class } GROUP BY ?class",
@@ -75,7 +76,7 @@ def comparable(result, query):
 
 
 def ask(port, query, run, **fields):
-    """Seconds and the answer, or else the status. A prefix of its own keeps each run out of the cache."""
+    """Seconds and the answer, or the text of a refusal. A prefix of its own keeps each run out of the cache."""
     gives_graph = re.search("CONSTRUCT|DESCRIBE", query)
     headers = {
         "Accept": "application/n-triples" if gives_graph else "application/sparql-results+json",
@@ -89,7 +90,7 @@ def ask(port, query, run, **fields):
         response = connection.getresponse()
         body, seconds = response.read(), time.perf_counter() - began
     if response.status != 200:
-        return seconds, response.status
+        return seconds, f"{response.status}: {body[:300].decode(errors='replace')}"
     if not gives_graph:
         return seconds, comparable(parse_query_results(body, QueryResultsFormat.JSON), query)
     return seconds, comparable(parse(body, RdfFormat.TURTLE), query)
@@ -156,12 +157,11 @@ def measure(source, folder, earlier=None, runs=3, *, engines_only=False):
                 expected = answer if expected is None else expected
                 six[name] += [seconds] * (title in SIX)
                 # An earlier release maps the records differently, and it runs plain Oxigraph anyway.
-                is_wrong = name != "Earlier" and answer != expected
+                is_failure = isinstance(answer, str) and TOO_MANY not in answer
+                is_wrong = name != "Earlier" and (is_failure or answer != expected)
                 is_right &= not is_wrong or name == DIRECT
-                cells.append(
-                    f"Status {answer}" if isinstance(answer, int) else f"{seconds:.3f} s{', differs' * is_wrong}"
-                )
-            rows = "" if isinstance(expected, int) else f"{len(expected):,}"
+                cells.append(answer if isinstance(answer, str) else f"{seconds:.3f} s{', differs' * is_wrong}")
+            rows = "" if isinstance(expected, str) else f"{len(expected):,}"
             print(f"| {title} | {rows} | {' | '.join(cells)} |", flush=True)
     means = (f"{statistics.geometric_mean(times):.3f} s" for times in six.values())
     print(f"| Geometric mean of the first six | | {' | '.join(means)} |")

@@ -16,7 +16,7 @@ from ldauth.catalog.columns import key_of, record_digest
 from ldauth.catalog.compression import decompress
 from ldauth.catalog.policies import dump_policy, policy_of, stored_policies
 from ldauth.catalog.write import feed, link_triples, links, overused, record_rows
-from ldauth.catalog.write.changes import Changes, Read, Work
+from ldauth.catalog.write.changes import Changes, Read
 from ldauth.catalog.write.derived import Derived
 from ldauth.catalog.write.intake import Intake
 from ldauth.catalog.write.scratch import is_scratch, read_scratch, shared_scratch
@@ -32,6 +32,7 @@ from ldauth.rdf.schemes import scheme_triples
 from ldauth.settings import Settings
 
 _WORTH_SHARING = 2000  # Records.
+_Work = Callable[[Any], Any] | None
 
 
 class _Source(NamedTuple):
@@ -169,7 +170,9 @@ class PendingChanges:
     def _derive(self, scheme: str, marc: str, last_live: str | None) -> Derived:
         return self.deriver(scheme, searchable=False).derive(marc, last_live)
 
-    def _in_batches(self, stage: str, table: str, read: Read, work: Work = None) -> Iterator[tuple[list[int], Any]]:
+    def _in_batches(
+        self, stage: str, table: str, read: Read[Any], work: _Work = None
+    ) -> Iterator[tuple[list[int], Any]]:
         """Workers can read only what is committed, so they read only a catalog that nobody else sees yet."""
         self.progress.stage(stage, count := self.changes.count(table))
         with ExitStack() as stack:
@@ -186,6 +189,6 @@ class PendingChanges:
                 self.progress.advance(len(ids))
 
 
-def _read_and_work(path: Path, read: Read, work: Work, ids: list[int]) -> Any:
+def _read_and_work(path: Path, read: Read[Any], work: _Work, ids: list[int]) -> Any:
     found = read_scratch(path, read, ids)
     return work(found) if work else found

@@ -2,10 +2,11 @@
 
 import sqlite3
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any, Protocol
+from typing import Protocol, TypeVar, overload
 
-Read = Callable[[sqlite3.Connection, list[int]], Any]
-Work = Callable[[Any], Any] | None
+S = TypeVar("S")
+T = TypeVar("T")
+Read = Callable[[sqlite3.Connection, list[int]], S]
 _TABLES = (
     "touched (id INTEGER PRIMARY KEY)",  # Records whose content was written.
     "unresolved (id INTEGER PRIMARY KEY)",  # Records whose links must be resolved again.
@@ -28,7 +29,11 @@ class InBatches(Protocol):
     It may do either early and in another process.
     """
 
-    def __call__(self, table: str, read: Read, work: Work = None) -> Iterator[tuple[list[int], Any]]: ...
+    @overload
+    def __call__(self, table: str, read: Read[T]) -> Iterator[tuple[list[int], T]]: ...
+
+    @overload
+    def __call__(self, table: str, read: Read[S], work: Callable[[S], T]) -> Iterator[tuple[list[int], T]]: ...
 
 
 class Changes:
