@@ -28,7 +28,7 @@ from ldauth.store.virtuoso.server import ports
 from ldauth.web.pages import query_examples
 
 DIRECT = "Virtuoso, directly"
-TOO_MANY = "1,000,000 rows"  # In the one refusal that can be right.
+MOST_ROWS = 1_000_000  # Only a result with more is rightly refused.
 SIX = {
     "Count all": "SELECT (COUNT(*) AS ?n) { ?s ?p ?o }",
     "Count by class": "SELECT ?class (COUNT(*) AS ?n) { ?s a ?class } GROUP BY ?class",
@@ -126,7 +126,9 @@ def plain_oxigraph(data):
 
 def measure(source, folder, earlier=None, runs=3, *, engines_only=False):
     """Prints the table, and returns whether all of ldauth's answers were right, or with `engines_only` the same."""
-    os.environ.update(LDAUTH_SPARQL_TIMEOUT="900", LDAUTH_SPARQL_MAX_ROWS="1000000", LDAUTH_SPARQL_MAX_MEMORY_MB="8000")
+    os.environ.update(
+        LDAUTH_SPARQL_TIMEOUT="900", LDAUTH_SPARQL_MAX_ROWS=str(MOST_ROWS), LDAUTH_SPARQL_MAX_MEMORY_MB="8000"
+    )
     commands = {"Earlier": [earlier]} if earlier else {}
     commands |= {"Embedded": LDAUTH, "Virtuoso": LDAUTH}
     data = {name: loaded(source, folder, name, command) for name, command in commands.items()}
@@ -157,7 +159,7 @@ def measure(source, folder, earlier=None, runs=3, *, engines_only=False):
                 expected = answer if expected is None else expected
                 six[name] += [seconds] * (title in SIX)
                 # An earlier release maps the records differently, and it runs plain Oxigraph anyway.
-                is_failure = isinstance(answer, str) and TOO_MANY not in answer
+                is_failure = isinstance(answer, str) and f"over {MOST_ROWS:,} rows" not in answer
                 is_wrong = name != "Earlier" and (is_failure or answer != expected)
                 is_right &= not is_wrong or name == DIRECT
                 cells.append(answer if isinstance(answer, str) else f"{seconds:.3f} s{', differs' * is_wrong}")
