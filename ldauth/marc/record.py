@@ -77,7 +77,7 @@ class Record:
     def control(self, tag: str) -> str:
         """The value of a control field, or an empty string."""
         field = self.first(tag)
-        return field[1] if field and field[1][2:3] != DELIMITER else ""
+        return field.data if field and field.is_control else ""
 
     def pack(self) -> str:
         """The record as one string, with no limit on length. Catalogs store this form, so it must not change."""

@@ -30,6 +30,14 @@ def test_browse_files_by_letter_and_namesakes_are_offered(tmp_path):
     assert client(tmp_path).get("/label/fer").status_code == 300
 
 
+@pytest.mark.parametrize(
+    ("sign", "escaped"), [("&", "&amp;"), ("<", "&lt;"), (">", "&gt;"), ('"', "&#34;"), ("'", "&#39;")]
+)
+def test_each_sign_of_markup_is_escaped_when_it_is_the_only_one(tmp_path, sign, escaped):
+    load(tmp_path, record(1, f"250 ## $aRock {sign} roll"))
+    assert f">Rock {escaped} roll</bdi></h1>" in client(tmp_path).get("/doc/1.html").text
+
+
 def test_markup_stays_text_on_every_page(tmp_path):
     evil = "</script><img src=x onerror=\"'&"
     fields = [f"{tag} ## $a{evil}{tag}" for tag in ("250", "300", "450", "550", "686", "750", "810")]
