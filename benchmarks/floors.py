@@ -3,13 +3,11 @@
 No tuning of the rest can beat these figures. It needs wrk.
 """
 
-import argparse
 import shlex
 import shutil
 import sqlite3
 from contextlib import closing
 from functools import partial
-from pathlib import Path
 
 from benchmarks import folders, real
 from benchmarks.loading import BASE, anew
@@ -65,9 +63,4 @@ def rows(kind, size, folder, rounds=3):
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("kind", choices=real.SOURCES)
-    parser.add_argument("size", type=int)
-    parser.add_argument("folder", type=Path)
-    parser.add_argument("--rounds", type=int, default=3, help="how many runs each median is of")
-    print_rows(rows(**vars(parser.parse_args())))
+    print_rows(rows(**vars(folders.command_line(__doc__).parse_args())))

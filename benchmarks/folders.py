@@ -1,7 +1,9 @@
 """Data folders of real records, samples of them, and updates to them."""
 
+import argparse
 import random
 import time
+from pathlib import Path
 
 from benchmarks import real
 from benchmarks.measuring import LDAUTH, cost
@@ -10,6 +12,15 @@ from ldauth.catalog import Catalog
 from ldauth.marc import Field, Record
 
 BASE = "http://example.org/"
+
+
+def command_line(description):
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("kind", choices=real.SOURCES)
+    parser.add_argument("size", type=int)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--rounds", type=int, default=3, help="how many runs each median is of")
+    return parser
 
 
 def loaded(kind, size, folder):

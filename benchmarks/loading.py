@@ -1,10 +1,8 @@
 """Converting, checking and loading real records: python -m benchmarks.loading KIND SIZE FOLDER [--earlier PROGRAM]"""
 
-import argparse
 import os
 import shutil
 from functools import partial
-from pathlib import Path
 
 import ldauth
 from benchmarks import folders, real
@@ -61,10 +59,6 @@ def rows(kind, size, folder, earlier=None, rounds=3):
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("kind", choices=real.SOURCES)
-    parser.add_argument("size", type=int)
-    parser.add_argument("folder", type=Path)
+    parser = folders.command_line(__doc__)
     parser.add_argument("--earlier", metavar="PROGRAM", help="the ldauth of an earlier release, to compare sizes with")
-    parser.add_argument("--rounds", type=int, default=3, help="how many runs each median is of")
     print_rows(rows(**vars(parser.parse_args())))

@@ -1,12 +1,11 @@
 """Documents, small queries and a mixed load: python -m benchmarks.serving KIND SIZE FOLDER. It needs wrk."""
 
-import argparse
 import sys
 from functools import partial
 from pathlib import Path
 from urllib.parse import quote
 
-from benchmarks import folders, real
+from benchmarks import folders
 from benchmarks.abuse import abuse
 from benchmarks.measuring import BASELINE, LDAUTH, medians, milliseconds, print_rows, rate, server
 from ldauth.catalog import Catalog
@@ -44,10 +43,6 @@ def rows(kind, size, folder, rounds=3, seconds=60):
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("kind", choices=real.SOURCES)
-    parser.add_argument("size", type=int)
-    parser.add_argument("folder", type=Path)
-    parser.add_argument("--rounds", type=int, default=3, help="how many runs each median is of")
+    parser = folders.command_line(__doc__)
     parser.add_argument("--seconds", type=int, default=60, help="of the mixed load; 0 leaves it out")
     print_rows(rows(**vars(parser.parse_args())))
