@@ -1,8 +1,7 @@
 """What a record's page shows."""
 
 from collections.abc import Iterable
-from operator import attrgetter
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 from markupsafe import Markup
 
@@ -18,8 +17,6 @@ from ldauth.text.languages import language_tag
 from ldauth.web.context import argument, number_argument, root, uri_of
 from ldauth.web.pages import own_language, templating, wording
 
-T = TypeVar("T")
-_ADDRESS = attrgetter("href")
 _AT_FIRST, _A_PAGE, _IN_PICTURE, _VERSIONS = 30, 200, 10, 10
 _WORK_GROUPS = {"creator": "works-by", "contributor": "works-by", "subject": "works-about"}
 _ORDER = {relation: position for position, relation in enumerate(wording.RELATIONS)}
@@ -95,19 +92,14 @@ def _facts(entity: Entity, systems: Systems) -> dict[str, tuple[dict[str, None],
 
 
 def _variants(authority: Authority, order: Collation, readers: str) -> dict[str, list[str]]:
-    by_language: dict[str, dict[str, str]] = {}
+    by_language: dict[str, dict[str, bytes]] = {}
     for form in authority.variants:
         if not form.hidden:
-            by_language.setdefault(form.language, {})[form.label] = form.sort
+            by_language.setdefault(form.language, {})[form.label] = order.key(form.sort)
     languages = sorted(
         by_language, key=lambda language: (language != readers, language != authority.language, language)
     )
-    return {language: _filed(by_language[language], order) for language in languages}
-
-
-def _filed(texts: dict[T, str], order: Collation) -> list[T]:
-    """The keys, in the order of their texts."""
-    return sorted(texts, key=lambda each: order.key(texts[each])) if len(texts) > 1 else list(texts)
+    return {language: sorted(by_language[language], key=by_language[language].__getitem__) for language in languages}
 
 
 def _identifier(uri: str, systems: Systems) -> tuple[str, str, str]:
@@ -146,7 +138,7 @@ def _groups(
         )
     groups, opened = [], argument("relation")
     for relation in sorted(found, key=_ORDER.__getitem__):
-        items = _filed({item: item.label for item in sorted(found[relation], key=_ADDRESS)}, order)
+        items = sorted(found[relation], key=lambda item: (order.key(item.label), item.href))
         start, size = (number_argument("offset", 0, 10**7), _A_PAGE) if relation == opened else (0, _AT_FIRST)
         if items:
             groups.append(
