@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from flask import Blueprint, abort, request
+from flask import Blueprint, abort
 
 from ldauth.catalog import WITHDRAWN
 from ldauth.catalog.read import browse
 from ldauth.catalog.read.filed import filed
-from ldauth.web.context import catalog, kind_argument, number_argument, scheme_argument
+from ldauth.web.context import argument, catalog, kind_argument, number_argument, scheme_argument
 from ldauth.web.pages import wording
 from ldauth.web.responses import Reply, page
 
@@ -24,11 +24,11 @@ def browse_view() -> Reply:
         "scheme": scheme,
         "schemes": list(current.policies),
     }
-    if request.args.get("view") == "tree":
+    if argument("view") == "tree":
         return _tree(scheme, common)
     kind = kind_argument() or next((kind for kind, _ in counts.most_common(1)), "")
     forms = filed(current, [kind], scheme)
-    start = forms.place_of(request.args.get("from", "")[:500], number_argument("at", 0, 1 << 59))
+    start = forms.place_of(argument("from")[:500], number_argument("at", 0, 1 << 59))
     places = forms.places(start, _LINES + 1)
     lines, initials = browse.lines(current, places), forms.initials()
     return page(
@@ -46,7 +46,7 @@ def browse_view() -> Reply:
 def _tree(scheme: str | None, common: dict[str, Any]) -> Reply:
     """One level a page, with the next level folded under each term."""
     current, offset = catalog(), number_argument("offset", 0, 10**7)
-    parent = current.find(key) if (key := request.args.get("under")) else None
+    parent = current.find(key) if (key := argument("under")) else None
     if key and (not parent or parent.state == WITHDRAWN):
         abort(404, f"No record has the key {key[:200]}.")
     terms = (

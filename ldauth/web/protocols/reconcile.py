@@ -14,7 +14,7 @@ from ldauth.linking.reconciling import properties_of, property_values, reconcile
 from ldauth.rdf.terms import PREFIXES
 from ldauth.rdf.uris import key_path
 from ldauth.text.folding import fold
-from ldauth.web.context import catalog, id_path, number_argument, settings, site_url
+from ldauth.web.context import argument, catalog, id_path, number_argument, settings, site_url
 from ldauth.web.pages import wording
 from ldauth.web.protocols.search import short_description
 from ldauth.web.responses import Reply, json_document, page, redirect
@@ -157,20 +157,20 @@ def _extend(query: Json) -> Json:
 @blueprint.get("/properties")
 def propose() -> Reply:
     found = [{"id": name, "name": title} for name, title in properties_of(catalog()).items()]
-    kind, limit = request.args.get("type", ""), number_argument("limit", len(found), 10**6)
+    kind, limit = argument("type"), number_argument("limit", len(found), 10**6)
     return json_document({"type": kind, "limit": limit, "properties": found[:limit]})
 
 
 @blueprint.get("/suggest/<any(entity, type, property):what>")
 def suggest(what: str) -> Reply:
-    prefix, cursor = request.args.get("prefix", ""), number_argument("cursor", 0, search.MOST)
+    prefix, cursor = argument("prefix"), number_argument("cursor", 0, search.MOST)
     if what != "entity":
         names = wording.KINDS if what == "type" else properties_of(catalog())
         found = [
             {"id": name, "name": title} for name, title in names.items() if fold(prefix) in fold(f"{name} {title}")
         ]
         return json_document({"result": found[cursor:]})
-    kind = request.args.get("type", "")
+    kind = argument("type")
     hits = search.search(catalog(), prefix, kind if kind in wording.KINDS else "", most=200 + cursor)
     records = dict.fromkeys(filter(None, [_stored(prefix), *catalog().get(hit.record for hit in hits[: cursor + 10])]))
     return json_document(

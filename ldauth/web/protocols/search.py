@@ -3,13 +3,13 @@
 from collections import Counter
 from typing import Any
 
-from flask import Blueprint, abort, request
+from flask import Blueprint, abort
 
 from ldauth.authority import NoteKind
 from ldauth.catalog import LIVE, StoredRecord
 from ldauth.catalog.read import search
 from ldauth.rdf.uris import key_in
-from ldauth.web.context import catalog, id_path, kind_argument, number_argument, scheme_argument, uri_of
+from ldauth.web.context import argument, catalog, id_path, kind_argument, number_argument, scheme_argument, uri_of
 from ldauth.web.negotiation import JSON, PAGE_TYPES, choose, wants_page
 from ldauth.web.pages import templating, wording
 from ldauth.web.protocols.records import label_headers
@@ -39,7 +39,7 @@ def short_description(stored: StoredRecord) -> str:
 
 @blueprint.get("/search")
 def search_view() -> Reply:
-    text, kind, scheme = request.args.get("q", ""), kind_argument(), scheme_argument()
+    text, kind, scheme = argument("q"), kind_argument(), scheme_argument()
     limit, offset = number_argument("limit", 20, 1000), number_argument("offset", 0, search.MOST)
     is_page = choose(JSON, *PAGE_TYPES) != JSON
     found = search.Results(catalog(), text, kind, scheme)
@@ -72,7 +72,7 @@ def search_view() -> Reply:
 
 @blueprint.get("/suggest")
 def suggest() -> Reply:
-    text, limit = request.args.get("q", ""), number_argument("limit", 10, 100)
+    text, limit = argument("q"), number_argument("limit", 10, 100)
     most = search.AS_TYPED if limit > 10 else search.AS_TYPED // 2
     found = search.Results(catalog(), text, kind_argument(), scheme_argument(), most)
     results = _results(found.hits(0, limit))
@@ -109,7 +109,7 @@ def label(text: str) -> Reply:
 
 @blueprint.get("/resolve")
 def resolve() -> Reply:
-    if not (text := request.args.get("id", "").strip()):
+    if not (text := argument("id").strip()):
         abort(400, "Give an identifier or a URI in the parameter id.")
     found = search.identified(catalog(), text)
     if not found and (

@@ -5,6 +5,7 @@ from contextlib import suppress
 from http import HTTPStatus
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
+from ldauth.web.context import has_arguments
 from ldauth.web.protocols import records
 from ldauth.web.responses import Reply
 
@@ -24,7 +25,7 @@ def with_shortcut(application: WSGIApplication) -> WSGIApplication:
 
 def _reply(environ: WSGIEnvironment) -> Reply | None:
     route, _, key = environ["PATH_INFO"][1:].partition("/")
-    if key and route in _VIEWS and environ["REQUEST_METHOD"] in ("GET", "HEAD") and not environ.get("QUERY_STRING"):
+    if key and route in _VIEWS and environ["REQUEST_METHOD"] in ("GET", "HEAD") and not has_arguments():
         with suppress(Exception):  # Flask runs the view again, and then words the error or logs the fault.
             return _VIEWS[route](key.encode("latin-1").decode())
     return None

@@ -2,14 +2,14 @@
 
 from collections import deque
 
-from flask import Blueprint, abort, request
+from flask import Blueprint, abort
 
 from ldauth.catalog import StoredRecord
 from ldauth.catalog.read import browse
 from ldauth.marc.oai import DEFAULT_SCHEME
 from ldauth.rdf.mapper import HEADING_CLASSES
 from ldauth.rdf.uris import scheme_uri
-from ldauth.web.context import catalog, number_argument, settings, site_url, uri_of
+from ldauth.web.context import argument, catalog, number_argument, settings, site_url, uri_of
 from ldauth.web.pages import templating, wording
 from ldauth.web.protocols.skosmos import concepts
 from ldauth.web.protocols.skosmos.concepts import LABELS, Json, answer, asked_language, label_of, scheme_of
@@ -23,7 +23,7 @@ _HAS_CHILDREN = {"hasChildren": "onki:hasChildren"}
 
 
 def _asked(vocabulary: str | None) -> StoredRecord:
-    return concepts.concept_at(request.args.get("uri", "").strip(), vocabulary)
+    return concepts.concept_at(argument("uri").strip(), vocabulary)
 
 
 def _window(usual: int = MOST_LISTED) -> tuple[int, int]:
@@ -86,7 +86,7 @@ def _branch(stored: StoredRecord, label_key: str) -> Json:
 @blueprint.get("/<vocid>/topConcepts")
 def top_concepts(vocid: str) -> Reply:
     uri = scheme_uri(catalog().base, scheme := scheme_of(vocid))
-    asked = request.args.get("scheme") or uri
+    asked = argument("scheme") or uri
     tops = browse.tops(catalog(), scheme, *_window()) if asked == uri else []
     context = {"topconcepts": "skos:hasTopConcept", "label": "skos:prefLabel", **_HAS_CHILDREN}
     return answer(

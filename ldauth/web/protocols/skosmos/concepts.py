@@ -6,13 +6,13 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from flask import abort, request
+from flask import abort
 
 from ldauth.catalog import WITHDRAWN, StoredRecord
 from ldauth.catalog.read import patterns
 from ldauth.rdf.terms import PREFIXES
 from ldauth.rdf.uris import key_in
-from ldauth.web.context import catalog
+from ldauth.web.context import argument, catalog
 from ldauth.web.negotiation import JSON, best
 from ldauth.web.protocols.statements import Statements, Text, record_at, scheme_called
 from ldauth.web.responses import VARY, Headers, Reply, document, json_document
@@ -31,7 +31,7 @@ LABELS = ("prefLabel", "altLabel", "hiddenLabel")
 def answer(context: Json, body: Json, media_type: str = "", vary: Headers = VARY) -> Reply:
     """`context` has the terms that the body uses, but for `uri`, `type` and the labels."""
     whole = {"@context": {**_CONTEXT, **{name: f"skos:{name}" for name in LABELS}, **context}, **body}
-    if not (callback := request.args.get("callback")):
+    if not (callback := argument("callback")):
         return json_document(whole, media_type or best((JSON, JSON_LD)) or JSON, vary)
     if not re.fullmatch(r"[A-Za-z_$][\w$.]{0,200}", callback, re.A):
         abort(400, "callback must be the name of a JavaScript function.")
@@ -55,7 +55,7 @@ def _languages(folder: Path, changed: str, scheme: str) -> list[str]:
 
 
 def asked_language() -> str:
-    return request.args.get("lang", "").strip().lower()
+    return argument("lang").strip().lower()
 
 
 def concept_at(uri: str, vocabulary: str | None) -> StoredRecord:

@@ -1,6 +1,6 @@
 """`data`: a concept's triples, with the labels of its neighbours."""
 
-from flask import Blueprint, abort, request
+from flask import Blueprint, abort
 
 from ldauth.catalog import StoredRecord
 from ldauth.catalog.dump_names import NAMES
@@ -8,7 +8,7 @@ from ldauth.marc import to_marcxml
 from ldauth.rdf.syntaxes import syntax
 from ldauth.rdf.terms import by_subject, parse_literal
 from ldauth.rdf.uris import scheme_uri
-from ldauth.web.context import catalog, root
+from ldauth.web.context import argument, catalog, root
 from ldauth.web.negotiation import JSON, MEDIA_TYPES, RDF_TYPES, choose
 from ldauth.web.protocols.skosmos import concepts
 from ldauth.web.protocols.skosmos.concepts import JSON_LD, LABELS, Json
@@ -65,11 +65,11 @@ def _whole(vocabulary: str) -> Reply:
 @blueprint.get("/data")
 @blueprint.get("/<vocid>/data")
 def data(vocid: str | None = None) -> Reply:
-    current, uri = catalog(), request.args.get("uri", "").strip()
+    current, uri = catalog(), argument("uri").strip()
     if vocid and not uri:
         return _whole(vocid)
     # The + of a media type is often sent unescaped.
-    if (media_type := request.args.get("format", "").replace(" ", "+") or choose(*FORMATS)) not in FORMATS:
+    if (media_type := argument("format").replace(" ", "+") or choose(*FORMATS)) not in FORMATS:
         abort(406, f"format must be one of: {', '.join(FORMATS)}.")
     if media_type == MEDIA_TYPES["marcxml"]:
         record = current.public_record(concepts.concept_at(uri, vocid))

@@ -6,7 +6,7 @@ from fnmatch import translate
 from itertools import islice
 from typing import NamedTuple
 
-from flask import Blueprint, abort, request
+from flask import Blueprint, abort
 
 from ldauth.catalog.read import patterns
 from ldauth.marc.oai import DEFAULT_SCHEME
@@ -14,7 +14,7 @@ from ldauth.rdf.mapper import HEADING_CLASSES
 from ldauth.rdf.uris import key_path, scheme_uri
 from ldauth.text.cleaning import clean
 from ldauth.text.folding import fold
-from ldauth.web.context import catalog, number_argument
+from ldauth.web.context import argument, catalog, number_argument
 from ldauth.web.protocols.skosmos import concepts
 from ldauth.web.protocols.skosmos.concepts import LABELS, Json, asked_language, is_in, scheme_of
 from ldauth.web.protocols.statements import Statements, Text, record_at, terms_of
@@ -58,7 +58,7 @@ def _hits(
 
 def _result(hit: _Hit, fields: list[str]) -> Json:
     said, stored = hit.said, hit.said.stored
-    language = request.args.get("labellang", "").strip().lower() or asked_language()
+    language = argument("labellang").strip().lower() or asked_language()
     label = concepts.preferred(said, language, hit.matched.language)
     if hit.name == "prefLabel" and not (language and is_in(label.language, language)):
         label = hit.matched
@@ -84,21 +84,21 @@ def _result(hit: _Hit, fields: list[str]) -> Json:
 
 
 def _schemes(vocabulary: str | None) -> list[str]:
-    names = request.args.get("vocab", "").split() if vocabulary is None else [vocabulary]
-    schemes, uris = list(map(scheme_of, names)) or catalog().policies, request.args.get("scheme", "").split()
+    names = argument("vocab").split() if vocabulary is None else [vocabulary]
+    schemes, uris = list(map(scheme_of, names)) or catalog().policies, argument("scheme").split()
     return [each for each in schemes if not uris or scheme_uri(catalog().base, each) in uris]
 
 
 def _kinds() -> list[str] | None:
     """None when the types that are asked for take in every concept."""
-    types, terms = set(map(concepts.short, request.args.get("type", "").split())), terms_of(catalog().base)
+    types, terms = set(map(concepts.short, argument("type").split())), terms_of(catalog().base)
     if not types or "skos:Concept" in types:
         return None
     return [kind for kind, name in HEADING_CLASSES.items() if types & {name, terms[name][1:-1]}]
 
 
 def _fields() -> list[str]:
-    return [name for name in FIELDS if name in request.args.get("fields", "").split()]
+    return [name for name in FIELDS if name in argument("fields").split()]
 
 
 def _answer(key: str, hits: list[_Hit]) -> Reply:
@@ -112,7 +112,7 @@ def _answer(key: str, hits: list[_Hit]) -> Reply:
 @blueprint.get("/search")
 @blueprint.get("/<vocid>/search")
 def search(vocid: str | None = None) -> Reply:
-    query, parent_uri, group = (request.args.get(name, "").strip() for name in ("query", "parent", "group"))
+    query, parent_uri, group = (argument(name).strip() for name in ("query", "parent", "group"))
     if not (query or parent_uri or group) or len(query) > _LONGEST:
         abort(400, f"Give a label of up to {_LONGEST} characters in the parameter query, with * for any text.")
     count, offset = number_argument("maxhits", 0, 10**9) or USUAL_HITS, number_argument("offset", 0, MOST_SKIPPED)
@@ -120,7 +120,7 @@ def search(vocid: str | None = None) -> Reply:
     pattern = re.sub(r"\*+", "*", "*".join(map(fold, clean(query or "*").split("*"))))
     if group or kinds == [] or (parent_uri and not parent) or (pattern == "*" and query.strip("* ")):
         return _answer("results", [])
-    is_unique = request.args.get("unique", "").lower() in ("true", "1", "yes", "on")
+    is_unique = argument("unique").lower() in ("true", "1", "yes", "on")
     found = _hits(pattern, schemes, kinds, catalog().survivor(parent).id if parent else None)
     hits = (hit for each in found for hit in (each[:1] if is_unique else each))
     return _answer("results", list(islice(hits, offset, offset + min(count, MOST_HITS))))
@@ -129,7 +129,7 @@ def search(vocid: str | None = None) -> Reply:
 @blueprint.get("/<vocid>/lookup")
 def lookup(vocid: str) -> Reply:
     """Only the best: a preferred label before another, and as it was typed before any other spelling."""
-    if not (label := clean(request.args.get("label", ""))):
+    if not (label := clean(argument("label"))):
         abort(400, "Give a whole label in the parameter label.")
 
     def distance(hit: _Hit) -> tuple[bool, int, bool]:
