@@ -13,6 +13,7 @@ from ldauth.marc.marcxml import unquoted
 # Our own format: MARCXML in which a deprecated record is still a record, since a deleted header names no successor.
 WITH_DELETED = "marcxml_all"
 DEFAULT_SCHEME = "-"  # Where a scheme must have a name. No other can have this one.
+DATE = r"[0-9]{4}-[0-9]{2}-[0-9]{2}(T[0-9]{2}:[0-9]{2}:[0-9]{2}Z)?"
 
 _PREFIX = rb"(?:[\w.-]{1,40}:)?"
 _ROOT = re.compile(rb"<([A-Za-z][\w.-]*:)?([A-Za-z][\w.-]*)")

@@ -20,6 +20,7 @@ from ldauth.web.negotiation import HTML, JSON, PAGE_TYPES, RDF_TYPES, best, choo
 from ldauth.web.pages import templating
 
 Headers = list[tuple[str, str]]
+Json = dict[str, Any]
 VARY: Headers = [("Vary", "Accept")]
 VARY_LANGUAGE: Headers = [("Vary", "Accept, Accept-Language, Cookie")]
 _POLICY = (

@@ -23,7 +23,7 @@ from ldauth.marc.oai import Answer, CutOff
 PAUSES = (1, 2, 4, 8)  # Seconds before each new try, unless the source names a time.
 LONGEST_PAUSE, LONGEST_SILENCE, LONGEST_ANSWER = 900, 300, 1800  # Seconds.
 MOST_BYTES = 100_000_000
-_PASSING = (408, 429, 500, 502, 503, 504)
+_TEMPORARY = (408, 429, 500, 502, 503, 504)
 _ARGUMENTS = ("verb", "metadataPrefix", "set", "from", "until", "identifier", "resumptionToken")
 
 
@@ -129,12 +129,12 @@ class Client:
             if hash(answer.token) in tokens:
                 raise SourceError(f"it repeats the resumption token {answer.token[:100]}, so its list would never end")
             tokens.add(hash(answer.token))
-            following = self._ask_aside(verb, {"resumptionToken": answer.token})
+            following = self._ask_in_background(verb, {"resumptionToken": answer.token})
             yield answer
             answer = following.result()
         yield answer
 
-    def _ask_aside(self, verb: str, arguments: dict[str, str]) -> Future[Answer]:
+    def _ask_in_background(self, verb: str, arguments: dict[str, str]) -> Future[Answer]:
         """In a thread that nothing waits for, so that an interrupt need not sit out a pause."""
         future: Future[Answer] = Future()
 
@@ -155,6 +155,6 @@ def _refusal(error: HTTPError) -> Answer:
         with suppress(MarcError):
             if (answer := Answer(_body(error))).errors:
                 return answer
-    if error.code in _PASSING:
+    if error.code in _TEMPORARY:
         raise _TryAgain(cause, _pause(error.headers["Retry-After"] or ""))
     raise SourceError(cause)

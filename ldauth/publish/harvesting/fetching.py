@@ -13,7 +13,7 @@ from ldauth.catalog.read.harvests import Source
 from ldauth.marc import MarcError, Record, detect_format
 from ldauth.marc.entries import Warnings
 from ldauth.marc.marcxml import as_deleted
-from ldauth.marc.oai import DEFAULT_SCHEME, WITH_DELETED, Answer, Item
+from ldauth.marc.oai import DATE, DEFAULT_SCHEME, WITH_DELETED, Answer, Item
 from ldauth.marc.reading import xml_record
 from ldauth.publish.harvesting.client import Client, SourceError
 from ldauth.publish.harvesting.spool import Fetched, Spool, State
@@ -22,7 +22,6 @@ from ldauth.settings import Settings, check_scheme_name
 from ldauth.text.cleaning import without_spaces
 
 MOST_IDLE_PAGES = 1000  # In a row. A source that filters its list after paging it sends some.
-DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}(T[0-9]{2}:[0-9]{2}:[0-9]{2}Z)?")
 
 
 def marc_prefix(client: Client) -> str:
@@ -104,7 +103,7 @@ class Fetcher:
                 for item in items:
                     if not self._spool.has(item.identifier, item.datestamp):
                         first = min(first or item.datestamp, item.datestamp)
-                if idle >= MOST_IDLE_PAGES or (first is not None and not DATE.fullmatch(first)):
+                if idle >= MOST_IDLE_PAGES or (first is not None and not re.fullmatch(DATE, first)):
                     return self._state.start
         except SourceError as error:
             if not error.code:
@@ -136,16 +135,15 @@ class Fetcher:
         record = as_deleted(record) if item.is_deleted else record
         is_kept = key_of(scheme, number) not in self._withdrawn and (number or not item.is_deleted)
         marc = record.pack() if is_kept else ""
-        told = json.dumps(warnings) if warnings else ""
-        return Fetched(item.identifier, item.datestamp, scheme, number, item.is_deleted, "", told, marc)
+        warned = json.dumps(warnings) if warnings else ""
+        return Fetched(item.identifier, item.datestamp, scheme, number, item.is_deleted, warnings=warned, marc=marc)
 
     def _number(self, record: Record, scheme: str) -> str:
         if number := without_spaces(record.control("001")):
             return number
+        profile = self._policy(scheme).profiles.of(record, detect_format(record).is_marc21)
         try:
-            return without_spaces(
-                own_number(record, self._policy(scheme).profiles.of(record, detect_format(record).is_marc21))[0]
-            )
+            return without_spaces(own_number(record, profile)[0])
         except UnusableRecord:  # It is rejected, with the cause, when it is published.
             return ""
 

@@ -32,7 +32,7 @@ def harvest(settings: Settings, progress: Progress, source: Source | None = None
     except ValueError:
         raise LdauthError(f"--from must be a date such as 2024-05-01 or 2024-05-01T09:30:00Z, not {since!r}.") from None
     with disk_errors(settings.data):
-        chosen = [source] if source else list(_known(settings).values())
+        chosen = [source] if source else list(_known_sources(settings).values())
     if not chosen:
         raise LdauthError(f"{settings.data}: no source has been harvested here yet. Give the URL of one.")
     total, failures = Report(), []
@@ -49,9 +49,9 @@ def harvest(settings: Settings, progress: Progress, source: Source | None = None
 
 def forget(settings: Settings, progress: Progress, source: Source) -> None:
     """Its records stay."""
-    if source.identity not in (known := _known(settings)):
+    if source.identity not in (known := _known_sources(settings)):
         raise LdauthError(f"{source} is not remembered. These are: {'; '.join(map(str, known.values())) or 'none'}.")
-    with _alone(settings), spool_of(settings.data, source) as spool:
+    with _harvest_lock(settings), spool_of(settings.data, source) as spool:
         spool.remove()
         if exists(settings.data):
             with new_publication(settings, progress) as publication:
@@ -67,13 +67,13 @@ def _published(settings: Settings) -> tuple[list[Source], set[str]]:
         return remembered(catalog.db), withdrawn_keys(catalog.db)
 
 
-def _known(settings: Settings) -> dict[tuple[str, str, str], Source]:
+def _known_sources(settings: Settings) -> dict[tuple[str, str, str], Source]:
     unfinished = [saved[0] for spool in spools(settings.data) if (saved := spool.saved())]
     return {each.identity: each for each in (*_published(settings)[0], *unfinished)}
 
 
 @contextmanager
-def _alone(settings: Settings) -> Iterator[None]:
+def _harvest_lock(settings: Settings) -> Iterator[None]:
     """Harvests take turns by a lock of their own, so a load need not wait for a slow source."""
     with disk_errors(folder := settings.data / FOLDER):
         folder.mkdir(0o700, parents=True, exist_ok=True)
@@ -87,9 +87,9 @@ def _harvest(source: Source, since: str, settings: Settings, progress: Progress)
     try:
         about = client.ask("Identify")
         precision = len("YYYY-MM-DDThh:mm:ssZ" if "T" in about.text("granularity") else "YYYY-MM-DD")
-        prefix = source.prefix or _known(settings).get(source.identity, source).prefix or marc_prefix(client)
-        with _alone(settings):
-            before = _known(settings).get(source.identity, source)
+        prefix = source.prefix or _known_sources(settings).get(source.identity, source).prefix or marc_prefix(client)
+        with _harvest_lock(settings):
+            before = _known_sources(settings).get(source.identity, source)
             source = source._replace(prefix=prefix, since=since or (before.since if before.prefix == prefix else ""))
             published, withdrawn = _published(settings)
             with spool_of(settings.data, source) as spool:

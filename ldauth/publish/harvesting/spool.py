@@ -124,7 +124,7 @@ def _is_ours(path: Path) -> bool:
 @contextmanager
 def spool_of(data: Path, source: Source) -> Iterator[Spool]:
     """It is kept only if it holds something."""
-    name = blake2b(repr((source.url, source.set_spec, source.scheme)).encode(), digest_size=8).hexdigest()
+    name = blake2b(repr(source.identity).encode(), digest_size=8).hexdigest()
     path = data / FOLDER / f"{name}.sqlite"
     if not os.path.lexists(path):
         path.touch(0o600, exist_ok=False)

@@ -7,12 +7,13 @@ from ldauth.catalog.read.top_concepts import some_top_concepts
 from ldauth.rdf import vocabulary
 from ldauth.rdf.dataset import dataset_triples
 from ldauth.rdf.links import LinkMapper
-from ldauth.rdf.terms import Terms, by_subject, literal, parse_literal
+from ldauth.rdf.terms import by_subject, literal, parse_literal
 from ldauth.rdf.uris import classification_uri, scheme_uri
 from ldauth.text.folding import fold
 from ldauth.web.context import catalog, settings, site_url, uri_of
 from ldauth.web.protocols.beacon import beacon_systems
 from ldauth.web.protocols.dumps import dump_files
+from ldauth.web.protocols.statements import terms_of
 from ldauth.web.responses import Reply, described, document, json_document, page
 
 blueprint = Blueprint("dataset", __name__)
@@ -64,7 +65,7 @@ def scheme(name: str = "") -> Reply:
     current = catalog()
     if (triples := current.scheme_triples(name)) is None and name:
         abort(404, f"No scheme is called {name[:100]}.")
-    uri, terms = scheme_uri(current.base, name), Terms(current.base)
+    uri, terms = scheme_uri(current.base, name), terms_of(current.base)
     empty = f"<{uri}> {terms['rdf:type']} {terms['skos:ConceptScheme']} .\n"
     tops, links = some_top_concepts(current.db, name, _MOST_TOP_CONCEPTS), LinkMapper(current.base)
     return described(
@@ -81,7 +82,7 @@ def scheme(name: str = "") -> Reply:
 
 
 def _terms_page(triples: str) -> Reply:
-    names = Terms(catalog().base)
+    names = terms_of(catalog().base)
     terms = []
     for subject, statements in by_subject(triples).items():
         texts = dict(statements)
@@ -99,7 +100,7 @@ def terms() -> Reply:
 @blueprint.get("/vocab/classification/<system>")
 def classification(system: str) -> Reply:
     base, name = catalog().base, fold(system) or "unspecified"
-    names = Terms(base)
+    names = terms_of(base)
     statements = {
         "rdf:type": names["rdfs:Datatype"],
         "rdfs:label": literal(name),
@@ -126,7 +127,5 @@ def logo() -> Response:
     if not settings().logo or not (path := settings().data / settings().logo).is_file():
         abort(404, "No logo is set.")
     response = send_file(path)
-    response.headers["Content-Security-Policy"] = (
-        "default-src 'none'; style-src 'unsafe-inline'"  # An SVG may hold a script.
-    )
+    response.headers["Content-Security-Policy"] = "default-src 'none'; style-src 'unsafe-inline'"  # SVG has scripts.
     return response

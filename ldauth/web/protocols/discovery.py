@@ -8,11 +8,11 @@ from ldauth.catalog.read import browse
 from ldauth.rdf.uris import key_path
 from ldauth.text.cleaning import clean
 from ldauth.web.context import catalog, root, settings, site_url
+from ldauth.web.protocols.xml_records import DECLARATION
 from ldauth.web.responses import Reply, document, timestamp
 
 blueprint = Blueprint("discovery", __name__)
 _SITEMAP_SIZE = 10_000
-_XML = '<?xml version="1.0" encoding="UTF-8"?>\n'
 _SITEMAP = 'xmlns="http://www.sitemaps.org/schemas/sitemap/0.9"'
 
 
@@ -26,7 +26,7 @@ def sitemap_index() -> Reply:
         f"<sitemap><loc>{escape(site_url())}sitemap-{number + 1}.xml</loc></sitemap>\n"
         for number in range(_sitemap_count())
     )
-    return document(f"{_XML}<sitemapindex {_SITEMAP}>\n{entries}</sitemapindex>\n", "application/xml")
+    return document(f"{DECLARATION}<sitemapindex {_SITEMAP}>\n{entries}</sitemapindex>\n", "application/xml")
 
 
 @blueprint.get("/sitemap-<int:number>.xml")
@@ -40,7 +40,7 @@ def sitemap(number: int) -> Reply:
             catalog(), (number - 1) * _SITEMAP_SIZE + 1, number * _SITEMAP_SIZE
         )
     )
-    return document(f"{_XML}<urlset {_SITEMAP}>\n{entries}</urlset>\n", "application/xml")
+    return document(f"{DECLARATION}<urlset {_SITEMAP}>\n{entries}</urlset>\n", "application/xml")
 
 
 @blueprint.get("/robots.txt")
@@ -55,7 +55,7 @@ def robots() -> Reply:
 def opensearch() -> Reply:
     title, site = clean(settings().title), escape(site_url())
     return document(
-        f'{_XML}<OpenSearchDescription xmlns="http://a9.com/-/spec/opensearch/1.1/">\n'
+        f'{DECLARATION}<OpenSearchDescription xmlns="http://a9.com/-/spec/opensearch/1.1/">\n'
         f"<ShortName>{escape(title[:16])}</ShortName>\n<Description>{escape(title)}</Description>\n<InputEncoding>UTF-8</InputEncoding>\n"
         f'<Url type="text/html" template="{site}search?q={{searchTerms}}"/>\n'
         f'<Url type="application/x-suggestions+json" template="{site}suggest?q={{searchTerms}}"/>\n'

@@ -1,6 +1,7 @@
 """`/dumps/`: the gzipped dumps, and their list."""
 
-from flask import Blueprint, Response, abort, send_file
+from flask import Blueprint, Response, send_file
+from werkzeug.exceptions import NotFound
 
 from ldauth.catalog.dump_names import CHECKSUMS, NAMES
 from ldauth.web.context import catalog, refresh_catalog, site_url
@@ -37,17 +38,11 @@ def dumps() -> Reply:
 
 @blueprint.get("/dumps/<file>")
 def dump(file: str) -> Response:
+    media_type = "text/plain" if file == CHECKSUMS else "application/gzip"
     for _ in range(2):
         if (folder := catalog().dumps_path) and file in (*NAMES, CHECKSUMS):
             try:
-                response = send_file(
-                    folder / file,
-                    "text/plain" if file == CHECKSUMS else "application/gzip",
-                    etag=f"{folder.name}-{file}",
-                )
+                return send_file(folder / file, media_type, etag=f"{folder.name}-{file}")
             except FileNotFoundError:
                 refresh_catalog()
-            else:
-                return response
-    abort(404, "There is no such dump. /dumps/ lists them.")
-    return None
+    raise NotFound("There is no such dump. /dumps/ lists them.")

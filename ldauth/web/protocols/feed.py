@@ -1,7 +1,5 @@
 """`/changes`: the Entity Metadata Management change feed."""
 
-from typing import Any
-
 from flask import Blueprint, abort
 
 from ldauth.authority import Role
@@ -11,10 +9,14 @@ from ldauth.rdf.mapper import ROLE_CLASSES
 from ldauth.rdf.terms import Terms
 from ldauth.rdf.uris import concept_uri, scheme_uri
 from ldauth.web.context import catalog, settings, site_url
-from ldauth.web.responses import Reply, json_document, timestamp
+from ldauth.web.responses import Json, Reply, json_document, timestamp
 
 blueprint = Blueprint("feed", __name__)
 _FEED_CONTEXT = ["https://www.w3.org/ns/activitystreams", "https://emm-spec.org/1.0/context.json"]
+
+
+def _collection() -> Json:
+    return {"id": f"{site_url()}changes", "type": "OrderedCollection"}
 
 
 def _feed_page(number: int) -> dict[str, str]:
@@ -31,10 +33,9 @@ def _subject(activity: feed.Activity, base: str, terms: Terms) -> dict[str, str]
 @blueprint.get("/changes")
 def changes() -> Reply:
     current = catalog()
-    entry: dict[str, Any] = {
+    entry = {
         "@context": _FEED_CONTEXT,
-        "id": f"{site_url()}changes",
-        "type": "OrderedCollection",
+        **_collection(),
         "summary": f"Changes to {settings().title}",
         "totalItems": feed.activity_count(current.db),
         "first": _feed_page(1),
@@ -58,14 +59,5 @@ def changes_page(number: int) -> Reply:
     around = {
         name: _feed_page(number + step) for name, step in (("prev", -1), ("next", 1)) if 1 <= number + step <= last
     }
-    collection = {"id": f"{site_url()}changes", "type": "OrderedCollection"}
-    return json_document(
-        {
-            "@context": _FEED_CONTEXT,
-            **_feed_page(number),
-            "partOf": collection,
-            "totalItems": len(items),
-            **around,
-            "orderedItems": items,
-        }
-    )
+    head = {"@context": _FEED_CONTEXT, **_feed_page(number), "partOf": _collection(), "totalItems": len(items)}
+    return json_document({**head, **around, "orderedItems": items})

@@ -12,11 +12,11 @@ from flask import Blueprint, Response, request
 from ldauth.catalog import LIVE, WITHDRAWN, StoredRecord
 from ldauth.catalog.read import datestamps
 from ldauth.catalog.read.datestamps import FOR_EVER, Dated, Selection
-from ldauth.marc.oai import DEFAULT_SCHEME, WITH_DELETED
+from ldauth.marc.oai import DATE, DEFAULT_SCHEME, WITH_DELETED
 from ldauth.web.context import catalog, refresh_catalog, settings, site_url, uri_of
 from ldauth.web.pages import wording
 from ldauth.web.protocols import xml_records
-from ldauth.web.protocols.statements import record_at
+from ldauth.web.protocols.lookups import record_at
 from ldauth.web.protocols.xml_records import MARCXCHANGE, MARCXML, Schema, element, text
 from ldauth.web.responses import timestamp
 
@@ -26,13 +26,12 @@ _OAI = Schema("http://www.openarchives.org/OAI/2.0/", "http://www.openarchives.o
 _DC = Schema("http://www.openarchives.org/OAI/2.0/oai_dc/", "http://www.openarchives.org/OAI/2.0/oai_dc.xsd")
 FORMATS = {"oai_dc": _DC, "marcxml": MARCXML, "marcxchange": MARCXCHANGE, WITH_DELETED: MARCXML}
 _WORD = r"[A-Za-z0-9_.!~*'()-]+"
-_DATE = r"[0-9]{4}-[0-9]{2}-[0-9]{2}(T[0-9]{2}:[0-9]{2}:[0-9]{2}Z)?"
-_SYNTAX = {"metadataPrefix": _WORD, "set": f"{_WORD}(:{_WORD})*", "from": _DATE, "until": _DATE}
+_SYNTAX = {"metadataPrefix": _WORD, "set": f"{_WORD}(:{_WORD})*", "from": DATE, "until": DATE}
 _TOKEN = re.compile(r"(\w+)\.([\w:-]*)" + r"\.([0-9]{1,12})" * 5, re.A)
 Arguments = dict[str, str]
 
 
-class _Refusal(Exception):
+class _OaiError(Exception):
     def __init__(self, code: str, message: str) -> None:
         self.code, self.message = code, message
 
@@ -74,7 +73,7 @@ def _list_formats(arguments: Arguments, _: int) -> list[str]:
 
 def _list_sets(arguments: Arguments, _: int) -> list[str]:
     if "resumptionToken" in arguments:
-        raise _Refusal("badResumptionToken", "The sets come in one answer, with no token.")
+        raise _OaiError("badResumptionToken", "The sets come in one answer, with no token.")
     kinds = {kind for _, kind, _, _ in catalog().tally()}
     names = {
         "scheme": "All records, by scheme",
@@ -92,13 +91,13 @@ def _get_record(arguments: Arguments, now: int) -> list[str]:
 
 def _item(arguments: Arguments) -> StoredRecord:
     if not (stored := record_at(arguments["identifier"])):
-        raise _Refusal("idDoesNotExist", f"An identifier is a record's URI, which begins with {catalog().base}id/.")
+        raise _OaiError("idDoesNotExist", f"An identifier is a record's URI, which begins with {catalog().base}id/.")
     return stored
 
 
 def _prefix(arguments: Arguments) -> str:
     if arguments["metadataPrefix"] not in FORMATS:
-        raise _Refusal("cannotDisseminateFormat", f"The formats are {', '.join(FORMATS)}.")
+        raise _OaiError("cannotDisseminateFormat", f"The formats are {', '.join(FORMATS)}.")
     return arguments["metadataPrefix"]
 
 
@@ -128,14 +127,14 @@ def _record(each: Dated, prefix: str, asked_kind: str) -> str:
     return f"<record>{header}<metadata>{metadata}</metadata></record>\n"
 
 
-def _nothing() -> _Refusal:
-    return _Refusal("noRecordsMatch", "No record is in this set and between these dates.")
+def _no_records() -> _OaiError:
+    return _OaiError("noRecordsMatch", "No record is in this set and between these dates.")
 
 
 def _selection(set_spec: str) -> Selection:
     top, _, name = set_spec.partition(":")
     if top not in ("", "scheme", "kind") or (top == "kind" and name and name not in wording.KINDS):
-        raise _nothing()
+        raise _no_records()
     if top == "scheme" and name:
         return Selection(scheme="" if name == DEFAULT_SCHEME else name)
     return Selection(kind=name)
@@ -145,24 +144,24 @@ def _seconds(date: str, time_of_day: str) -> int:
     try:
         return int(datetime.fromisoformat(f"{date}T{time_of_day}"[:19]).replace(tzinfo=UTC).timestamp())
     except ValueError:
-        raise _Refusal("badArgument", f"There is no such date as {date}.") from None
+        raise _OaiError("badArgument", f"There is no such date as {date}.") from None
 
 
 def _start(arguments: Arguments, now: int) -> _Position:
     first, last = arguments.get("from"), arguments.get("until")
     start, end = _seconds(first, "00:00:00") if first else 0, _seconds(last, "23:59:59") if last else FOR_EVER
     if first and last and (len(first) != len(last) or start > end):
-        raise _Refusal("badArgument", "from and until must be equally precise, and from must not be the later one.")
+        raise _OaiError("badArgument", "from and until must be equally precise, and from must not be the later one.")
     prefix, set_spec = _prefix(arguments), arguments.get("set", "")
     if not (stamps := datestamps.stamps_between(catalog().db, start, end, now)):
-        raise _nothing()
+        raise _no_records()
     size = 0 if first or last else datestamps.size(catalog().db, _selection(set_spec))
     return _Position(prefix, set_spec, end if last else 0, size, 0, stamps[0], 0)
 
 
 def _resumed(token: str) -> _Position:
     if not (parts := _TOKEN.fullmatch(token)) or parts[1] not in FORMATS:
-        raise _Refusal("badResumptionToken", "This is no token that was given here.")
+        raise _OaiError("badResumptionToken", "This is no token that was given here.")
     return _Position(parts[1], parts[2], *map(int, parts.groups()[2:]))
 
 
@@ -174,7 +173,7 @@ def _list(arguments: Arguments, now: int) -> list[str]:
     if at.until:
         _, last = datestamps.stamps_between(db, 0, at.until, now) or (0, 0)
     if not (found := datestamps.following(db, selection, (at.stamp, at.record), last, PAGE_SIZE + 1, now)):
-        raise _nothing()
+        raise _no_records()
     write = _record if arguments["verb"] == "ListRecords" else _header
     parts = xml_records.page_of(write(each, at.prefix, selection.kind) for each in found[:PAGE_SIZE])
     sent, following = at.cursor + len(parts), ""
@@ -208,16 +207,16 @@ VERBS = {
 def _arguments() -> Arguments:
     given = request.values
     if len(given.getlist("verb")) != 1 or not (verb := VERBS.get(given["verb"])):
-        raise _Refusal("badVerb", f"Give verb once, as one of {', '.join(VERBS)}.")
+        raise _OaiError("badVerb", f"Give verb once, as one of {', '.join(VERBS)}.")
     is_resumed = verb.is_resumable and "resumptionToken" in given
     required, optional = (("resumptionToken",), ()) if is_resumed else (verb.required, verb.optional)
     for name, values in given.lists():
         if name not in ("verb", *required, *optional):
-            raise _Refusal("badArgument", f"This request takes no argument called {name[:100]}.")
+            raise _OaiError("badArgument", f"This request takes no argument called {name[:100]}.")
         if len(values) > 1 or not re.fullmatch(_SYNTAX.get(name, "(?s).+"), values[0]):
-            raise _Refusal("badArgument", f"{name} is repeated, empty or wrongly written.")
+            raise _OaiError("badArgument", f"{name} is repeated, empty or wrongly written.")
     if missing := [name for name in required if name not in given]:
-        raise _Refusal("badArgument", f"{given['verb']} needs {' and '.join(missing)}.")
+        raise _OaiError("badArgument", f"{given['verb']} needs {' and '.join(missing)}.")
     return given.to_dict()
 
 
@@ -230,9 +229,9 @@ def oai() -> Response:
         arguments = _arguments()
         verb = arguments["verb"]
         parts = [f"<{verb}>\n", *VERBS[verb].answer(arguments, now), f"</{verb}>"]
-    except _Refusal as refusal:
-        arguments = {} if refusal.code == "badArgument" else arguments
-        parts = [element("error", refusal.message, f' code="{refusal.code}"')]
+    except _OaiError as error:
+        arguments = {} if error.code == "badArgument" else arguments
+        parts = [element("error", error.message, f' code="{error.code}"')]
     echo = element(
         "request", f"{site_url()}oai", "".join(f' {name}="{text(each)}"' for name, each in arguments.items())
     )

@@ -1,7 +1,6 @@
 """The description of the HTTP API, for programs and as a page."""
 
 from importlib.metadata import version
-from typing import Any
 
 from flask import Blueprint
 
@@ -11,18 +10,17 @@ from ldauth.web.pages import wording
 from ldauth.web.protocols import oai
 from ldauth.web.protocols.skosmos.data import FORMATS as SKOSMOS_FORMATS
 from ldauth.web.protocols.sru import routes as sru
-from ldauth.web.responses import Reply, json_document, page
+from ldauth.web.responses import Json, Reply, json_document, page
 
 blueprint = Blueprint("openapi", __name__)
-Json = dict[str, Any]
 
 
-def _text(about: str, *choices: str) -> tuple[str, Json]:
-    return about, {"type": "string", **({"enum": list(choices)} if choices else {})}
+def _text(about: str, *choices: str) -> Json:
+    return {"description": about, "schema": {"type": "string", **({"enum": list(choices)} if choices else {})}}
 
 
-def _number(about: str, least: int = 0) -> tuple[str, Json]:
-    return about, {"type": "integer", "minimum": least}
+def _number(about: str, least: int = 0) -> Json:
+    return {"description": about, "schema": {"type": "integer", "minimum": least}}
 
 
 _PARAMETERS = {
@@ -191,14 +189,7 @@ def _path(path: str, names: list[str], summary: str) -> Json:
     known = _PARAMETERS | _OWN_PARAMETERS.get(path.split("/")[1], {})
     places = {name: "path" for name in known if f"{{{name}}}" in path} | dict.fromkeys(names, "query")
     parameters = [
-        {
-            "name": name,
-            "in": where,
-            "required": where == "path",
-            "description": known[name][0],
-            "schema": known[name][1],
-        }
-        for name, where in places.items()
+        {"name": name, "in": where, "required": where == "path", **known[name]} for name, where in places.items()
     ]
     content = {"content": {"application/json": {"schema": _SCHEMAS[path]}, "text/html": {}}} if path in _SCHEMAS else {}
     responses = {
@@ -207,7 +198,7 @@ def _path(path: str, names: list[str], summary: str) -> Json:
     }
     methods: Json = {"get": {"summary": summary, "parameters": parameters, "responses": responses}}
     if path in _FORMS:
-        form = {"schema": {"type": "object", "properties": {name: known[name][1] for name in names}}}
+        form = {"schema": {"type": "object", "properties": {name: known[name]["schema"] for name in names}}}
         methods["post"] = {
             "summary": summary,
             "parameters": [each for each in parameters if each["in"] == "path"],

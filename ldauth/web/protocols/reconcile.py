@@ -16,28 +16,28 @@ from ldauth.rdf.uris import key_path
 from ldauth.text.folding import fold
 from ldauth.web.context import argument, catalog, id_path, number_argument, settings, site_url
 from ldauth.web.pages import wording
+from ldauth.web.protocols.lookups import record_with_key, unknown_key
 from ldauth.web.protocols.search import short_description
-from ldauth.web.responses import Reply, json_document, page, redirect
+from ldauth.web.responses import Json, Reply, json_document, page, redirect
 
 blueprint = Blueprint("reconcile", __name__, url_prefix="/reconcile")
-Json = dict[str, Any]
 _MOST_PROPERTIES, _MOST_RESULTS = 30, 40
 
 
-def _bad(what: str) -> NoReturn:
+def _refuse(what: str) -> NoReturn:
     abort(400, f"Not a valid request of the Reconciliation Service API 0.2: {what}.")
 
 
-def _parameter(name: str) -> Json:
+def _json_parameter(name: str) -> Json:
     try:
         value = json.loads(request.values[name])
         json.dumps(value, ensure_ascii=False).encode()
     except (ValueError, RecursionError):
-        _bad(f"{name} is not JSON, or is nested too deeply")
-    return value if isinstance(value, dict) else _bad(f"{name} must be a JSON object")
+        _refuse(f"{name} is not JSON, or is nested too deeply")
+    return value if isinstance(value, dict) else _refuse(f"{name} must be a JSON object")
 
 
-def _list(value: object, most: int, what: str) -> list[Any]:
+def _limited_list(value: object, most: int, what: str) -> list[Any]:
     values = [] if value is None else value if isinstance(value, list) else [value]
     if len(values) > most:
         abort(413, f"A request may have at most {most} {what}.")
@@ -46,7 +46,7 @@ def _list(value: object, most: int, what: str) -> list[Any]:
 
 def _properties(query: Json) -> list[Any]:
     """A client may ask for all that are offered, however many identifier systems the profiles have."""
-    return _list(query.get("properties"), max(_MOST_PROPERTIES, len(properties_of(catalog()))), "properties")
+    return _limited_list(query.get("properties"), max(_MOST_PROPERTIES, len(properties_of(catalog()))), "properties")
 
 
 def _type(kind: str) -> Json:
@@ -58,10 +58,14 @@ def _entity(stored: StoredRecord) -> Json:
     return {"id": key_path(stored.scheme, stored.number), "name": stored.label or stored.key}
 
 
-def _stored(identifier: str) -> StoredRecord | None:
+def _described(stored: StoredRecord, type_key: str) -> Json:
+    return {**_entity(stored), "description": short_description(stored), type_key: [_type(stored.kind)]}
+
+
+def _record_for(identifier: str) -> StoredRecord | None:
     """Clients encode an id once more, or not at all."""
     for key in dict.fromkeys((identifier, unquote(identifier).strip())):
-        if (stored := catalog().find(key) or catalog().by_former_key(key)) and stored.state != WITHDRAWN:
+        if (stored := record_with_key(key)) and stored.state != WITHDRAWN:
             return catalog().survivor(stored)
     return None
 
@@ -69,10 +73,10 @@ def _stored(identifier: str) -> StoredRecord | None:
 @blueprint.route("", methods=["GET", "POST"])
 def endpoint() -> Reply:
     if "queries" in request.values:
-        queries = _parameter("queries")
-        _list(list(queries), settings().reconcile_max_queries, "queries")
-        return json_document({name: {"result": _answer(query)} for name, query in queries.items()})
-    return json_document(_extend(_parameter("extend")) if "extend" in request.values else _manifest())
+        queries = _json_parameter("queries")
+        _limited_list(list(queries), settings().reconcile_max_queries, "queries")
+        return json_document({name: {"result": _candidates(query)} for name, query in queries.items()})
+    return json_document(_extend(_json_parameter("extend")) if "extend" in request.values else _manifest())
 
 
 def _manifest() -> Json:
@@ -97,23 +101,23 @@ def _manifest() -> Json:
     }
 
 
-def _answer(query: object) -> list[Json]:
+def _candidates(query: object) -> list[Json]:
     if not isinstance(query, dict):
-        _bad("each query must be an object")
+        _refuse("each query must be an object")
     text, limit = query.get("query") or "", query.get("limit") or 10
     if isinstance(text, dict | list) or not isinstance(limit, int | float) or not limit >= 1:
-        _bad("query must be text, and limit a positive number")
+        _refuse("query must be text, and limit a positive number")
     kinds = [
         str(each.get("id") if isinstance(each, dict) else each)
-        for each in _list(query.get("type"), _MOST_PROPERTIES, "types")
+        for each in _limited_list(query.get("type"), _MOST_PROPERTIES, "types")
     ]
     properties: dict[str, list[str]] = {}
     for each in _properties(query):
         if not isinstance(each, dict) or "pid" not in each:
-            _bad("each property must be an object with pid and v")
+            _refuse("each property must be an object with pid and v")
         values = (
             value.get("id") if isinstance(value, dict) else value
-            for value in _list(each.get("v"), _MOST_PROPERTIES, "values")
+            for value in _limited_list(each.get("v"), _MOST_PROPERTIES, "values")
         )
         if (name := str(each["pid"])) in properties_of(catalog()):
             properties.setdefault(name, []).extend(
@@ -121,24 +125,18 @@ def _answer(query: object) -> list[Json]:
             )
     candidates = reconcile(catalog(), str(text), [kind for kind in kinds if kind in wording.KINDS], properties)
     return [
-        {
-            **_entity(stored),
-            "description": short_description(stored),
-            "type": [_type(stored.kind)],
-            "score": score,
-            "match": is_match,
-        }
+        _described(stored, "type") | {"score": score, "match": is_match}
         for stored, score, is_match in candidates[: int(min(limit, _MOST_RESULTS))]
     ]
 
 
 def _extend(query: Json) -> Json:
-    ids = _list(query.get("ids"), settings().reconcile_max_queries, "ids")
+    ids = _limited_list(query.get("ids"), settings().reconcile_max_queries, "ids")
     wanted = _properties(query)
     if not all(isinstance(each, str) for each in ids) or not all(
         isinstance(each, dict) and isinstance(each.get("id"), str) for each in wanted
     ):
-        _bad("ids must be texts, and each property an object with an id")
+        _refuse("ids must be texts, and each property an object with an id")
     names = [each["id"] for each in wanted]
 
     def cells(stored: StoredRecord | None, name: str) -> list[Json]:
@@ -149,7 +147,7 @@ def _extend(query: Json) -> Json:
         "meta": [{"id": name, "name": properties_of(catalog()).get(name, name)} for name in names],
         "rows": {
             each: {name: cells(stored, name) for name in names}
-            for each, stored in zip(ids, map(_stored, ids), strict=True)
+            for each, stored in zip(ids, map(_record_for, ids), strict=True)
         },
     }
 
@@ -172,27 +170,18 @@ def suggest(what: str) -> Reply:
         return json_document({"result": found[cursor:]})
     kind = argument("type")
     hits = search.search(catalog(), prefix, kind if kind in wording.KINDS else "", most=200 + cursor)
-    records = dict.fromkeys(filter(None, [_stored(prefix), *catalog().get(hit.record for hit in hits[: cursor + 10])]))
-    return json_document(
-        {
-            "result": [
-                {**_entity(stored), "description": short_description(stored), "notable": [_type(stored.kind)]}
-                for stored in list(records)[cursor : cursor + 10]
-            ]
-        }
+    records = dict.fromkeys(
+        filter(None, [_record_for(prefix), *catalog().get(hit.record for hit in hits[: cursor + 10])])
     )
-
-
-def _known(key: str) -> StoredRecord:
-    return _stored(key) or abort(404, f"No record has the key {key[:200]}.")
+    return json_document({"result": [_described(each, "notable") for each in list(records)[cursor : cursor + 10]]})
 
 
 @blueprint.get("/view/<key:key>")
 def view(key: str) -> Reply:
-    return redirect(302, id_path(_known(key)))
+    return redirect(302, id_path(_record_for(key) or unknown_key(key)))
 
 
 @blueprint.get("/preview/<key:key>")
 def preview(key: str) -> Reply:
-    stored = _known(key)
+    stored = _record_for(key) or unknown_key(key)
     return page("preview.html", may_be_framed=True, stored=stored, short_description=short_description(stored))

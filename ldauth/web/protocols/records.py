@@ -1,6 +1,5 @@
 """`/id/` and `/doc/`: each record's URI and its documents."""
 
-from typing import NoReturn
 from urllib.parse import quote
 
 from flask import Blueprint, abort
@@ -13,6 +12,7 @@ from ldauth.text.cleaning import without_spaces
 from ldauth.web.context import catalog, id_path, root, uri_of
 from ldauth.web.negotiation import EXTENSIONS, MEDIA_TYPES, choose
 from ldauth.web.pages import record_page
+from ldauth.web.protocols.lookups import record_with_key, unknown_key
 from ldauth.web.responses import VARY, Headers, Reply, document, page, redirect
 
 blueprint = Blueprint("records", __name__)
@@ -27,10 +27,6 @@ def _document_path(stored: StoredRecord, extension: str) -> str:
     return f"{root()}doc/{key_path(stored.scheme, stored.number)}.{extension}"
 
 
-def _unknown(key: str) -> NoReturn:
-    abort(404, f"No record has the key {key[:200]}.")
-
-
 def _published(stored: StoredRecord) -> StoredRecord:
     if stored.state == WITHDRAWN:
         abort(410, "This record was withdrawn, and its content erased.")
@@ -39,7 +35,7 @@ def _published(stored: StoredRecord) -> StoredRecord:
 
 @blueprint.get("/id/<key:key>")
 def concept(key: str) -> Reply:
-    key, stored = without_spaces(key), catalog().find(without_spaces(key))
+    stored = catalog().find(key := without_spaces(key))
     if stored and not stored.successor:
         path = _document_path(_published(stored), EXTENSIONS[choose(*EXTENSIONS)])
         return redirect(303, path, VARY + label_headers(stored))
@@ -47,9 +43,9 @@ def concept(key: str) -> Reply:
         # A merge can be undone, so the redirect is not kept for ever.
         return redirect(301, id_path(_published(survivor)), [("Cache-Control", "max-age=3600")])
     stem, _, extension = key.rpartition(".")
-    if extension in EXTENSIONS.values() and (stored := catalog().find(stem) or catalog().by_former_key(stem)):
+    if extension in EXTENSIONS.values() and (stored := record_with_key(stem)):
         return redirect(303, _document_path(_published(stored), extension))
-    _unknown(key)
+    return unknown_key(key)
 
 
 @blueprint.get("/doc/<key:key>")
@@ -59,7 +55,7 @@ def description(key: str) -> Reply:
         abort(404, f"A document's address ends in one of: .html, .{', .'.join(MEDIA_TYPES)}.")
     current = catalog()
     if not (stored := current.find(stem)):
-        return redirect(301, _document_path(_published(current.by_former_key(stem) or _unknown(stem)), extension))
+        return redirect(301, _document_path(_published(current.by_former_key(stem) or unknown_key(stem)), extension))
     triples, changed = current.document(_published(stored).id)
     if extension in SYNTAXES:
         return document(syntax(extension, current.base).encoded_document(triples), MEDIA_TYPES[extension], changed)

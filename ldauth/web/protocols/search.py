@@ -1,7 +1,6 @@
 """Search, suggestions, and look-ups by label and by identifier."""
 
 from collections import Counter
-from typing import Any
 
 from flask import Blueprint, abort
 
@@ -12,6 +11,7 @@ from ldauth.rdf.uris import key_in
 from ldauth.web.context import argument, catalog, id_path, kind_argument, number_argument, scheme_argument, uri_of
 from ldauth.web.negotiation import JSON, PAGE_TYPES, choose, wants_page
 from ldauth.web.pages import templating, wording
+from ldauth.web.protocols.lookups import record_with_key
 from ldauth.web.protocols.records import label_headers
 from ldauth.web.responses import VARY, Reply, json_document, page, redirect
 
@@ -46,10 +46,9 @@ def search_view() -> Reply:
     total, results = len(found.records), _results(found.hits(offset, limit))
     near = [] if total else _results(search.near(catalog(), text, kind, scheme)[:5])
     if not is_page:
-        answer: dict[str, Any] = {"total": total, "results": [_as_json(*each) for each in results]}
-        return json_document(
-            answer | ({"suggestions": [_as_json(*each) for each in near]} if near else {}), headers=VARY
-        )
+        answer = {"total": total, "results": [_as_json(*each) for each in results]}
+        suggestions = {"suggestions": [_as_json(*each) for each in near]} if near else {}
+        return json_document(answer | suggestions, headers=VARY)
     kinds, schemes = Counter[str](), Counter[str]()
     for of_kind, in_scheme, count in (search.Results(catalog(), text) if kind or scheme is not None else found).tally():
         kinds[of_kind] += count * (scheme in (None, in_scheme))
@@ -84,7 +83,7 @@ def suggest() -> Reply:
     return json_document(answer, headers=[("Vary", "Accept-Language, Cookie")])
 
 
-def _one_of(found: list[StoredRecord], text: str) -> Reply:
+def _redirect_or_choices(found: list[StoredRecord], text: str) -> Reply:
     kind, scheme = kind_argument(), scheme_argument()
     found = [stored for stored in found if kind in ("", stored.kind) and scheme in (None, stored.scheme)]
     if not found:
@@ -92,19 +91,15 @@ def _one_of(found: list[StoredRecord], text: str) -> Reply:
     if len(found) == 1:
         return redirect(302, id_path(found[0]), label_headers(found[0]))
     if wants_page():
-        return page(
-            "choices.html",
-            300,
-            text=text,
-            results=[(stored, stored.label, short_description(stored)) for stored in found[:100]],
-        )
+        results = [(stored, stored.label, short_description(stored)) for stored in found[:100]]
+        return page("choices.html", 300, text=text, results=results)
     reply = json_document({"total": len(found), "results": [_as_json(stored, text) for stored in found]}, headers=VARY)
     return reply._replace(status=300) if reply.status == 200 else reply
 
 
 @blueprint.get("/label/<key:text>")
 def label(text: str) -> Reply:
-    return _one_of(catalog().get(search.labelled(catalog(), text)), text)
+    return _redirect_or_choices(catalog().get(search.labelled(catalog(), text)), text)
 
 
 @blueprint.get("/resolve")
@@ -112,8 +107,6 @@ def resolve() -> Reply:
     if not (text := argument("id").strip()):
         abort(400, "Give an identifier or a URI in the parameter id.")
     found = search.identified(catalog(), text)
-    if not found and (
-        own := catalog().find(key := key_in(catalog().base, text) or text) or catalog().by_former_key(key)
-    ):
+    if not found and (own := record_with_key(key_in(catalog().base, text) or text)):
         found = [catalog().survivor(own)]
-    return _one_of([stored for stored in found if stored.state == LIVE] or found, text)
+    return _redirect_or_choices([stored for stored in found if stored.state == LIVE] or found, text)

@@ -4,9 +4,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from ldauth.catalog import StoredRecord
-from ldauth.marc.oai import DEFAULT_SCHEME
 from ldauth.rdf.terms import Terms, by_subject, parse_literal
-from ldauth.rdf.uris import key_in
 from ldauth.web.context import catalog, uri_of
 
 terms_of = lru_cache(4)(Terms)
@@ -38,13 +36,3 @@ class Statements:
     def lines(self, *names: str) -> str:
         pairs = ((self._terms[name], value) for name in names for value in self._objects(name, self.uri))
         return "".join(f"<{self.uri}> {predicate} {value} .\n" for predicate, value in pairs)
-
-
-def scheme_called(name: str) -> str | None:
-    scheme = "" if name == DEFAULT_SCHEME else name
-    return scheme if scheme in catalog().policies else None
-
-
-def record_at(uri: str) -> StoredRecord | None:
-    """The record that has this URI, in whatever state."""
-    return catalog().find(key) if "#" not in uri and (key := key_in(catalog().base, uri)) else None

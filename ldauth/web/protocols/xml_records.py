@@ -17,6 +17,7 @@ from ldauth.web.pages import wording
 from ldauth.web.protocols.statements import Statements
 from ldauth.web.responses import download
 
+DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
 _MOST_PAGE_CHARACTERS = 4_000_000
 
 
@@ -64,16 +65,16 @@ def marcxchange(record: Record) -> str:
 
 def dublin_core(stored: StoredRecord, prefix: str, schema: Schema) -> str:
     """Each protocol has a root element of its own for it."""
-    said, own = Statements(stored), settings().of_scheme(stored.scheme)
+    rdf, own = Statements(stored), settings().of_scheme(stored.scheme)
     parts = [
         element(f"dc:{name}", value, f' xml:lang="{language}"' if language else "")
         for name, properties in _TEXTS.items()
-        for value, language in chain.from_iterable(map(said.texts, properties))
+        for value, language in chain.from_iterable(map(rdf.texts, properties))
     ]
     plain = [
-        ("identifier", said.uri),
+        ("identifier", rdf.uri),
         ("type", wording.KINDS[stored.kind]),
-        *(("relation", uri) for name in _RELATIONS for uri in said.uris(name) if not uri.startswith(f"{said.uri}#")),
+        *(("relation", uri) for name in _RELATIONS for uri in rdf.uris(name) if not uri.startswith(f"{rdf.uri}#")),
         ("publisher", own.publisher),
         ("rights", own.licence),
     ]
@@ -93,5 +94,5 @@ def page_of(records: Iterable[str]) -> list[str]:
 
 
 def xml_answer(parts: Iterable[str]) -> Response:
-    body = "".join(['<?xml version="1.0" encoding="UTF-8"?>\n', *parts, "\n"])
+    body = "".join([DECLARATION, *parts, "\n"])
     return download(spool([body.encode()]), "text/xml", [("Cache-Control", "no-cache")])

@@ -11,10 +11,11 @@ from ldauth.rdf.mapper import HEADING_CLASSES
 from ldauth.rdf.uris import scheme_uri
 from ldauth.web.context import argument, catalog, number_argument, settings, site_url, uri_of
 from ldauth.web.pages import templating, wording
+from ldauth.web.protocols.lookups import record_at
 from ldauth.web.protocols.skosmos import concepts
-from ldauth.web.protocols.skosmos.concepts import LABELS, Json, answer, asked_language, label_of, scheme_of
-from ldauth.web.protocols.statements import Statements, record_at, terms_of
-from ldauth.web.responses import VARY_LANGUAGE, Reply
+from ldauth.web.protocols.skosmos.concepts import LABELS, answer, asked_language, label_of, scheme_of
+from ldauth.web.protocols.statements import Statements, terms_of
+from ldauth.web.responses import VARY_LANGUAGE, Json, Reply
 
 blueprint = Blueprint("browsing", __name__)
 MOST_LISTED, USUAL_TRANSITIVE = 10_000, 1000
@@ -22,11 +23,11 @@ _VOCABULARY = {"id": "onki:vocabularyIdentifier", "title": "dct:title", "label":
 _HAS_CHILDREN = {"hasChildren": "onki:hasChildren"}
 
 
-def _asked(vocabulary: str | None) -> StoredRecord:
+def _asked_concept(vocabulary: str | None) -> StoredRecord:
     return concepts.concept_at(argument("uri").strip(), vocabulary)
 
 
-def _window(usual: int = MOST_LISTED) -> tuple[int, int]:
+def _limit_and_offset(usual: int = MOST_LISTED) -> tuple[int, int]:
     """How many of a long list, and after how many."""
     return min(number_argument("limit", usual, 10**9, 1), MOST_LISTED), number_argument("offset", 0, 10**9)
 
@@ -87,7 +88,7 @@ def _branch(stored: StoredRecord, label_key: str) -> Json:
 def top_concepts(vocid: str) -> Reply:
     uri = scheme_uri(catalog().base, scheme := scheme_of(vocid))
     asked = argument("scheme") or uri
-    tops = browse.tops(catalog(), scheme, *_window()) if asked == uri else []
+    tops = browse.tops(catalog(), scheme, *_limit_and_offset()) if asked == uri else []
     context = {"topconcepts": "skos:hasTopConcept", "label": "skos:prefLabel", **_HAS_CHILDREN}
     return answer(
         context, {"uri": asked, "topconcepts": [_branch(top, "label") | {"topConceptOf": uri} for top in tops]}
@@ -96,21 +97,21 @@ def top_concepts(vocid: str) -> Reply:
 
 @blueprint.get("/<vocid>/children")
 def children(vocid: str) -> Reply:
-    stored = _asked(vocid)
-    listed = [_branch(each, "prefLabel") for each in browse.narrower(catalog(), stored.id, *_window())]
+    stored = _asked_concept(vocid)
+    listed = [_branch(each, "prefLabel") for each in browse.narrower(catalog(), stored.id, *_limit_and_offset())]
     return answer({"narrower": "skos:narrower", **_HAS_CHILDREN}, {"uri": uri_of(stored), "narrower": listed})
 
 
 @blueprint.get("/label")
 @blueprint.get("/<vocid>/label")
 def label(vocid: str | None = None) -> Reply:
-    said = Statements(_asked(vocid))
-    chosen = concepts.preferred(said, asked_language())
+    rdf = Statements(_asked_concept(vocid))
+    chosen = concepts.preferred(rdf, asked_language())
     if not chosen.value:
         abort(404, "Only the deletion of this record is known, and no label.")
-    body: Json = {"uri": said.uri, "prefLabel": chosen.value}
+    body: Json = {"uri": rdf.uri, "prefLabel": chosen.value}
     for name in LABELS[1:]:
-        if values := [each.value for each in said.texts(f"skos:{name}") if each.language in (chosen.language, "")]:
+        if values := [each.value for each in rdf.texts(f"skos:{name}") if each.language in (chosen.language, "")]:
             body[name] = values
     return answer({}, body)
 
@@ -119,27 +120,27 @@ def label(vocid: str | None = None) -> Reply:
 @blueprint.get("/<vocid>/narrower", defaults={"relation": "narrower"})
 @blueprint.get("/<vocid>/related", defaults={"relation": "related"})
 def neighbours(vocid: str, relation: str) -> Reply:
-    said, (count, offset) = Statements(_asked(vocid)), _window()
-    uris = said.uris(f"skos:{relation}")[offset : offset + count]
-    listed = [concepts.target(said, uri, asked_language()) for uri in uris]
-    return answer({relation: f"skos:{relation}"}, {"uri": said.uri, relation: listed})
+    rdf, (count, offset) = Statements(_asked_concept(vocid)), _limit_and_offset()
+    uris = rdf.uris(f"skos:{relation}")[offset : offset + count]
+    listed = [concepts.target(rdf, uri, asked_language()) for uri in uris]
+    return answer({relation: f"skos:{relation}"}, {"uri": rdf.uri, relation: listed})
 
 
 @blueprint.get("/<vocid>/broaderTransitive", defaults={"relation": "broader"})
 @blueprint.get("/<vocid>/narrowerTransitive", defaults={"relation": "narrower"})
 def transitive(vocid: str, relation: str) -> Reply:
     """By URI, nearest first, from the concept itself."""
-    start, language = Statements(_asked(vocid)), asked_language()
-    limit, _ = _window(USUAL_TRANSITIVE)
+    start, language = Statements(_asked_concept(vocid)), asked_language()
+    limit, _ = _limit_and_offset(USUAL_TRANSITIVE)
     found, pending = {start.uri: concepts.target(start, start.uri, language)}, deque([start.stored])
     while pending:
-        said = Statements(pending.popleft())
-        for uri in said.uris(f"skos:{relation}"):
+        rdf = Statements(pending.popleft())
+        for uri in rdf.uris(f"skos:{relation}"):
             if uri not in found and len(found) < limit:
-                found[uri] = concepts.target(said, uri, language)
+                found[uri] = concepts.target(rdf, uri, language)
                 pending.extend(filter(None, [record_at(uri)]))
             if uri in found:
-                found[said.uri].setdefault(relation, []).append(uri)
+                found[rdf.uri].setdefault(relation, []).append(uri)
     name = f"{relation}Transitive"
     context = {
         relation: {"@id": f"skos:{relation}", "@type": "@id"},

@@ -4,7 +4,6 @@ import json
 import re
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
 
 from flask import abort
 
@@ -14,10 +13,10 @@ from ldauth.rdf.terms import PREFIXES
 from ldauth.rdf.uris import key_in
 from ldauth.web.context import argument, catalog
 from ldauth.web.negotiation import JSON, best
-from ldauth.web.protocols.statements import Statements, Text, record_at, scheme_called
-from ldauth.web.responses import VARY, Headers, Reply, document, json_document
+from ldauth.web.protocols.lookups import record_at, scheme_called
+from ldauth.web.protocols.statements import Statements, Text
+from ldauth.web.responses import VARY, Headers, Json, Reply, document, json_document
 
-Json = dict[str, Any]
 JSON_LD = "application/ld+json"
 _CONTEXT = {
     **{name: PREFIXES[name] for name in ("skos", "rdfs", "dct", "owl")},
@@ -69,31 +68,31 @@ def concept_at(uri: str, vocabulary: str | None) -> StoredRecord:
     return stored
 
 
-def is_in(tag: str, language: str) -> bool:
+def is_in_language(tag: str, language: str) -> bool:
     return f"{tag.lower()}-".startswith(f"{language}-")
 
 
-def preferred(said: Statements, *wanted: str) -> Text:
+def preferred(rdf: Statements, *wanted: str) -> Text:
     """In the first of these languages that has one, or else the main heading."""
-    found = said.texts("skos:prefLabel")
-    fitting = (each for language in wanted if language for each in found if is_in(each.language, language))
-    return next(fitting, Text(said.stored.label, said.stored.language))
+    found = rdf.texts("skos:prefLabel")
+    fitting = (each for language in wanted if language for each in found if is_in_language(each.language, language))
+    return next(fitting, Text(rdf.stored.label, rdf.stored.language))
 
 
 def label_of(stored: StoredRecord, language: str) -> str:
-    is_main = not language or is_in(stored.language, language)
+    is_main = not language or is_in_language(stored.language, language)
     return stored.label if is_main else preferred(Statements(stored), language).value
 
 
-def target(said: Statements, uri: str, language: str) -> Json:
+def target(rdf: Statements, uri: str, language: str) -> Json:
     """What a concept is linked to, which may be a heading that we know only from the link."""
     if stored := record_at(uri):
         return {"uri": uri, "prefLabel": label_of(stored, language)}
-    known = said.texts("rdfs:label", uri)
+    known = rdf.texts("rdfs:label", uri)
     return {"uri": uri, "prefLabel": known[0].value} if known else {"uri": uri}
 
 
-def short(uri: str) -> str:
+def prefixed(uri: str) -> str:
     """A prefixed name, where every answer's context has the prefix."""
     for prefix in ("skos", "rdfs", "dct", "owl"):
         if uri.startswith(PREFIXES[prefix]):

@@ -10,10 +10,11 @@ from ldauth.rdf.terms import by_subject, parse_literal
 from ldauth.rdf.uris import scheme_uri
 from ldauth.web.context import argument, catalog, root
 from ldauth.web.negotiation import JSON, MEDIA_TYPES, RDF_TYPES, choose
+from ldauth.web.protocols.lookups import record_at
 from ldauth.web.protocols.skosmos import concepts
-from ldauth.web.protocols.skosmos.concepts import JSON_LD, LABELS, Json
-from ldauth.web.protocols.statements import Statements, record_at, terms_of
-from ldauth.web.responses import VARY, Reply, document, redirect
+from ldauth.web.protocols.skosmos.concepts import JSON_LD, LABELS
+from ldauth.web.protocols.statements import Statements, terms_of
+from ldauth.web.responses import VARY, Json, Reply, document, redirect
 
 blueprint = Blueprint("data", __name__)
 FORMATS = ("application/rdf+xml", "text/turtle", JSON_LD, JSON, MEDIA_TYPES["marcxml"])
@@ -26,16 +27,16 @@ _CONTEXT = {"lang": "@language", "value": "@value", "graph": "@graph", **{key: n
 
 
 def _triples(stored: StoredRecord) -> str:
-    said = Statements(stored)
-    uris = dict.fromkeys(uri for name in _RELATIONS for uri in said.uris(f"skos:{name}"))
+    rdf = Statements(stored)
+    uris = dict.fromkeys(uri for name in _RELATIONS for uri in rdf.uris(f"skos:{name}"))
     neighbours = map(Statements, filter(None, map(record_at, list(uris)[:_MOST_NEIGHBOURS])))
     about = "".join(each.lines("rdf:type", "skos:prefLabel") for each in neighbours)
-    return said.triples + about + (catalog().scheme_triples(stored.scheme) or "")
+    return rdf.triples + about + (catalog().scheme_triples(stored.scheme) or "")
 
 
 def _value(name: str, term: str) -> Json | str:
     if name == "type":
-        return concepts.short(term[1:-1])
+        return concepts.prefixed(term[1:-1])
     if term[0] == "<":
         return {"uri": term[1:-1]}
     value, language, datatype = parse_literal(term)
@@ -49,13 +50,13 @@ def _graph(triples: str) -> list[Json]:
     for subject, statements in by_subject(triples).items():
         values: dict[str, list[object]] = {}
         for predicate, term in statements:
-            name = "type" if predicate == is_a else concepts.short(predicate[1:-1])
+            name = "type" if predicate == is_a else concepts.prefixed(predicate[1:-1])
             values.setdefault(_KEYS.get(name, name), []).append(_value(name, term))
         nodes.append({"uri": subject[1:-1], **{key: each if each[1:] else each[0] for key, each in values.items()}})
     return nodes
 
 
-def _whole(vocabulary: str) -> Reply:
+def _redirect_to_dump(vocabulary: str) -> Reply:
     concepts.scheme_of(vocabulary)
     if len(catalog().policies) > 1 or not catalog().dumps_path:
         abort(404, "No download holds this vocabulary alone. Give a concept's URI in the parameter uri.")
@@ -67,7 +68,7 @@ def _whole(vocabulary: str) -> Reply:
 def data(vocid: str | None = None) -> Reply:
     current, uri = catalog(), argument("uri").strip()
     if vocid and not uri:
-        return _whole(vocid)
+        return _redirect_to_dump(vocid)
     # The + of a media type is often sent unescaped.
     if (media_type := argument("format").replace(" ", "+") or choose(*FORMATS)) not in FORMATS:
         abort(406, f"format must be one of: {', '.join(FORMATS)}.")

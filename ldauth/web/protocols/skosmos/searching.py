@@ -15,10 +15,11 @@ from ldauth.rdf.uris import key_path, scheme_uri
 from ldauth.text.cleaning import clean
 from ldauth.text.folding import fold
 from ldauth.web.context import argument, catalog, number_argument
+from ldauth.web.protocols.lookups import record_at
 from ldauth.web.protocols.skosmos import concepts
-from ldauth.web.protocols.skosmos.concepts import LABELS, Json, asked_language, is_in, scheme_of
-from ldauth.web.protocols.statements import Statements, Text, record_at, terms_of
-from ldauth.web.responses import Reply
+from ldauth.web.protocols.skosmos.concepts import LABELS, asked_language, is_in_language, scheme_of
+from ldauth.web.protocols.statements import Statements, Text, terms_of
+from ldauth.web.responses import Json, Reply
 
 blueprint = Blueprint("searching", __name__)
 USUAL_HITS, MOST_HITS, MOST_SKIPPED, _LONGEST = 100, 1000, 10_000, 500
@@ -29,7 +30,7 @@ FIELDS = (
 
 
 class _Hit(NamedTuple):
-    said: Statements
+    rdf: Statements
     name: str  # One of LABELS.
     matched: Text
 
@@ -45,26 +46,26 @@ def _hits(
     language, fits = asked_language(), re.compile(translate(pattern)).match
     narrowed = {each for each in schemes if language and language.partition("-")[0] in concepts.languages(each)}
     for stored in patterns.concepts_like(catalog().db, pattern, schemes, kinds or (), parent):
-        said = Statements(stored)
+        rdf = Statements(stored)
         allowed = (language.partition("-")[0], "und", "") if stored.scheme in narrowed else ()
         if found := [
-            _Hit(said, name, each)
+            _Hit(rdf, name, each)
             for name in (LABELS[:1] if pattern == "*" else LABELS)
-            for each in said.texts(f"skos:{name}")
-            if fits(fold(each.value)) and (not allowed or any(is_in(each.language, one) for one in allowed))
+            for each in rdf.texts(f"skos:{name}")
+            if fits(fold(each.value)) and (not allowed or any(is_in_language(each.language, one) for one in allowed))
         ]:
             yield found
 
 
 def _result(hit: _Hit, fields: list[str]) -> Json:
-    said, stored = hit.said, hit.said.stored
+    rdf, stored = hit.rdf, hit.rdf.stored
     language = argument("labellang").strip().lower() or asked_language()
-    label = concepts.preferred(said, language, hit.matched.language)
-    if hit.name == "prefLabel" and not (language and is_in(label.language, language)):
+    label = concepts.preferred(rdf, language, hit.matched.language)
+    if hit.name == "prefLabel" and not (language and is_in_language(label.language, language)):
         label = hit.matched
     result: Json = {
-        "uri": said.uri,
-        "type": list(map(concepts.short, said.uris("rdf:type"))),
+        "uri": rdf.uri,
+        "type": list(map(concepts.prefixed, rdf.uris("rdf:type"))),
         "localname": key_path(stored.scheme, stored.number),
         "prefLabel": label.value,
         "lang": hit.matched.language,
@@ -72,10 +73,10 @@ def _result(hit: _Hit, fields: list[str]) -> Json:
     }
     for name in fields:
         if name == "prefLabel":
-            result["prefLabels"] = {each.language or "@none": each.value for each in said.texts("skos:prefLabel")}
+            result["prefLabels"] = {each.language or "@none": each.value for each in rdf.texts("skos:prefLabel")}
         elif values := [
-            *(concepts.target(said, uri, language) for uri in said.uris(f"skos:{name}")[:MOST_HITS]),
-            *(each.value for each in said.texts(f"skos:{name}")),
+            *(concepts.target(rdf, uri, language) for uri in rdf.uris(f"skos:{name}")[:MOST_HITS]),
+            *(each.value for each in rdf.texts(f"skos:{name}")),
         ]:
             result[name] = values
     if hit.matched != label:
@@ -91,7 +92,7 @@ def _schemes(vocabulary: str | None) -> list[str]:
 
 def _kinds() -> list[str] | None:
     """None when the types that are asked for take in every concept."""
-    types, terms = set(map(concepts.short, argument("type").split())), terms_of(catalog().base)
+    types, terms = set(map(concepts.prefixed, argument("type").split())), terms_of(catalog().base)
     if not types or "skos:Concept" in types:
         return None
     return [kind for kind, name in HEADING_CLASSES.items() if types & {name, terms[name][1:-1]}]

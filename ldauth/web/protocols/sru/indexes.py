@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ldauth.authority import Kind
-from ldauth.catalog import LIVE, Catalog, StoredRecord
+from ldauth.catalog import LIVE, Catalog
 from ldauth.catalog.columns import key_of
 from ldauth.catalog.read import browse, matching, search
 from ldauth.catalog.read.matching import How
@@ -13,6 +13,7 @@ from ldauth.catalog.read.query import LONGEST
 from ldauth.rdf.uris import key_in
 from ldauth.text.cleaning import without_spaces
 from ldauth.text.folding import fold
+from ldauth.web.protocols.lookups import record_with_key
 from ldauth.web.protocols.sru.cql import Clause, Query
 from ldauth.web.protocols.sru.diagnostics import Diagnostic, Fault
 
@@ -75,7 +76,7 @@ def _how(clause: Clause) -> How:
     return how
 
 
-def _plain(term: str) -> str:
+def _unescaped(term: str) -> str:
     return _SPECIAL.sub(lambda found: found[1] or found[2], term)
 
 
@@ -102,14 +103,14 @@ class Searcher:
 
     def __init__(self, catalog: Catalog, scheme: str | None) -> None:
         self._catalog, self._scheme = catalog, scheme
-        self._room = MOST_MATCHES
+        self._matches_left = MOST_MATCHES
 
     def results(self, query: Query) -> list[int]:
         """Ranking them all would cost more than finding them, so only the likeliest are put first."""
         found = self._matches(query)
         if len(found) < 2:
             return list(found)
-        text = " ".join(_plain(clause.term).replace("*", "") for clause in _sought(query))
+        text = " ".join(_unescaped(clause.term).replace("*", "") for clause in _wanted_clauses(query))
         best = found if len(found) <= _MOST_RANKED else self._among(found, text, How.EXACT)
         first = [hit.record for hit in search.ranked(self._catalog, text, sorted(best)[:_MOST_RANKED])] if best else []
         if len(first) < len(found):
@@ -137,7 +138,7 @@ class Searcher:
             raise Diagnostic(Fault.TOO_MANY_CHARACTERS_IN_TERM, LONGEST)
         if not index.has_names:
             return self._by_numbers(index, clause, term)
-        if index.has_identifiers and any(map(str.isdigit, term)) and (known := self._numbered(index, _plain(term))):
+        if index.has_identifiers and any(map(str.isdigit, term)) and (known := self._numbered(index, _unescaped(term))):
             return known | self._named(index, how, term.replace("?", " "))
         return self._named(index, how, term)
 
@@ -146,10 +147,12 @@ class Searcher:
         if how is How.EXACT and "*" in text:
             how, text = How.START, text.replace("*", "")
         try:
-            found = matching.records(self._catalog, text, how, kinds=index.kinds, scheme=self._scheme, most=self._room)
+            found = matching.records(
+                self._catalog, text, how, kinds=index.kinds, scheme=self._scheme, most=self._matches_left
+            )
         except matching.TooMany:
             raise Diagnostic(Fault.TOO_MANY_MATCHING_RECORDS, MOST_MATCHES) from None
-        self._room -= len(found)
+        self._matches_left -= len(found)
         return found
 
     def _by_numbers(self, index: Index, clause: Clause, term: str) -> set[int]:
@@ -157,7 +160,7 @@ class Searcher:
             raise Diagnostic(Fault.MASKING_CHARACTER_NOT_SUPPORTED, "*")
         relation = clause.relation.lower().removeprefix("cql.")
         each = [
-            self._numbered(index, _plain(word)) for word in (term.split() if relation in ("all", "any") else [term])
+            self._numbered(index, _unescaped(word)) for word in (term.split() if relation in ("all", "any") else [term])
         ]
         return set.union(*each) if relation == "any" else set.intersection(*each)
 
@@ -165,7 +168,7 @@ class Searcher:
         """A merged record's number finds its survivor."""
         catalog, number = self._catalog, without_spaces(text)
         keys = {key_in(catalog.base, text) or number, *(key_of(scheme, number) for scheme in catalog.policies)}
-        found: list[StoredRecord] = [*filter(None, (catalog.find(key) or catalog.by_former_key(key) for key in keys))]
+        found = [*filter(None, map(record_with_key, keys))]
         found += search.identified(catalog, text) if index.has_identifiers else []
         return {
             stored.id
@@ -175,7 +178,7 @@ class Searcher:
 
     def terms(self, clause: Clause, before: int, after: int, *, skip: bool) -> list[tuple[str, int]]:
         """Headings and variants around a term, each with its number of records. `skip` leaves the term itself out."""
-        index, text = _index(clause), _plain(clause.term)[:LONGEST]
+        index, text = _index(clause), _unescaped(clause.term)[:LONGEST]
         _how(clause)
         if not index.has_names:
             raise Diagnostic(Fault.UNSUPPORTED_INDEX, f"{clause.name} cannot be scanned")
@@ -196,9 +199,9 @@ class Searcher:
             asked *= 4
 
 
-def _sought(query: Query) -> Iterator[Clause]:
+def _wanted_clauses(query: Query) -> Iterator[Clause]:
     if isinstance(query, Clause):
         yield query
     else:
-        yield from _sought(query.left)
-        yield from _sought(query.right) if query.operator != "not" else ()
+        yield from _wanted_clauses(query.left)
+        yield from _wanted_clauses(query.right) if query.operator != "not" else ()

@@ -13,10 +13,10 @@ from ldauth.marc import Record
 from ldauth.web.context import catalog, settings, site_url
 from ldauth.web.negotiation import best
 from ldauth.web.protocols import xml_records
+from ldauth.web.protocols.lookups import scheme_called
 from ldauth.web.protocols.sru import cql, explain
 from ldauth.web.protocols.sru.diagnostics import Diagnostic, Fault
 from ldauth.web.protocols.sru.indexes import Searcher
-from ldauth.web.protocols.statements import scheme_called
 from ldauth.web.protocols.xml_records import Schema, element
 
 blueprint = Blueprint("sru", __name__)
@@ -148,12 +148,12 @@ def _scan(asked: _Request) -> Iterator[str]:
 
 
 class _Operation(NamedTuple):
-    """`bare` is what its answer must hold even when there is nothing to say. `namespace` is that of version 2.0."""
+    """`empty` is what its answer must hold even when there is nothing to say. `namespace` is that of version 2.0."""
 
     answer: Callable[[_Request], Iterator[str]]
     namespace: str
     parameters: tuple[str, ...] = ()
-    bare: str = ""
+    empty: str = ""
 
 
 OPERATIONS = {
@@ -171,8 +171,8 @@ OPERATIONS = {
 def _diagnostics(diagnostic: Diagnostic, version: str) -> str:
     namespace = f"{_OASIS if version == '2.0' else _SRW}diagnostic{'' if version == '2.0' else '/'}"
     parts = {"uri": diagnostic.uri, "details": diagnostic.details, "message": diagnostic.message}
-    said = "".join(element(name, value) for name, value in parts.items() if value)
-    return f'<zs:diagnostics><diagnostic xmlns="{namespace}">{said}</diagnostic></zs:diagnostics>'
+    content = "".join(element(name, value) for name, value in parts.items() if value)
+    return f'<zs:diagnostics><diagnostic xmlns="{namespace}">{content}</diagnostic></zs:diagnostics>'
 
 
 def _answer(asked: _Request) -> list[str]:
@@ -183,7 +183,7 @@ def _answer(asked: _Request) -> list[str]:
         for part in operation.answer(asked):  # One at a time: what came before a diagnostic stays.
             parts.append(part)
     except Diagnostic as diagnostic:
-        parts = [*(parts or [operation.bare]), _diagnostics(diagnostic, asked.version)]
+        parts = [*(parts or [operation.empty]), _diagnostics(diagnostic, asked.version)]
     namespace = operation.namespace if asked.version == "2.0" else _SRW
     head = f'<zs:{name}Response xmlns:zs="{namespace}"><zs:version>{asked.version}</zs:version>'
     return [head, *parts, f"</zs:{name}Response>"]
