@@ -57,12 +57,22 @@ def load(files: tuple[str, ...], data: str | None, base_uri: str | None, as_json
 @click.option("--prefix", default="", metavar="P", help="The metadata format.  [default: a MARC one that is listed]")
 @click.option("--set", "set_spec", default="", metavar="S", help="Only this set.")
 @click.option("--from", "since", default="", metavar="DATE", help="Changes since then.  [default: the last harvest]")
+@click.option(
+    "--until", default="", metavar="DATE", help="Only changes up to then. The next harvest goes on from there."
+)
 @common.scheme_option
 @common.base_option
 @click.option("--forget", is_flag=True, help="Harvest this source no more. Its records stay.")
 @common.json_option
 def harvest(
-    url: str | None, data: str | None, since: str, base_uri: str | None, forget: bool, as_json: bool, **options: str
+    url: str | None,
+    data: str | None,
+    since: str,
+    until: str,
+    base_uri: str | None,
+    forget: bool,
+    as_json: bool,
+    **options: str,
 ) -> None:
     """Load from an OAI-PMH source, and remember it. With no URL, fetch what has changed at every source."""
     from ldauth.publish.harvesting import job
@@ -74,7 +84,7 @@ def harvest(
         if source and forget:
             job.forget(settings, progress, source)
             return
-        report = job.harvest(settings, progress, source, since)
+        report = job.harvest(settings, progress, source, since, until)
     _tell_outcome(report, as_json=as_json)
     common.finish([], failed=report.failed)
 

@@ -9,14 +9,17 @@ from typing import NamedTuple
 from ldauth.marc.charsets import codec_named
 from ldauth.marc.entries import MarcError
 from ldauth.marc.marcxml import unquoted
+from ldauth.text.cleaning import clean
 
 # Our own format: MARCXML in which a deprecated record is still a record, since a deleted header names no successor.
 WITH_DELETED = "marcxml_all"
 DEFAULT_SCHEME = "-"  # Where a scheme must have a name. No other can have this one.
+NO_RECORDS = "noRecordsMatch"
 DATE = r"[0-9]{4}-[0-9]{2}-[0-9]{2}(T[0-9]{2}:[0-9]{2}:[0-9]{2}Z)?"
 
 _PREFIX = rb"(?:[\w.-]{1,40}:)?"
-_ROOT = re.compile(rb"<([A-Za-z][\w.-]*:)?([A-Za-z][\w.-]*)")
+_ROOT = re.compile(rb"<%bOAI-PMH[\s>]" % _PREFIX)
+_MARKUP = re.compile(r"<(style|script)\b.*?(?:</\1|\Z)[^<>]*>?|<[^<>]*>", re.S | re.I)
 _END = re.compile(rb"</%bOAI-PMH\s*>" % _PREFIX)
 _HEADER = re.compile(rb"<(%b)header[\s>]" % _PREFIX)
 _HEADER_PART = re.compile(rb"(identifier|datestamp|setSpec)(?:\s[^<>]{0,200})?>\s*([^<\s][^<]*)</")
@@ -30,6 +33,16 @@ class CutOff(MarcError):
     pass
 
 
+class NotOaiPmh(MarcError):
+    """The message is what came instead."""
+
+
+def words_in(body: bytes) -> str:
+    """What a person would read of a page or a notice."""
+    text = html.unescape(_MARKUP.sub(" ", unquoted(body[:200_000]).decode(errors="replace")))
+    return clean(html.unescape(text).replace("\ufeff", ""))  # Some servers escape their messages twice.
+
+
 class Item(NamedTuple):
     identifier: str
     datestamp: str
@@ -39,22 +52,23 @@ class Item(NamedTuple):
 
 
 class Answer:
-    """Raises MarcError for anything but a whole OAI-PMH document."""
+    """Raises MarcError unless a whole OAI-PMH document came. `notice` is any text before or after it."""
 
-    def __init__(self, body: bytes) -> None:
-        declared = re.search(rb"""<\?xml[^>]*encoding=["']([\w-]+)""", body[:200])
-        self.codec = codec_named(declared[1].decode()) if declared else "utf-8"
-        self._body = body = unquoted(body)
-        if not (root := _ROOT.search(body)) or root[2] != b"OAI-PMH":
-            what = "a web page" if re.search(rb"<html|<!doctype html", body[:2000], re.I) else "something else"
-            title = f" ({said[:100]})" if (said := self.text("title")) else ""
-            raise MarcError(f"it answered with {what}{title}, not with OAI-PMH") if body else CutOff("it said nothing")
-        if not _END.search(body, max(0, len(body) - 4000)):
+    def __init__(self, whole: bytes) -> None:
+        if not (root := _ROOT.search(whole)):
+            is_page = re.search(rb"<html|<!doctype html", whole[:2000], re.I)
+            raise NotOaiPmh("a web page" if is_page else "something else") if whole else CutOff("it said nothing")
+        before, body = whole[: root.start()], unquoted(whole[root.start() :])
+        if not (end := _END.search(body)):
             raise CutOff("its answer was cut off")
+        declared = re.search(rb"""<\?xml[^>]*encoding=["']([\w-]+)""", before)
+        self.codec = codec_named(declared[1].decode()) if declared else "utf-8"
+        self.notice = words_in(before + b" " + body[end.end() :])
+        self._body = body = body[: end.end()]
         first = _HEADER.search(body)
         self._prefix = first[1] if first else b""
         self.errors = {
-            code.decode(): self._decoded(message)[:200]
+            code.decode(): self._decoded(message)
             for code, message in _ERROR.findall(body, 0, first.start() if first else len(body))
         }
         self.token, self.size = self._token()

@@ -1,27 +1,18 @@
-"""From a source's list to a spool, through any number of interruptions."""
+"""From a source's lists to a spool, period by period, through any number of interruptions."""
 
-import json
 import re
-from datetime import UTC, datetime
-from functools import cache, partial
+from contextlib import suppress
+from typing import Any
 
-from ldauth.authority import UnusableRecord
-from ldauth.authority.identity import key_of as own_number
-from ldauth.catalog.columns import key_of
-from ldauth.catalog.policies import policy_of
 from ldauth.catalog.read.harvests import Source
-from ldauth.marc import MarcError, Record, detect_format
-from ldauth.marc.entries import Warnings
-from ldauth.marc.marcxml import as_deleted
-from ldauth.marc.oai import DATE, DEFAULT_SCHEME, WITH_DELETED, Answer, Item
-from ldauth.marc.reading import xml_record
-from ldauth.publish.harvesting.client import Client, SourceError
+from ldauth.marc.oai import DATE, NO_RECORDS, WITH_DELETED, Answer, Item
+from ldauth.publish.harvesting.client import TOO_MANY_RECORDS, Client, SourceError
+from ldauth.publish.harvesting.items import ItemReader
+from ldauth.publish.harvesting.periods import Calendar, utc
 from ldauth.publish.harvesting.spool import Fetched, Spool, State
 from ldauth.publish.progress import Progress
-from ldauth.settings import Settings, check_scheme_name
-from ldauth.text.cleaning import without_spaces
 
-MOST_IDLE_PAGES = 1000  # In a row. A source that filters its list after paging it sends some.
+MOST_REPEATED_PAGES = 1000  # With no new record between them. Empty pages are not counted.
 
 
 def marc_prefix(client: Client) -> str:
@@ -33,55 +24,123 @@ def marc_prefix(client: Client) -> str:
 
 
 class Fetcher:
-    """`precision` is the length of the source's dates. `withdrawn` are keys whose records must not be stored."""
+    """It goes on from the spool's state, if that is of the same request."""
 
     def __init__(
-        self, client: Client, source: Source, spool: Spool, settings: Settings, precision: int, withdrawn: set[str]
+        self, client: Client, calendar: Calendar, source: Source, until: str, spool: Spool, reader: ItemReader
     ) -> None:
-        self._client, self._source, self._spool = client, source, spool
-        self._precision, self._withdrawn, self._limit = precision, withdrawn, settings.max_record_bytes
-        self._policy = cache(partial(policy_of, settings))
-        self._state = State(start=source.since)
-        if saved := spool.saved():
-            self._state = saved[1] if saved[0] == source else self._state._replace(round=saved[1].round + 1)
+        self._client, self._calendar, self._spool, self._reader = client, calendar, spool, reader
+        self._source, self._until = source, until
+        if spool.saved_source() not in (None, source):
+            spool.empty()  # What waits may be older than a dump that was loaded since.
+        saved = spool.saved_state()
+        if saved and until and not "" < saved.end <= until:
+            saved = None
+        self.state = saved or State(began=calendar.now, start=source.since, end=until)
+        self.warnings: list[str] = []
+        self._is_resumed, self._saved_token = bool(saved), self.state.token
+        self._repeated_pages = 0
 
-    def fetch(self, progress: Progress) -> str:
-        """Returns the source's time when the harvest began."""
-        size_at_expiry = -1
-        while self._state.token is not None:
+    def fetch(self, progress: Progress) -> None:
+        while True:
+            self._fetch_period(progress)
+            state, until = self.state, self._until
+            if period := self._calendar.after(state.start, state.end, until):
+                self._new_list(start=period[0], end=period[1], finished=state.finished + 1)
+            elif self._is_resumed and (start := self._calendar.overlapping(state.began)) <= (until or start):
+                self._is_resumed = False  # What came before the interruption may have changed since.
+                self._new_list(began=self._calendar.now, start=start, end=until, finished=state.finished + 1)
+            else:
+                return
+
+    def next_start(self, *, is_whole: bool) -> str:
+        """Every change before this time is in the spool. `is_whole` if `fetch` came to its end."""
+        limits = [self._calendar.overlapping(self.state.began), self.state.held_at]
+        limits.append((self._until or None) if is_whole else self.state.start)
+        return min(each for each in limits if each is not None)
+
+    def _new_list(self, **changes: Any) -> None:
+        self.state = self.state._replace(token="", size=0, **changes)
+        self._repeated_pages = 0
+        self._spool.save(self._source, self.state)
+        self._spool.forget_listed()
+
+    def _fetch_period(self, progress: Progress) -> None:
+        size_at_restart, may_try_again = -1, True
+        while True:
+            refusal = None
             try:
                 self._follow(progress)
             except SourceError as error:
-                if error.code != "badResumptionToken" or size_at_expiry == self._spool.size():
+                if error.code == TOO_MANY_RECORDS and not self.state.token:
+                    self._halve(error)
+                    continue
+                if self._saved_token or (error.code == "badResumptionToken" and size_at_restart != self._spool.size()):
+                    self._saved_token, size_at_restart = "", self._spool.size()
+                    if self._go_back(progress):
+                        continue
+                    return None
+                if error.code != NO_RECORDS:
                     raise
-                size_at_expiry = self._spool.size()
-                progress.stage("Finding where to go on", None)
-                start = self._first_missing()
-                self._save(State(self._state.began, start or "", None if start is None else "", self._state.round + 1))
-        return self._state.began
+                refusal = error
+            records, versions = self._spool.listed()
+            if versions < self.state.size or (refusal and not self.state.size):
+                of_all = f" of the {self.state.size:,} that it announced" if self.state.size else ""
+                fault = f"ended its list after {versions:,} records{of_all}" + f": {refusal}" * bool(refusal)
+                if not (self.state.end and may_try_again):
+                    return self._hold_date(fault, is_error=bool(refusal))
+                # A record that changes meanwhile leaves a period that has an end, and that alone shortens the list.
+                self.warnings.append(f"{fault}, so it was asked again.")
+                self._new_list()
+            elif records == versions:
+                return None
+            elif not may_try_again:
+                return self._hold_date("changed its list twice while it was being read", is_error=False)
+            elif not self._go_back(progress):  # A record that moves within a list may push another out of its page.
+                return None
+            may_try_again = False
 
-    def _save(self, state: State, items: list[Fetched] | None = None) -> int:
-        self._state = state
-        return self._spool.add(self._source, state, items or [])
+    def _halve(self, refusal: SourceError) -> None:
+        start = self.state.start
+        if not (middle := self._calendar.middle(start, self.state.end)):
+            raise SourceError(
+                f"{refusal}, even for {self._calendar.written(start or self.state.end)} alone."
+                " Load a dump that is newer than that, and harvest with --from the dump's date"
+            )
+        self._new_list(end=middle)
 
-    def _arguments(self, start: str) -> dict[str, str]:
-        given = {"metadataPrefix": self._source.prefix, "set": self._source.set_spec, "from": start[: self._precision]}
+    def _hold_date(self, fault: str, *, is_error: bool) -> None:
+        """The next harvest asks for this period again."""
+        state = self.state
+        self.state = state._replace(
+            held_at=state.start if state.held_at is None else min(state.held_at, state.start),
+            held_for=state.held_for or fault,
+            has_failed=state.has_failed or is_error,
+        )
+
+    def _arguments(self) -> dict[str, str]:
+        start, end = map(self._calendar.written, (self.state.start, self.state.end))
+        given = {"metadataPrefix": self._source.prefix, "set": self._source.set_spec, "from": start, "until": end}
         return {name: value for name, value in given.items() if value}
 
     def _follow(self, progress: Progress) -> None:
-        token, idle = self._state.token, 0
-        arguments = {"resumptionToken": token} if token else self._arguments(self._state.start)
+        """The last page leaves its own token in the spool, so that a list is checked even after an interruption."""
+        if not (token := self.state.token):
+            self._spool.forget_listed()
+        arguments = {"resumptionToken": token} if token else self._arguments()
         for number, answer in enumerate(self._client.pages("ListRecords", arguments)):
             if not number:
                 progress.stage("Harvesting", answer.size)
-                progress.advance(self._spool.size() if token else 0)
-            items = [self._fetched(item, answer.codec) for item in answer.items()]
+                progress.advance(self._spool.listed()[1])
+            items = list(answer.items())
+            if self._saved_token and not items and not answer.token:
+                raise SourceError("it has nothing for the saved token")
+            fetched = [self._reader.read(item, answer.codec) for item in items]
             if not self._spool.size():
-                self._require_marc(items)
-            state = self._state._replace(began=self._state.began or _time_of(answer), token=answer.token or None)
-            idle = 0 if self._save(state, items) else idle + 1
-            if idle >= MOST_IDLE_PAGES:
-                raise SourceError(f"{idle:,} pages in a row held nothing new, so its list seems to have no end")
+                self._require_marc(fetched)
+            size = max(self.state.size, answer.size or 0)
+            self.state, self._saved_token = self.state._replace(token=answer.token or self.state.token, size=size), ""
+            self._require_news(items, self._spool.save(self._source, self.state, fetched))
             progress.advance(len(items))
 
     def _require_marc(self, items: list[Fetched]) -> None:
@@ -89,78 +148,35 @@ class Fetcher:
         if live and all(each.raw and b"datafield" not in each.raw for each in live):
             raise SourceError(f"its format {self._source.prefix} is not MARCXML or MarcXchange. Try another --prefix")
 
-    def _first_missing(self) -> str | None:
-        """The earliest datestamp among the records that have not come, if any has not.
+    def _require_news(self, items: list[Item], new: int) -> None:
+        self._repeated_pages = 0 if new else self._repeated_pages + bool(items)
+        if self._repeated_pages >= MOST_REPEATED_PAGES:
+            raise SourceError(f"{MOST_REPEATED_PAGES:,} pages only repeated records, so its list seems to have no end")
+
+    def _go_back(self, progress: Progress) -> bool:
+        """Start the list again, from the earliest datestamp that is missing. False if none is.
 
         A list need not be in the order of its datestamps, so only its headers can tell.
         """
-        first: str | None = None
-        idle = 0
+        progress.stage("Finding where to go on", None)
+        self._new_list()
         try:
-            for answer in self._client.pages("ListIdentifiers", self._arguments(self._state.start)):
-                items = list(answer.items())
-                idle = 0 if items else idle + 1
-                for item in items:
-                    if not self._spool.has(item.identifier, item.datestamp):
-                        first = min(first or item.datestamp, item.datestamp)
-                if idle >= MOST_IDLE_PAGES or (first is not None and not re.fullmatch(DATE, first)):
-                    return self._state.start
-        except SourceError as error:
-            if not error.code:
-                raise
-            return self._state.start
-        return first
+            size = max(map(self._note_headers, self._client.pages("ListIdentifiers", self._arguments())))
+        except SourceError:
+            self._new_list()
+            return True
+        (records, versions), start = self._spool.listed(), self.state.start
+        if records == versions >= max(size, 1):
+            if (first := self._spool.first_missing()) is None:
+                return False
+            if re.fullmatch(DATE, first) and start < first <= (self.state.end or first):
+                with suppress(ValueError):
+                    start = utc(first)
+        self._new_list(start=start)
+        return True
 
-    def _scheme(self, item: Item) -> str:
-        """The records of another ldauth stay in their schemes, unless they are given one."""
-        source = self._source
-        if source.prefix != WITH_DELETED or source.scheme or source.set_spec.startswith("scheme:"):
-            return source.scheme
-        name = next((each.removeprefix("scheme:") for each in item.sets if each.startswith("scheme:")), "")
-        return "" if name == DEFAULT_SCHEME else check_scheme_name(name)
-
-    def _fetched(self, item: Item, codec: str) -> Fetched:
-        if not item.identifier:
-            raise SourceError("it sent a record whose header has no identifier")
-        scheme = self._scheme(item)
-        warnings: Warnings = []
-        try:
-            record = xml_record(item.metadata, codec, self._limit, warnings)
-        except MarcError as error:
-            if item.is_deleted:
-                return Fetched(item.identifier, item.datestamp, scheme, is_deleted=True)
-            raw = item.metadata.decode(codec, "surrogateescape").encode(errors="surrogateescape")
-            return Fetched(item.identifier, item.datestamp, scheme, error=str(error), raw=raw)
-        number = self._number(record, scheme)
-        record = as_deleted(record) if item.is_deleted else record
-        is_kept = key_of(scheme, number) not in self._withdrawn and (number or not item.is_deleted)
-        marc = record.pack() if is_kept else ""
-        warned = json.dumps(warnings) if warnings else ""
-        return Fetched(item.identifier, item.datestamp, scheme, number, item.is_deleted, warnings=warned, marc=marc)
-
-    def _number(self, record: Record, scheme: str) -> str:
-        if number := without_spaces(record.control("001")):
-            return number
-        profile = self._policy(scheme).profiles.of(record, detect_format(record).is_marc21)
-        try:
-            return without_spaces(own_number(record, profile)[0])
-        except UnusableRecord:  # It is rejected, with the cause, when it is published.
-            return ""
-
-
-def _time_of(answer: Answer) -> str:
-    said = answer.text("responseDate")
-    try:
-        return utc(said)
-    except ValueError:
-        raise SourceError(f"its responseDate, {said[:40]!r}, is no time, so its changes cannot be followed") from None
-
-
-def utc(date: str) -> str:
-    """Any ISO 8601 date or time, as OAI-PMH writes a time. With no zone, it is in UTC already."""
-    try:
-        moment = datetime.fromisoformat(date.strip())
-        moment = moment.astimezone(UTC) if moment.tzinfo else moment
-    except OverflowError as error:
-        raise ValueError(date) from error
-    return moment.replace(tzinfo=None).isoformat(timespec="seconds") + "Z"
+    def _note_headers(self, answer: Answer) -> int:
+        """Returns the size that the page gives for its list."""
+        items = list(answer.items())
+        self._require_news(items, self._spool.note_listed(items))
+        return answer.size or 0

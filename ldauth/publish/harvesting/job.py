@@ -1,7 +1,8 @@
 """Which sources are harvested, from when, and what is told of them."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from datetime import date
 
 from ldauth.catalog import Catalog, exists, writer_lock
 from ldauth.catalog.read.harvests import Source, remembered, withdrawn_keys
@@ -9,9 +10,11 @@ from ldauth.catalog.write import harvests
 from ldauth.errors import LdauthError
 from ldauth.publish.files import disk_errors
 from ldauth.publish.harvesting.client import Client, SourceError, base_url
-from ldauth.publish.harvesting.fetching import Fetcher, marc_prefix, utc
+from ldauth.publish.harvesting.fetching import Fetcher, marc_prefix
+from ldauth.publish.harvesting.items import ItemReader
+from ldauth.publish.harvesting.periods import Calendar, utc
 from ldauth.publish.harvesting.publishing import publish
-from ldauth.publish.harvesting.spool import FOLDER, spool_of, spools
+from ldauth.publish.harvesting.spool import FOLDER, Spool, spool_of, spools
 from ldauth.publish.load_log import Report
 from ldauth.publish.progress import Progress
 from ldauth.publish.publication import new_publication
@@ -25,12 +28,13 @@ def named(url: str, set_spec: str = "", scheme: str = "", prefix: str = "") -> S
     return Source(base_url(url), set_spec, check_scheme_name(scheme), prefix, "")
 
 
-def harvest(settings: Settings, progress: Progress, source: Source | None = None, since: str = "") -> Report:
+def harvest(
+    settings: Settings, progress: Progress, source: Source | None = None, since: str = "", until: str = ""
+) -> Report:
     """One source, or else all that are remembered. One that fails does not keep the others from their turn."""
-    try:
-        since = since and utc(since)
-    except ValueError:
-        raise LdauthError(f"--from must be a date such as 2024-05-01 or 2024-05-01T09:30:00Z, not {since!r}.") from None
+    since, until = _time("--from", since, "00:00:00"), _time("--until", until, "23:59:59")
+    if until and since > until:
+        raise LdauthError("--from is later than --until.")
     with disk_errors(settings.data):
         chosen = [source] if source else list(_known_sources(settings).values())
     if not chosen:
@@ -38,13 +42,22 @@ def harvest(settings: Settings, progress: Progress, source: Source | None = None
     total, failures = Report(), []
     for each in chosen:
         try:
-            total.add(_harvest(each, since, settings, progress))
+            total.add(_harvest(each, since, until, settings, progress))
         except LdauthError as error:
             failures.append(str(error))
     if len(failures) == len(chosen):
         raise LdauthError("\n".join(failures))
     total.add(Report(failed=bool(failures), messages=failures))
     return total
+
+
+def _time(flag: str, text: str, time_of_day: str) -> str:
+    with suppress(ValueError):
+        return f"{date.fromisoformat(text.strip())}T{time_of_day}Z"
+    try:
+        return text and utc(text)
+    except ValueError:
+        raise LdauthError(f"{flag} must be a date such as 2024-05-01 or 2024-05-01T09:30:00Z, not {text!r}.") from None
 
 
 def forget(settings: Settings, progress: Progress, source: Source) -> None:
@@ -68,7 +81,7 @@ def _published(settings: Settings) -> tuple[list[Source], set[str]]:
 
 
 def _known_sources(settings: Settings) -> dict[tuple[str, str, str], Source]:
-    unfinished = [saved[0] for spool in spools(settings.data) if (saved := spool.saved())]
+    unfinished = [source for spool in spools(settings.data) if (source := spool.saved_source())]
     return {each.identity: each for each in (*_published(settings)[0], *unfinished)}
 
 
@@ -81,32 +94,77 @@ def _harvest_lock(settings: Settings) -> Iterator[None]:
             yield
 
 
-def _harvest(source: Source, since: str, settings: Settings, progress: Progress) -> Report:
-    client, waiting = Client(source.url), 0
+def _harvest(source: Source, since: str, until: str, settings: Settings, progress: Progress) -> Report:
+    client = Client(source.url)
     progress.stage(f"Asking {source.url}", None)
     try:
-        about = client.ask("Identify")
-        precision = len("YYYY-MM-DDThh:mm:ssZ" if "T" in about.text("granularity") else "YYYY-MM-DD")
+        identity = client.ask("Identify")
+        calendar = Calendar(identity)
         prefix = source.prefix or _known_sources(settings).get(source.identity, source).prefix or marc_prefix(client)
         with _harvest_lock(settings):
             before = _known_sources(settings).get(source.identity, source)
             source = source._replace(prefix=prefix, since=since or (before.since if before.prefix == prefix else ""))
-            published, withdrawn = _published(settings)
+            if until and source.since > until:
+                raise SourceError(f"it is harvested up to {source.since} already. Give an earlier --from too")
             with spool_of(settings.data, source) as spool:
-                try:
-                    began = Fetcher(client, source, spool, settings, precision, withdrawn).fetch(progress)
-                finally:
-                    waiting = spool.size()
-                is_new = all(each.identity != source.identity for each in published)
-                report = publish(spool, source._replace(since=began), settings, progress, is_new=is_new)
-                spool.remove()
+                report = _fetch_and_publish(client, calendar, source, until, spool, settings, progress)
     except SourceError as error:
-        kept = f" The {waiting:,} records that came are kept, and the next `ldauth harvest` goes on from there."
-        raise LdauthError(f"{source}: {error}. Nothing from it was published.{kept * bool(waiting)}") from None
-    report.messages.insert(0, f"Harvested {source} as {prefix}" + f", from {source.since}" * bool(source.since) + ".")
-    if lost := _LOST_DELETIONS.get(about.text("deletedRecord")):
-        report.messages.append(
-            f"Warning: {source.url} {lost}, so records that it deletes may stay published here."
-            " From time to time, load its whole file with `ldauth load --replace`."
+        raise LdauthError(f"{source}: {error}. Nothing from it was published.{_waiting(settings, source)}") from None
+    period = f", from {calendar.written(source.since)}" * bool(source.since) + f", until {until}" * bool(until)
+    report.messages.insert(0, f"Harvested {source} as {prefix}{period}.")
+    if client.notice:
+        _warn(report, f"{source.url} sent text before or after an answer{client.notice}. It was passed over.")
+    if lost := _LOST_DELETIONS.get(identity.text("deletedRecord")):
+        _warn(
+            report,
+            f"{source.url} {lost}, so records that it deletes may stay published here."
+            " From time to time, load its whole file with `ldauth load --replace`.",
         )
     return report
+
+
+def _fetch_and_publish(
+    client: Client, calendar: Calendar, source: Source, until: str, spool: Spool, settings: Settings, progress: Progress
+) -> Report:
+    published, withdrawn = _published(settings)
+    last = next((each for each in published if each.identity == source.identity), None)
+    fetcher, failure = Fetcher(client, calendar, source, until, spool, ItemReader(source, settings, withdrawn)), ""
+    try:
+        fetcher.fetch(progress)
+    except SourceError as error:
+        if not (fetcher.state.finished and spool.size()):
+            raise
+        failure = str(error)
+    since, state = fetcher.next_start(is_whole=not failure), fetcher.state
+    if last and last.prefix == source.prefix and source.since <= last.since <= calendar.now:
+        since = max(since, last.since)  # Fetching an earlier period again does not undo the later ones.
+    report = publish(spool, source._replace(since=since), settings, progress, is_new=not last)
+    spool.remove()
+    report.failed |= bool(failure or state.has_failed)
+    again = f"The next harvest starts {f'from {calendar.written(since)}' if since else 'at the beginning'}"
+    if failure:
+        report.messages.append(f"{source}: {failure}. What came before that is published. {again}.")
+    for warning in fetcher.warnings:
+        _warn(report, f"{source} {warning}")
+    if state.held_for:
+        _warn(
+            report,
+            f"{source} {state.held_for}, so records may be missing. {again}."
+            " If you know that none is missing, give it a later --from.",
+        )
+    if last and calendar.written(source.since) > calendar.written(last.since):
+        _warn(report, f"{source}: its changes before --from were not fetched. Only a dump of that date has them all.")
+    elif last and last.since > calendar.now:
+        _warn(report, f"{source} has put its clock back, so changes may be missing. Harvest with an earlier --from.")
+    return report
+
+
+def _warn(report: Report, text: str) -> None:
+    report.add(Report(warnings=1, messages=[f"Warning: {text}"]))
+
+
+def _waiting(settings: Settings, source: Source) -> str:
+    for spool in spools(settings.data):
+        if (saved := spool.saved_source()) and saved.identity == source.identity and (size := spool.size()):
+            return f" The {size:,} records that came are kept, and the next `ldauth harvest` goes on from there."
+    return ""

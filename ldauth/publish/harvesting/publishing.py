@@ -7,10 +7,11 @@ from collections.abc import Iterator
 
 from ldauth.catalog import LIVE, WITHDRAWN, exists
 from ldauth.catalog.columns import key_of
-from ldauth.catalog.read.harvests import Source, number_of
+from ldauth.catalog.read.harvests import Source
 from ldauth.catalog.write import harvests
 from ldauth.marc import Entry, marcxml, to_marcxml
 from ldauth.marc.oai import WITH_DELETED
+from ldauth.publish.harvesting.deletions import Deleted, Found, find_deleted
 from ldauth.publish.harvesting.spool import Fetched, Spool
 from ldauth.publish.load_log import LoadLog, Report
 from ldauth.publish.loading import rejects_in, report_of
@@ -19,6 +20,13 @@ from ldauth.publish.publication import new_publication
 from ldauth.settings import Settings
 
 _MOST_NAMED = 50
+_CATCH_UP = "load the source's newest dump with `ldauth load --replace`"
+_DOUBTS = {
+    Found.NOT_KNOWN: "deleted at the source, but no one record here carries its identifier, so nothing was deleted."
+    f" The record may still be published: to catch up, {_CATCH_UP}",
+    Found.BY_GUESS: "taken as deleted, since the identifier of a deleted header ends in this 001. If the source's"
+    f" identifiers are not its 001s, {_CATCH_UP}",
+}
 
 
 class _Log(LoadLog):
@@ -35,9 +43,11 @@ class _Log(LoadLog):
         super().reject(entry, cause)
 
     def entries(
-        self, db: sqlite3.Connection, source: Source, items: Iterator[tuple[int, Fetched]], progress: Progress
+        self, db: sqlite3.Connection, source: Source, spool: Spool, scheme: str, progress: Progress
     ) -> Iterator[Entry]:
-        for position, item in items:
+        deletions = find_deleted(db, source, scheme, spool.bare_deletions(scheme))
+        harvests.remember(db, source, [(each, to.number) for each, to in deletions.items() if to.how is Found.SURELY])
+        for position, item in spool.items(scheme):
             self.read += 1
             progress.advance(1)
             entry = Entry(source.url, position, item.marc, item.number, item.raw, marcxml.FORM.wrapping)
@@ -46,23 +56,26 @@ class _Log(LoadLog):
             if item.error:
                 self.reject(entry, f"{item.identifier[:200]}: {item.error}")
             elif item.is_deleted and not item.marc:
-                self._delete(db, source, item, entry)
+                self._delete(db, source, item, deletions[item.identifier], entry)
             elif not item.marc:
                 self.skipped += 1
                 self.warn(entry, [("", "withdrawn here, so it is skipped")])
             if entry.packed:
                 yield entry
 
-    def _delete(self, db: sqlite3.Connection, source: Source, item: Fetched, entry: Entry) -> None:
-        """Gives the entry its record, unless that would only blank a deletion that says more."""
-        entry.identifier = number_of(db, source, item.identifier)
-        key = key_of(item.scheme, entry.identifier)
+    def _delete(self, db: sqlite3.Connection, source: Source, item: Fetched, deleted: Deleted, entry: Entry) -> None:
+        """Gives the entry its record, unless that would make one up, or blank a deletion that says more."""
+        if deleted.how is Found.NOT_KNOWN:
+            self.read -= 1
+            self.warnings.add(f"{source.url}, {item.identifier[:200]}", 0, "", "", _DOUBTS[deleted.how])
+            return
+        entry.identifier, key = deleted.number, key_of(item.scheme, deleted.number)
         (state,) = db.execute("SELECT state FROM record WHERE key = ?", (key,)).fetchone() or (None,)
-        if not entry.identifier:
-            self.warn(entry, [("", "a deleted header is of no record that was harvested, so it is passed over")])
+        if deleted.how is Found.BY_GUESS and state == LIVE:
+            self.warn(entry, [("", _DOUBTS[deleted.how])])
         if source.prefix == WITH_DELETED and state not in (None, WITHDRAWN) and len(self.withdrawn) < _MOST_NAMED:
             self.withdrawn += (key,)
-        if entry.identifier and state in (None, LIVE):
+        if state == LIVE:
             entry.packed = marcxml.deletion(entry.identifier, item.datestamp).pack()
         else:
             self.passed_over += 1
@@ -76,7 +89,7 @@ def publish(spool: Spool, source: Source, settings: Settings, progress: Progress
         harvests.remember(publication.db, source, spool.numbers())
         progress.stage("Reading", spool.size())
         for scheme in schemes:
-            entries = log.entries(publication.db, source, spool.items(scheme), progress)
+            entries = log.entries(publication.db, source, spool, scheme, progress)
             intakes.append(intake := publication.take(entries, log, scheme, any_version=True))
             counts.update(intake.finish(publication.now))
         if is_new and log.read and log.read == log.rejected:  # The wrong set, perhaps. It is not remembered.

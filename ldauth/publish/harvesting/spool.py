@@ -6,7 +6,7 @@ They still have their private fields, so only the file's owner can read it, and 
 import os
 import re
 import sqlite3
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from hashlib import blake2b
 from pathlib import Path
@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 from ldauth.catalog.read.harvests import Source
 from ldauth.errors import LdauthError
+from ldauth.marc.oai import Item
 
 FOLDER = "harvest"
 _APPLICATION_ID = 0x4C444148  # "LDAH"
@@ -21,21 +22,27 @@ _APPLICATION_ID_AT = slice(68, 72)  # In an SQLite file.
 _TABLES = f"""
     BEGIN;
     PRAGMA application_id = {_APPLICATION_ID};
-    CREATE TABLE state (url, set_spec, scheme, prefix, since, began, start, token, round);
-    CREATE TABLE item (
-        identifier TEXT NOT NULL UNIQUE, datestamp, scheme, number, is_deleted, error, warnings, marc, raw, round
+    CREATE TABLE IF NOT EXISTS state (url, set_spec, scheme, prefix, since);
+    CREATE TABLE IF NOT EXISTS item (
+        identifier TEXT NOT NULL UNIQUE, datestamp, scheme, number, is_deleted, error, warnings, marc, raw
     );
+    CREATE TABLE IF NOT EXISTS listed (identifier, datestamp, PRIMARY KEY (identifier, datestamp)) WITHOUT ROWID;
     COMMIT;
 """
 
 
 class State(NamedTuple):
-    """A list is asked for anew, from a later `start` and in a new `round`, when its token has expired."""
+    """How far a harvest has got. It reads one list at a time, of the period from `start` to `end`."""
 
-    began: str = ""  # The source's time at its first answer.
-    start: str = ""
-    token: str | None = ""  # None once the list has ended.
-    round: int = 0
+    began: str  # By the source's clock.
+    start: str
+    end: str
+    token: str = ""
+    size: int = 0  # The most records that the list has announced.
+    finished: int = 0  # Periods.
+    held_at: str | None = None  # The start of a period that may lack records,
+    held_for: str = ""  # and what its source did.
+    has_failed: bool = False
 
 
 class Fetched(NamedTuple):
@@ -56,7 +63,7 @@ class Spool:
     def __init__(self, path: Path) -> None:
         self.path, self._db = path, sqlite3.connect(f"{path.as_uri()}?mode=rw", uri=True, timeout=30)
         self._db.executescript("PRAGMA page_size = 16384; PRAGMA secure_delete = ON; PRAGMA cache_size = -16000")
-        if not self._db.execute("PRAGMA application_id").fetchone()[0]:
+        if not self._db.execute("SELECT 1 FROM sqlite_master WHERE name = 'listed'").fetchone():
             self._db.executescript(_TABLES)
 
     def close(self) -> None:
@@ -66,30 +73,64 @@ class Spool:
         self.close()
         self.path.unlink(missing_ok=True)
 
-    def saved(self) -> tuple[Source, State] | None:
-        row = self._db.execute("SELECT * FROM state").fetchone()
-        return (Source._make(row[: len(Source._fields)]), State._make(row[len(Source._fields) :])) if row else None
+    def empty(self) -> None:
+        self._db.executescript("BEGIN; DELETE FROM state; DELETE FROM item; DELETE FROM listed; COMMIT")
 
-    def add(self, source: Source, state: State, items: Iterable[Fetched]) -> int:
-        """A page and the way on from it, both or neither. Returns how many of its records this round had not met."""
-        changed = ", ".join(f"{name} = excluded.{name}" for name in (*Fetched._fields, "round") if name != "number")
+    def saved_source(self) -> Source | None:
+        row = self._db.execute("SELECT * FROM state").fetchone()
+        return Source._make(row[: len(Source._fields)]) if row else None
+
+    def saved_state(self) -> State | None:
+        """None for the spool of an earlier release too: its records stay, and its list starts again."""
+        rest = (self._db.execute("SELECT * FROM state").fetchone() or ())[len(Source._fields) :]
+        return State._make(rest) if len(rest) == len(State._fields) else None
+
+    def save(self, source: Source, state: State, page: Sequence[Fetched] = ()) -> int:
+        """A page and the way on from it, both or neither. Returns how many of its records the list had not given."""
+        names = ", ".join(Fetched._fields)
+        changed = ", ".join(f"{name} = excluded.{name}" for name in Fetched._fields if name != "number")
+        columns = ", ".join(f'? AS "{name}"' for name in Source._fields + State._fields)
         with self._db:
-            self._db.execute("DELETE FROM state")
-            self._db.execute(f"INSERT INTO state VALUES ({','.join('?' * len(source + state))})", source + state)
-            return self._db.executemany(
-                f"INSERT INTO item VALUES ({'?, ' * len(Fetched._fields)}{state.round}) ON CONFLICT DO UPDATE"
-                f" SET {changed}, number = iif(excluded.number = '', number, excluded.number)"
-                " WHERE (round, datestamp, is_deleted, marc)"
-                " != (excluded.round, excluded.datestamp, excluded.is_deleted, excluded.marc)",
-                items,
-            ).rowcount
+            self._db.execute("BEGIN")
+            self._db.execute("DROP TABLE state")
+            self._db.execute(f"CREATE TABLE state AS SELECT {columns}", source + state)
+            self._db.executemany(
+                f"INSERT INTO item ({names}) VALUES ({', '.join('?' * len(Fetched._fields))}) ON CONFLICT DO UPDATE"
+                f" SET {changed}, number = iif(excluded.number = '', number, excluded.number)",
+                page,
+            )
+            return self.note_listed(page)
+
+    def note_listed(self, page: Iterable[Fetched | Item]) -> int:
+        """Returns how many of them the list had not given."""
+        headers = [(each.identifier, each.datestamp) for each in page]
+        with self._db:
+            return self._db.executemany("INSERT OR IGNORE INTO listed VALUES (?, ?)", headers).rowcount
+
+    def forget_listed(self) -> None:
+        with self._db:
+            self._db.execute("DELETE FROM listed")
+
+    def listed(self) -> tuple[int, int]:
+        """How many records the list has given, and how many versions of them."""
+        records, versions = self._db.execute("SELECT count(DISTINCT identifier), count(*) FROM listed").fetchone()
+        return records, versions
+
+    def first_missing(self) -> str | None:
+        """The earliest datestamp among the listed records that have not come."""
+        query = (
+            "SELECT min(datestamp) FROM listed LEFT JOIN item USING (identifier, datestamp) WHERE item.rowid IS NULL"
+        )
+        first: str | None = self._db.execute(query).fetchone()[0]
+        return first
 
     def size(self) -> int:
         return int(self._db.execute("SELECT coalesce(max(rowid), 0) FROM item").fetchone()[0])
 
-    def has(self, identifier: str, datestamp: str) -> bool:
-        query = "SELECT 1 FROM item WHERE identifier = ? AND datestamp = ?"
-        return bool(self._db.execute(query, (identifier, datestamp)).fetchone())
+    def bare_deletions(self, scheme: str) -> dict[str, str]:
+        """The identifier and datestamp of each."""
+        query = "SELECT identifier, datestamp FROM item WHERE scheme = ? AND is_deleted AND marc = ''"
+        return dict(self._db.execute(query, (scheme,)))
 
     def schemes(self) -> list[str]:
         return [name for (name,) in self._db.execute("SELECT DISTINCT scheme FROM item")]
@@ -134,7 +175,7 @@ def spool_of(data: Path, source: Source) -> Iterator[Spool]:
         try:
             yield spool
         finally:
-            if path.exists() and not spool.saved():
+            if path.exists() and not spool.saved_source():
                 spool.remove()
 
 

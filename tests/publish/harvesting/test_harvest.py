@@ -1,21 +1,19 @@
 import gzip
 import json
-import threading
 import time
-from contextlib import contextmanager, suppress
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qsl, urlsplit
 
 import pytest
 
 import ldauth
-from ldauth.catalog import LIVE, WITHDRAWN, Catalog, writer_lock
+from ldauth.catalog import WITHDRAWN, Catalog, writer_lock
 from ldauth.errors import LdauthError
 from ldauth.publish import upkeep
 from ldauth.publish.harvesting import client as asking
-from ldauth.publish.harvesting import fetching, job
+from ldauth.publish.harvesting import fetching
 from ldauth.publish.progress import Progress
 from ldauth.settings import Settings
+from tests.publish.harvesting.sources import harvest, live, marc, outcome, reply, served
 from tests.support import AWKWARD, BASE, DEMO, assert_agreement, client, exported, load, record, run, serving
 
 FORMATS = "".join(
@@ -28,16 +26,6 @@ FORMATS = "".join(
         ("MARC21-xml", "http://www.loc.gov/MARC21/slim"),
     )
 )
-
-
-def marc(number, name, version="20200101000000.0"):
-    return (
-        '<m:record xmlns:m="http://www.loc.gov/MARC21/slim"><m:leader>00000nx   2200000   450 </m:leader>'
-        + f'<m:controlfield tag="001">{number}</m:controlfield>' * bool(number)
-        + f'<m:controlfield tag="005">{version}</m:controlfield>'
-        f'<m:datafield tag="035" ind1=" " ind2=" "><m:subfield code="a">key-{name[:1]}</m:subfield></m:datafield>'
-        f'<m:datafield tag="250" ind1=" " ind2=" "><m:subfield code="a">{name}</m:subfield></m:datafield></m:record>'
-    )
 
 
 class Repository:
@@ -87,57 +75,10 @@ class Repository:
         reply(200, gzip.compress(body), {"Content-Encoding": "gzip"})(handler)
 
 
-def reply(status, body=b"", headers=None):
-    def send(handler):
-        handler.send_response(status)
-        for header in (headers or {}).items():
-            handler.send_header(*header)
-        handler.end_headers()
-        handler.wfile.write(body)
-
-    return send
-
-
-@contextmanager
-def repository():
-    class Handler(BaseHTTPRequestHandler):
-        def do_GET(self):
-            with suppress(ConnectionError):
-                source.answer(self)
-
-        def log_message(self, *_):
-            pass
-
-    source = Repository()
-    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
-        threading.Thread(target=server.serve_forever, args=(0.01,)).start()
-        source.url = f"http://127.0.0.1:{server.server_port}/oai"
-        try:
-            yield source
-        finally:
-            server.shutdown()
-
-
 @pytest.fixture
-def source(monkeypatch):
-    monkeypatch.setattr(asking, "PAUSES", (0, 0))
-    with repository() as made:
+def source():
+    with served(Repository()) as made:
         yield made
-
-
-def harvest(data, source=None, since="", **options):
-    return job.harvest(
-        Settings.read(data, base_uri=BASE), Progress(), source and job.named(source.url, **options), since
-    )
-
-
-def outcome(report):
-    return {name: count for name, count in report.counts().items() if count}
-
-
-def live(data):
-    with Catalog(data) as catalog:
-        return dict(catalog.db.execute(f"SELECT key, label FROM record WHERE state = {LIVE}"))
 
 
 def cut_off(data, source, message="it answered 404"):
@@ -194,11 +135,11 @@ def test_only_changes_are_fetched_by_the_sources_clock_and_precision(tmp_path, s
     assert (outcome(harvest(tmp_path, source, set_spec="a")), live(tmp_path)) == ({"read": 6, "added": 6}, ALL)
     assert source.asked[0] == {"verb": "ListRecords", "metadataPrefix": "MARC21-xml", "set": "a"}
     source.today = "2020-03-01"
-    assert (outcome(harvest(tmp_path)), source.asked[-1]["from"], source.asked[-1]["set"]) == ({}, "2020-02-01", "a")
+    assert (outcome(harvest(tmp_path)), source.asked[-1]["from"], source.asked[-1]["set"]) == ({}, "2020-01-31", "a")
     source.items |= {"oai:x:1": ("2020-03-01", marc(1, "Back", "20100101000000.0")), "oai:x:2": ("2020-03-02", "")}
     assert (outcome(harvest(tmp_path)), source.asked[-1]["from"]) == (
         {"read": 2, "updated": 1, "deleted": 1},
-        "2020-03-01",
+        "2020-02-29",
     )
     assert outcome(harvest(tmp_path, since="2020-01-06T23:00:00-05:00")) == {"read": 2, "unchanged": 2}
     source.items["oai:x:2"] = ("2020-03-03", marc(2, "Restored"))
@@ -273,8 +214,12 @@ def endless(handler):
         handler.wfile.write(b" " * 4096)
 
 
-def page_with(token):
-    return reply(200, Repository().document(f"<ListRecords><resumptionToken>{token}</resumptionToken></ListRecords>"))
+HEADER = '<record><header status="deleted"><identifier>oai:x:9</identifier></header></record>'
+
+
+def page_with(token, records=""):
+    content = f"<ListRecords>{records}<resumptionToken>{token}</resumptionToken></ListRecords>"
+    return reply(200, Repository().document(content))
 
 
 @pytest.mark.parametrize(
@@ -289,12 +234,12 @@ def page_with(token):
         (lambda n: endless, "does not end within 50,000 bytes"),
         (lambda n: reply(200, gzip.compress(b" " * 99_999), {"Content-Encoding": "gzip"}), "does not end"),
         (lambda n: page_with(f"t{n % 2}"), "repeats the resumption token t1"),
-        (page_with, "5 pages in a row held nothing new"),
+        (lambda n: page_with(n, HEADER), "5 pages only repeated records"),
     ],
 )
 def test_a_lasting_fault_is_told_and_publishes_nothing(tmp_path, source, monkeypatch, fault, message):
     monkeypatch.setattr(asking, "MOST_BYTES", 50_000)
-    monkeypatch.setattr(fetching, "MOST_IDLE_PAGES", 5)
+    monkeypatch.setattr(fetching, "MOST_REPEATED_PAGES", 5)
     source.faults = {number: fault(number) for number in range(3, 20)}
     with pytest.raises(LdauthError, match=message):
         harvest(tmp_path, source)
@@ -307,8 +252,7 @@ def test_a_harvest_that_was_cut_off_goes_on_from_its_token(tmp_path, source):
     assert spool.stat().st_mode & 0o77 == 0
     source.today = "2020-03-01"
     assert (harvest(tmp_path).added, source.sent) == (6, list(source.items))
-    harvest(tmp_path)
-    assert source.asked[-1]["from"] == "2020-02-01"
+    assert source.asked[-1]["from"] == "2020-01-31"  # For what changed while it was cut off.
 
 
 @pytest.mark.parametrize(("last_date", "again"), [("2020-01-06", []), ("2020-01-03", [3, 4])])
@@ -348,7 +292,7 @@ def test_files_that_are_not_ours_are_left_alone(tmp_path, source):
 
 
 def test_one_failing_source_does_not_stop_the_next_and_can_be_forgotten(tmp_path, source):
-    with repository() as other:
+    with served(Repository()) as other:
         harvest(tmp_path, other, scheme="other")
         harvest(tmp_path, source)
         other.faults = dict.fromkeys(range(9), reply(403))
@@ -375,7 +319,15 @@ def test_the_wrong_format_or_set_is_told_and_not_remembered(tmp_path, source):
 
 
 @pytest.mark.parametrize(
-    "arguments", [["file:///none"], ["127.0.0.1/oai"], ["http://127.0.0.1:x/"], ["--from", "May"], ["--set", "a"]]
+    "arguments",
+    [
+        ["file:///none"],
+        ["127.0.0.1/oai"],
+        ["http://127.0.0.1:x/"],
+        ["--from", "May"],
+        ["--until", "May"],
+        ["--set", "a"],
+    ],
 )
 def test_bad_arguments_make_nothing(tmp_path, arguments):
     assert (run("harvest", *arguments, "--data", tmp_path / "data").returncode, list(tmp_path.iterdir())) == (2, [])
