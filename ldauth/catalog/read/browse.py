@@ -96,6 +96,28 @@ def path_to_top(catalog: Catalog, record: int) -> list[StoredRecord]:
     return path
 
 
+def links_from(
+    catalog: Catalog, records: Collection[int], relations: Collection[str], kinds: Collection[str]
+) -> list[tuple[int, int]]:
+    """Each of these records, with each record of these kinds that it states such a relation to."""
+    return catalog.db.execute(
+        f"SELECT value, target FROM json_each(?) CROSS JOIN edge ON {rows_of('edge.id', 'value')}"
+        " CROSS JOIN record ON record.id = target"
+        " WHERE relation IN (SELECT value FROM json_each(?)) AND kind IN (SELECT value FROM json_each(?))",
+        (listed(records), listed(relations), listed(kinds)),
+    ).fetchall()
+
+
+def live_ids(catalog: Catalog, scheme: str | None, but: Collection[int], count: int, offset: int) -> list[int]:
+    """In the order of loading."""
+    rows = catalog.db.execute(
+        f"SELECT id FROM record WHERE state = {LIVE} AND (?1 IS NULL OR scheme = ?1)"
+        " AND id NOT IN (SELECT value FROM json_each(?2)) ORDER BY id LIMIT ?3 OFFSET ?4",
+        (scheme, listed(but), count, offset),
+    )
+    return [record for (record,) in rows]
+
+
 def identifiers_under(catalog: Catalog, prefix: str, most: int = -1) -> Iterator[tuple[str, str, str]]:
     """Each URI that begins so, with the scheme and number of a live record that has it."""
     return catalog.db.execute(

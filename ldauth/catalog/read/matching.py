@@ -16,6 +16,7 @@ class How(Enum):
     SEARCH = auto()  # As /search finds names.
     ALL = auto()  # One form has all the words. A word that ends in * is the start of one.
     ANY = auto()
+    PHRASE = auto()  # As ALL, with the words side by side and in order.
     EXACT = auto()  # The text is a whole form, whatever its case, accents and punctuation.
     START = auto()  # A form begins with it.
 
@@ -70,4 +71,9 @@ def _candidates(query: Query, how: How) -> list[Candidates]:
     if how is How.SEARCH:
         starts = [starting(query.exact, query.words), *(starting(exact_key(each), each) for each in query.beginnings())]
         return [exact(query), named(query), *starts, with_words(query)]
-    return [with_words(query)]
+    found = with_words(query)
+    if how is How.PHRASE:
+        phrase = f" {query.words}" + " " * (not query.text.endswith("*"))
+        condition = "instr(' ' || form.words || ' ', :phrase)"
+        return [Candidates(f"{found.sql} AND {condition}", {**found.values, "phrase": phrase})]
+    return [found]

@@ -28,6 +28,10 @@ FORMATS = {"oai_dc": _DC, "marcxml": MARCXML, "marcxchange": MARCXCHANGE, WITH_D
 _WORD = r"[A-Za-z0-9_.!~*'()-]+"
 _SYNTAX = {"metadataPrefix": _WORD, "set": f"{_WORD}(:{_WORD})*", "from": DATE, "until": DATE}
 _TOKEN = re.compile(r"(\w+)\.([\w:-]*)" + r"\.([0-9]{1,12})" * 5, re.A)
+_URI_PART = r"(?:[\w.~!$&'()*+,;=:@/?-]|%[0-9A-Fa-f]{2})*"
+_URI = re.compile(
+    rf"[A-Za-z][A-Za-z0-9+.-]*:(?://[\w.-]+(?::[0-9]{{1,5}})?(?=/|$)|(?!//)){_URI_PART}(?:#{_URI_PART})?", re.A
+)
 Arguments = dict[str, str]
 
 
@@ -49,11 +53,12 @@ class _Position(NamedTuple):
 
 
 def _identify(_: Arguments, now: int) -> list[str]:
+    host = urlsplit(catalog().base).hostname or ""
     values = {
         "repositoryName": settings().title,
         "baseURL": f"{site_url()}oai",
         "protocolVersion": "2.0",
-        "adminEmail": settings().admin_email or f"webmaster@{urlsplit(catalog().base).hostname}",
+        "adminEmail": settings().admin_email or f"webmaster@{host if '.' in host else 'localhost.localdomain'}",
         "earliestDatestamp": timestamp(datestamps.earliest(catalog().db, now)),
         "deletedRecord": "persistent",
         "granularity": "YYYY-MM-DDThh:mm:ssZ",
@@ -231,6 +236,8 @@ def oai() -> Response:
         parts = [f"<{verb}>\n", *VERBS[verb].answer(arguments, now), f"</{verb}>"]
     except _OaiError as error:
         arguments = {} if error.code == "badArgument" else arguments
+        if not _URI.fullmatch(arguments.get("identifier", "")):  # The schema lets only a URI be repeated.
+            arguments.pop("identifier", None)
         parts = [element("error", error.message, f' code="{error.code}"')]
     echo = element(
         "request", f"{site_url()}oai", "".join(f' {name}="{text(each)}"' for name, each in arguments.items())

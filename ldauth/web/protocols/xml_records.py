@@ -15,6 +15,7 @@ from ldauth.text.cleaning import clean
 from ldauth.web.context import settings
 from ldauth.web.pages import wording
 from ldauth.web.protocols.statements import Statements
+from ldauth.web.protocols.valid_marc import MARCXCHANGE_RULES, MARCXML_RULES, valid_record
 from ldauth.web.responses import download
 
 DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
@@ -55,12 +56,14 @@ def element(name: str, value: object, attributes: str = "") -> str:
 
 
 def marcxml(record: Record) -> str:
-    return record_element(record, _MARCXML_ATTRIBUTES)
+    is_marc21 = detect_format(record).is_marc21
+    return record_element(valid_record(record, MARCXML_RULES, is_marc21=is_marc21), _MARCXML_ATTRIBUTES)
 
 
 def marcxchange(record: Record) -> str:
-    name = "MARC21" if detect_format(record).is_marc21 else "UNIMARC"
-    return record_element(record, f'{MARCXCHANGE.attributes()} format="{name}" type="Authority"')
+    is_marc21 = detect_format(record).is_marc21
+    attributes = f'{MARCXCHANGE.attributes()} format="{"MARC21" if is_marc21 else "UNIMARC"}" type="Authority"'
+    return record_element(valid_record(record, MARCXCHANGE_RULES, is_marc21=is_marc21), attributes)
 
 
 def dublin_core(stored: StoredRecord, prefix: str, schema: Schema) -> str:

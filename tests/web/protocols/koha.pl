@@ -25,6 +25,7 @@ die "$error @about" if $error;
 
 for my $position (0 .. $found->size - 1) {
     my $record = MARC::Record->new_from_xml($found->record($position)->raw, 'UTF-8', $syntax);
+    $record->as_xml('UNIMARCAUTH') if $syntax eq 'UNIMARC';  # As Koha saves each result. It dies of a wrong field 100.
     my $heading = $record->field($syntax eq 'UNIMARC' ? '2..' : '1..');
     print $record->field('001')->data, "\t", scalar($heading->subfield('a')) // '', "\n";
 }

@@ -10,10 +10,23 @@ from hypothesis import strategies as st
 from lxml import etree
 
 import ldauth
-from ldauth.web.protocols.sru import indexes
+from ldauth.web.protocols.sru import searching
 from tests.support import BASE, ROOT, client, load, record, run, serving, tool
 
-MANUAL = dict(re.findall(r"^\| ([\w ]+) \| `([^`]*)`", (ROOT / "docs" / "protocols.md").read_text(), re.M))
+MANUAL = dict(re.findall(r"^\| ([\w ()/-]+) \| `([^`]*)`", (ROOT / "docs" / "protocols.md").read_text(), re.M))
+# The boxes of Koha's popup, sru_modmapping_auth.tt, by the keys under which it saves them.
+BOXES = {
+    "srchany": "Keyword (any)",
+    "nameany": "Name (any)",
+    "authorany": "Author (any)",
+    "authorpersonal": "Author (personal)",
+    "authorcorp": "Author (corporate)",
+    "authormeetingcon": "Author (meeting/conference)",
+    "subject": "Subject heading",
+    "subjectsubdiv": "Subject sub-division",
+    "title": "Title (any)",
+    "uniformtitle": "Title (uniform)",
+}
 
 
 def ask(web, path="/sru", **arguments):
@@ -41,7 +54,7 @@ def koha(url, syntax, options=MANUAL["Additional SRU options"], **form):
         address.path[1:],
         syntax,
         options,
-        MANUAL["SRU Search fields mapping"],
+        ",".join(f"{key}={MANUAL[box]}" for key, box in BOXES.items()),
     ]
     command = [perl, Path(__file__).with_name("koha.pl"), *server, *(each for pair in form.items() for each in pair)]
     return dict(line.split("\t") for line in subprocess.check_output(command, text=True, timeout=60).splitlines())
@@ -77,6 +90,20 @@ def koha(url, syntax, options=MANUAL["Additional SRU options"], **form):
         ("dc.title = war and and", "war-and-peace"),
         (r'"\"cats\?\""', "cats"),
         ('> b = "http://zing.z3950.org/cql/bath/2.0/" b.subject = cats', "cats"),
+        ('> c = "info:srw/cql-context-set/1/cql-v1.1" c.serverChoice = cats', "cats"),
+        ('> "info:srw/cql-context-set/1/cql-v1.1" anywhere = cats', "cats"),
+        ("cql.anywhere = Flaubert", "flaubert bovary"),
+        ("dc.creator = Flaubert", "flaubert"),
+        ("dc.subject = cats", "cats"),
+        ("dc.subject = Flaubert", ""),
+        ('dc.title adj "madame bovary"', "bovary"),
+        ('dc.title adj "madame bov*"', "bovary"),
+        ('dc.title adj "madame bov"', ""),
+        ('dc.title adj "bovary madame"', ""),
+        ('dc.title adj "war peace"', ""),
+        ("cql.allRecords = 1 and cats", "cats"),
+        ("cats not cql.allRecords = 1", ""),
+        ("cql.allRecords = 1 not (cql.allRecords = 1 not cats)", "cats"),
     ],
 )
 def test_queries(demo, query, keys):
@@ -110,6 +137,10 @@ def test_queries(demo, query, keys):
         ({"query": "a prox b"}, 39),
         ({"query": "a and/rel.combine=sum b"}, 46),
         ({"query": "*ats"}, 49),
+        ({"query": "victor*hugo"}, 49),
+        ({"query": "victor?hugo"}, 28),
+        ({"query": 'dc.title adj "mad* bovary"'}, 49),
+        ({"query": 'dc.title="madame" bovary'}, 10),
         ({"startRecord": "2"}, 61),
         ({"recordSchema": "mods"}, 66),
         ({"recordPacking": "json"}, 71),
@@ -183,7 +214,7 @@ def test_pages_are_limited_and_the_whole_heading_comes_first(tmp_path, monkeypat
     first = ask(web, query="maps", maximumRecords=999)
     assert (first.findtext("{*}numberOfRecords"), first.findtext("{*}nextRecordPosition")) == ("121", "101")
     assert found(web, "maps") + found(web, "maps", startRecord=101) == ["x", "119", *map(str, range(119))]
-    monkeypatch.setattr(indexes, "MOST_MATCHES", 200)
+    monkeypatch.setattr(searching, "MOST_MATCHES", 200)
     assert fault(ask(web, query="maps and old")) == 60
 
 
@@ -198,6 +229,82 @@ def test_merges_withdrawals_schemes_and_privacy(tmp_path):
     assert [found(web, f"rec.id = {number}") for number in (1, 7, 2, 5, "places:5")] == [["0"], ["0"], [], ["5"], ["5"]]
     assert [found(web, "term", path=f"/sru{name}") for name in ("", "/-", "/places")] == [["0", "5"], ["0"], ["5"]]
     assert b"Secret" not in web.get("/sru?query=term").data
+
+
+@pytest.mark.parametrize(
+    ("stored", "sent"),
+    [
+        ("100 ## $a20121025afrey50######ba0", "20121025afrey50      ba0"),
+        ("100 ## $a20121025##############frey50#######", "20121025|frey50      |||"),
+        ("100 ## $a201210253afrey50######ba0", "20121025afrey50      ba|"),
+        ("152 ## $aAFNOR", "|||||||||||||50      |||"),
+    ],
+)
+def test_field_100_has_the_character_set_where_koha_looks(tmp_path, stored, sent):
+    load(tmp_path, record(1, stored, "250 ## $aChats", language=""))
+    assert ask(client(tmp_path), query="chats").findtext(".//*[@tag='100']/*") == sent
+
+
+def test_all_records_are_counted_and_paged(tmp_path):
+    load(tmp_path, *(record(at, f"250 ## $aTerm {name}") for at, name in enumerate("abcde")), record(1, label="dx"))
+    load(tmp_path, record(9, "215 ## $aElsewhere"), scheme="places")
+    web = client(tmp_path)
+    assert ask(web, "/sru/", query="cql.allRecords = 1").findtext("{*}numberOfRecords") == "5"
+    assert found(web, "cql.allRecords = 1", startRecord=2, maximumRecords=2) == ["2", "3"]
+    assert found(web, "cql.allRecords = 1 not c", path="/sru/-/") == ["0", "3", "4"]
+    assert found(web, "d or (cql.allRecords = 1 not term)") == ["3", "9"]
+
+
+@pytest.fixture(scope="module")
+def headings(tmp_path_factory):
+    load(
+        data := tmp_path_factory.mktemp("sru"),
+        record("doubt", "200 #1 $aSmith$bJohn$f1793?-1855"),
+        record("other", "200 #1 $aSmith$bJohn$f1801-1855"),
+        record("unknown", "200 #1 $aMartin$bPierre$f17??-18??"),
+        record("rabelais", "200 #1 $aRabelais$bFrançois$f1494?-1553"),
+        record("pantagruel", "240 ## $aRabelais, François (1494?-1553)$tPantagruel"),
+        record("opera", "240 ## $aTerrasse, Claude$tPantagruel", "540 ## $3pantagruel$aRabelais$tPantagruel"),
+        record("pasolini", "200 #1 $aPasolini$bPier Paolo"),
+        record("ricotta", "230 ## $aLa Ricotta (film)", "500 #1 $3pasolini$aPasolini$bPier Paolo"),
+        record("ricotta2", "230 ## $aRicotta (revue)"),
+        record("law", "210 02 $aUnesco"),
+        record("charter", "240 ## $aUnesco$tActe constitutif"),
+        record("criticism", "200 #1 $aPasolini$bPier Paolo$xCritique"),
+        record("mash", "230 ## $aM*A*S*H (série)"),
+        record("initials", "230 ## $aH. S. A. M."),
+        record("japan", "215 ## $aJapon ** 20e siècle"),
+        record("quoted", '230 ## $aColecção "O Campo da palavra"'),
+        record("who", "230 ## $aQui a tué Roger Ackroyd ?"),
+        record("FRBNF123", "250 ## $aChats"),
+    )
+    return client(data)
+
+
+@pytest.mark.parametrize(
+    ("query", "keys"),
+    [
+        ('bath.personalName="Smith, John, 1793?-1855"', "doubt"),
+        ('cql.anywhere="1793?-1855"', "doubt"),
+        ('bath.name="Martin, Pierre (17??-18??)"', "unknown"),
+        ('dc.title="Qui a tué Roger Ackroyd?"', "who"),
+        ('dc.title="M*A*S*H"', "mash"),
+        ('bath.subject="Japon ** 20e siècle"', "japan"),
+        ('bath.uniformTitle="Colecção "O Campo da palavra""', "quoted"),
+        ('bath.personalName="Rabelais, François, 1494?-1553" and dc.title="Pantagruel"', "pantagruel"),
+        ('bath.name="Terrasse" and bath.uniformTitle="Pantagruel"', "opera"),
+        ('bath.corporateName="Unesco" and dc.title="Acte constitutif"', "charter"),
+        ('bath.personalName="Pasolini" and dc.title="Ricotta"', "ricotta"),
+        ('bath.personalName="Smith" and dc.title="Pantagruel"', ""),
+        ('bath.corporateName="Pasolini" and dc.title="Ricotta"', ""),
+        ('bath.personalName="Rabelais"', "rabelais"),
+        ('bath.personalName="Pasolini" and cql.anywhere="Critique"', "criticism"),
+        ('cql.anywhere="FRBNF123"', "FRBNF123"),
+    ],
+)
+def test_queries_as_koha_sends_them(headings, query, keys):
+    """It escapes nothing that the cataloguer types."""
+    assert found(headings, query, version="1.2", operation="searchRetrieve") == keys.split()
 
 
 @pytest.mark.parametrize("method", ["get", "post", "soap"])
@@ -238,9 +345,10 @@ def test_koha_parses_real_and_odd_records(corpus, tmp_path):
     )
     load(tmp_path, odd, scheme="odd")
     ldauth.load(corpus / "unimarc-auth" / "idref-sample.xml", tmp_path)
+    ldauth.load(corpus / "unimarc-auth" / "koha-zebraexport.mrc", tmp_path, scheme="koha")
     ldauth.load(corpus / "marc21-auth" / "gnd-dump.mrc.gz", tmp_path, scheme="gnd")
     with serving(tmp_path, "--workers", "1") as server:
         assert koha(f"{server.url}sru/odd", "UNIMARC", srchany="a") == {"odd": "A <b>"}
-        for name, syntax in (("-", "UNIMARC"), ("gnd", "MARC21")):
+        for name, syntax in (("-", "UNIMARC"), ("koha", "UNIMARC"), ("gnd", "MARC21")):
             total = ask(client(tmp_path), f"/sru/{name}", query="de*").findtext("{*}numberOfRecords")
             assert len(koha(f"{server.url}sru/{name}", syntax, srchany="de*")) == int(total) > 0

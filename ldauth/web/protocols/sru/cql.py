@@ -7,6 +7,8 @@ from ldauth.web.protocols.sru.diagnostics import Diagnostic, Fault
 
 LONGEST, DEEPEST, MOST_BOOLEANS = 4000, 20, 50
 _TOKEN = re.compile(r"""\s*(?:"((?:[^"\\]|\\.)*)"|(==|<>|<=|>=|[()=<>/])|((?:[^\s()=<>"/\\]|\\.)+))""", re.S)
+_BETWEEN_BOXES = re.compile(r'(?<=") and (?=[\w.]+=")')
+_BOX = re.compile(r'([\w.]+)="([^=<>/\\]*)"')
 _COMPARISONS = ("=", "==", "<>", "<=", ">=", "<", ">")
 _BOOLEANS = ("and", "or", "not", "prox")
 
@@ -43,7 +45,15 @@ _END = _Token("the end", "end", is_term=False)
 def parse(text: str) -> Query:
     if len(text) > LONGEST:
         raise Diagnostic(Fault.TOO_MANY_CHARACTERS_IN_QUERY, LONGEST)
-    return _Parser(_tokens(text.strip())).whole()
+    try:
+        return _Parser(_tokens(text.strip())).whole()
+    except Diagnostic as diagnostic:
+        # Koha joins its boxes as index="text", and does not escape the quotation marks within a heading.
+        boxes = [_BOX.fullmatch(each) for each in _BETWEEN_BOXES.split(text.strip())]
+        if diagnostic.fault is not Fault.QUERY_SYNTAX_ERROR or not all(boxes):
+            raise
+        escaped = (box[1] + '="' + box[2].replace('"', '\\"') + '"' for box in boxes if box)
+        return _Parser(_tokens(" and ".join(escaped))).whole()
 
 
 def _tokens(text: str) -> list[_Token]:

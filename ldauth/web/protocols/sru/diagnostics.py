@@ -43,6 +43,6 @@ class Diagnostic(Exception):
     """`details` is what the list prescribes for the fault: mostly the name or value at fault, or else the limit."""
 
     def __init__(self, fault: Fault, details: object = "") -> None:
-        self.uri = f"info:srw/diagnostic/1/{fault.value}"
+        self.fault, self.uri = fault, f"info:srw/diagnostic/1/{fault.value}"
         self.message = fault.name.replace("_", " ").capitalize()
         self.details = str(details)[:200]

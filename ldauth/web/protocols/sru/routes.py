@@ -9,14 +9,15 @@ from flask import Blueprint, Response, abort, request
 from lxml import etree
 
 from ldauth.catalog import StoredRecord
-from ldauth.marc import Record
 from ldauth.web.context import catalog, settings, site_url
 from ldauth.web.negotiation import best
 from ldauth.web.protocols import xml_records
 from ldauth.web.protocols.lookups import scheme_called
 from ldauth.web.protocols.sru import cql, explain
 from ldauth.web.protocols.sru.diagnostics import Diagnostic, Fault
-from ldauth.web.protocols.sru.indexes import Searcher
+from ldauth.web.protocols.sru.general_data import with_standard_100
+from ldauth.web.protocols.sru.scanning import scan
+from ldauth.web.protocols.sru.searching import Searcher
 from ldauth.web.protocols.xml_records import Schema, element
 
 blueprint = Blueprint("sru", __name__)
@@ -84,8 +85,7 @@ class _Request:
             raise Diagnostic(Fault.UNSUPPORTED_RECORD_PACKING, packing)
         return packing
 
-    def record(self, schema: str, data: str, more: str = "") -> str:
-        packing = self.packing()
+    def record(self, schema: str, data: str, packing: str, more: str = "") -> str:
         return (
             f"<zs:record><zs:recordSchema>{schema}</zs:recordSchema>"
             + element("zs:recordXMLEscaping" if self.version == "2.0" else "zs:recordPacking", packing)
@@ -93,21 +93,22 @@ class _Request:
         )
 
 
-def _explain(asked: _Request) -> Iterator[str]:
-    url = f"{site_url()}sru" + ("" if asked.database is None else f"/{asked.database}")
+def _explain_record(asked: _Request, packing: str = "xml") -> str:
+    url = f"{site_url()}sru" + ("" if asked.scheme is None else f"/{asked.database}")
     title = settings().of_scheme(asked.scheme or "").title
-    yield asked.record(
-        explain.NAMESPACE, explain.record(url, asked.version, title, SCHEMAS, USUAL_RECORDS, MOST_RECORDS)
-    )
+    about = explain.record(url, asked.version, title, SCHEMAS, USUAL_RECORDS, MOST_RECORDS)
+    return asked.record(explain.NAMESPACE, about, packing)
+
+
+def _explain(asked: _Request) -> Iterator[str]:
+    yield _explain_record(asked, asked.packing())
 
 
 def _record_data(stored: StoredRecord, schema: str) -> str:
     if schema == "dc":
         return xml_records.dublin_core(stored, "srw_dc", _DC)
-    # Koha drops a whole record for a data field with no subfields, or a control field with another field's tag.
-    record = catalog().public_record(stored)
-    fields = [each for each in record.fields if (each.is_control if each.tag < "010" else each.has_subfields)]
-    return (xml_records.marcxml if schema == "marcxml" else xml_records.marcxchange)(Record(record.leader, fields))
+    write = xml_records.marcxml if schema == "marcxml" else xml_records.marcxchange
+    return write(with_standard_100(catalog().public_record(stored)))
 
 
 def _search(asked: _Request) -> Iterator[str]:
@@ -115,18 +116,18 @@ def _search(asked: _Request) -> Iterator[str]:
     start, count = asked.number("startRecord", 1, 1), asked.number("maximumRecords", USUAL_RECORDS, 0)
     if not (schema := next((name for name, uri in SCHEMAS.items() if wanted.lower() in (name, uri)), "")):
         raise Diagnostic(Fault.UNKNOWN_SCHEMA_FOR_RETRIEVAL, wanted)
-    asked.packing()
-    found = Searcher(catalog(), asked.scheme).results(query)
-    yield element("zs:numberOfRecords", len(found))
-    if count and start > max(1, len(found)):
+    packing = asked.packing()
+    total, found = Searcher(catalog(), asked.scheme).page(query, start - 1, min(count, MOST_RECORDS))
+    yield element("zs:numberOfRecords", total)
+    if count and start > max(1, total):
         raise Diagnostic(Fault.FIRST_RECORD_POSITION_OUT_OF_RANGE)
     page = xml_records.page_of(
-        asked.record(SCHEMAS[schema], _record_data(stored, schema), element("zs:recordPosition", position))
-        for position, stored in enumerate(catalog().get(found[start - 1 : start - 1 + min(count, MOST_RECORDS)]), start)
+        asked.record(SCHEMAS[schema], _record_data(stored, schema), packing, element("zs:recordPosition", position))
+        for position, stored in enumerate(catalog().get(found), start)
     )
     if page:
         yield from ("<zs:records>\n", *page, "</zs:records>")
-        if start + len(page) <= len(found):
+        if start + len(page) <= total:
             yield element("zs:nextRecordPosition", start + len(page))
 
 
@@ -140,7 +141,7 @@ def _scan(asked: _Request) -> Iterator[str]:
     if not 0 <= position <= count + 1:
         raise Diagnostic(Fault.RESPONSE_POSITION_OUT_OF_RANGE)
     before = max(0, position - 1)
-    if terms := Searcher(catalog(), asked.scheme).terms(clause, before, count - before, skip=not position):
+    if terms := scan(catalog(), asked.scheme, clause, before, count - before, skip=not position):
         yield "<zs:terms>"  # White space between terms crashes YAZ.
         for label, records in terms:
             yield f"<zs:term>{element('zs:value', label)}{element('zs:numberOfRecords', records)}</zs:term>"
@@ -153,16 +154,16 @@ class _Operation(NamedTuple):
     answer: Callable[[_Request], Iterator[str]]
     namespace: str
     parameters: tuple[str, ...] = ()
-    empty: str = ""
+    empty: Callable[[_Request], str] = lambda _: ""
 
 
 OPERATIONS = {
-    "explain": _Operation(_explain, f"{_OASIS}sruResponse"),
+    "explain": _Operation(_explain, f"{_OASIS}sruResponse", empty=_explain_record),
     "searchRetrieve": _Operation(
         _search,
         f"{_OASIS}sruResponse",
         ("query", "queryType", "startRecord", "maximumRecords", "recordSchema", "resultSetTTL"),
-        "<zs:numberOfRecords>0</zs:numberOfRecords>",
+        lambda _: "<zs:numberOfRecords>0</zs:numberOfRecords>",
     ),
     "scan": _Operation(_scan, f"{_OASIS}scan", ("scanClause", "responsePosition", "maximumTerms")),
 }
@@ -183,10 +184,10 @@ def _answer(asked: _Request) -> list[str]:
         for part in operation.answer(asked):  # One at a time: what came before a diagnostic stays.
             parts.append(part)
     except Diagnostic as diagnostic:
-        parts = [*(parts or [operation.empty]), _diagnostics(diagnostic, asked.version)]
+        parts = [*(parts or [operation.empty(asked)]), _diagnostics(diagnostic, asked.version)]
     namespace = operation.namespace if asked.version == "2.0" else _SRW
-    head = f'<zs:{name}Response xmlns:zs="{namespace}"><zs:version>{asked.version}</zs:version>'
-    return [head, *parts, f"</zs:{name}Response>"]
+    version = "" if (name, asked.version) == ("scan", "2.0") else element("zs:version", asked.version)
+    return [f'<zs:{name}Response xmlns:zs="{namespace}">{version}', *parts, f"</zs:{name}Response>"]
 
 
 def _from_soap(body: bytes) -> dict[str, str]:
@@ -201,8 +202,8 @@ def _from_soap(body: bytes) -> dict[str, str]:
     return {**given, "operation": etree.QName(call).localname.removesuffix("Request")}
 
 
-@blueprint.route("/sru", methods=["GET", "POST"])
-@blueprint.route("/sru/<name>", methods=["GET", "POST"])
+@blueprint.route("/sru", methods=["GET", "POST"], strict_slashes=False)
+@blueprint.route("/sru/<name>", methods=["GET", "POST"], strict_slashes=False)
 def sru(name: str | None = None) -> Response:
     if request.method == "POST" and request.mimetype == "text/xml":
         parts = _answer(_Request(_from_soap(request.get_data()), name))
