@@ -10,9 +10,9 @@ from pathlib import Path
 import ldauth
 from ldauth.catalog import Catalog
 from ldauth.checking import report as checking
-from ldauth.linking.access_points import access_points
-from ldauth.linking.linker import link
-from ldauth.linking.matcher import Matcher
+from ldauth.linking.books.access_points import access_points
+from ldauth.linking.books.links import link
+from ldauth.linking.matcher.choice import Matcher
 from ldauth.publish.progress import Progress
 from ldauth.settings import Settings
 

@@ -15,10 +15,11 @@ from ldauth.cli.progress import shown_progress
 from ldauth.errors import LdauthError
 from ldauth.publish.progress import Progress
 from ldauth.settings import Settings
+from ldauth.text.spreadsheets import csv_head
 
 if TYPE_CHECKING:
     from ldauth.catalog import Catalog
-    from ldauth.linking.alignment_table import Schemes
+    from ldauth.linking.alignment.table import Schemes
 
 _BATCH = 500
 
@@ -50,7 +51,7 @@ def align(
 ) -> None:
     """Match each record of one scheme to the record of another that is the same, and write a table."""
     from ldauth.catalog import Catalog
-    from ldauth.linking import alignment_table
+    from ldauth.linking.alignment import table as alignment_table
     from ldauth.publish import alignments
 
     if table and not publish:
@@ -96,15 +97,16 @@ def align(
 def _write_table(
     catalog: "Catalog", schemes: "Schemes", file: BinaryIO, linked: list[tuple[int, int]], progress: Progress
 ) -> Counter[str]:
-    from ldauth.linking import aligning, alignment_table, outputs
+    from ldauth.linking.alignment import aligner
+    from ldauth.linking.alignment import table as alignment_table
     from ldauth.publish.workers import core_workers
 
     statuses: Counter[str] = Counter()
     progress.stage("Aligning", catalog.by_kind(schemes.own).total())
-    file.write(outputs.csv_head(alignment_table.COLUMNS).encode())
-    ids = aligning.records_of(catalog, schemes.own)
+    file.write(csv_head(alignment_table.COLUMNS).encode())
+    ids = aligner.records_of(catalog, schemes.own)
     batches = iter(lambda: list(islice(ids, _BATCH)), [])
-    first = alignment_table.rows(catalog, aligning.Aligner(catalog, *schemes), next(batches, []))
+    first = alignment_table.rows(catalog, aligner.Aligner(catalog, *schemes), next(batches, []))
     with core_workers(inline=0) as workers:
         in_worker = partial(alignment_table.rows_in_worker, catalog.folder, schemes)
         for _, rows in chain([(None, first)], workers.map(in_worker, ((None, batch) for batch in batches))):
@@ -117,8 +119,8 @@ def _write_table(
 
 def _links_of(catalog: "Catalog", schemes: "Schemes", key: str) -> list[tuple[int, int]]:
     """The record may be of either scheme."""
-    from ldauth.linking.aligning import matches_of
-    from ldauth.linking.alignment_table import record_named
+    from ldauth.linking.alignment.aligner import matches_of
+    from ldauth.linking.alignment.table import record_named
 
     for own, other in (schemes, schemes[::-1]):
         if named := record_named(catalog, key, own):

@@ -46,7 +46,7 @@ def link(
 ) -> None:
     """Link the access points of bibliographic records to the authorities."""
     from ldauth.catalog import Catalog
-    from ldauth.linking import job
+    from ldauth.linking.books import job
     from ldauth.publish.load_log import LoadLog, temporary_rejects
     from ldauth.publish.workers import core_workers
 

@@ -13,9 +13,9 @@ from ldauth.catalog.read import lookup
 from ldauth.catalog.read.records import RECORD_COLUMNS
 from ldauth.catalog.read.traits import TraitReader
 from ldauth.catalog.schema import rows_of
-from ldauth.linking.comparing import Comparison, Likeness, Wording, compare, evidence
-from ldauth.linking.identifiers import contradiction
-from ldauth.linking.names import UNDATED, Name, coded_dates, parse
+from ldauth.linking.matcher.comparing import Comparison, Likeness, Wording, compare, evidence
+from ldauth.linking.matcher.identifiers import contradiction
+from ldauth.linking.matcher.names import UNDATED, Name, coded_dates, parse
 from ldauth.profiles import Systems
 from ldauth.text.folding import fold
 

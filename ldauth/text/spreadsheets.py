@@ -13,3 +13,8 @@ def csv_text(rows: Iterable[Iterable[object]]) -> str:
     text = io.StringIO()
     csv.writer(text).writerows([f"'{cell}" if _FORMULA.match(str(cell)) else cell for cell in row] for row in rows)
     return text.getvalue()
+
+
+def csv_head(columns: tuple[str, ...]) -> str:
+    """The byte-order mark tells a spreadsheet that the table is UTF-8."""
+    return "\ufeff" + csv_text([columns])

@@ -6,9 +6,9 @@ import pytest
 
 from ldauth.authority import Kind
 from ldauth.catalog import Catalog
-from ldauth.linking.matcher import Matcher
-from ldauth.linking.matches import Wanted
-from ldauth.linking.reconciling import reconcile
+from ldauth.linking.matcher.choice import Matcher
+from ldauth.linking.matcher.outcomes import Wanted
+from ldauth.linking.reconciliation import reconcile
 from ldauth.publish import upkeep
 from ldauth.publish.progress import Progress
 from ldauth.settings import Settings

@@ -5,10 +5,10 @@ import io
 
 import ldauth
 from ldauth.catalog import Catalog
-from ldauth.linking.access_points import access_points
-from ldauth.linking.linker import link
-from ldauth.linking.matcher import Matcher
-from ldauth.linking.updating import Updater
+from ldauth.linking.books.access_points import access_points
+from ldauth.linking.books.links import link
+from ldauth.linking.books.updating import Updater
+from ldauth.linking.matcher.choice import Matcher
 from ldauth.marc import detect_format
 from tests.support import BASE
 

@@ -10,11 +10,11 @@ import pytest
 import ldauth
 from ldauth.catalog import Catalog
 from ldauth.linking import duplicates
-from ldauth.linking.access_points import access_points
-from ldauth.linking.aligning import Aligner, records_of
-from ldauth.linking.linker import link
-from ldauth.linking.matcher import Matcher
-from ldauth.linking.reconciling import reconcile
+from ldauth.linking.alignment.aligner import Aligner, records_of
+from ldauth.linking.books.access_points import access_points
+from ldauth.linking.books.links import link
+from ldauth.linking.matcher.choice import Matcher
+from ldauth.linking.reconciliation import reconcile
 from ldauth.marc import Field, Record, to_marcxml
 from ldauth.text.folding import fold
 from tests.linking import truth

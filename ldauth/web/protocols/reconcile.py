@@ -10,7 +10,7 @@ from flask import Blueprint, abort, request
 
 from ldauth.catalog import WITHDRAWN, StoredRecord
 from ldauth.catalog.read import search
-from ldauth.linking.reconciling import properties_of, property_values, reconcile
+from ldauth.linking.reconciliation import properties_of, property_values, reconcile
 from ldauth.rdf.terms import PREFIXES
 from ldauth.rdf.uris import key_path
 from ldauth.text.folding import fold

@@ -9,7 +9,7 @@ import requests
 from referencing.jsonschema import DRAFT4
 
 from ldauth.catalog import LIVE, Catalog
-from ldauth.linking.reconciling import reconcile
+from ldauth.linking.reconciliation import reconcile
 from ldauth.text.folding import fold
 from tests.support import get
 

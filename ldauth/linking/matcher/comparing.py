@@ -11,7 +11,7 @@ from rapidfuzz.distance import OSA
 
 from ldauth.authority import Kind
 from ldauth.catalog.forms import name_key
-from ldauth.linking.names import PERSONS, UNDATED, Name, is_initial
+from ldauth.linking.matcher.names import PERSONS, UNDATED, Name, is_initial
 from ldauth.text.folding import fold
 
 SHORT_WORD = 6  # Up to this many letters, a slip or an accent makes another word.

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ldauth.authority import Kind, Use
 from ldauth.catalog import StoredRecord
-from ldauth.linking.comparing import TERM_KINDS
+from ldauth.linking.matcher.comparing import TERM_KINDS
 
 LINKED, SUGGESTED, AMBIGUOUS, CONFLICT, UNMATCHED = "linked", "suggested", "ambiguous", "conflict", "unmatched"
 

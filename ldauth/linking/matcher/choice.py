@@ -10,9 +10,10 @@ from ldauth.catalog.columns import HEADING
 from ldauth.catalog.forms import MAIN, OTHER_SCRIPT, VARIANT
 from ldauth.catalog.read import lookup
 from ldauth.catalog.read.lookup import Form
-from ldauth.linking.comparing import Comparison, Likeness, compare, resembles
-from ldauth.linking.finder import Finder
-from ldauth.linking.matches import (
+from ldauth.linking.matcher.candidates import Finder
+from ldauth.linking.matcher.comparing import Comparison, Likeness, compare, resembles
+from ldauth.linking.matcher.names import PERSONS, UNDATED, Name, coded_dates, parse
+from ldauth.linking.matcher.outcomes import (
     AMBIGUOUS,
     CONFLICT,
     FAMILIES,
@@ -27,7 +28,6 @@ from ldauth.linking.matches import (
     Wanted,
     fits,
 )
-from ldauth.linking.names import PERSONS, UNDATED, Name, coded_dates, parse
 from ldauth.text.folding import fold
 
 _TOLD_APART = re.compile(r"\(|, [0-9]{4}-")  # A name with a qualifier or a year of birth.

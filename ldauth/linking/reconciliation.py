@@ -10,10 +10,10 @@ from ldauth.catalog import LIVE, Catalog, StoredRecord
 from ldauth.catalog.columns import key_of
 from ldauth.catalog.forms import name_key
 from ldauth.catalog.read import lookup, search
-from ldauth.linking.comparing import OFTEN_BARE, TERM_KINDS, Likeness, Wording, by_accents, compare
-from ldauth.linking.matcher import Matcher
-from ldauth.linking.matches import TERMS, fits
-from ldauth.linking.names import PERSONS, UNDATED, parse
+from ldauth.linking.matcher.choice import Matcher
+from ldauth.linking.matcher.comparing import OFTEN_BARE, TERM_KINDS, Likeness, Wording, by_accents, compare
+from ldauth.linking.matcher.names import PERSONS, UNDATED, parse
+from ldauth.linking.matcher.outcomes import TERMS, fits
 from ldauth.rdf.uris import concept_uri, key_in
 from ldauth.text.folding import fold
 

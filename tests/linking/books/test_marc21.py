@@ -3,7 +3,7 @@
 import pytest
 
 from ldauth.catalog import Catalog
-from ldauth.linking.reconciling import reconcile
+from ldauth.linking.reconciliation import reconcile
 from tests.linking.support import MARC21, UNIMARC, marc21, results, updated
 from tests.support import BASE, load, record, run
 

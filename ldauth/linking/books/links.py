@@ -7,9 +7,9 @@ from typing import NamedTuple
 from ldauth.authority import Kind
 from ldauth.authority.model import Subfields
 from ldauth.catalog import StoredRecord
-from ldauth.linking.access_points import AccessPoint
-from ldauth.linking.matcher import Matcher
-from ldauth.linking.matches import CONFLICT, LINKED, NO_MATCH, Match, Wanted
+from ldauth.linking.books.access_points import AccessPoint
+from ldauth.linking.matcher.choice import Matcher
+from ldauth.linking.matcher.outcomes import CONFLICT, LINKED, NO_MATCH, Match, Wanted
 from ldauth.text.folding import fold
 
 # Each stretch of parts is tried with each record that the field's identifiers name.

@@ -1,7 +1,7 @@
 import pytest
 
 from ldauth.catalog import Catalog
-from ldauth.linking.reconciling import reconcile
+from ldauth.linking.reconciliation import reconcile
 from tests.support import load, record
 
 

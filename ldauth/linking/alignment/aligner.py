@@ -9,11 +9,20 @@ from ldauth.catalog.columns import key_of
 from ldauth.catalog.forms import MAIN, OTHER_SCRIPT, PARALLEL
 from ldauth.catalog.read import alignments, lookup
 from ldauth.catalog.read.lookup import Form
-from ldauth.linking.comparing import TERM_KINDS, Comparison, Likeness, Wording, compare, evidence, resembles
-from ldauth.linking.identifiers import contradiction
-from ldauth.linking.matcher import Matcher
-from ldauth.linking.matches import AMBIGUOUS, CONFLICT, LINKED, MOST_CANDIDATES, NEIGHBOURS, SUGGESTED, UNMATCHED, fits
-from ldauth.linking.names import PERSONS, Name, coded_dates, parse
+from ldauth.linking.matcher.choice import Matcher
+from ldauth.linking.matcher.comparing import TERM_KINDS, Comparison, Likeness, Wording, compare, evidence, resembles
+from ldauth.linking.matcher.identifiers import contradiction
+from ldauth.linking.matcher.names import PERSONS, Name, coded_dates, parse
+from ldauth.linking.matcher.outcomes import (
+    AMBIGUOUS,
+    CONFLICT,
+    LINKED,
+    MOST_CANDIDATES,
+    NEIGHBOURS,
+    SUGGESTED,
+    UNMATCHED,
+    fits,
+)
 from ldauth.rdf.uris import concept_uri
 from ldauth.text.languages import script_of
 

@@ -1,8 +1,8 @@
 """Writing a link into its bibliographic field."""
 
 from ldauth.authority.model import Subfields
-from ldauth.linking.linker import Result
-from ldauth.linking.matcher import Matcher
+from ldauth.linking.books.links import Result
+from ldauth.linking.matcher.choice import Matcher
 from ldauth.marc import Field, Record
 from ldauth.rdf.uris import concept_uri
 

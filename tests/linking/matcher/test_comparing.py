@@ -3,8 +3,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ldauth.authority import Kind
-from ldauth.linking.comparing import Likeness, compare, evidence
-from ldauth.linking.names import parse
+from ldauth.linking.matcher.comparing import Likeness, compare, evidence
+from ldauth.linking.matcher.names import parse
 
 
 def likeness(first, second, kind="person"):

@@ -5,9 +5,9 @@ import pytest
 
 import ldauth
 from ldauth.catalog import Catalog
-from ldauth.linking.access_points import access_points
-from ldauth.linking.linker import link
-from ldauth.linking.matcher import Matcher
+from ldauth.linking.books.access_points import access_points
+from ldauth.linking.books.links import link
+from ldauth.linking.matcher.choice import Matcher
 from ldauth.publish import upkeep
 from ldauth.publish.progress import Progress
 from ldauth.settings import Settings

@@ -11,10 +11,10 @@ from ldauth.catalog.read import lookup
 from ldauth.catalog.read.lookup import Form
 from ldauth.catalog.read.slips import SlipFinder
 from ldauth.catalog.read.traits import TraitReader
-from ldauth.linking import identifiers
-from ldauth.linking.comparing import SHORT_WORD, Likeness, compare
-from ldauth.linking.matches import MOST_CANDIDATES
-from ldauth.linking.names import PERSONS, Name, parse
+from ldauth.linking.matcher import identifiers
+from ldauth.linking.matcher.comparing import SHORT_WORD, Likeness, compare
+from ldauth.linking.matcher.names import PERSONS, Name, parse
+from ldauth.linking.matcher.outcomes import MOST_CANDIDATES
 from ldauth.text.folding import fold
 
 _MOST_VERSIONS = 20

@@ -9,13 +9,13 @@ from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
 from ldauth.catalog import Catalog
-from ldauth.linking import outputs
-from ldauth.linking.access_points import access_points, title_of
-from ldauth.linking.fields import with_links
-from ldauth.linking.linker import Result, link
-from ldauth.linking.matcher import Matcher
-from ldauth.linking.matches import UNMATCHED
-from ldauth.linking.updating import Updated, Updater
+from ldauth.linking.books import outputs
+from ldauth.linking.books.access_points import access_points, title_of
+from ldauth.linking.books.links import Result, link
+from ldauth.linking.books.numbers import with_links
+from ldauth.linking.books.updating import Updated, Updater
+from ldauth.linking.matcher.choice import Matcher
+from ldauth.linking.matcher.outcomes import UNMATCHED
 from ldauth.marc import (
     MARCXML_HEAD,
     MARCXML_TAIL,
@@ -29,7 +29,7 @@ from ldauth.marc import (
     to_iso2709,
     to_marcxml,
 )
-from ldauth.text.spreadsheets import csv_text
+from ldauth.text.spreadsheets import csv_head, csv_text
 
 _BIBLIOGRAPHIC = (Format.UNIMARC_BIBLIOGRAPHIC, Format.MARC21_BIBLIOGRAPHIC)
 _HEADINGS_COUNTED = 50_000
@@ -50,7 +50,7 @@ class Options(NamedTuple):
     @property
     def head(self) -> str:
         if self.to == "csv":
-            return outputs.csv_head((*outputs.COLUMNS, "change") if self.update_headings else outputs.COLUMNS)
+            return csv_head((*outputs.COLUMNS, "change") if self.update_headings else outputs.COLUMNS)
         return MARCXML_HEAD if self.to == "marcxml" else ""
 
 

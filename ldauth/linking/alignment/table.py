@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from ldauth.catalog import LIVE, Catalog, StoredRecord
 from ldauth.errors import LdauthError
-from ldauth.linking.aligning import Aligner
-from ldauth.linking.matches import AMBIGUOUS, CONFLICT, LINKED, SUGGESTED, UNMATCHED
+from ldauth.linking.alignment.aligner import Aligner
+from ldauth.linking.matcher.outcomes import AMBIGUOUS, CONFLICT, LINKED, SUGGESTED, UNMATCHED
 from ldauth.rdf.uris import concept_uri, key_in
 from ldauth.text.cleaning import without_spaces
 from ldauth.text.spreadsheets import csv_text

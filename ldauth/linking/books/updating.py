@@ -9,13 +9,13 @@ from ldauth.authority.model import Subfields
 from ldauth.catalog import StoredRecord
 from ldauth.catalog.forms import OTHER_SCRIPT
 from ldauth.catalog.read import lookup
-from ldauth.linking.access_points import IDENTIFIERS, SUBDIVISION_KINDS, AccessPoint, access_points, tag_for
-from ldauth.linking.authorized import Authorized, authorized, closed, non_filing, punctuated, wording
-from ldauth.linking.comparing import TERM_KINDS
-from ldauth.linking.fields import linked_subfields
-from ldauth.linking.identifiers import renumbered
-from ldauth.linking.linker import Result, link
-from ldauth.linking.matcher import Matcher
+from ldauth.linking.books.access_points import IDENTIFIERS, SUBDIVISION_KINDS, AccessPoint, access_points, tag_for
+from ldauth.linking.books.authorized import Authorized, authorized, closed, non_filing, punctuated, wording
+from ldauth.linking.books.links import Result, link
+from ldauth.linking.books.numbers import linked_subfields
+from ldauth.linking.matcher.choice import Matcher
+from ldauth.linking.matcher.comparing import TERM_KINDS
+from ldauth.linking.matcher.identifiers import renumbered
 from ldauth.marc import Field, Record
 from ldauth.profiles import Profile
 from ldauth.text.folding import fold

@@ -5,21 +5,15 @@ from collections.abc import Callable
 from urllib.parse import quote
 
 from ldauth.errors import LdauthError
-from ldauth.linking.linker import Result
-from ldauth.linking.matches import SUGGESTED
+from ldauth.linking.books.links import Result
+from ldauth.linking.matcher.outcomes import SUGGESTED
 from ldauth.rdf.links import LinkMapper
 from ldauth.rdf.uris import concept_uri
 from ldauth.text.addresses import web_address
 from ldauth.text.cleaning import without_spaces
-from ldauth.text.spreadsheets import csv_text
 
 COLUMNS = ("record", "tag", "occurrence", "part", "heading", "status", "method", "uri", "label", "candidates")
 _PLACEHOLDER = re.compile(r"\{(?:id|001|)\}")
-
-
-def csv_head(columns: tuple[str, ...]) -> str:
-    """The byte-order mark tells a spreadsheet that the table is UTF-8."""
-    return "\ufeff" + csv_text([columns])
 
 
 def table_row(base: str, identifier: str, result: Result) -> tuple[object, ...]:

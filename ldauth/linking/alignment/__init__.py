@@ -1,0 +1,1 @@
+"""`align`: the records of one scheme paired with those of another, and the table that people correct."""
