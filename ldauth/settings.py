@@ -50,6 +50,9 @@ class Settings:
     collation: str = _setting("", "The language whose order headings are filed in", per_scheme=True)
     publish_gender: bool = _setting(False, "Publish gender and traits as sensitive (120, 375, 386)", per_scheme=True)
     publish_fields: str = _setting("", "Private tags to publish after all, such as `820,830`", per_scheme=True)
+    same_system: str = _setting(
+        "auto", "Whether the books that `link` reads are of the same Koha", "auto", "true", "false", per_scheme=True
+    )
     dumps: bool = _setting(True, "Keep the files under /dumps/ up to date")
     lock_timeout: float = _setting(60.0, "Seconds that a writer waits for another to finish")
 
@@ -145,6 +148,11 @@ class Settings:
     def profile_files(self) -> list[Path]:
         found = (files.own_file(self.of_scheme(name).profile, self.data) for name in ("", *self.schemes))
         return list(filter(None, found))
+
+    def said_of_system(self) -> dict[str, bool]:
+        """`same_system`, for each scheme that has it. A named scheme is often a mirror, so it does not inherit it."""
+        said = {"": self.same_system} | {name: own.get("same_system", "auto") for name, own in self.schemes.items()}
+        return {name: value == "true" for name, value in said.items() if value in ("true", "false")}
 
     def of_scheme(self, name: str) -> "Settings":
         """These settings with the `[schemes.NAME]` table applied. The default scheme's name is empty."""

@@ -113,6 +113,7 @@ class Authority:
     uses: frozenset[Use] = ANY_USE  # All that the record does not forbid.
     thesauri: tuple[str, ...] = ()  # The codes of those that it belongs to.
     is_in_other_thesaurus: bool = False  # Whether or not it names its own, that is none with a code for 008/11.
+    has_default_codes: bool = False  # Its thesaurus and uses are what a library system stamps on any record.
     created: str = ""  # xsd:date
     modified: str = ""  # xsd:dateTime, or xsd:date when the record gives no time.
     version: str = ""  # The 005's digits, padded to compare as text.

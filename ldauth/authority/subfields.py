@@ -1,8 +1,9 @@
-"""What both formats' headings say alike: the language of a form, and the parts of a name."""
+"""What both formats' headings say alike: the language of a form, its thesaurus, and the parts of a name."""
 
 import re
 
 from ldauth.authority.coded import language_code
+from ldauth.authority.model import Authority
 from ldauth.marc import Field
 from ldauth.profiles import Profile
 from ldauth.profiles.thesauri import Thesaurus
@@ -47,3 +48,11 @@ def name_part(value: str, profile: Profile) -> str:
     if part[0] == "(" and part.count("(") == 1 and part[-1] == ")":
         return part[1:-1].strip()
     return _STRAY_DATES.sub("", part) if part.count("(") == part.count(")") else part.strip(",;:() ")
+
+
+def read_thesaurus(authority: Authority, heading: Field, profile: Profile) -> None:
+    """A $2 in the heading stands over the record's general codes, unless it is one of them."""
+    if "\x1f2" in heading.data and (code := profile.thesauri.called(heading.first("2")).code):
+        authority.has_default_codes = False
+        if code not in authority.thesauri:
+            authority.thesauri = (code,)

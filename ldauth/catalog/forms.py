@@ -9,6 +9,8 @@ from ldauth.text.spelling import UNSPACED, unified, with_digraphs
 
 _QUALIFIERS = re.compile(r"\([^()]*\)")
 _APOSTROPHES = re.compile(r"['’`\"”״׳](?<=\w.)['`]?(?=\w)")  # Within a word. Two stand for a hard sign.
+# The kinds of heading whose first comma counts.
+NAMES = (Kind.PERSON, Kind.CHARACTER, Kind.FAMILY, Kind.BODY, Kind.MEETING, Kind.PLACE, Kind.NAME_TITLE)
 _DATED = (Kind.PERSON, Kind.FAMILY, Kind.NAME_TITLE)
 
 # `renown` indexes so many characters of a heading, under the number of bits in its record's weight, up to this.

@@ -18,9 +18,13 @@ def policy_of(settings: Settings, scheme: str) -> Policy:
 
 
 def common_profiles(policies: Iterable[Policy]) -> Profiles:
-    """For what is asked of all schemes at once: it knows the identifier systems of each."""
-    own = {code: table for policy in policies for code, table in policy.profiles.own_identifiers.items()}
-    return profiles_for(json.dumps({"settings": {"identifiers": own}}) if own else "")
+    """For what is asked of all schemes at once: it knows the identifier systems and thesauri of each."""
+    each = [policy.profiles for policy in policies]
+    own = {
+        "identifiers": {code: table for profiles in each for code, table in profiles.own_identifiers.items()},
+        "thesauri": {code: table for profiles in each for code, table in profiles.own_thesauri.items()},
+    }
+    return profiles_for(json.dumps({"own": {"name": "common", "document": own}}) if any(own.values()) else "")
 
 
 def dump_policy(policy: Policy) -> str:

@@ -29,6 +29,12 @@ class Traits(NamedTuple):
             return not thesaurus or thesaurus in self.thesauri
         return not self.is_in_other_thesaurus or thesaurus not in _coded_thesauri()
 
+    def shares_thesaurus(self, other: "Traits") -> bool:
+        """Or may, since one of them names none."""
+        if self.thesauri and other.thesauri:
+            return not set(self.thesauri).isdisjoint(other.thesauri)
+        return all(two.is_in(code) for one, two in ((self, other), (other, self)) for code in one.thesauri)
+
     def days_clash(self, other: "Traits") -> bool:
         """Whether two people of one year were born, or died, on different days."""
         pairs = ((self.start, other.start), (self.end, other.end))

@@ -3,10 +3,17 @@
 import sqlite3
 from collections.abc import Iterator
 from functools import lru_cache, partial
+from itertools import groupby
+from operator import itemgetter
+from typing import NamedTuple
 
 from ldauth.authority import Relation
+from ldauth.catalog import StoredRecord
 from ldauth.catalog.columns import OVERUSED, STORED_ONLY, unpack_tracings
+from ldauth.catalog.forms import MAIN, NAMES, VARIANT
 from ldauth.catalog.read.holders import IS_URI, overuse_of
+from ldauth.catalog.read.records import RECORD_COLUMNS
+from ldauth.catalog.read.traits import TraitReader
 from ldauth.catalog.schema import LIVE, SHIFT, rows_of
 from ldauth.checking.findings import Finding
 from ldauth.checking.hierarchy import Hierarchy
@@ -14,7 +21,9 @@ from ldauth.linking import duplicates
 from ldauth.profiles import Profiles, Systems
 from ldauth.profiles.relations import MATCHES
 from ldauth.text.folding import fold
+from ldauth.text.signs import commas_differ, signed
 
+_MOST_HEADINGS = 30  # With the same letters, to compare another with. This keeps the work linear.
 _NOT_ASSOCIATIVE = ", ".join(f"'{each}'" for each in (*MATCHES, "", "broader", "narrower", "see", "replacedBy"))
 
 
@@ -54,29 +63,45 @@ def _shared_isnis(db: sqlite3.Connection, prefix: str) -> Iterator[Finding]:
         yield Finding("shared-isni", key, "010", f"Record {first} has ISNI {token.removeprefix(prefix)} too.")
 
 
+class _Form(NamedTuple):
+    id: int
+    rank: int
+    label: str
+    stored: StoredRecord
+
+
 def _headings(db: sqlite3.Connection) -> Iterator[Finding]:
-    """Accents count here: pêche and péché are two headings."""
     rows = db.execute(
         f"""
-        SELECT own.key, mine.rank, mine.label, theirs.label, min(other.key) FROM (
-            SELECT id, label, exact, kind, scheme,
-                   row_number() OVER (PARTITION BY exact, kind, scheme ORDER BY id) AS place
-            FROM form WHERE rank = 0 AND exact IN (SELECT exact FROM form GROUP BY exact HAVING count(*) > 1)
-        ) AS theirs
-        CROSS JOIN form AS mine INDEXED BY form_exact
-            ON place <= 3 AND (mine.exact, mine.kind, mine.scheme) = (theirs.exact, theirs.kind, theirs.scheme)
-            AND theirs.id >> {SHIFT} != mine.id >> {SHIFT} AND (mine.rank = 2 OR theirs.id < mine.id)
-        CROSS JOIN record AS own ON own.id = mine.id >> {SHIFT}
-        CROSS JOIN record AS other ON other.id = theirs.id >> {SHIFT}
-        WHERE mine.rank IN (0, 2) AND own.role = 'concept' AND other.role = 'concept' GROUP BY mine.id
+        SELECT exact, form.kind, form.scheme, form.id, rank, form.label, {RECORD_COLUMNS}
+        FROM form CROSS JOIN record ON record.id = form.id >> {SHIFT}
+        WHERE exact IN (SELECT exact FROM form GROUP BY exact HAVING count(*) > 1)
+            AND rank IN ({MAIN}, {VARIANT}) AND role = 'concept' ORDER BY 1, 2, 3, rank, form.id
         """
     )
-    for key, rank, label, their_label, other in rows:
-        if fold(label) == fold(their_label) and [*filter(str.isalnum, label.casefold())] == [
-            *filter(str.isalnum, their_label.casefold())
-        ]:
-            code, tag = ("variant-is-heading", "4--") if rank else ("same-heading", "2--")
-            yield Finding(code, key, tag, f"“{label}” is the heading of record {other}.")
+    traits, found = TraitReader(db).of, []
+    for _, run in groupby(rows, itemgetter(0, 1, 2)):
+        headings: list[_Form] = []
+        for form in (_Form(row[3], row[4], row[5], StoredRecord._make(row[6:])) for row in run):
+            twins = (each for each in headings if each.stored != form.stored and _is_same(each, form))
+            twin = next((each for each in twins if traits(each.stored).shares_thesaurus(traits(form.stored))), None)
+            if twin:
+                code, tag = ("variant-is-heading", "4--") if form.rank else ("same-heading", "2--")
+                message = f"“{form.label}” is the heading of record {twin.stored.key}."
+                found.append((form.id, Finding(code, form.stored.key, tag, message)))
+            if form.rank == MAIN and len(headings) < _MOST_HEADINGS:
+                headings.append(form)
+    return (finding for _, finding in sorted(found, key=itemgetter(0)))
+
+
+def _is_same(first: _Form, second: _Form) -> bool:
+    """Accents count here: pêche and péché are two headings."""
+    one, other = first.label, second.label
+    return (
+        signed(one) == signed(other)
+        and [*filter(str.isalnum, one.casefold())] == [*filter(str.isalnum, other.casefold())]
+        and not (first.stored.kind in NAMES and commas_differ(one, other))
+    )
 
 
 def _link_texts(db: sqlite3.Connection, target: int, label: str) -> tuple[set[str], set[str]]:

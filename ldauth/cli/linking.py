@@ -21,8 +21,9 @@ _FORMATS = ["csv", "nt", "marcxml", "mrc"]
 @click.argument("files", nargs=-1, required=True, metavar="FILE...")
 @click.option("--to", type=click.Choice(_FORMATS), help="What to write.  [default: as the output's suffix, else csv]")
 @common.output_option
-@click.option("--bib-uri", metavar="TEMPLATE", help="A bibliographic record's URI, with {id} for its 001.")
+@click.option("--bib-uri", metavar="TEMPLATE", help="A book's URI, with {id} for its 001, or a field such as {999$c}.")
 @click.option("--publish", is_flag=True, help="Show the linked works on the authorities' pages and in their RDF.")
+@click.option("--replace", is_flag=True, help="With --publish: take back the works that are not in these files.")
 @click.option("--scheme", metavar="NAME", help="Link to this scheme only; - is the default scheme.")
 @click.option(
     "--update-headings",
@@ -30,6 +31,12 @@ _FORMATS = ["csv", "nt", "marcxml", "mrc"]
     help="Rewrite linked access points to their authorized form. The table says what would change.",
 )
 @click.option("--changed-only", is_flag=True, help="Leave out the records that gain no link and no new heading.")
+@click.option(
+    "--same-system/--no-same-system",
+    default=None,
+    help="Whether the books are of the same Koha as the authorities, so that a new link gets $9."
+    "  [default: as the books' own $9 show]",
+)
 @common.encoding_option
 @common.data_option
 def link(
@@ -38,21 +45,26 @@ def link(
     output: Path | None,
     bib_uri: str | None,
     publish: bool,
+    replace: bool,
     scheme: str | None,
     update_headings: bool,
     changed_only: bool,
+    same_system: bool | None,
     encoding: str | None,
     data: str | None,
 ) -> None:
     """Link the access points of bibliographic records to the authorities."""
     from ldauth.catalog import Catalog
-    from ldauth.linking.books import job
+    from ldauth.linking.books.book_linker import Options
+    from ldauth.linking.books.job import Job
     from ldauth.publish.load_log import LoadLog, temporary_rejects
     from ldauth.publish.workers import core_workers
 
     to, settings = output_format(to, output, _FORMATS), Settings.read(data)
     if (publish or to == "nt") and not bib_uri:
         raise click.UsageError("--publish and --to nt need --bib-uri, such as https://example.org/record/{id}.")
+    if replace and not publish:
+        raise click.UsageError("--replace needs --publish.")
     if to == "nt" and (update_headings or changed_only):
         raise click.UsageError("--update-headings and --changed-only need --to mrc, marcxml or csv.")
     with tempfile.TemporaryFile("w+") as works, temporary_rejects() as rejects, shown_progress() as progress:
@@ -64,8 +76,11 @@ def link(
         ):
             scheme = None if scheme is None else scheme_called(scheme, catalog.policies, settings)
             log = LoadLog(rejects)
-            options = job.Options(to, scheme, bib_uri, update_headings, changed_only)
-            run = job.Job(catalog, options, workers.map, log.reject)
+            said = settings.said_of_system()
+            if same_system is not None:
+                said[min(catalog.policies) if scheme is None else scheme] = same_system
+            options = Options(to, scheme, bib_uri, update_headings, changed_only)
+            run = Job(catalog, options, workers.map, log.reject, said)
             for work in run.run(log.records(files, settings, encoding, progress), file):
                 if publish:
                     print(json.dumps(work), file=works)
@@ -77,10 +92,16 @@ def link(
             from ldauth.publish.works import publish_works
 
             works.seek(0)
-            publication = publish_works(settings, progress, map(json.loads, works))
+            publication = publish_works(settings, progress, map(json.loads, works), replace=replace and not log.errors)
         messages = log.messages() + (publication.messages if publication else [])
+    if replace and log.errors:
+        messages.append("No work was taken back, because some records could not be read.")
+    messages += [f"Of {records(count)}: {notice}." for notice, count in run.notices.items()]
     messages.append(f"Read {records(log.read)}: {counted(run.statuses) or 'no access points'}.")
-    if update_headings or changed_only:
+    if passed := run.passed_over:
+        tags = ", ".join(f"{tag} ({count:,})" for tag, count in passed.most_common())
+        messages.append(f"Passed over, since ldauth links no such field: {tags}.")
+    if update_headings or changed_only or run.changes:
         headings = f" Headings: {counted(run.changes)}." if run.changes else ""
         messages.append(f"{records(run.changed_records)} {'would change' if to == 'csv' else 'changed'}.{headings}")
     if run.unmatched:

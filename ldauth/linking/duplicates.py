@@ -123,7 +123,7 @@ class _Finder:
             second.name.dated(coded_dates(other)).dates
         ):
             return True
-        if one.thesauri and other.thesauri and set(one.thesauri).isdisjoint(other.thesauri):
+        if not one.shares_thesaurus(other):
             return True
         ones, others = (
             [token for token, rank in lookup.current_tokens(self._db, each).items() if rank == SAME] for each in ids

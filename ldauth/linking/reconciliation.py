@@ -8,14 +8,15 @@ from rapidfuzz import fuzz
 from ldauth.authority import Kind, Role
 from ldauth.catalog import LIVE, Catalog, StoredRecord
 from ldauth.catalog.columns import key_of
-from ldauth.catalog.forms import name_key
+from ldauth.catalog.forms import NAMES, name_key
 from ldauth.catalog.read import lookup, search
 from ldauth.linking.matcher.choice import Matcher
 from ldauth.linking.matcher.comparing import OFTEN_BARE, TERM_KINDS, Likeness, Wording, by_accents, compare
-from ldauth.linking.matcher.names import PERSONS, UNDATED, parse
+from ldauth.linking.matcher.names import PERSONS, UNDATED, Name, parse
 from ldauth.linking.matcher.outcomes import TERMS, fits
 from ldauth.rdf.uris import concept_uri, key_in
 from ldauth.text.folding import fold
+from ldauth.text.signs import is_typed_as, signed
 
 _DATES = {"birthDate": "Birth or start date", "deathDate": "Death or end date"}
 _TEXTS = {
@@ -150,16 +151,18 @@ def _is_another(catalog: Catalog, stored: StoredRecord, text: str, variant: str)
 def _likeness(text: str, label: str, kind: str) -> float:
     """100 for the same heading, 95 for the same name of two words or more, and below `_SURE` for anything else."""
     label = label[: 2 * _LONGEST]
-    typed, folded = fold(text), fold(label)
+    typed, folded = signed(text), signed(label)
     sought, held = parse(text, kind), parse(label, kind)
     found = compare(sought, held, kind)
     if typed.replace(" ", "") == folded.replace(" ", ""):
         is_other_word = kind in TERM_KINDS and by_accents(text, label) is Likeness.DIFFERENT
-        return _CLOSE if is_other_word else 100
+        return _CLOSE if is_other_word or not is_typed_as(text, label, is_name=kind in NAMES) else 100
     first, second = (name_key(each, Kind.PERSON) for each in (text, label))
     # People type a name in any order, but a comma says which word is the surname.
     is_same_name = found.wording is Wording.EQUAL or (
         first == second
+        and (found.wording is not Wording.COMMA or (found.years > 0 and "," not in text))
+        and _signs(sought) == _signs(held)
         and ("," not in text or kind not in PERSONS or found.likeness >= Likeness.CLOSE)
         and (bool(held.subdivisions) or not sought.subdivisions)
     )
@@ -174,6 +177,10 @@ def _likeness(text: str, label: str, kind: str) -> float:
     bare = fold(re.sub(r"\(.*?\)", "", label))
     reversed_name = " ".join(fold(part) for part in reversed(re.sub(r"\(.*?\)", "", label).split(",", 1)))
     return 0.85 * max(fuzz.ratio(first, second), *(fuzz.ratio(typed, each) for each in (folded, bare, reversed_name)))
+
+
+def _signs(name: Name) -> list[str]:
+    return sorted(word for word in name.text.split() if not word.isalnum())
 
 
 def _is_identified(catalog: Catalog, stored: StoredRecord, properties: dict[str, list[str]]) -> bool:

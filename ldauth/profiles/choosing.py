@@ -60,6 +60,7 @@ class Profiles:
             self._chosen += [] if own["document"].get("recognise") else [name]
         of_file: Document = own["document"].get("identifiers", {}) if own else {}
         self.own_identifiers: Document = of_file | self._settings.get("identifiers", {})
+        self.own_thesauri: Document = own["document"].get("thesauri", {}) if own else {}
         self.never_published = {entry[:3] for entry in self._settings.get("private_fields", ())}
         self.systems = systems_with(self.own_identifiers)
         tables = [each.get("thesauri", {}) for each in reversed(self._documents.values())]

@@ -55,6 +55,7 @@ _SYSTEM = {
     "labels": list_of(_NAME),
     "starts": _WORDS,
     "site": text(),
+    "in_links": regular_expression(groups=1),
     "self_evident": boolean,
     "of": list_of(_KIND),
 }
@@ -111,6 +112,16 @@ def form(systems: Collection[str], profiles: Collection[str], vocabularies: Coll
         "bare_numbers": list_of(system),
         "local_link_subfield": text(r"\w?", "one subfield code, or empty"),
         "link_subfield": _CODE,
+        "local_numbers": boolean,
+        "ignores_use_codes": boolean,
+        "book_number_field": _PLACE,
+        "default_008": _WORDS,
+        "generated_note": text(),
+        "subject_chains": table(
+            {"field": _TAG, "kinds": table_of(text(r"\$\w.", "a subfield and its code, such as $Dp"), _TAG)},
+            "field",
+            "kinds",
+        ),
         "local_links": boolean,
         "page_addresses": list_of(regular_expression()),
         "not_links": list_of(_TAG),
@@ -150,6 +161,7 @@ def form(systems: Collection[str], profiles: Collection[str], vocabularies: Coll
         "fixed_code": text("[a-z]", "one small letter"),
         "language": _language,
         "systems": list_of(system),
+        "uris": _WORDS,
     }
     return table(
         {

@@ -23,6 +23,7 @@ class System:
         self.codes: list[str] = [code, *map(str.lower, table.get("codes", ()))]
         self.labels: list[str] = table.get("labels", [])
         self.starts = tuple(table.get("starts", ()))
+        self._in_links = re.compile(table.get("in_links", "(.+)"))
         self.site: str = table.get("site", "")
         self.address: str = table.get("address") or (
             re.escape(re.sub(f"^{_SITE}", "", self.prefix)) + rf"([^\s?#]+?){re.escape(self.suffix.rstrip('/'))}/?$"
@@ -44,6 +45,10 @@ class System:
     def number_in(self, uri: str) -> str:
         """The system's own number in one of its canonical URIs."""
         return unquote(uri.removeprefix(self.prefix).removesuffix(self.suffix).rpartition("/")[2])
+
+    def number_in_links(self, uri: str) -> str:
+        """The number as a UNIMARC $3 has it."""
+        return match[1] if (match := self._in_links.match(self.number_in(uri))) else ""
 
 
 class Systems(Mapping[str, System]):

@@ -131,6 +131,14 @@ class Profile:
         self.local_link_subfield: str = rules.get("local_link_subfield", "")
         self.link_subfield: str = rules.get("link_subfield", "")
         self.local_links = bool(rules.get("local_links"))
+        self.local_numbers = bool(rules.get("local_numbers"))
+        self.book_number_field = Place.of(rules["book_number_field"]) if "book_number_field" in rules else None
+        self.ignores_use_codes = bool(rules.get("ignores_use_codes"))
+        self.default_008: list[str] = rules.get("default_008", [])
+        self.generated_note: str = rules.get("generated_note", "")
+        chains = rules.get("subject_chains", {})
+        self.chain_field: str = chains.get("field", "")
+        self.chain_kinds: Mapping[str, str] = chains.get("kinds", {})
         self.not_links = set(rules.get("not_links", ()))
         self.own_numbers: dict[str, list[tuple[Place, System]]] = {}
         for each in rules.get("own_numbers", ()):

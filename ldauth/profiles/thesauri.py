@@ -23,6 +23,7 @@ class Thesauri:
 
     def __init__(self, tables: Iterable[tuple[str, Mapping[str, Any]]], systems: Systems) -> None:
         self._by_code: dict[str, Thesaurus] = {}
+        self._by_uri: list[tuple[str, Thesaurus]] = []
         self.by_indicator: dict[str, Thesaurus] = {}
         self.by_fixed_code: dict[str, Thesaurus] = {}
         for code, table in tables:
@@ -30,6 +31,7 @@ class Thesauri:
             thesaurus = Thesaurus(code.lower(), language_tag(table.get("language", "")), own)
             for each in (code, *table.get("codes", ())):
                 self._by_code.setdefault(each.lower(), thesaurus)
+            self._by_uri += [(start, thesaurus) for start in table.get("uris", ())]
             if "indicator" in table:
                 self.by_indicator.setdefault(table["indicator"], thesaurus)
             if "fixed_code" in table:
@@ -38,6 +40,10 @@ class Thesauri:
 
     def knows(self, source: str) -> bool:
         return self.called(source).code in self._by_code
+
+    def of_uri(self, uri: str) -> Thesaurus:
+        """By the canonical URI of one of its terms."""
+        return next((thesaurus for start, thesaurus in self._by_uri if uri.startswith(start)), Thesaurus())
 
     def _called(self, source: str) -> Thesaurus:
         """By a $2. An edition or a language may follow the code after slashes, as in `yso/fin`."""

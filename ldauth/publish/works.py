@@ -3,18 +3,24 @@
 from collections.abc import Iterable
 
 from ldauth.catalog import WITHDRAWN
+from ldauth.errors import LdauthError
 from ldauth.publish.progress import Progress
 from ldauth.publish.publication import Publication, new_publication
 from ldauth.settings import Settings
 
 
 def publish_works(
-    settings: Settings, progress: Progress, works: Iterable[tuple[str, str, list[tuple[int, str]]]]
+    settings: Settings, progress: Progress, works: Iterable[tuple[str, str, list[tuple[int, str]]]], *, replace: bool
 ) -> Publication:
-    """Each work's URI, title, and authorities' ids and roles. They replace what was published for that work."""
+    """Each work's URI, title, and authorities' ids and roles. They replace what was published for that work.
+
+    With `replace`, they are all the works that there are.
+    """
     with new_publication(settings, progress) as publication:
         db, changes = publication.db, publication.changes
+        db.execute("CREATE TEMP TABLE given_work (uri TEXT PRIMARY KEY) WITHOUT ROWID")
         for uri, title, links in works:
+            db.execute("INSERT OR IGNORE INTO given_work VALUES (?)", (uri,))
             changes.mark(
                 "dirty", [record for (record,) in db.execute("DELETE FROM work WHERE uri = ? RETURNING record", (uri,))]
             )
@@ -23,8 +29,20 @@ def publish_works(
                 f"INSERT OR IGNORE INTO work SELECT id, ?, ?, ? FROM record WHERE id = ? AND state != {WITHDRAWN}",
                 [(uri, role, title, record) for record, role in links],
             )
+        if replace:
+            _take_back_others(publication)
         db.execute(
             "INSERT OR IGNORE INTO dirty SELECT successor FROM dirty CROSS JOIN record USING (id) WHERE successor"
         )
         publication.publish()
     return publication
+
+
+def _take_back_others(publication: Publication) -> None:
+    db = publication.db
+    if not db.execute("SELECT 1 FROM given_work").fetchone():
+        raise LdauthError("--bib-uri gives no book an address, so --replace would take back every work. Correct it.")
+    gone = db.execute("DELETE FROM work WHERE uri NOT IN given_work RETURNING record, uri").fetchall()
+    publication.changes.mark("dirty", [record for record, _ in gone])
+    if gone:
+        publication.messages.append(f"Works taken back: {len({uri for _, uri in gone}):,}.")

@@ -18,8 +18,9 @@ from ldauth.authority.identity import (
 from ldauth.authority.marc21 import facts
 from ldauth.authority.marc21.headings import heading
 from ldauth.authority.marc21.tracings import Tracings
-from ldauth.authority.model import CITATIONS, Authority, Heading, Link, Note, Policy, Role, Use
+from ldauth.authority.model import ANY_USE, CITATIONS, Authority, Heading, Link, Note, Policy, Role, Use
 from ldauth.authority.privacy import readable_record
+from ldauth.authority.subfields import read_thesaurus
 from ldauth.marc import Field, Record
 from ldauth.profiles import FieldKind, Kind, NoteKind, Profile, Relation
 from ldauth.text.cleaning import clean
@@ -40,6 +41,7 @@ class _Source(NamedTuple):
     agencies: tuple[str, ...]
     rules: tuple[str, ...]
     thesauri: tuple[str, ...]
+    names_thesaurus: bool
 
 
 @lru_cache(4096)
@@ -51,11 +53,13 @@ def _source(field: Field, codes: str, profile: Profile) -> _Source:
         tuple(filter(None, (clean(field.first("a")), clean(field.first("c"))))),
         tuple(filter(None, (_RULES.get(codes[0]), *map(clean, field.all("e") + field.all("f"))))),
         tuple(dict.fromkeys(each.code for each in thesauri if each and each.code)),
+        "\x1ff" in field.data,
     )
 
 
 def read_marc21(authority: Authority, record: Record, profile: Profile, policy: Policy) -> None:
     """Fill in an authority that has its number."""
+    is_generated = bool(profile.generated_note) and any(profile.generated_note in each.data for each in record.fields)
     record = readable_record(record, profile, policy)
     fixed, agency = record.control("008").ljust(40), record.control("003").strip()
     source = _source(record.first("040") or _NO_SOURCE, fixed[10:12], profile)
@@ -69,8 +73,10 @@ def read_marc21(authority: Authority, record: Record, profile: Profile, policy: 
     authority.undifferentiated = fixed[32] == "b"
     authority.is_in_other_thesaurus = fixed[11] == "z"
     authority.is_subdivision = fixed[9] in "df"
-    authority.uses = frozenset() if fixed[9] == "d" else _uses(fixed[14:17])
-    if own := profile.systems.canonical(authority.number, agency):
+    authority.uses = frozenset() if fixed[9] == "d" else ANY_USE if profile.ignores_use_codes else _uses(fixed[14:17])
+    authority.has_default_codes = (is_generated or fixed[6:] in profile.default_008) and not source.names_thesaurus
+    is_local = profile.local_numbers and authority.number.isdigit()  # The 003 is then only where it was copied from.
+    if not is_local and (own := profile.systems.canonical(authority.number, agency)):
         authority.known_as.append(own)
     read_own_numbers(authority, record, profile)
     first_language = stated or language_tag(profile.language_in_fragments)
@@ -91,6 +97,7 @@ def _read_fields(authority: Authority, fields: list[Field], tracings: Tracings, 
     if main:
         authority.headings[0].language = authority.language
         authority.is_subdivision |= main.tag[1] == "8"
+        read_thesaurus(authority, main, profile)
         authority.uses = frozenset() if main.tag[1] == "8" else authority.uses
     for field in fields:
         tag = field[0]

@@ -9,6 +9,7 @@ from ldauth.authority.fragments import first_form
 from ldauth.authority.identity import add_pages, read_former_numbers, read_number, read_other_number, read_own_numbers
 from ldauth.authority.model import ANY_USE, CITATIONS, Authority, Heading, Link, Note, Policy, Role, Use
 from ldauth.authority.privacy import readable_record
+from ldauth.authority.subfields import read_thesaurus
 from ldauth.authority.unimarc import facts, numbers
 from ldauth.authority.unimarc.headings import (
     equivalents_language,
@@ -141,6 +142,7 @@ def _read_headings(authority: Authority, fields: list[Field], script: str, profi
     if authority.language:
         main.language = authority.language
     authority.headings = [form for form, _, _ in found]
+    read_thesaurus(authority, field, profile)
     facts.read_name(authority, main, field, data, profile)
 
 

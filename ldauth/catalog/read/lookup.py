@@ -115,3 +115,15 @@ def identified_with(catalog: Catalog, record: int) -> list[StoredRecord]:
     )
     found = (each for at, packed, *each in rows if at < 0 or BY_HEADING not in unpack_tracings(packed)[at].flags)
     return list(dict.fromkeys(map(StoredRecord._make, found)))
+
+
+def merged_into(catalog: Catalog, survivor: StoredRecord) -> list[StoredRecord]:
+    """The deleted records whose chains of merges end in this one, and in no other."""
+    if not catalog.db.execute("SELECT 1 FROM sqlite_master WHERE name = 'merge'").fetchone():
+        return []  # The first mapper kept no such table.
+    rows = catalog.db.execute(
+        "WITH RECURSIVE merged (id) AS (SELECT ?1 UNION SELECT source FROM merged CROSS JOIN merge ON target = id"
+        f" LIMIT {_MOST_FORMS}) SELECT {RECORD_COLUMNS} FROM merged CROSS JOIN record USING (id) WHERE successor = ?1",
+        (survivor.id,),
+    )
+    return list(map(StoredRecord._make, rows))

@@ -195,8 +195,12 @@ class Catalog:
         marc, last_live = self.db.execute("SELECT marc, last_live FROM source WHERE id = ?", (stored.id,)).fetchone()
         return Record.unpack(decompress(marc)), last_live
 
+    def source_record(self, stored: StoredRecord) -> Record:
+        """As it was loaded, private fields included."""
+        return self._source(stored)[0]
+
     def public_record(self, stored: StoredRecord) -> Record:
-        return publishable(self._source(stored)[0], self.policies[stored.scheme])
+        return publishable(self.source_record(stored), self.policies[stored.scheme])
 
     def authority(self, stored: StoredRecord) -> Authority:
         return self._authority(stored, *self._source(stored))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ldauth.catalog.columns import NUMBER
 from ldauth.catalog.connection import listed
-from ldauth.catalog.forms import OR, exact_key, name_key
+from ldauth.catalog.forms import NAMES, OR, exact_key, name_key
 from ldauth.catalog.read import slips
 from ldauth.catalog.read.gathering import AS_TYPED as AS_TYPED
 from ldauth.catalog.read.gathering import FILTER, Gathering
@@ -18,6 +18,7 @@ from ldauth.catalog.read.records import Catalog, StoredRecord
 from ldauth.catalog.schema import LIVE, SHIFT, rows_of
 from ldauth.text.cleaning import clean, without_spaces
 from ldauth.text.folding import fold
+from ldauth.text.signs import is_typed_as, spellings
 
 _SHORTLIST = 60  # So many forms are ranked with care, and the rest roughly.
 
@@ -150,9 +151,12 @@ def near(catalog: Catalog, text: str, kind: str = "", scheme: str | None = None)
 def labelled(catalog: Catalog, text: str) -> list[int]:
     """The records whose whole label is this text: authorized before variant, and as typed before folded."""
     text = clean(text)
-    rows = catalog.db.execute(
-        f"SELECT id >> {SHIFT}, rank, label FROM form WHERE exact = ? LIMIT 1000", (exact_key(fold(text)) or None,)
-    )
-    ranked = [((label.casefold() != text.casefold(), rank > 1), record) for record, rank, label in rows]
+    query = f"SELECT id >> {SHIFT}, rank, label, kind FROM form WHERE exact = ? LIMIT 1000"
+    ranked = [
+        ((label.casefold() != text.casefold(), rank > 1), record)
+        for folded in spellings(text)
+        for record, rank, label, kind in catalog.db.execute(query, (exact_key(folded) or None,))
+        if is_typed_as(text, label, is_name=kind in NAMES)
+    ]
     best = min((order for order, _ in ranked), default=None)
     return list(dict.fromkeys(record for order, record in ranked if order == best))

@@ -193,7 +193,7 @@ class Aligner:
         return LINKED if is_sure else SUGGESTED
 
     def _are_each_others_variants(self, stored: StoredRecord, other: StoredRecord) -> bool:
-        return self._there.is_named(stored, other.label) and self._there.is_named(other, stored.label)
+        return self._there.forms.has(stored, other.label) and self._there.forms.has(other, stored.label)
 
     def _contradiction(self, own: Form, form: Form) -> str:
         stored, other = own.stored, form.stored

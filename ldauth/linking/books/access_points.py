@@ -7,44 +7,16 @@ from typing import NamedTuple
 
 from ldauth.authority import Kind, Use
 from ldauth.authority.marc21 import headings as marc21_headings
+from ldauth.authority.marc21.punctuation import punctuated
 from ldauth.authority.model import Subfields
 from ldauth.authority.unimarc import labels
+from ldauth.linking.books import tags
 from ldauth.marc import Field, Record
 from ldauth.profiles import Profile
 from ldauth.text.cleaning import clean
 
-# A tag's last digits in the authority format, and the work's relation to the heading.
-_UNIMARC = {
-    "500": ("30", "work"), "506": ("31", "work"), "507": ("32", "work"), "576": ("41", "work"), "577": ("42", "work"),
-    "600": ("00", "subject"), "601": ("10", "subject"), "602": ("20", "subject"), "604": ("40", "subject"),
-    "605": ("30", "subject"), "606": ("50", "subject"), "607": ("15", "subject"), "608": ("80", "form"),
-    "609": ("50", "subject"), "616": ("16", "subject"), "716": ("16", "contributor"),
-    "690": ("00", "subject"), "691": ("10", "subject"), "692": ("20", "subject"),
-    "790": ("00", "contributor"), "791": ("10", "contributor"), "792": ("20", "contributor"),
-    **{f"7{agent}{level}": (f"{agent}0", "creator") for agent in "012" for level in "01"},
-    **{f"7{agent}{level}": (f"{agent}0", "contributor") for agent in "012" for level in "23"},
-}  # fmt: skip
-_MARC21 = {
-    **dict.fromkeys(("100", "110", "111"), "creator"),
-    **dict.fromkeys(("130", "240"), "work"),
-    **dict.fromkeys(("600", "610", "611", "630", "647", "648", "650", "651"), "subject"),
-    "655": "form",
-    **dict.fromkeys(("700", "710", "711"), "contributor"),
-    **dict.fromkeys(("730", "751"), "related"),
-    **dict.fromkeys(("800", "810", "811", "830"), "series"),
-}
-SUBDIVISION_KINDS = {
-    False: {"j": Kind.FORM, "x": Kind.TOPIC, "y": Kind.PLACE, "z": Kind.PERIOD},
-    True: {"v": Kind.FORM, "x": Kind.TOPIC, "y": Kind.PERIOD, "z": Kind.PLACE},
-}
-IDENTIFIERS = {False: "39oR", True: "019"}
-# Subfields that are no part of the heading: affiliations, roles, relations, a part's medium or number.
-_UNIMARC_EXTRAS = {"00": "opr", "10": "opr", "20": "opr", "30": "v", "80": "k"}
-_MARC21_EXTRAS = {"00": "ehiuw", "10": "ehiuw", "11": "hijuw", "30": "ehiw"}
-# The subfields of a uniform title that name a version of the work: its language, date, edition or arrangement.
-_OF_VERSION = {False: "kmqw", True: "flos"}
 _USES = {"subject": Use.SUBJECT, "form": Use.SUBJECT, "series": Use.SERIES}
-_AUTHOR_RELATORS = {"070", "230", "aut", "cre", "cmp"}
+_NAME_FAMILIES = {"00": Kind.PERSON, "10": Kind.BODY}  # What the name in a UNIMARC name and title may be.
 
 
 @dataclass(slots=True)
@@ -59,31 +31,35 @@ class Part:
 
 
 class AccessPoint(NamedTuple):
-    """`loose` are the identifiers that stand after the text, and may be of any part.
-
-    `family` is the last two digits of its tag in the authority format, and `extras` the codes that are no part of its
-    heading. A uniform title has the book's `author`, and its `work` is the title less what names a version.
-    """
-
-    position: int  # Among the record's fields.
+    book: Record | None
+    position: int  # Among the book's fields.
     occurrence: int
     tag: str
     role: str
     parts: list[Part]
-    loose: Subfields
+    loose: Subfields  # The identifiers that stand after the text, and may be of any part.
     is_marc21: bool
-    family: str
-    extras: str
-    thesaurus: str
+    family: str  # The last two digits of its tag in the authority format.
+    extras: str  # The codes that are no part of its heading.
+    thesaurus: str  # As its indicator or its $2 names it.
+    implied_thesaurus: str  # As its identifiers show it.
     is_government: bool  # It goes by the name of its territory.
-    author: str = ""
-    work: str = ""
+    is_of_copy: bool  # It names an owner or the like.
+    is_in_chain: bool  # It is one term of a subject chain, and its indicators give its place there.
+    author: str = ""  # The name that a uniform title is entered under.
+    work: str = ""  # A uniform title, less what names a version.
+    is_leading_name: bool = False  # It is only the name that the field begins with.
 
     @property
     def use(self) -> Use | None:
         """A place of an event, or a work that a book holds, is no entry in the sense of the codes."""
-        is_free = self.tag == "751" or (self.role == "work" and not self.is_marc21)
+        is_free = self.tag == "751" or (self.role == "work" and not self.is_marc21) or self.is_leading_name
         return None if is_free else _USES.get(self.role, Use.NAME)
+
+    @property
+    def is_paired(self) -> bool:
+        """Whether it is a uniform title, or the name that one would be entered under."""
+        return bool(self.author) or self.tag in tags.AUTHORS[self.is_marc21]
 
     def text(self, start: int, end: int) -> str:
         if end == start + 1:
@@ -91,55 +67,118 @@ class AccessPoint(NamedTuple):
         return ("--" if self.is_marc21 else " -- ").join([part.label for part in self.parts[start:end]])
 
 
-def tag_for(point: AccessPoint, family: str) -> str:
-    """The tag under which a heading of another family has the same role, if there is one."""
-    if point.is_marc21:
-        return tag if _MARC21.get(tag := point.tag[0] + family) == _MARC21[point.tag] else ""
-    if point.tag[0] == "7":
-        tags = [f"7{family[0]}{point.tag[2]}"]
-    else:
-        tags = [tag for tag in _UNIMARC if tag[:2] == point.tag[:2]]
-    return next((tag for tag in tags if _UNIMARC.get(tag) == (family, _UNIMARC[point.tag][1])), "")
-
-
-def title_of(record: Record, is_marc21: bool) -> str:
-    found = record.first("245" if is_marc21 else "200")
-    return clean(" ".join(found.first(code) for code in ("ab" if is_marc21 else "a"))).rstrip(" /:;=,") if found else ""
-
-
 def access_points(record: Record, profile: Profile) -> Iterator[AccessPoint]:
     occurrences: dict[str, int] = {}
-    points, is_marc21 = [], profile.is_marc21
+    points, read = [], tags.READ[profile.is_marc21]
     for position, each in enumerate(record.fields):
-        if each.tag in (_MARC21 if is_marc21 else _UNIMARC):
+        if each.tag in read or each.tag == profile.chain_field:
             occurrences[each.tag] = occurrences.get(each.tag, 0) + 1
             if point := _access_point(each, profile):
-                points.append(AccessPoint(position, occurrences[each.tag], *point[2:]))
+                points.append(AccessPoint(record, position, occurrences[each.tag], *point[3:]))
     for point in points:
-        if point.tag in ("240", "500") and (author := _author_among(points)):
-            of_work = [each for each in point.parts[0].subfields if each[0] not in _OF_VERSION[is_marc21]]
-            yield point._replace(author=author, work=_label(point.family, of_work, profile))
+        if point.tag in tags.TITLES_UNDER_AUTHOR and (author := author_among(points)):
+            of_work = [each for each in point.parts[0].subfields if each[0] not in tags.OF_VERSION[point.is_marc21]]
+            yield point._replace(author=author.parts[0].label, work=label_of(point.family, of_work, profile))
         else:
             yield point
 
 
-def _author_among(points: list[AccessPoint]) -> str:
-    return next((each.parts[0].label for each in points if each.tag in ("100", "110", "111", "700", "710", "720")), "")
+def author_among(points: list[AccessPoint]) -> AccessPoint | None:
+    return next((each for each in points if each.tag in tags.AUTHORS[each.is_marc21]), None)
+
+
+def passed_over(record: Record, profile: Profile) -> list[str]:
+    """The tag of each field that could be an access point, and is not read as one."""
+    unread = _unread_tags(profile.is_marc21)
+    return [
+        each.tag
+        for each in record.fields
+        if each.tag in unread
+        and ("\x1fa" in each.data or "\x1ft" in each.data)
+        and (each.tag != "880" or tags.MAY_BE_HEADING[True].match(each.first("6")))
+        and (each.tag != profile.chain_field or not _access_point(each, profile))
+    ]
+
+
+@lru_cache(2)
+def _unread_tags(is_marc21: bool) -> set[str]:
+    possible = set(filter(tags.MAY_BE_HEADING[is_marc21].match, (f"{number:03}" for number in range(1000))))
+    return (possible - tags.READ[is_marc21].keys()) | ({"880"} if is_marc21 else set())
+
+
+def leading_names(point: AccessPoint, source: Field, profile: Profile) -> Iterator[AccessPoint]:
+    """The name before the field's title, and each body that it is a unit of. The longest comes first."""
+    main, after = point.parts[0], tags.AFTER_NAME[point.is_marc21].get(point.family, "")
+    codes = "".join(code for code, _ in main.subfields)
+    if "1" in codes or point.is_in_chain:
+        return
+    for end in reversed([at for at, code in enumerate(codes) if at and code in after and "t" not in codes[:at]]):
+        name = main.subfields[:end]
+        if point.is_marc21:
+            kinds = {point.family: marc21_headings.kind_of(Field(f"1{point.family}", source.data), name, profile)}
+        else:
+            kinds = _NAME_FAMILIES if main.kind is Kind.NAME_TITLE else {point.family: main.kind}
+        for family, kind in kinds.items():
+            yield point._replace(
+                parts=[Part(kind, main.positions[:end], name, [], label_of(family, name, profile))],
+                loose=main.identifiers + point.loose,
+                is_government=end == 1 and family == "10" and source.indicators[not point.is_marc21] == "1",
+                is_leading_name=True,
+            )
 
 
 @lru_cache(10_000)
 def _access_point(source: Field, profile: Profile) -> AccessPoint | None:
     """With no place in a record, since many books have the same field. They share its parts."""
     tag, is_marc21 = source.tag, profile.is_marc21
-    family, role = ("30" if tag == "240" else tag[1:], _MARC21[tag]) if is_marc21 else _UNIMARC[tag]
-    subdivisions = SUBDIVISION_KINDS[is_marc21] if tag[0] == "6" or tag == "500" else {}
-    extras = (
-        _MARC21_EXTRAS.get(family, "eiw") + "vx" * (not subdivisions)
-        if is_marc21
-        else _UNIMARC_EXTRAS.get(family, "") + "z" * (tag[0] == "7")
+    is_in_chain = tag == profile.chain_field
+    if not (meaning := _chain_meaning(source, profile) if is_in_chain else tags.READ[is_marc21][tag]):
+        return None
+    family, role = meaning
+    is_subject = tag[0] == "6" or tag == "500"
+    if is_marc21:
+        extras = tags.MARC21_EXTRAS.get(family, "eiw") + "vx" * (not is_subject) + "q" * is_in_chain
+    else:
+        extras = tags.UNIMARC_EXTRAS.get(family, "") + "z" * (tag[0] == "7")
+    subdivisions = tags.SUBDIVISION_KINDS[is_marc21] if is_subject and not is_in_chain else {}
+    parts, loose = _cut(source, extras, subdivisions, is_marc21)
+    main = parts[0]
+    if is_in_chain:
+        main.subfields = _chain_term(main.subfields)
+        family = "00" if family == "30" and "t" in dict(main.subfields) else family
+    if is_marc21:
+        own = Field(f"1{family}", "  " if is_in_chain else source.indicators)
+        main.kind = marc21_headings.kind_of(own, main.subfields, profile)
+        role = "related" if main.kind is Kind.NAME_TITLE and role == "contributor" else role
+    else:
+        main.kind = labels.kind_of(family, source.data, profile)
+    for part in parts:
+        part.label = label_of(family, part.subfields, profile)
+    if not main.label and not loose:
+        return None
+    relators = {each.strip(" .,") for code in "4e" for each in source.all(code)} if tag[0] == "7" else set()
+    return AccessPoint(
+        book=None,
+        position=0,
+        occurrence=0,
+        tag=tag,
+        role="creator" if role == "contributor" and relators & tags.AUTHOR_RELATORS else role,
+        parts=parts,
+        loose=loose,
+        is_marc21=is_marc21,
+        family=family,
+        extras=extras,
+        thesaurus=_thesaurus(source, profile) if tag[0] == "6" else "",
+        implied_thesaurus=_implied_thesaurus(loose, profile) if loose and tag[0] == "6" else "",
+        is_government=family == "10" and source.indicators[not is_marc21] == "1" and "b" not in dict(main.subfields),
+        is_of_copy="\x1f5" in source.data or tag == "703" or bool(relators and relators <= tags.COPY_RELATORS),
+        is_in_chain=is_in_chain,
     )
-    main = part = Part(Kind.OTHER)
-    parts, waiting, identifiers = [main], [], IDENTIFIERS[is_marc21]
+
+
+def _cut(source: Field, extras: str, subdivisions: dict[str, Kind], is_marc21: bool) -> tuple[list[Part], Subfields]:
+    """The parts, and the identifiers that stand after them all."""
+    parts, waiting, identifiers = [part := Part(Kind.OTHER)], [], tags.IDENTIFIERS[is_marc21]
     for position, (code, value) in enumerate(source.subfields):
         if not (value := value.strip()):
             continue
@@ -153,23 +192,37 @@ def _access_point(source: Field, profile: Profile) -> AccessPoint | None:
             if waiting and not is_marc21:  # There they stand before their part.
                 part.identifiers += waiting
                 waiting = []
-    if is_marc21:
-        main.kind = marc21_headings.kind_of(Field(f"1{family}", source.data), main.subfields, profile)
-        role = "related" if main.kind is Kind.NAME_TITLE and role == "contributor" else role
-    else:
-        main.kind = labels.kind_of(family, source.data, profile)
-    for part in parts:
-        part.label = _label(family, part.subfields, profile)
-    if role == "contributor" and "\x1f4" in source.data and not _AUTHOR_RELATORS.isdisjoint(source.all("4")):
-        role = "creator"
-    if not main.label and not waiting:
-        return None
-    thesaurus = profile.thesaurus_of(source).code if tag[0] == "6" else ""
-    is_government = family == "10" and source.indicators[not is_marc21] == "1" and "b" not in dict(main.subfields)
-    return AccessPoint(0, 0, tag, role, parts, waiting, is_marc21, family, extras, thesaurus, is_government)
+    return parts, waiting
 
 
-def _label(family: str, subfields: Subfields, profile: Profile) -> str:
-    if profile.is_marc21:
-        return clean(marc21_headings.compose(subfields, profile))
-    return clean(labels.compose(family, subfields, profile))
+def _chain_meaning(source: Field, profile: Profile) -> tuple[str, str] | None:
+    """That of the ordinary field which would hold the term. None for a field that only closes a chain."""
+    like = (profile.chain_kinds.get(f"${code}{value.strip()}", "") for code, value in source.subfields)
+    return tags.READ[profile.is_marc21].get(next(filter(None, like), ""))
+
+
+def _chain_term(subfields: Subfields) -> Subfields:
+    """Some systems put the qualifier first, and repeat a work's $a in $t."""
+    entry = dict(subfields).get("a")
+    return sorted((each for each in subfields if each != ("t", entry)), key=lambda each: each[0] != "a")
+
+
+def _thesaurus(source: Field, profile: Profile) -> str:
+    if source.tag == profile.chain_field:
+        return profile.thesauri.called(source.first("2")).code
+    return profile.thesaurus_of(source).code
+
+
+def _implied_thesaurus(identifiers: Subfields, profile: Profile) -> str:
+    uris = (profile.systems.canonical(value) for code, value in identifiers if code == "0")
+    codes = {profile.thesauri.of_uri(uri).code for uri in uris if uri} - {""}
+    return codes.pop() if len(codes) == 1 else ""
+
+
+def label_of(family: str, subfields: Subfields, profile: Profile) -> str:
+    """As an authority with these subfields would be labelled."""
+    if not profile.is_marc21:
+        return clean(labels.compose(family, subfields, profile))
+    if len(subfields) > 1 and subfields[0][1][-1] != ",":
+        subfields = punctuated(subfields, profile.kinds.get(family, Kind.OTHER), stores_none=False)
+    return clean(marc21_headings.compose(subfields, profile))

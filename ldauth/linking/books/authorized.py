@@ -6,9 +6,11 @@ from typing import NamedTuple
 from ldauth.authority import Kind
 from ldauth.authority.marc21 import headings as marc21
 from ldauth.authority.model import Subfields
+from ldauth.authority.privacy import public_record
 from ldauth.authority.unimarc import headings as unimarc
 from ldauth.catalog import Catalog, StoredRecord
-from ldauth.marc import Field, detect_format
+from ldauth.linking.books.tags import AFTER_NAME
+from ldauth.marc import Field, Record, detect_format
 from ldauth.profiles import Profile
 from ldauth.text.cleaning import clean
 from ldauth.text.non_sorting import END, START
@@ -38,14 +40,21 @@ class Authorized(NamedTuple):
     subfields: Subfields
 
 
-def authorized(catalog: Catalog, stored: StoredRecord, is_marc21: bool) -> Authorized | None:
-    """None for a heading that has no sure equivalent in the other format."""
-    record = catalog.public_record(stored)
-    profile = catalog.policies[stored.scheme].profiles.of(record, detect_format(record).is_marc21)
-    for field in record.fields:
-        if field.tag[0] == ("1" if profile.is_marc21 else "2") and not field.is_control:
+def authorized(catalog: Catalog, stored: StoredRecord, is_marc21: bool, subdivision: str = "") -> Authorized | None:
+    """None for a heading that has no sure equivalent in the other format.
+
+    With the code of a `subdivision`, the form that a MARC 21 record's 78X gives for that subfield, if any.
+    """
+    record, policy = catalog.source_record(stored), catalog.policies[stored.scheme]
+    profile = policy.profiles.of(record, detect_format(record).is_marc21)
+    if subdivision and (not profile.is_marc21 or any(field.tag[:2] == "18" for field in record.fields)):
+        return None  # A subdivision record's 78X is an equivalent in another thesaurus.
+    block = "78" if subdivision else profile.heading_block
+    headings = Record(record.leader, [field for field in record.fields if field.tag.startswith(block)])
+    for field in public_record(headings, profile, policy).fields:
+        if not field.is_control:
             label, subfields = _read(field, profile)
-            if label == stored.label:
+            if label and (subfields[0][0] == subdivision if subdivision else label == stored.label):
                 marked = [(code, profile.non_sorting.mark(value)) for code, value in subfields]
                 own = Authorized(field.tag[1:], field.indicators, marked)
                 if profile.is_marc21 == is_marc21:
@@ -136,6 +145,8 @@ def closed(text: str, old: str, following: str, tag: str) -> str:
     if old[-1:].isalnum():  # This catalogue ends a heading with nothing.
         return text
     # The old one needed no mark, which says nothing of the new one.
+    if following and following in AFTER_NAME[True].get(tag[1:], "") and not is_relator:
+        return _ended(text, ".")
     if following:
         return _ended(text, "," if is_relator else " ;" if following == "v" else "")
     return text if text.endswith(")") or tag == "240" else _ended(text, ".")

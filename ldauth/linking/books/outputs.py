@@ -1,19 +1,25 @@
 """What `link` writes as a table or as triples."""
 
 import re
-from collections.abc import Callable
 from urllib.parse import quote
 
 from ldauth.errors import LdauthError
+from ldauth.linking.books.description import value_at
 from ldauth.linking.books.links import Result
 from ldauth.linking.matcher.outcomes import SUGGESTED
+from ldauth.marc import Record
+from ldauth.profiles import Place
 from ldauth.rdf.links import LinkMapper
 from ldauth.rdf.uris import concept_uri
 from ldauth.text.addresses import web_address
 from ldauth.text.cleaning import without_spaces
 
 COLUMNS = ("record", "tag", "occurrence", "part", "heading", "status", "method", "uri", "label", "candidates")
-_PLACEHOLDER = re.compile(r"\{(?:id|001|)\}")
+NO_LOCAL_LINK = (
+    "a new link got no $9, since nothing shows that the books are of the same library system as the authorities."
+    " If they are, say --same-system"
+)
+_PLACEHOLDER = re.compile(r"\{(?:id|(00[0-9]|(?!00)\w{3}\$\w)|)\}")
 
 
 def table_row(base: str, identifier: str, result: Result) -> tuple[object, ...]:
@@ -26,16 +32,30 @@ def table_row(base: str, identifier: str, result: Result) -> tuple[object, ...]:
     return *place, *chosen, " | ".join([f"{uri} {label}" for uri, label in named])
 
 
-def work_uris(template: str, base: str) -> Callable[[str], str]:
-    if (
-        not _PLACEHOLDER.search(template)
-        or not web_address(_PLACEHOLDER.sub("1", template))
-        or template.startswith(f"{base}id/")
-    ):
-        raise LdauthError(
-            "--bib-uri must be the address of a bibliographic record with {id} where its 001 goes, such as https://example.org/record/{id}."
-        )
-    return lambda identifier: web_address(_PLACEHOLDER.sub(quote(without_spaces(identifier), safe=""), template))
+class WorkUris:
+    """The template of --bib-uri. `{id}` stands for the 001, and a place such as `{999$c}` for what a book has there."""
+
+    def __init__(self, template: str, base: str) -> None:
+        self._template = template
+        self.places = [_place(match) for match in _PLACEHOLDER.finditer(template)]
+        sample = _PLACEHOLDER.sub("1", template)
+        if not self.places or "{" in sample or not web_address(sample) or template.startswith(f"{base}id/"):
+            raise LdauthError(
+                "--bib-uri must be the address of a bibliographic record, with {id} where its 001 goes or a field such"
+                " as {999$c}. For example: https://example.org/record/{id}. Put it in single quotes, so that the shell"
+                " keeps a $."
+            )
+
+    def of(self, book: Record) -> str:
+        """Empty if the book lacks a field that the template needs."""
+        values = {place: quote(without_spaces(value_at(book, place)), safe="") for place in self.places}
+        if not all(values.values()):
+            return ""
+        return web_address(_PLACEHOLDER.sub(lambda match: values[_place(match)], self._template))
+
+
+def _place(placeholder: re.Match[str]) -> Place:
+    return Place.of(placeholder[1] or "001")
 
 
 def triples(base: str, work: str, results: list[Result]) -> str:

@@ -1,30 +1,28 @@
-"""Bringing a book's linked access points to their authorized form."""
+"""Giving a book's fields their links and their authorized words, where `proof` allows it."""
 
-import re
-from functools import lru_cache, partial
+from contextlib import suppress
 from typing import NamedTuple
 
 from ldauth.authority import Kind
-from ldauth.authority.model import Subfields
 from ldauth.catalog import StoredRecord
-from ldauth.catalog.forms import OTHER_SCRIPT
-from ldauth.catalog.read import lookup
-from ldauth.linking.books.access_points import IDENTIFIERS, SUBDIVISION_KINDS, AccessPoint, access_points, tag_for
-from ldauth.linking.books.authorized import Authorized, authorized, closed, non_filing, punctuated, wording
-from ldauth.linking.books.links import Result, link
-from ldauth.linking.books.numbers import linked_subfields
+from ldauth.linking.books.access_points import access_points, author_among, leading_names
+from ldauth.linking.books.authorized import wording
+from ldauth.linking.books.links import Result, link, link_name
+from ldauth.linking.books.numbers import Numbers
+from ldauth.linking.books.proof import LeftAlone, Proof, prove
+from ldauth.linking.books.rewriting import Rewriter
+from ldauth.linking.books.tags import IDENTIFIERS
 from ldauth.linking.matcher.choice import Matcher
-from ldauth.linking.matcher.comparing import TERM_KINDS
-from ldauth.linking.matcher.identifiers import renumbered
+from ldauth.linking.matcher.comparing import Likeness, compare
+from ldauth.linking.matcher.names import parse
+from ldauth.linking.matcher.outcomes import NO_MATCH, SUGGESTED
 from ldauth.marc import Field, Record
 from ldauth.profiles import Profile
-from ldauth.text.folding import fold
 
-_MOST_ROUNDS = 3
-_PUNCTUATION_OMITTED = ("c", "n")  # MARC 21's label/18.
-_NON_FILING_SECOND = ("240", "830")  # In other titles the first indicator counts the article's characters.
-_SAYS_MORE = "the field says more than its record's heading"
 REWRITTEN, RENUMBERED, REMOVED, LEFT = "rewritten", "renumbered", "removed", "left alone"
+_CHANGES = (REWRITTEN, RENUMBERED)
+_MOST_ROUNDS = 4
+_OTHER_AUTHOR = "the work's record has another name before its title"
 
 
 class Updated(NamedTuple):
@@ -34,183 +32,176 @@ class Updated(NamedTuple):
     changes: list[str]
 
 
-class _Unwritable(Exception):
-    """The heading cannot safely take the field's place. The message is the cause."""
+class _Step(NamedTuple):
+    """A field after one round, with the change for each of its results, and the records that it is proven to name."""
+
+    field: Field
+    changes: list[str]
+    proven: tuple[int, ...] = ()
+
+    @property
+    def change(self) -> str:
+        return next((each for each in _CHANGES if each in self.changes), "")
 
 
 class Updater:
-    def __init__(self, matcher: Matcher) -> None:
-        self._matcher, self._catalog = matcher, matcher.catalog
-        self._authorized = lru_cache(20_000)(partial(authorized, self._catalog))
+    """Without `rewrites` it only adds links."""
+
+    def __init__(self, matcher: Matcher, numbers: Numbers, *, rewrites: bool) -> None:
+        self._matcher, self._numbers, self._rewrites = matcher, numbers, rewrites
+        self._rewriter = Rewriter(matcher.catalog)
 
     def update(self, record: Record, profile: Profile, results: list[Result]) -> Updated:
-        """The record with its links, and with their headings and numbers as they now are."""
-        record, changes = self._round(record, results)
-        if not (changed := _changed_fields(results, changes)):
-            return Updated(record, changes)
+        first = last = self._round(record, profile, results)
+        changed: dict[int, str] = {}
         # New words may complete a subject string, or the author of a title, and a second run must find nothing to do.
         for _ in range(_MOST_ROUNDS):
-            again = [each for point in access_points(record, profile) for each in link(self._matcher, point)]
-            record, later = self._round(record, again)
-            changed |= (more := _changed_fields(again, later))
-            if not more:
+            record = Record(record.leader, [last[at].field if at in last else f for at, f in enumerate(record.fields)])
+            if not (more := {at: step.change for at, step in last.items() if step.change}):
                 break
-        kept = _join_twins(record.fields, changed, IDENTIFIERS[profile.is_marc21])
-        for at, result in enumerate(results):
-            field = record.fields[index := result.point.position]
-            if index in kept and result.part == 0:
-                changes[at] = f"{REMOVED}: the same as {_shown(record.fields[kept[index]])}"
-            elif changes[at] in (REWRITTEN, RENUMBERED):
-                changes[at] += f": {_shown(field)}"
-        return Updated(
-            Record(record.leader, [each for at, each in enumerate(record.fields) if at not in kept]), changes
-        )
+            changed |= {at: change for at, change in more.items() if changed.get(at) != REWRITTEN}
+            points = (each for each in access_points(record, profile) if each.position in more or each.is_paired)
+            last = last | self._round(record, profile, [r for each in points for r in link(self._matcher, each)])
+        twins = _join_twins(record.fields, last, changed, profile) if changed and self._rewrites else {}
+        changes = []
+        for at, step in first.items():
+            own = step.changes
+            if own[0].startswith(LEFT) and last[at].proven:  # Its author's new name has made it right.
+                own = ["", *own[1:]]
+            if at in twins:
+                own = [f"{REMOVED}: the same as {_shown(record.fields[twins[at]])}", *[""] * len(own[1:])]
+            elif at in changed:
+                own = own if step.change == changed[at] else [changed[at], *own[1:]]
+                own = [f"{each}: {_shown(record.fields[at])}" if each in _CHANGES else each for each in own]
+            changes += own
+        kept = [each for at, each in enumerate(record.fields) if at not in twins]
+        return Updated(Record(record.leader, kept), changes)
 
-    def _round(self, record: Record, results: list[Result]) -> Updated:
-        fields, changes = list(record.fields), []
+    def _round(self, record: Record, profile: Profile, results: list[Result]) -> dict[int, _Step]:
+        """By the position of each field."""
+        of_field: dict[int, list[Result]] = {}
+        for result in results:
+            of_field.setdefault(result.point.position, []).append(result)
+        steps = {at: self._step(record, profile, own) for at, own in of_field.items()}
+        for title in results:
+            if title.point.author and not title.part and title.stored and steps[title.point.position].proven:
+                self._keep_with_author(record, title, title.stored, of_field, steps)
+        return steps
+
+    def _keep_with_author(
+        self,
+        record: Record,
+        title: Result,
+        work: StoredRecord,
+        of_field: dict[int, list[Result]],
+        steps: dict[int, _Step],
+    ) -> None:
+        """An author and a uniform title are one access point: where they would not make the work's, both stay."""
+        author = author_among([own[0].point for own in of_field.values()])
+        if not author or work.kind != Kind.NAME_TITLE:
+            return
+        step, stored, kind = steps[author.position], of_field[author.position][0].stored, author.parts[0].kind
+        name = parse(stored.label if stored and step.proven else title.point.author, kind)
+        if compare(name, parse(self._rewriter.author_of(work, author.is_marc21), kind), kind).likeness is Likeness.SAME:
+            return
+        for at in (title.point.position, *[author.position] * bool(step.change)):
+            steps[at] = _left(record.fields[at], of_field[at], _OTHER_AUTHOR)
+
+    def _step(self, record: Record, profile: Profile, results: list[Result]) -> _Step:
+        main = results[0]
+        field = before = record.fields[main.point.position]
+        changes, proven = [], []
         for result in reversed(results):  # So that a change moves no part that is still to come.
-            if stored := result.stored:
-                index = result.point.position
-                fields[index], change = self._updated(fields[index], result, stored, record.leader)
-            else:
-                change = result.match.reason and f"{LEFT}: {result.match.reason}"
+            try:
+                field, change, stored = self._changed(field, result, record.leader, profile)
+                proven += [stored.id] if stored else []
+            except LeftAlone as cause:
+                if result is main:
+                    return _left(before, results, str(cause))
+                change = f"{LEFT}: {cause}"
             changes.append(change)
-        return Updated(Record(record.leader, fields), changes[::-1])
+        return _Step(field, changes[::-1], tuple(proven))
 
-    def _updated(self, field: Field, result: Result, stored: StoredRecord, leader: str) -> tuple[Field, str]:
+    def _changed(
+        self, field: Field, result: Result, leader: str, profile: Profile
+    ) -> tuple[Field, str, StoredRecord | None]:
+        """The field with this part's words and numbers, what became of it, and the record that proves it."""
         try:
-            new = self._rewritten(field, result, stored, leader[18] in _PUNCTUATION_OMITTED)
-            change = REWRITTEN if new != field else ""
-        except _Unwritable as cause:
-            new, change = field, f"{LEFT}: {cause}"
-        codes, before = IDENTIFIERS[result.point.is_marc21], new.subfields
-        subfields = [
-            (code, renumbered(self._catalog, code, value, stored) if code in codes else value) for code, value in before
-        ]
-        if subfields != before:
-            change = REWRITTEN if new != field else RENUMBERED
-        subfields = linked_subfields(self._matcher, subfields, result)
-        if change in (REWRITTEN, RENUMBERED) and result.is_whole:  # It may have had the survivor's number too.
-            subfields = [
-                each for at, each in enumerate(subfields) if each[0] not in codes or each not in subfields[:at]
-            ]
-        return new if subfields == before else Field.build(new.tag, new.indicators, subfields), change
+            if result.stored:
+                new, change = self._corrected(field, result, result.stored, leader)
+                subfields = self._numbers.with_link(before := new.subfields, result, result.stored)
+                new = new if subfields == before else Field.build(new.tag, new.indicators, subfields)
+                return new, change, result.stored
+            if result.match != NO_MATCH:
+                is_close = result.match.status == SUGGESTED and not result.match.reason
+                raise LeftAlone("its words are only like a record's" if is_close else result.match.reason)
+        except LeftAlone:
+            if not (named := self._with_new_name(field, result, leader, profile)) or not named[1]:
+                raise
+            return named
+        return self._with_new_name(field, result, leader, profile) or (field, "", None)
 
-    def _rewritten(self, field: Field, result: Result, stored: StoredRecord, omits_punctuation: bool) -> Field:
-        point, subfields = result.point, field.subfields
-        positions = [at for part in point.parts[result.part : result.end] for at in part.positions]
-        if result.is_wider:
-            raise _Unwritable(_SAYS_MORE)
-        if not positions:
-            return field
-        old = [subfields[at] for at in positions]
-        try:
-            heading = self._heading_for(result, stored, old)
-            if sorted(wording(old)) == sorted(wording(heading.subfields)) or self._is_other_script(result, stored):
-                return field
-            tag = field.tag if result.part else _tag(field, point, heading, stored)
-        except _Unwritable:
-            if f" {fold(stored.label)}".endswith(f" {fold(result.heading)}"):  # There was nothing to correct.
-                return field
-            raise
-        new = heading.subfields
-        if point.is_marc21:
-            following = next((code for code, _ in subfields[positions[-1] + 1 :] if code.islower()), "")
-            *new, (code, text) = punctuated(heading, omits_punctuation)
-            new.append((code, text if omits_punctuation else closed(text, old[-1][1], following, field.tag)))
-        rest = [each for at, each in enumerate(subfields) if at > positions[0] and at not in positions]
-        indicators = field.indicators if result.part else _indicators(field, tag, heading, point.is_marc21)
-        return Field.build(tag, indicators, [*subfields[: positions[0]], *new, *rest])
+    def _with_new_name(
+        self, field: Field, result: Result, leader: str, profile: Profile
+    ) -> tuple[Field, str, StoredRecord] | None:
+        """A change of name reaches the name before a title or a unit. The field is not that name, so gains no link."""
+        if not self._rewrites or result.part or len(result.point.parts[0].subfields) < 2:
+            return None
+        for point in leading_names(result.point, field, profile):
+            name = link_name(self._matcher, point)
+            # A field that may be some other record's whole heading is for a person to see.
+            if (stored := name.stored) and (result.match == NO_MATCH or self._is_about(result, stored)):
+                with suppress(LeftAlone):
+                    return *self._corrected(field, name, stored, leader), stored
+            if name.match != NO_MATCH:
+                break
+        return None
 
-    def _is_other_script(self, result: Result, stored: StoredRecord) -> bool:
-        """A heading in another script is authorized too."""
-        forms = lookup.forms_of(self._catalog, stored)
-        text = fold(result.heading)
-        return text != fold(stored.label) and any(
-            each.rank == OTHER_SCRIPT and fold(each.label) == text for each in forms
-        )
+    def _is_about(self, result: Result, stored: StoredRecord) -> bool:
+        return {self._matcher.catalog.survivor(each) for each in result.match.candidates} == {stored}
 
-    def _heading_for(self, result: Result, stored: StoredRecord, old: Subfields) -> Authorized:
-        """As much of the record's heading as belongs in this place of the field."""
-        point, subdivisions = result.point, SUBDIVISION_KINDS[result.point.is_marc21]
-        if not (heading := self._authorized(stored, point.is_marc21)):
-            raise _Unwritable("its heading has no sure equivalent in this format")
-        new = heading.subfields
-        codes = [code for code, _ in new]
-        if "1" in codes or "1" in dict(old):
-            raise _Unwritable("its heading is in embedded fields")
-        if result.part:
-            is_qualified_place = point.is_marc21 and old[0][0] == "z" and "(" in stored.label
-            if is_qualified_place or not set(codes[1:]) <= subdivisions.keys():
-                raise _Unwritable("its heading has another form as a subdivision")
-            new = [(codes[0] if codes[0] in subdivisions else old[0][0], new[0][1]), *new[1:]]
-        elif point.author and "t" in codes:
-            (_, title), *rest = new[codes.index("t") :]
-            heading, new = heading._replace(family=point.family, indicators="  "), [("a", title), *rest]
-        if any(code in point.extras for code, _ in new) or (point.tag[0] != "6" and "--" in stored.label):
-            raise _Unwritable("its heading has a part that this field cannot hold")
-        if self._says_more(result, stored, old, new):
-            raise _Unwritable(_SAYS_MORE)
-        return heading._replace(subfields=new)
-
-    def _says_more(self, result: Result, stored: StoredRecord, old: Subfields, new: Subfields) -> bool:
-        """The number may be that of a wider record whose heading has changed."""
-        is_longer = result.match.method == "identifier" and stored.kind != Kind.PERSON and len(old) > len(new)
-        return is_longer and not self._matcher.had_name(stored, result.heading)
+    def _corrected(self, field: Field, result: Result, stored: StoredRecord, leader: str) -> tuple[Field, str]:
+        """Words and numbers change together: whatever stops one raises LeftAlone before the other is touched."""
+        proof, new = prove(self._matcher, result, stored), field
+        self._numbers.check(result, stored, is_heading=proof is Proof.HEADING)
+        if self._rewrites and proof is not Proof.OTHER_SCRIPT:
+            try:
+                new = self._rewriter.rewritten(field, result, stored, leader)
+            except LeftAlone:
+                if proof is not Proof.HEADING:  # Or else there was nothing to correct.
+                    raise
+        change = REWRITTEN if new != field else ""
+        if result.point.loose or result.identifiers or len(result.point.parts) > 1:
+            subfields = self._numbers.renewed(before := new.subfields, result, stored, only_ours=not self._rewrites)
+            if subfields != before:
+                return Field.build(new.tag, new.indicators, subfields), change or RENUMBERED
+        return new, change
 
 
-def _changed_fields(results: list[Result], changes: list[str]) -> set[int]:
-    return {
-        each.point.position for each, change in zip(results, changes, strict=True) if change in (REWRITTEN, RENUMBERED)
-    }
+def _left(field: Field, results: list[Result], cause: str) -> _Step:
+    return _Step(field, [f"{LEFT}: {cause}", *[""] * len(results[1:])])
 
 
-def _tag(field: Field, point: AccessPoint, heading: Authorized, stored: StoredRecord) -> str:
-    kind = point.parts[0].kind
-    is_term = kind in TERM_KINDS and stored.kind in TERM_KINDS
-    is_government = stored.kind == Kind.PLACE and point.family == "10" and point.tag[0] != "6"
-    if heading.family == point.family or is_term or is_government:
-        return field.tag
-    # A relator has another code in a meeting, and a $6 ties the field's tag to its twin in another script.
-    is_tied = point.is_marc21 and (
-        field.first("6") or (field.first("e") + field.first("j") and "11" in (point.family, heading.family))
-    )
-    if is_tied or not (tag := tag_for(point, heading.family)):
-        raise _Unwritable("its heading needs another tag")
-    return tag
+def _join_twins(
+    fields: list[Field], steps: dict[int, _Step], changed: dict[int, str], profile: Profile
+) -> dict[int, int]:
+    """Finds each field that has become the same as an earlier one, and gives that one its identifiers.
 
-
-def _indicators(field: Field, tag: str, heading: Authorized, is_marc21: bool) -> str:
-    """Those that describe the heading come from its record. The others, such as the thesaurus, stay."""
-    first, second = field.indicators[0], field.indicators[1]
-    if not is_marc21:
-        own = field.indicators if tag == field.tag else "  "
-        if heading.family == "00" and heading.indicators[1] in "01":
-            return own[0] + heading.indicators[1]
-        return heading.indicators if heading.family == "10" and re.match("[01][012]", heading.indicators) else own
-    if tag in _NON_FILING_SECOND:
-        return first + non_filing(heading)
-    if tag[1:] == "30":
-        return non_filing(heading) + second
-    if heading.family in ("00", "10", "11") and heading.indicators[0].isdigit():
-        return heading.indicators[0] + second
-    return ("1" if tag[1:] == "10" else first if tag == field.tag else " ") + second
-
-
-def _join_twins(fields: list[Field], changed: set[int], identifiers: str) -> dict[int, int]:
-    """Finds each field that has become the same as an earlier one, and gives that one its identifiers."""
-    tags = {fields[index].tag for index in changed}
+    Twins have the same words, are proven to name the same records, and one has every identifier of the other.
+    """
+    codes, twins = IDENTIFIERS[profile.is_marc21], {}
     firsts: dict[tuple[object, ...], int] = {}
-    twins = {}
-    for index, field in enumerate(fields):
-        if field.tag in tags:
-            text = wording([each for each in field.subfields if each[0] not in identifiers])
-            first = firsts.setdefault((field.tag, field.indicators, *text), index)
-            if first != index and not changed.isdisjoint((first, index)):
-                twins[index], own = first, fields[first].subfields
-                # A $3 means the part after it, so it cannot be moved.
-                more = [each for each in field.subfields if each[0] in identifiers.replace("3", "") and each not in own]
-                fields[first] = Field.build(field.tag, field.indicators, own + more)
+    for at in (at for at, step in steps.items() if step.proven):
+        field = fields[at]
+        text = wording([each for each in field.subfields if each[0] not in codes])
+        first = firsts.setdefault((field.tag, field.indicators, steps[at].proven, *text), at)
+        if first == at or not (first in changed or at in changed):
+            continue
+        own = fields[first].subfields
+        more = [each for each in field.subfields if each[0] in codes and each not in own]
+        is_subset = not more or all(each in field.subfields for each in own if each[0] in codes)
+        if is_subset and "3" not in dict(more):  # A $3 means the part after it, so it cannot be moved.
+            twins[at], fields[first] = first, Field.build(field.tag, field.indicators, own + more)
     return twins
 
 

@@ -1,11 +1,10 @@
 """The records and forms that a name may stand for. The matcher chooses among them."""
 
 from collections.abc import Iterable
-from contextlib import suppress
 from functools import lru_cache
 from operator import attrgetter
 
-from ldauth.authority import Kind, Role, UnusableRecord, read_authority
+from ldauth.authority import Kind, Role
 from ldauth.catalog import Catalog, StoredRecord
 from ldauth.catalog.read import lookup
 from ldauth.catalog.read.lookup import Form
@@ -13,11 +12,11 @@ from ldauth.catalog.read.slips import SlipFinder
 from ldauth.catalog.read.traits import TraitReader
 from ldauth.linking.matcher import identifiers
 from ldauth.linking.matcher.comparing import SHORT_WORD, Likeness, compare
+from ldauth.linking.matcher.known_forms import KnownForms
 from ldauth.linking.matcher.names import PERSONS, Name, parse
 from ldauth.linking.matcher.outcomes import MOST_CANDIDATES
 from ldauth.text.folding import fold
-
-_MOST_VERSIONS = 20
+from ldauth.text.signs import spellings
 
 
 class Finder:
@@ -28,33 +27,14 @@ class Finder:
         self.traits = TraitReader(catalog.db).of
         self.holders = lru_cache(20_000)(self._holders)
         self._slips = SlipFinder(catalog, scheme)
-        self._folded_forms = lru_cache(256)(self._fold_forms)
-        self._earlier_headings = lru_cache(256)(self._read_earlier_headings)
+        self.forms = KnownForms(catalog)
+        self.authority = lru_cache(2000)(catalog.authority)
 
     def may_match(self, stored: StoredRecord) -> bool:
         return stored.role == Role.CONCEPT and self.scheme in (None, stored.scheme)
 
     def _holders(self, code: str, value: str) -> list[StoredRecord]:
         return list(filter(self.may_match, identifiers.holders(self.catalog, code, value)))
-
-    def is_named(self, stored: StoredRecord, label: str) -> bool:
-        """Whether this is exactly one of the record's forms."""
-        return fold(label) in self._folded_forms(stored)
-
-    def had_name(self, stored: StoredRecord, label: str) -> bool:
-        """Whether this is one of its forms, or was the heading of an earlier version."""
-        return self.is_named(stored, label) or fold(label) in self._earlier_headings(stored)
-
-    def _fold_forms(self, stored: StoredRecord) -> set[str]:
-        return {fold(stored.label), *(fold(form.label) for form in lookup.forms_of(self.catalog, stored))}
-
-    def _read_earlier_headings(self, stored: StoredRecord) -> set[str]:
-        found: set[str] = set()
-        for _, record in self.catalog.earlier_versions(stored, _MOST_VERSIONS):
-            with suppress(UnusableRecord):
-                headings = read_authority(record, self.catalog.policies[stored.scheme]).headings
-                found.update(fold(heading.label) for heading in headings)
-        return found
 
     def is_another(self, stored: StoredRecord, subfields: Iterable[tuple[str, str]]) -> bool:
         """Whether the record has another number in a system in which the field gives one: it is a namesake."""
@@ -73,11 +53,11 @@ class Finder:
 
     def named(self, label: str, kind: Kind) -> list[Form]:
         """The forms with the same words, headings first."""
-        folded = fold(label)
-        return self._with_alike(self._spelt(folded), label, folded, kind)
+        return self._with_alike(self._spelt(folded := spellings(label)), label, folded[0], kind)
 
-    def _spelt(self, folded: str) -> list[Form]:
-        return [form for form in lookup.forms_spelt(self.catalog, folded, self.scheme) if self.may_match(form.stored)]
+    def _spelt(self, folded: list[str]) -> list[Form]:
+        forms = (form for each in folded for form in lookup.forms_spelt(self.catalog, each, self.scheme))
+        return [form for form in forms if self.may_match(form.stored)]
 
     def _with_alike(self, spelt: list[Form], label: str, folded: str, kind: Kind) -> list[Form]:
         alike = lookup.forms_alike(self.catalog, label, folded, kind, self.scheme)
@@ -95,7 +75,8 @@ class Finder:
 
     def _misspelt(self, name: Name, kind: Kind) -> list[Form]:
         shortest = SHORT_WORD if len(name.dates.years) < 2 else 1
-        forms = self._slips.forms(name.words, shortest) if any(len(word) >= shortest for word in name.words) else []
+        is_long_enough = any(len(word) >= shortest for word in name.words)
+        forms = self._slips.forms(map(fold, name.words), shortest) if is_long_enough else []
         return [
             form
             for form in forms

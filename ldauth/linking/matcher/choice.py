@@ -29,6 +29,7 @@ from ldauth.linking.matcher.outcomes import (
     fits,
 )
 from ldauth.text.folding import fold
+from ldauth.text.signs import spellings
 
 _TOLD_APART = re.compile(r"\(|, [0-9]{4}-")  # A name with a qualifier or a year of birth.
 _REFUSED_USES = {Use.NAME: "a main or added entry", Use.SUBJECT: "a subject", Use.SERIES: "a series"}
@@ -44,7 +45,7 @@ class Matcher(Finder):
         super().__init__(catalog, scheme)
         self.by_heading = lru_cache(20_000)(self._by_heading)
         self.close = lru_cache(20_000)(self._close)
-        self._is_like = lru_cache(2000)(self._has_form_like)
+        self.is_like = lru_cache(2000)(self._has_form_like)
         self._has_deletions = any(state == DEPRECATED for _, _, state, _ in catalog.tally())
 
     def by_identifier(self, holders: list[StoredRecord], label: str, wanted: Wanted) -> Match:
@@ -62,19 +63,27 @@ class Matcher(Finder):
             return self._fate(survivor)
         if not wanted.is_subdivision and not fits(wanted.kind, survivor.kind, NEIGHBOURS):
             return "its identifier is that of another kind of heading"
-        if label and not self._is_like(stored, survivor, label) and not self.had_name(stored, label):
+        if label and not self.is_like(stored, label) and not self.forms.has_or_had(survivor, label):
             return "its identifier is that of another heading"
         if not self.traits(survivor).is_in(wanted.thesaurus):
-            return "its identifier is that of a record in another thesaurus"
-        return self._against_use(survivor, wanted)
+            reason = "its identifier is that of a record in another thesaurus"
+        else:
+            reason = self._against_use(survivor, wanted)
+        # An identifier with the record's own words outweighs codes that no cataloguer chose.
+        if reason and self.forms.has_or_had(survivor, label) and self.authority(survivor).has_default_codes:
+            return ""
+        return reason
 
-    def _has_form_like(self, stored: StoredRecord, survivor: StoredRecord, label: str) -> bool:
+    def _has_form_like(self, stored: StoredRecord, label: str) -> bool:
+        if label.removesuffix(".") == stored.label.removesuffix("."):
+            return True
+        survivor = self.catalog.survivor(stored)
         if is_person := survivor.kind == Kind.PERSON:
             dates = parse(label, Kind.PERSON).dates
             if all(dates.gap(parse(each.label, Kind.PERSON).dates) for each in (stored, survivor)):
                 return False
         return resembles(label, stored.label, is_person) or any(
-            resembles(label, form.label, is_person) for form in lookup.forms_of(self.catalog, survivor)
+            resembles(label, each, is_person) for each in self.forms.all(survivor)
         )
 
     def _against_use(self, stored: StoredRecord, wanted: Wanted) -> str:
@@ -129,12 +138,12 @@ class Matcher(Finder):
 
     def _by_heading(self, label: str, wanted: Wanted) -> Match:
         """The authorized heading, else a variant. Punctuation and the order of qualifiers do not count."""
-        folded = fold(label)
+        folded = spellings(label)
         # Most are one record's heading, letter for letter. Only a bare name or a subdivision may yet mean another.
         typed = self._typed(label, spelt := self._spelt(folded), wanted)
         if typed and not wanted.is_subdivision and (wanted.kind is not Kind.PERSON or _TOLD_APART.search(label)):
             return self._settled("heading", (typed,))
-        forms = self._with_alike(spelt, label, folded, wanted.kind)
+        forms = self._with_alike(spelt, label, folded[0], wanted.kind)
         if typed and all(form.stored == typed for form in forms):
             return self._settled("heading", (typed,))
         if not forms and not self._has_deletions:

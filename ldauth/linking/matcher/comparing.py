@@ -10,9 +10,10 @@ from rapidfuzz import fuzz
 from rapidfuzz.distance import OSA
 
 from ldauth.authority import Kind
-from ldauth.catalog.forms import name_key
+from ldauth.catalog.forms import NAMES, name_key
 from ldauth.linking.matcher.names import PERSONS, UNDATED, Name, is_initial
 from ldauth.text.folding import fold
+from ldauth.text.signs import commas_differ, signs_clash
 
 SHORT_WORD = 6  # Up to this many letters, a slip or an accent makes another word.
 TERM_KINDS = (Kind.TOPIC, Kind.FORM, Kind.PERIOD)
@@ -40,6 +41,7 @@ class Wording(StrEnum):
     """How two names differ, dates and qualifiers aside. The values are shown as evidence."""
 
     EQUAL = "the same name"
+    COMMA = "the same words, but not the same first comma"
     REORDERED = "the same words in another order"
     SHORTENED = "the same name with initials or fewer forenames"
     SLIP = "the same name but for one letter"
@@ -56,6 +58,13 @@ _DIFFERENT = Comparison(Likeness.DIFFERENT)
 
 
 def compare(sought: Name, held: Name, kind: str) -> Comparison:
+    found = _compare_words(sought, held, kind)
+    if found.wording is Wording.EQUAL and kind in NAMES and commas_differ(sought.label, held.label):
+        return Comparison(min(found.likeness, Likeness.CLOSE), Wording.COMMA, found.years)
+    return found
+
+
+def _compare_words(sought: Name, held: Name, kind: str) -> Comparison:
     if sought.subdivisions != held.subdivisions:
         return _DIFFERENT
     years = sought.dates.agreements(held.dates)
@@ -83,6 +92,8 @@ def compare(sought: Name, held: Name, kind: str) -> Comparison:
 
 def resembles(label: str, form: str, is_person: bool) -> bool:
     """Loose enough for a heading that was revised, not for another one."""
+    if signs_clash(label, form):
+        return False
     first, second = (name_key(text, Kind.PERSON) or fold(text) for text in (label, form))
     short, long = sorted((first.split()[:_MOST_WORDS], second.split()[:_MOST_WORDS]), key=len)
     if not short or first == second:

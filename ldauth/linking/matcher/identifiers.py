@@ -1,38 +1,66 @@
 """What the identifier subfields of a bibliographic field name."""
 
+import re
 from collections.abc import Iterable
 
-from ldauth.catalog import Catalog, StoredRecord
+from ldauth.catalog import WITHDRAWN, Catalog, StoredRecord
 from ldauth.catalog.columns import NUMBER
 from ldauth.catalog.read import lookup
+from ldauth.marc import detect_format
 from ldauth.profiles import Profiles, Systems
 from ldauth.rdf.uris import concept_uri, key_in
 from ldauth.text.cleaning import without_spaces
 
+_CODED = re.compile(r"\(([^()]+)\)(.+)")
+_PREFIXED = re.compile(r"[^\\]+\\([^\\]+)\\[^\\]+\\(.+)")  # country\institution\file\number
+
 
 def tokens_of(profiles: Profiles, code: str, value: str) -> list[str]:
+    """What the subfield names, whoever made the records."""
     number = without_spaces(value)
     if code == "9":
         return [NUMBER + number] if number.isdigit() and number[0] != "0" else []
     if uri := profiles.systems.canonical(value) or ("://" in value and profiles.systems.outside_uri(value)):
-        return [NUMBER + number, uri, *([NUMBER + number.rpartition(")")[2]] if number[0] == "(" else [])]
+        return [NUMBER + number, uri]
     if code not in "03":
         return []
-    # Less an agency's code in brackets, or a prefix country\institution\file\.
-    numbers = dict.fromkeys((number, number.rpartition(")")[2], number.split("\\", 3)[-1]))
     systems = profiles.plain(is_marc21=code == "0").bare_numbers
-    uris = [
-        uri for each in numbers for uri in (profiles.number_uri(each), *(system.uri(each) for system in systems)) if uri
-    ]
-    return [NUMBER + each for each in numbers] + uris
+    return [NUMBER + number, *filter(None, (profiles.number_uri(number), *(each.uri(number) for each in systems)))]
 
 
 def holders(catalog: Catalog, code: str, value: str) -> list[StoredRecord]:
     """The records that a subfield may mean, deleted ones included."""
     if key := key_in(catalog.base, value):
         return list(filter(None, [catalog.find(key) or catalog.by_former_key(key)]))
-    tokens = tokens_of(catalog.profiles, code, value)
-    return list(dict.fromkeys(stored for token in tokens for stored in lookup.holders(catalog, token)))
+    found = [stored for token in tokens_of(catalog.profiles, code, value) for stored in lookup.holders(catalog, token)]
+    return list(dict.fromkeys(found + _under_code(catalog, without_spaces(value)) if code in "03" else found))
+
+
+def _under_code(catalog: Catalog, value: str) -> list[StoredRecord]:
+    """A number after an agency's code is the 001 of that agency's records only."""
+    if not (match := _CODED.fullmatch(value) or _PREFIXED.fullmatch(value)):
+        return []
+    agency, number = match[1].lower(), match[2]
+    if number.isdigit() and catalog.systems.called(agency):
+        return []  # It has a URI. A library system keeps the agency's 003 over a 001 of its own.
+    is_unique = match.re is _PREFIXED and not number.isdigit()  # A prefix names a file, and only digits fit by chance.
+    return [
+        stored
+        for stored in lookup.holders(catalog, NUMBER + number)
+        if is_unique or agency in _agencies(catalog, stored)
+    ]
+
+
+def _agencies(catalog: Catalog, stored: StoredRecord) -> list[str]:
+    """Whose number the record's 001 is: that of its 003 in MARC 21, or else of those who made it."""
+    if stored.state == WITHDRAWN:
+        return []
+    if detect_format(record := catalog.source_record(stored)).is_marc21:
+        makers = [field.first(code) for field in record.tagged("040") for code in "ac"]
+        codes = [own] if (own := record.control("003").strip()) else makers
+    else:
+        codes = [field.first("b") for field in record.tagged("801")]
+    return [without_spaces(each).lower() for each in codes if each.strip()]
 
 
 def contradiction(systems: Systems, ones: Iterable[str], others: Iterable[str]) -> str:

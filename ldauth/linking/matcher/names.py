@@ -7,9 +7,10 @@ from typing import NamedTuple
 from ldauth.authority import Kind, life_span
 from ldauth.catalog.traits import Traits
 from ldauth.profiles import profiles_for
-from ldauth.text.folding import fold
+from ldauth.text.signs import COMMAS, signed
 
 PERSONS = (Kind.PERSON, Kind.CHARACTER)
+_COMMA = re.compile(f"[{COMMAS}]")
 _LONGEST = 1000
 _LONGEST_LIFE = 115
 _SUBDIVISION = re.compile("--(?!-)")
@@ -51,6 +52,12 @@ class Dates(NamedTuple):
                     gaps += [born[0] - died[-1], died[0] - born[-1] - _LONGEST_LIFE]
         return max([0, *gaps])
 
+    def are_told_by(self, other: "Dates") -> bool:
+        """Whether the others say all that these say."""
+        return all(
+            not own or (given and given[0] in own and given[-1] in own) for own, given in zip(self, other, strict=True)
+        )
+
     def filled_from(self, other: "Dates") -> "Dates":
         return Dates(*(own if len(own) == 1 else given or own for own, given in zip(self, other, strict=True)))
 
@@ -59,7 +66,7 @@ UNDATED = Dates()
 
 
 class Name(NamedTuple):
-    """All but `label` is folded. `entry` is a person's surname, or else all that stands outside brackets."""
+    """All but `label` is folded, with its signs. `entry` is a person's surname, or else all outside brackets."""
 
     label: str
     text: str  # The words of the main heading in their order, less its years.
@@ -100,18 +107,18 @@ def parse(label: str, kind: str) -> Name:
     outside = _BRACKETS.sub(" ", rest) if brackets else rest
     forenames: list[str] = []
     if kind in PERSONS:
-        entry, given, *titles = [*filter(None, map(fold, outside.split(","))), "", ""]
+        entry, given, *titles = [*filter(None, map(signed, _COMMA.split(outside))), "", ""]
         forenames = given.split()
         brackets = [part for each in brackets for part in each.split(";")]
         if fuller := next((each for each in brackets if _spells_out(each.strip(), forenames)), ""):
             brackets.remove(fuller)
-            forenames = fold(fuller).split()
+            forenames = signed(fuller).split()
         brackets += titles
     else:
-        entry = fold(outside)
-    qualifiers = tuple(sorted(fold(" ".join(brackets)).split()))
-    parts = (*map(fold, subdivisions), *filter(None, [label[_LONGEST:]]))
-    return Name(label, fold(rest), entry, tuple(forenames), qualifiers, parts, dates)
+        entry = signed(outside)
+    qualifiers = tuple(sorted(signed(" ".join(brackets)).split()))
+    parts = (*map(signed, subdivisions), *filter(None, [label[_LONGEST:]]))
+    return Name(label, signed(rest), entry, tuple(forenames), qualifiers, parts, dates)
 
 
 def coded_dates(traits: Traits) -> Dates:
@@ -157,6 +164,6 @@ def _spells_out(text: str, forenames: list[str]) -> bool:
     return (
         text[:1].isupper()
         and any(map(is_initial, forenames))
-        and len(words := fold(text).split()) >= len(forenames)
+        and len(words := signed(text).split()) >= len(forenames)
         and all(word.startswith(short) for word, short in zip(words, forenames, strict=False))
     )
