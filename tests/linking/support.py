@@ -5,8 +5,8 @@ import io
 
 import ldauth
 from ldauth.catalog import Catalog
-from ldauth.linking.books.access_points import access_points
-from ldauth.linking.books.links import link
+from ldauth.linking.books.links import links_of
+from ldauth.linking.books.numbers import Numbers
 from ldauth.linking.books.updating import Updater
 from ldauth.linking.matcher.choice import Matcher
 from ldauth.marc import detect_format
@@ -28,27 +28,31 @@ def book_of(text):
     return book
 
 
-def _linked(matcher, book):
-    profile = matcher.catalog.profiles.plain(detect_format(book).is_marc21)
-    return profile, [each for point in access_points(book, profile) for each in link(matcher, point)]
-
-
 def results(data, text):
     with Catalog(data) as catalog:
-        return _linked(Matcher(catalog), book_of(text))[1]
+        book = book_of(text)
+        return links_of(Matcher(catalog), book, catalog.profiles.plain(detect_format(book).is_marc21))
 
 
-def updated(data, text):
-    """The fields after the title, less the links to this catalog, and the changes. A second run must do nothing."""
+def update(matcher, book, own_schemes=(), rewrites=True):
+    """The book's results, and what it becomes. A second run must do nothing."""
+    profile = matcher.catalog.profiles.plain(detect_format(book).is_marc21)
+    updater = Updater(matcher, Numbers(matcher, own_schemes), rewrites=rewrites)
+    record, changes = updater.update(book, profile, found := links_of(matcher, book, profile))
+    assert updater.update(record, profile, links_of(matcher, record, profile)).record == record
+    return found, record, changes
+
+
+def shown(field):
+    text = "".join(f"${code}{value}" for code, value in field.subfields).replace(f"{BASE}id/", "<>")
+    return f"{field.tag} {field.indicators.replace(' ', '#')} {text}"
+
+
+def updated(data, text, **options):
+    """The fields after the title, with <> for the start of this catalog's URIs, and the changes."""
     with Catalog(data) as catalog:
-        matcher, book = Matcher(catalog), book_of(text)
-        record, changes = Updater(matcher).update(book, *_linked(matcher, book))
-        assert Updater(matcher).update(record, *_linked(matcher, record)).record == record
-    return [
-        f"{field.tag} {field.indicators.replace(' ', '#')} "
-        + "".join(f"${code}{value}" for code, value in field.subfields).replace(f"{BASE}id/", "<>")
-        for field in record.fields[2:]
-    ], changes
+        _, record, changes = update(Matcher(catalog), book_of(text.replace("<>", f"{BASE}id/")), **options)
+    return [shown(field) for field in record.fields[2:] if not field.is_control], changes
 
 
 def table(text):

@@ -38,6 +38,7 @@ FIGURES = {
     "poland": [(180, 0), (0, 0), (0, 0), (0, 0), (0, 0), (0, 0), (181, 0), (96, 0), (0, 0)],
     "czech": [(65, 0), (0, 0), (0, 0), (0, 0), (12, 0), (0, 0), (65, 1), (62, 0), (10, 0)],
     "fast": [(999, 0), (0, 0), (0, 0), (0, 0), (128, 0), (0, 0), (999, 0), (158, 0), (122, 0)],
+    "argentina": [(397, 0), (0, 1), (0, 0), (0, 0), (0, 0), (0, 0), (423, 0), (402, 0), (0, 0)],
 }
 
 
@@ -153,7 +154,9 @@ def measure_duplicates(catalog, sample, numbers, scores):
             scores["duplicates"].add(stored.label, found.get(key), number)
 
 
-@pytest.fixture(scope="module", params=[truth.unimarc, truth.folio, truth.poland, truth.czech, truth.fast])
+@pytest.fixture(
+    scope="module", params=[truth.unimarc, truth.folio, truth.poland, truth.czech, truth.fast, truth.argentina]
+)
 def scores(request, corpus, tmp_path_factory):
     sample, data = request.param(corpus), tmp_path_factory.mktemp("accuracy")
     scores = defaultdict(lambda: Score(sample))
@@ -175,7 +178,8 @@ def scores(request, corpus, tmp_path_factory):
             way = chance.choice(["no dates", "initials", "no accents or death"])
             record.fields[1] = altered(heading, sample.is_marc21, way)
             twins[record.control("001")] = record, number
-    load([record for record, _ in twins.values()], data)
+    if twins:
+        load([record for record, _ in twins.values()], data)
     with Catalog(data) as catalog, catalog.snapshot():
         measure_duplicates(catalog, sample, {key: number for key, (_, number) in twins.items()}, scores)
     return request.param.__name__, scores

@@ -179,6 +179,15 @@ def poland(corpus):
     )
 
 
+def argentina(corpus):
+    """The $9 of the first books' 650. Some were probably made by a script, which went by the words alone."""
+    authorities = _read(corpus / "argentina" / "topics.mrc.xz")
+    books = _read(corpus / "argentina" / "books.mrc.xz", most=200)
+    fields = (field for book in books for field in book.tagged("650") if field.first("9"))
+    citations = [_cited("650", field, field.first("9").strip()) for field in fields]
+    return _sample(True, authorities, lambda record: [_key(record)], citations)
+
+
 def as_records(sample):
     """A second file: one record for each number, with the first heading that cites it. Gives each with its number."""
     firsts = {}

@@ -37,7 +37,7 @@ def data(tmp_path_factory):
         record("sand", "200 #1 $aSand$bGeorge$f1804-1876", "400 #1 $aDupin$bAurore$f1804-1876"),
         record("gogol", "200 #1 $aGogol$bNicolas", "200 #1 $7ca$aГоголь$bНиколай"),
         record("chats", "250 ## $aChats", "450 ## $aChat domestique"),
-        record("lyon", "215 ## $aLyon", "415 ## $aLugdunum"),
+        record("lyon", "106 ## $a000", "215 ## $aLyon", "415 ## $aLugdunum"),
         record("expo", "210 12 $aExposition$f1900", "410 12 $aFoire universelle"),
         record("11", "250 ## $aMatous"),
         record("12", "250 ## $aFélins"),
@@ -118,8 +118,9 @@ def test_unimarc_fields(data, field, expected):
 
 
 def test_a_title_follows_its_corrected_author(data):
-    fields, _ = updated(data, MARC21 + "100 1# $aGrig, Edvard,$d1843-1907.\n240 10 $aPer Gynt")
+    fields, changes = updated(data, MARC21 + "100 1# $aGrig, Edvard,$d1843-1907.\n240 10 $aPer Gynt")
     assert fields[1] == "240 10 $aPeer Gynt$0<>gynt$1<>gynt#entity"
+    assert [change[:14] for change in changes] == ["rewritten: 100", "rewritten: 240"]
 
 
 def test_a_record_that_omits_punctuation_gets_none(data):
