@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 LOWEST := .venv/lowest
 LOWEST_TESTS := tests/cli tests/text tests/authority tests/marc tests/rdf/test_mapping.py tests/linking \
-	tests/store/test_external.py tests/store/test_guard.py tests/catalog/test_old_sqlite.py \
+	tests/store/external tests/store/queries/test_guard.py tests/catalog/test_old_sqlite.py \
 	tests/catalog/test_filing.py tests/web/pages/test_languages.py tests/web/protocols/test_records.py \
 	tests/web/protocols/test_reconcile.py tests/web/server
 

@@ -19,7 +19,7 @@ import ldauth
 from benchmarks.records import write
 from ldauth.authority import Policy, UnusableRecord, read_authority
 from ldauth.marc import Field, Record
-from ldauth.profiles.checks import ark_check, frbnf_check, isni_check, ppn_check
+from ldauth.profiles.number_rules import ark_check, frbnf_check, isni_check, ppn_check
 
 # Each file, and how many of its records are taken.
 SOURCES = {

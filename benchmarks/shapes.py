@@ -13,7 +13,7 @@ from ldauth.checking import report as checking
 from ldauth.linking.books.access_points import access_points
 from ldauth.linking.books.links import link
 from ldauth.linking.matcher.choice import Matcher
-from ldauth.publish.progress import Progress
+from ldauth.publish.jobs.progress import Progress
 from ldauth.settings import Settings
 
 ISNI = "0000000122762442"

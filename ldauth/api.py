@@ -11,10 +11,10 @@ from rdflib import Graph
 
 from ldauth import marc
 from ldauth.errors import LdauthError
-from ldauth.marc.marcjson import from_document
+from ldauth.marc.serialisations.marcjson import from_document
 from ldauth.publish import exporting, loading
-from ldauth.publish.load_log import Report
-from ldauth.publish.progress import Progress
+from ldauth.publish.jobs.load_log import Report
+from ldauth.publish.jobs.progress import Progress
 from ldauth.rdf.terms import Terms
 from ldauth.settings import TABLE, Settings
 from ldauth.web.app import build_app

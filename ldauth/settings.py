@@ -12,7 +12,7 @@ import langcodes
 
 from ldauth.errors import LdauthError
 from ldauth.profiles import Place, Profiles, files, profiles_for
-from ldauth.profiles.form import SETTINGS as PRACTICE
+from ldauth.profiles.allowed_keys import SETTINGS as PRACTICE
 from ldauth.profiles.validation import Mistake, hint
 
 T = TypeVar("T")

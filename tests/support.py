@@ -20,7 +20,7 @@ from rdflib import Graph
 import ldauth
 from ldauth.catalog import Catalog
 from ldauth.publish import exporting
-from ldauth.publish.progress import Progress
+from ldauth.publish.jobs.progress import Progress
 
 ROOT = Path(__file__).parent.parent
 DEMO = ROOT / "ldauth" / "demo.txt"

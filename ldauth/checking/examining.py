@@ -11,7 +11,7 @@ from ldauth.checking.elements import ELEMENTS
 from ldauth.checking.record_rules import Problem
 from ldauth.checking.unused import FieldTally
 from ldauth.marc import Format, Record, detect_format
-from ldauth.publish.deriving import Deriver, Results
+from ldauth.publish.publication.mapping import Deriver, Results
 
 _TESTS = [element.is_in for element in ELEMENTS]
 

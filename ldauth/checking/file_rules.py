@@ -11,7 +11,7 @@ from ldauth.authority import Relation
 from ldauth.catalog import StoredRecord
 from ldauth.catalog.columns import OVERUSED, STORED_ONLY, unpack_tracings
 from ldauth.catalog.forms import MAIN, NAMES, VARIANT
-from ldauth.catalog.read.holders import IS_URI, overuse_of
+from ldauth.catalog.read.identifier_lookup import IS_URI, overuse_of
 from ldauth.catalog.read.records import RECORD_COLUMNS
 from ldauth.catalog.read.traits import TraitReader
 from ldauth.catalog.schema import LIVE, SHIFT, rows_of

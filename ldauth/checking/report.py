@@ -19,10 +19,10 @@ from ldauth.checking.findings import ERROR, INFO, RULES, WARNING, Finding
 from ldauth.checking.unused import UnusedFields
 from ldauth.marc import Entry, Source, batches
 from ldauth.publish.exporting import temporary_catalog
-from ldauth.publish.ingest import BATCH, take_mapped
-from ldauth.publish.load_log import LoadLog
-from ldauth.publish.progress import Progress
-from ldauth.publish.workers import core_workers
+from ldauth.publish.jobs.load_log import LoadLog
+from ldauth.publish.jobs.progress import Progress
+from ldauth.publish.jobs.workers import core_workers
+from ldauth.publish.publication.ingest import BATCH, take_mapped
 from ldauth.settings import Settings
 from ldauth.text.cleaning import without_spaces
 

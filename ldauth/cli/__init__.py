@@ -7,7 +7,7 @@ import sys
 import click
 
 from ldauth.child import collect_rarely
-from ldauth.cli import aligning, checking, linking, publishing, serving, upkeep
+from ldauth.cli import aligning, checking, linking, maintenance, publishing, serving
 from ldauth.cli.common import tell
 from ldauth.errors import LdauthError
 
@@ -20,11 +20,11 @@ COMMANDS = [
     checking.check,
     linking.link,
     aligning.align,
-    upkeep.status,
-    upkeep.rebuild,
-    upkeep.backup,
-    upkeep.withdraw,
-    upkeep.sync,
+    maintenance.status,
+    maintenance.rebuild,
+    maintenance.backup,
+    maintenance.withdraw,
+    maintenance.sync,
 ]
 
 

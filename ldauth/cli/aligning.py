@@ -13,7 +13,7 @@ from ldauth.cli.linking import counted, records, scheme_called
 from ldauth.cli.output import output_to
 from ldauth.cli.progress import shown_progress
 from ldauth.errors import LdauthError
-from ldauth.publish.progress import Progress
+from ldauth.publish.jobs.progress import Progress
 from ldauth.settings import Settings
 from ldauth.text.spreadsheets import csv_head
 
@@ -99,7 +99,7 @@ def _write_table(
 ) -> Counter[str]:
     from ldauth.linking.alignment import aligner
     from ldauth.linking.alignment import table as alignment_table
-    from ldauth.publish.workers import core_workers
+    from ldauth.publish.jobs.workers import core_workers
 
     statuses: Counter[str] = Counter()
     progress.stage("Aligning", catalog.by_kind(schemes.own).total())

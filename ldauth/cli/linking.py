@@ -57,8 +57,8 @@ def link(
     from ldauth.catalog import Catalog
     from ldauth.linking.books.book_linker import Options
     from ldauth.linking.books.job import Job
-    from ldauth.publish.load_log import LoadLog, temporary_rejects
-    from ldauth.publish.workers import core_workers
+    from ldauth.publish.jobs.load_log import LoadLog, temporary_rejects
+    from ldauth.publish.jobs.workers import core_workers
 
     to, settings = output_format(to, output, _FORMATS), Settings.read(data)
     if (publish or to == "nt") and not bib_uri:

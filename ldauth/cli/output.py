@@ -22,7 +22,7 @@ def output_format(to: str | None, output: Path | None, choices: list[str]) -> st
 
 @contextmanager
 def output_to(path: Path | None, settings: Settings, inputs: Iterable[str] = ()) -> Iterator[BinaryIO]:
-    from ldauth.publish.files import replacing
+    from ldauth.publish.folder.files import replacing
 
     if path and str(path) != "-":
         check_output(path, settings, inputs)
@@ -35,7 +35,7 @@ def output_to(path: Path | None, settings: Settings, inputs: Iterable[str] = ())
 
 
 def check_output(path: Path, settings: Settings, inputs: Iterable[str]) -> None:
-    from ldauth.publish.inventory import is_needed
+    from ldauth.publish.folder.inventory import is_needed
 
     if is_needed(path, settings):
         raise click.UsageError(f"{path} belongs to a data folder, and would be overwritten. Name another output.")

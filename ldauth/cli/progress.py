@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from ldauth.cli.common import tell
-from ldauth.publish.progress import BYTES, RECORDS, Progress
+from ldauth.publish.jobs.progress import BYTES, RECORDS, Progress
 
 LOG_SECONDS = 30.0  # Between lines, and before the first: a short job adds nothing to a log.
 _BAR_SECONDS = 0.2

@@ -12,7 +12,7 @@ from ldauth.cli.progress import shown_progress
 from ldauth.settings import Settings
 
 if TYPE_CHECKING:
-    from ldauth.publish.load_log import Report
+    from ldauth.publish.jobs.load_log import Report
 
 _RDF = ["nt", "ttl", "rdf", "jsonld"]
 

@@ -33,8 +33,8 @@ def serve(
 ) -> None:
     """Load the files, if any, and serve the data folder."""
     from ldauth.catalog import exists
-    from ldauth.publish import loading, upkeep
-    from ldauth.publish.publication import local_base_warning
+    from ldauth.publish import loading, maintenance
+    from ldauth.publish.publication.commit import local_base_warning
     from ldauth.web.server import running
 
     with ExitStack() as stack:
@@ -55,7 +55,7 @@ def serve(
             raise LdauthError(
                 f"{settings.data}: nothing to serve yet. Name an authority file, or try `ldauth serve --demo`."
             )
-        status = upkeep.status(settings)
+        status = maintenance.status(settings)
         common.tell([f"Warning: {problem}" for problem in status["problems"]])
         base = urlsplit(status["base_uri"])
         if _is_local(base.hostname or "") and not _is_local(settings.host):
@@ -66,7 +66,7 @@ def serve(
             ])  # fmt: skip
         home = address + base.path[1:]
         greeting = f"Serving {status['records']:,} records. Press Ctrl+C to stop.\n  Home    {home}\n"
-        if example := upkeep.example_path(settings):
+        if example := maintenance.example_path(settings):
             greeting += f"  Record  {home}id/{example}\n"
         running.serve(settings, lambda: click.echo(f"{greeting}  SPARQL  {home}sparql"))
 

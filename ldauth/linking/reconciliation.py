@@ -6,10 +6,10 @@ from typing import NamedTuple
 from rapidfuzz import fuzz
 
 from ldauth.authority import Kind, Role
-from ldauth.catalog import LIVE, Catalog, StoredRecord
+from ldauth.catalog import LIVE, Catalog, StoredRecord, search
 from ldauth.catalog.columns import key_of
 from ldauth.catalog.forms import NAMES, name_key
-from ldauth.catalog.read import lookup, search
+from ldauth.catalog.read import lookup
 from ldauth.linking.matcher.choice import Matcher
 from ldauth.linking.matcher.comparing import OFTEN_BARE, TERM_KINDS, Likeness, Wording, by_accents, compare
 from ldauth.linking.matcher.names import PERSONS, UNDATED, Name, parse

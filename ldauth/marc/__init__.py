@@ -2,10 +2,10 @@
 
 from ldauth.marc.entries import Entry, MarcError, RejectFile, WarningLog, batches, place
 from ldauth.marc.formats import declare_unicode, detect_format
-from ldauth.marc.iso2709 import to_iso2709
-from ldauth.marc.marcxml import MARCXML_HEAD, MARCXML_TAIL, to_marcxml
 from ldauth.marc.reading import read
 from ldauth.marc.record import Field, Format, Record
+from ldauth.marc.serialisations.iso2709 import to_iso2709
+from ldauth.marc.serialisations.marcxml import MARCXML_HEAD, MARCXML_TAIL, to_marcxml
 from ldauth.marc.sources import Source, files_in, total_size
 
 __all__ = [

@@ -6,10 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from itertools import chain
 
-from ldauth.marc import iso2709
-from ldauth.marc.charsets import code_page_text, declared_set, decoded, is_code_page, normalized
-from ldauth.marc.chunks import Chunk, Form
-from ldauth.marc.detection import (
+from ldauth.marc.charsets.detection import (
     Clues,
     Detector,
     Sample,
@@ -19,9 +16,12 @@ from ldauth.marc.detection import (
     reading,
     words_of,
 )
+from ldauth.marc.charsets.known_sets import code_page_text, declared_set, decoded, is_code_page, normalized
 from ldauth.marc.entries import MarcError, Warnings
 from ldauth.marc.formats import cataloguing_language, detect_format
 from ldauth.marc.record import Record
+from ldauth.marc.serialisations import iso2709
+from ldauth.marc.serialisations.chunks import Chunk, Form
 from ldauth.marc.sources import BROKEN
 
 _SAMPLE_WORDS = 400

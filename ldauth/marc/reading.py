@@ -3,13 +3,13 @@
 import re
 from collections.abc import Callable, Iterable, Iterator
 
-from ldauth.marc import iso2709, lines, marcjson, marcxml, turbomarc
-from ldauth.marc.charsets import codec_named
-from ldauth.marc.chunks import Chunk, Form, too_long
+from ldauth.marc.charsets.known_sets import codec_named
 from ldauth.marc.decoding import Decoding, has_references
 from ldauth.marc.entries import READ_AS, Entry, MarcError, Warnings
 from ldauth.marc.formats import realigned
 from ldauth.marc.record import Field, Record, packed_number
+from ldauth.marc.serialisations import iso2709, lines, marcjson, marcxml, turbomarc
+from ldauth.marc.serialisations.chunks import Chunk, Form, too_long
 from ldauth.marc.sources import BROKEN, Source, Stream, streams, total_size
 
 _FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1e\ud800-\udfff\ufffe\uffff]")

@@ -7,8 +7,8 @@ from functools import lru_cache
 from itertools import compress
 
 from ldauth.marc import Record
+from ldauth.profiles.allowed_keys import FORMATS
 from ldauth.profiles.files import Document, built_in, built_in_table, common_rules
-from ldauth.profiles.form import FORMATS
 from ldauth.profiles.identifiers import Systems
 from ldauth.profiles.profile import Place, Profile
 from ldauth.profiles.thesauri import Thesauri

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ldauth.errors import LdauthError
-from ldauth.profiles.form import form
+from ldauth.profiles.allowed_keys import form
 from ldauth.profiles.validation import Mistake, hint
 
 FOLDER = Path(__file__).parent
@@ -32,7 +32,8 @@ def read_toml(path: Path) -> Document:
 @cache
 def built_in() -> dict[str, Document]:
     """By name. A test checks them, so that no command has to."""
-    return {path.stem: read_toml(path) for path in sorted(FOLDER.glob("*.toml"))}
+    paths = (path for folder in ("formats", "agencies") for path in (FOLDER / folder).glob("*.toml"))
+    return {path.stem: read_toml(path) for path in sorted(paths, key=lambda path: path.name)}
 
 
 @cache

@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import Any
 from urllib.parse import quote, unquote
 
-from ldauth.profiles.checks import CHECKS, FORMS
+from ldauth.profiles.number_rules import CHECKS, FORMS
 from ldauth.text.addresses import web_address
 
 _SITE = r"(?:https?://)?(?:www\.)?"

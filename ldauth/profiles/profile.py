@@ -6,9 +6,9 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from ldauth.marc import Field
-from ldauth.profiles.checks import FORMS
 from ldauth.profiles.identifiers import System, Systems
 from ldauth.profiles.kinds import FieldKind, Kind, NoteKind, Period
+from ldauth.profiles.number_rules import FORMS
 from ldauth.profiles.relations import Relation
 from ldauth.profiles.thesauri import Thesauri, Thesaurus
 from ldauth.profiles.wordings import Wordings

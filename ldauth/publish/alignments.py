@@ -7,9 +7,9 @@ from ldauth.catalog import LIVE, connect
 from ldauth.catalog.connection import read_meta
 from ldauth.catalog.read import alignments as kept
 from ldauth.catalog.write import alignments
-from ldauth.publish.progress import Progress
-from ldauth.publish.publication import Publication, is_outdated, new_publication
-from ldauth.publish.upkeep import rebuild
+from ldauth.publish.jobs.progress import Progress
+from ldauth.publish.maintenance import rebuild
+from ldauth.publish.publication.commit import Publication, is_outdated, new_publication
 from ldauth.settings import Settings
 
 Pair = tuple[int, int]  # The ids of a record of one scheme and of a record of the other.

@@ -10,8 +10,8 @@ from ldauth.catalog import Catalog, connect, writer_lock
 from ldauth.catalog.connection import FILE_NAME
 from ldauth.errors import LdauthError
 from ldauth.profiles.files import copy_in
-from ldauth.publish import inventory
-from ldauth.publish.files import disk_errors
+from ldauth.publish.folder import inventory
+from ldauth.publish.folder.files import disk_errors
 from ldauth.settings import Settings
 
 

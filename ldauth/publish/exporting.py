@@ -14,11 +14,11 @@ from ldauth.catalog.compression import decompress
 from ldauth.catalog.read import blocks
 from ldauth.catalog.write.scratch import scratch
 from ldauth.marc import MARCXML_HEAD, MARCXML_TAIL, MarcError, Record, Source, to_iso2709, to_marcxml
-from ldauth.publish.files import disk_errors
-from ldauth.publish.load_log import LoadLog, Report, temporary_rejects
-from ldauth.publish.pending import PendingChanges
-from ldauth.publish.progress import BLOCKS, Progress
-from ldauth.publish.workers import Workers, core_workers
+from ldauth.publish.folder.files import disk_errors
+from ldauth.publish.jobs.load_log import LoadLog, Report, temporary_rejects
+from ldauth.publish.jobs.progress import BLOCKS, Progress
+from ldauth.publish.jobs.workers import Workers, core_workers
+from ldauth.publish.publication.pending_changes import PendingChanges
 from ldauth.rdf.syntaxes import SYNTAXES, syntax
 from ldauth.settings import Settings, check_scheme_name
 

@@ -8,10 +8,10 @@ from pathlib import Path
 from ldauth.catalog.connection import FILE_NAME, exists
 from ldauth.catalog.write.intake import Intake
 from ldauth.marc import MarcError, RejectFile, Source, total_size
-from ldauth.publish.files import lack_of_room
-from ldauth.publish.load_log import LoadLog, Report
-from ldauth.publish.progress import Progress
-from ldauth.publish.publication import Publication, new_publication
+from ldauth.publish.folder.files import lack_of_room
+from ldauth.publish.jobs.load_log import LoadLog, Report
+from ldauth.publish.jobs.progress import Progress
+from ldauth.publish.publication.commit import Publication, new_publication
 from ldauth.settings import Settings, check_scheme_name
 
 _MANY_UNRELATED = 5

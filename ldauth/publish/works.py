@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 from ldauth.catalog import WITHDRAWN
 from ldauth.errors import LdauthError
-from ldauth.publish.progress import Progress
-from ldauth.publish.publication import Publication, new_publication
+from ldauth.publish.jobs.progress import Progress
+from ldauth.publish.publication.commit import Publication, new_publication
 from ldauth.settings import Settings
 
 

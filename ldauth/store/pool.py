@@ -16,7 +16,7 @@ from typing import IO, Any, TypeVar
 from ldauth.child import Child, ChildDied
 from ldauth.settings import Settings
 from ldauth.store import ADVICE, QueryError
-from ldauth.store.spool import spool
+from ldauth.store.queries.spool import spool
 
 T = TypeVar("T")
 QUEUE_PER_WORKER = 8

@@ -10,11 +10,16 @@ from werkzeug.routing import PathConverter
 from ldauth.catalog import Catalog
 from ldauth.settings import Settings
 from ldauth.store.pool import QueryPool
-from ldauth.store.spool import NoRoom
+from ldauth.store.queries.spool import NoRoom
+from ldauth.web.catalogs import Catalogs
 from ldauth.web.context import Service
-from ldauth.web.pages import browsing
+from ldauth.web.handling import monitoring
+from ldauth.web.handling.bodies import require_whole_body
+from ldauth.web.handling.mounting import mounted
+from ldauth.web.handling.shortcut import with_shortcut
 from ldauth.web.protocols import (
     beacon,
+    browsing,
     dataset,
     discovery,
     dumps,
@@ -29,11 +34,6 @@ from ldauth.web.protocols import (
     sru,
 )
 from ldauth.web.responses import Reply, problem
-from ldauth.web.server import monitoring
-from ldauth.web.server.bodies import require_whole_body
-from ldauth.web.server.catalogs import Catalogs
-from ldauth.web.server.mounting import mounted
-from ldauth.web.server.shortcut import with_shortcut
 
 _MODULES = (
     records, search, browsing, dataset, dumps, feed, beacon, discovery, sparql, reconcile, oai, sru, skosmos,

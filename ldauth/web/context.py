@@ -9,14 +9,14 @@ from wsgiref.types import WSGIEnvironment
 
 from flask import abort, request
 
+from ldauth.authority import Kind
 from ldauth.catalog import Catalog, StoredRecord
 from ldauth.rdf.uris import concept_uri, key_path
 from ldauth.settings import Settings
-from ldauth.store.answers import Answers
+from ldauth.store.embedded.answer_cache import Answers
 from ldauth.store.pool import QueryPool
-from ldauth.web.pages import wording
-from ldauth.web.server.catalogs import Catalogs
-from ldauth.web.server.keeper import Keeper
+from ldauth.web.catalogs import Catalogs
+from ldauth.web.virtuoso_keeper import Keeper
 
 # Not Flask's `request`, since `serve` answers for records without Flask.
 ENVIRON: ContextVar[WSGIEnvironment] = ContextVar("environ")
@@ -103,6 +103,6 @@ def scheme_argument() -> str | None:
 
 
 def kind_argument() -> str:
-    if (kind := argument("kind")) and kind not in wording.KINDS:
-        abort(400, f"kind must be one of: {', '.join(wording.KINDS)}.")
+    if (kind := argument("kind")) and kind not in tuple(Kind):
+        abort(400, f"kind must be one of: {', '.join(Kind)}.")
     return kind

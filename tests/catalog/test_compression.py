@@ -3,8 +3,8 @@ from contextlib import closing
 
 import zstandard
 
-from ldauth.publish import upkeep
-from ldauth.publish.progress import Progress
+from ldauth.publish import maintenance
+from ldauth.publish.jobs.progress import Progress
 from ldauth.settings import Settings
 from tests.support import BASE, assert_agreement, client, load, record, run
 
@@ -29,7 +29,7 @@ def test_a_long_record_is_whole_through_an_update_a_rebuild_and_its_deletion(tmp
     load(tmp_path, long_record(2, "Cats"), record(19, "250 ## $aTerm 19"))
     lines = assert_agreement(tmp_path)
     assert f"<{BASE}id/19> <http://www.w3.org/2004/02/skos/core#related> <{BASE}id/long> ." in lines
-    upkeep.rebuild(Settings(tmp_path), Progress())
+    maintenance.rebuild(Settings(tmp_path), Progress())
     assert assert_agreement(tmp_path) == lines
     page = client(tmp_path).get("/doc/long.html").text
     assert all(text in page for text in ("Matous", NOTE.strip(), "Term 3"))

@@ -9,8 +9,8 @@ from ldauth.catalog import Catalog
 from ldauth.linking.matcher.choice import Matcher
 from ldauth.linking.matcher.outcomes import Wanted
 from ldauth.linking.reconciliation import reconcile
-from ldauth.publish import upkeep
-from ldauth.publish.progress import Progress
+from ldauth.publish import maintenance
+from ldauth.publish.jobs.progress import Progress
 from ldauth.settings import Settings
 from tests.support import BASE, assert_agreement, client, graph_of, load, record
 
@@ -81,7 +81,7 @@ def test_any_history_equals_a_rebuild(tmp_path, seed):
         )
         load(tmp_path, *changed, scheme=chance.choice(["", "", "", "b"]))
         lines, pages = assert_agreement(tmp_path), client(tmp_path).get("/changes").json
-        upkeep.rebuild(Settings(tmp_path), Progress())
+        maintenance.rebuild(Settings(tmp_path), Progress())
         assert (assert_agreement(tmp_path), client(tmp_path).get("/changes").json) == (lines, pages)
 
 

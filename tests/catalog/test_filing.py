@@ -12,8 +12,8 @@ from lxml import html
 from ldauth.catalog import Catalog
 from ldauth.catalog.read import browse
 from ldauth.catalog.write import record_rows
-from ldauth.publish.progress import Progress
-from ldauth.publish.upkeep import rebuild, status, withdraw
+from ldauth.publish.jobs.progress import Progress
+from ldauth.publish.maintenance import rebuild, status, withdraw
 from ldauth.settings import Settings
 from tests.support import BASE, client, load, record, run
 

@@ -5,7 +5,7 @@ import pytest
 
 from ldauth.checking import report as checking
 from ldauth.checking.findings import RULES
-from ldauth.publish.progress import Progress
+from ldauth.publish.jobs.progress import Progress
 from ldauth.settings import Settings
 from tests.support import DEMO, load, record, run, source
 

@@ -6,8 +6,8 @@ import pytest
 
 import ldauth
 from ldauth.catalog import Catalog
-from ldauth.publish import upkeep
-from ldauth.publish.progress import Progress
+from ldauth.publish import maintenance
+from ldauth.publish.jobs.progress import Progress
 from ldauth.settings import Settings
 from tests.support import BASE, assert_agreement, client, exported, load, record, run
 
@@ -34,9 +34,9 @@ def where(data, key):
 def test_counts_and_the_same_file_again_changes_nothing(tmp_path):
     records = topic("A", day=2), topic("A", "450 ## $aOld"), topic("B"), topic("C"), deletion("C")
     assert counts(load(tmp_path, *records)) == {"added": 2, "stale": 2, "deleted": 1}
-    before = upkeep.status(Settings(tmp_path)), client(tmp_path).get("/changes").json
+    before = maintenance.status(Settings(tmp_path)), client(tmp_path).get("/changes").json
     assert counts(load(tmp_path, *records)) == {"unchanged": 3, "stale": 2}
-    assert (upkeep.status(Settings(tmp_path)), client(tmp_path).get("/changes").json) == before
+    assert (maintenance.status(Settings(tmp_path)), client(tmp_path).get("/changes").json) == before
     assert counts(load(tmp_path, records[1])) == {"stale": 1}
     assert counts(load(tmp_path, records[1], force=True, dry_run=True)) == {"updated": 1}
     assert "Old" not in client(tmp_path).get("/doc/A.nt").text
@@ -164,7 +164,7 @@ def test_any_history_equals_a_rebuild_and_can_be_followed_through_the_feed(tmp_p
             == lines
         )
     tally = Catalog(data).tally(), web.get("/search?q=term&limit=99").json
-    upkeep.rebuild(Settings(data), Progress())
+    maintenance.rebuild(Settings(data), Progress())
     assert (assert_agreement(data), (Catalog(data).tally(), web.get("/search?q=term&limit=99").json)) == (lines, tally)
     assert web.get(f"/changes/{page + 1}").status_code == 404
 

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from functools import lru_cache
 
-from ldauth.authority.fragments import first_form
 from ldauth.authority.identity import add_identifier, add_page
 from ldauth.authority.marc21.facts import read_period
+from ldauth.authority.marc21.fragments import first_form
 from ldauth.authority.marc21.headings import heading, link, mapping_of, meaning_of
 from ldauth.authority.model import Authority, Heading, Link
 from ldauth.authority.subfields import parallel_language, stated_language
@@ -77,6 +77,6 @@ class Tracings:
         if traced.label and traced.kind is Kind.OTHER:
             self.authority.warn_of_unknown(field.tag)
         if not made.uri:
-            made.first_form = first_form(field, traced, self.first_language, self.profile)
+            made.first_form = first_form(field, self.first_language)
         if traced.label or made.identified or made.uri:
             self.authority.links.append(made)

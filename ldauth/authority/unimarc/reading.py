@@ -5,12 +5,12 @@ from collections.abc import Callable
 from functools import lru_cache
 
 from ldauth.authority.dates import full_date
-from ldauth.authority.fragments import first_form
 from ldauth.authority.identity import add_pages, read_former_numbers, read_number, read_other_number, read_own_numbers
 from ldauth.authority.model import ANY_USE, CITATIONS, Authority, Heading, Link, Note, Policy, Role, Use
 from ldauth.authority.privacy import readable_record
 from ldauth.authority.subfields import read_thesaurus
 from ldauth.authority.unimarc import facts, numbers
+from ldauth.authority.unimarc.fragments import first_form
 from ldauth.authority.unimarc.headings import (
     equivalents_language,
     heading,

@@ -7,8 +7,8 @@ from ldauth.authority import Relation
 from ldauth.catalog.columns import FORMER
 from ldauth.catalog.connection import listed
 from ldauth.catalog.forms import VARIANT
-from ldauth.catalog.read.filed import Place, filed
-from ldauth.catalog.read.filed import collation as collation
+from ldauth.catalog.read.filing_order import Place, filed
+from ldauth.catalog.read.filing_order import collation as collation
 from ldauth.catalog.read.records import RECORD_COLUMNS, Catalog, StoredRecord
 from ldauth.catalog.schema import LIVE, SHIFT, WITHDRAWN, rows_of
 

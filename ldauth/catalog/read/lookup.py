@@ -9,7 +9,7 @@ from ldauth.authority import Kind, Relation
 from ldauth.catalog.columns import BY_HEADING, FORMER, OVERUSED, unpack_tracings
 from ldauth.catalog.connection import listed
 from ldauth.catalog.forms import exact_key, name_key
-from ldauth.catalog.read.holders import holders_of
+from ldauth.catalog.read.identifier_lookup import holders_of
 from ldauth.catalog.read.records import RECORD_COLUMNS, Catalog, StoredRecord
 from ldauth.catalog.schema import LIVE, SHIFT, rows_of
 

@@ -13,7 +13,7 @@ from ldauth.catalog.compression import decompress, expand
 from ldauth.catalog.connection import first_read, listed, open_database, read_meta
 from ldauth.catalog.policies import common_profiles, stored_policies
 from ldauth.catalog.read import neighbours
-from ldauth.catalog.read.holders import is_claimed_by_many
+from ldauth.catalog.read.identifier_lookup import is_claimed_by_many
 from ldauth.errors import LdauthError
 from ldauth.marc import Record
 from ldauth.profiles import Profiles, Systems

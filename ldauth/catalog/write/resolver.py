@@ -24,7 +24,7 @@ from ldauth.catalog.columns import (
     unpack_tracings,
 )
 from ldauth.catalog.connection import listed
-from ldauth.catalog.read.holders import holders_of
+from ldauth.catalog.read.identifier_lookup import holders_of
 from ldauth.catalog.schema import DEPRECATED, LIVE, rows_of
 from ldauth.catalog.traits import Traits, unpack_traits
 

@@ -8,8 +8,8 @@ from ldauth.authority import Kind, Role
 from ldauth.catalog import Catalog, StoredRecord
 from ldauth.catalog.read import lookup
 from ldauth.catalog.read.lookup import Form
-from ldauth.catalog.read.slips import SlipFinder
 from ldauth.catalog.read.traits import TraitReader
+from ldauth.catalog.search.typos import SlipFinder
 from ldauth.linking.matcher import identifiers
 from ldauth.linking.matcher.comparing import SHORT_WORD, Likeness, compare
 from ldauth.linking.matcher.known_forms import KnownForms

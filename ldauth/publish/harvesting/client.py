@@ -18,7 +18,7 @@ from urllib.parse import parse_qsl, quote, urlencode, urlsplit
 
 from ldauth.errors import LdauthError
 from ldauth.marc import MarcError
-from ldauth.marc.oai import NO_RECORDS, Answer, CutOff, NotOaiPmh, words_in
+from ldauth.marc.serialisations.oai import NO_RECORDS, Answer, CutOff, NotOaiPmh, words_in
 from ldauth.publish.harvesting.passwords import Login, is_same_server
 from ldauth.text.cleaning import clean
 

@@ -11,8 +11,8 @@ from ldauth.catalog.columns import FORMER
 from ldauth.catalog.policies import common_profiles, stored_policies
 from ldauth.catalog.read import harvests
 from ldauth.catalog.read.harvests import Source
-from ldauth.catalog.read.holders import holders_of
-from ldauth.marc.marcxml import likely_number
+from ldauth.catalog.read.identifier_lookup import holders_of
+from ldauth.marc.serialisations.marcxml import likely_number
 from ldauth.text.cleaning import without_spaces
 
 # Where a packed record gives its own numbers. Other subfields, such as $z, have those of records that it absorbed.

@@ -5,12 +5,12 @@ from contextlib import suppress
 from typing import Any
 
 from ldauth.catalog.read.harvests import Source
-from ldauth.marc.oai import DATE, NO_RECORDS, WITH_DELETED, Answer, Item
+from ldauth.marc.serialisations.oai import DATE, NO_RECORDS, WITH_DELETED, Answer, Item
 from ldauth.publish.harvesting.client import TOO_MANY_RECORDS, Client, SourceError
 from ldauth.publish.harvesting.items import ItemReader
 from ldauth.publish.harvesting.periods import Calendar, utc
 from ldauth.publish.harvesting.spool import Fetched, Spool, State
-from ldauth.publish.progress import Progress
+from ldauth.publish.jobs.progress import Progress
 
 MOST_REPEATED_PAGES = 1000  # With no new record between them. Empty pages are not counted.
 

@@ -10,9 +10,9 @@ from ldauth.catalog.policies import policy_of
 from ldauth.catalog.read.harvests import Source
 from ldauth.marc import MarcError, Record, detect_format
 from ldauth.marc.entries import Warnings
-from ldauth.marc.marcxml import as_deleted
-from ldauth.marc.oai import DEFAULT_SCHEME, WITH_DELETED, Item
 from ldauth.marc.reading import xml_record
+from ldauth.marc.serialisations.marcxml import as_deleted
+from ldauth.marc.serialisations.oai import DEFAULT_SCHEME, WITH_DELETED, Item
 from ldauth.publish.harvesting.client import SourceError
 from ldauth.publish.harvesting.spool import Fetched
 from ldauth.settings import Settings, check_scheme_name

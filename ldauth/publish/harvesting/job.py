@@ -8,16 +8,16 @@ from ldauth.catalog import Catalog, exists, writer_lock
 from ldauth.catalog.read.harvests import Source, remembered, withdrawn_keys
 from ldauth.catalog.write import harvests
 from ldauth.errors import LdauthError
-from ldauth.publish.files import disk_errors
+from ldauth.publish.folder.files import disk_errors
 from ldauth.publish.harvesting.client import Client, SourceError, base_url
 from ldauth.publish.harvesting.fetching import Fetcher, marc_prefix
 from ldauth.publish.harvesting.items import ItemReader
 from ldauth.publish.harvesting.periods import Calendar, utc
 from ldauth.publish.harvesting.publishing import publish
 from ldauth.publish.harvesting.spool import FOLDER, Spool, spool_of, spools
-from ldauth.publish.load_log import Report
-from ldauth.publish.progress import Progress
-from ldauth.publish.publication import new_publication
+from ldauth.publish.jobs.load_log import Report
+from ldauth.publish.jobs.progress import Progress
+from ldauth.publish.publication.commit import new_publication
 from ldauth.settings import Settings, check_scheme_name
 
 # By what a source says of its deletedRecord.

@@ -6,7 +6,7 @@ A time is written as OAI-PMH writes one. A period includes both its ends, and an
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 
-from ldauth.marc.oai import Answer
+from ldauth.marc.serialisations.oai import Answer
 from ldauth.publish.harvesting.client import SourceError
 
 _SECOND, _HOUR, _DAY = timedelta(seconds=1), timedelta(hours=1), timedelta(days=1)

@@ -9,14 +9,15 @@ from ldauth.catalog import LIVE, WITHDRAWN, exists
 from ldauth.catalog.columns import key_of
 from ldauth.catalog.read.harvests import Source
 from ldauth.catalog.write import harvests
-from ldauth.marc import Entry, marcxml, to_marcxml
-from ldauth.marc.oai import WITH_DELETED
+from ldauth.marc import Entry, to_marcxml
+from ldauth.marc.serialisations import marcxml
+from ldauth.marc.serialisations.oai import WITH_DELETED
 from ldauth.publish.harvesting.deletions import Deleted, Found, find_deleted
 from ldauth.publish.harvesting.spool import Fetched, Spool
-from ldauth.publish.load_log import LoadLog, Report
+from ldauth.publish.jobs.load_log import LoadLog, Report
+from ldauth.publish.jobs.progress import Progress
 from ldauth.publish.loading import rejects_in, report_of
-from ldauth.publish.progress import Progress
-from ldauth.publish.publication import new_publication
+from ldauth.publish.publication.commit import new_publication
 from ldauth.settings import Settings
 
 _MOST_NAMED = 50

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from ldauth.catalog.read.harvests import Source
 from ldauth.errors import LdauthError
-from ldauth.marc.oai import Item
+from ldauth.marc.serialisations.oai import Item
 
 FOLDER = "harvest"
 _APPLICATION_ID = 0x4C444148  # "LDAH"

@@ -5,8 +5,8 @@ import re
 from collections.abc import Sequence
 
 from ldauth.rdf.terms import PREFIXES
-from ldauth.store import syntax
-from ldauth.store.syntax import Node
+from ldauth.store.queries import syntax
+from ldauth.store.queries.syntax import Node
 
 PRAGMA = 'DEFINE sql:describe-mode "SPO" '  # Or DESCRIBE would add the triples that point to a resource.
 _XSD = re.escape(PREFIXES["xsd"]).encode()

@@ -12,7 +12,7 @@ from ldauth.catalog.read import browse
 from ldauth.profiles import System
 from ldauth.rdf.terms import PREFIXES
 from ldauth.rdf.uris import key_path
-from ldauth.store.spool import spool
+from ldauth.store.queries.spool import spool
 from ldauth.text.cleaning import clean
 from ldauth.web.context import catalog, is_abandoned, settings
 from ldauth.web.responses import download

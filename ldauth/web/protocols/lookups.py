@@ -5,7 +5,7 @@ from typing import NoReturn
 from flask import abort
 
 from ldauth.catalog import StoredRecord
-from ldauth.marc.oai import DEFAULT_SCHEME
+from ldauth.marc.serialisations.oai import DEFAULT_SCHEME
 from ldauth.rdf.uris import key_in
 from ldauth.web.context import catalog
 

@@ -12,7 +12,7 @@ from flask import Blueprint, Response, request
 from ldauth.catalog import LIVE, WITHDRAWN, StoredRecord
 from ldauth.catalog.read import datestamps
 from ldauth.catalog.read.datestamps import FOR_EVER, Dated, Selection
-from ldauth.marc.oai import DATE, DEFAULT_SCHEME, WITH_DELETED
+from ldauth.marc.serialisations.oai import DATE, DEFAULT_SCHEME, WITH_DELETED
 from ldauth.web.context import catalog, refresh_catalog, settings, site_url, uri_of
 from ldauth.web.pages import wording
 from ldauth.web.protocols import xml_records

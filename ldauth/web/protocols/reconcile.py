@@ -8,8 +8,7 @@ from urllib.parse import unquote
 
 from flask import Blueprint, abort, request
 
-from ldauth.catalog import WITHDRAWN, StoredRecord
-from ldauth.catalog.read import search
+from ldauth.catalog import WITHDRAWN, StoredRecord, search
 from ldauth.linking.reconciliation import properties_of, property_values, reconcile
 from ldauth.rdf.terms import PREFIXES
 from ldauth.rdf.uris import key_path

@@ -5,8 +5,7 @@ from collections import Counter
 from flask import Blueprint, abort
 
 from ldauth.authority import NoteKind
-from ldauth.catalog import LIVE, StoredRecord
-from ldauth.catalog.read import search
+from ldauth.catalog import LIVE, StoredRecord, search
 from ldauth.rdf.uris import key_in
 from ldauth.web.context import argument, catalog, id_path, kind_argument, number_argument, scheme_argument, uri_of
 from ldauth.web.negotiation import JSON, PAGE_TYPES, choose, wants_page

@@ -8,14 +8,16 @@ from typing import IO, Any
 from flask import Blueprint, Response, abort, request
 from werkzeug.exceptions import ServiceUnavailable
 
-from ldauth.catalog.read import matching
+from ldauth.catalog.search import all_matches
 from ldauth.rdf.dataset import service_triples
-from ldauth.store import ADVICE, QueryError, embedded, guard
-from ldauth.store.external import ExternalStore
-from ldauth.store.failures import Unreachable
-from ldauth.store.preview import preview, spreadsheet
-from ldauth.store.results import GRAPH_FORMATS, TABLE_FORMATS
-from ldauth.store.rewriting import Dataset
+from ldauth.store import ADVICE, QueryError
+from ldauth.store.embedded import answering
+from ldauth.store.external.client import ExternalStore
+from ldauth.store.external.failures import Unreachable
+from ldauth.store.queries import guard
+from ldauth.store.queries.preview import preview, spreadsheet
+from ldauth.store.queries.results import GRAPH_FORMATS, TABLE_FORMATS
+from ldauth.store.queries.rewriting import Dataset
 from ldauth.web.context import catalog, is_abandoned, refresh_catalog, service, settings, uri_of
 from ldauth.web.negotiation import HTML, choose, wants_page
 from ldauth.web.pages import query_examples
@@ -69,8 +71,8 @@ def _checked(text: str) -> guard.Query:
 
 def _matches(words: str) -> list[str]:
     try:
-        found = matching.records(catalog(), words, most=_MOST_MATCHES)
-    except matching.TooMany:
+        found = all_matches.records(catalog(), words, most=_MOST_MATCHES)
+    except all_matches.TooMany:
         raise QueryError(
             f'Over {_MOST_MATCHES:,} concepts match "{words[:100]}". Add a word to it, or use a longer one.'
         ) from None
@@ -96,7 +98,7 @@ def _run(query: guard.Query, media_type: str) -> bytes | IO[bytes]:
                 url = f"{service().keeper.query_url(virtuoso)}?maxrows={site.sparql_max_rows + 1}"
                 return ask(ExternalStore.own_virtuoso(url, site.sparql_timeout + 1).answer)
             if generation:
-                run = partial(ask, partial(embedded.answer, generation))
+                run = partial(ask, partial(answering.answer, generation))
                 return service().answers.get(generation, query, media_type, run)
         except FileNotFoundError:  # A load replaced the generation between our reading its name and opening it.
             pass

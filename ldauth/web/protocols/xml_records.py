@@ -9,8 +9,8 @@ from flask import Response
 
 from ldauth.catalog import StoredRecord
 from ldauth.marc import Record, detect_format
-from ldauth.marc.marcxml import MARCXML_NAMESPACE, record_element
-from ldauth.store.spool import spool
+from ldauth.marc.serialisations.marcxml import MARCXML_NAMESPACE, record_element
+from ldauth.store.queries.spool import spool
 from ldauth.text.cleaning import clean
 from ldauth.web.context import settings
 from ldauth.web.pages import wording

@@ -1,1 +1,1 @@
-"""Running the application: processes, connections and requests."""
+"""Running the application: processes and connections."""

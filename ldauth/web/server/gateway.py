@@ -25,7 +25,7 @@ from werkzeug.wsgi import FileWrapper
 
 from ldauth.settings import Settings
 from ldauth.store.pool import QUEUE_PER_WORKER
-from ldauth.store.spool import MOST_IN_MEMORY, NoRoom, spool
+from ldauth.store.queries.spool import MOST_IN_MEMORY, NoRoom, spool
 
 _BODY_SECONDS = 20
 _OPENING_SECONDS = 5  # Granian opens a file a moment after it is named, and does not say when.

@@ -4,8 +4,8 @@ import json
 
 import pytest
 
-from ldauth.publish import upkeep
-from ldauth.publish.progress import Progress
+from ldauth.publish import maintenance
+from ldauth.publish.jobs.progress import Progress
 from ldauth.settings import Settings
 from tests.linking.support import marc21, table
 from tests.support import BASE, assert_agreement, client, exported, load, record, run
@@ -161,14 +161,14 @@ def test_published_links_last_follow_merges_and_go_with_a_withdrawal(data, tmp_p
 
     load(data, record("b", "215 ## $aBjørgvin"), record("a", "835 ## $bChristiania", label="dx"))
     assert matches(data, merged := assert_agreement(data)) == "bB cA dD"
-    upkeep.rebuild(Settings(data), Progress())
+    maintenance.rebuild(Settings(data), Progress())
     run("backup", copy := tmp_path / "copy", "--data", data)
-    upkeep.rebuild(Settings(copy), Progress())
+    maintenance.rebuild(Settings(copy), Progress())
     assert exported(data) == exported(copy) == merged
 
     load(data, marc21("A", "151 ## $aOslo", status="d"), scheme="lc")
     assert matches(data, assert_agreement(data)) == "bB dD"
-    upkeep.withdraw(Settings(data), "lc:B", Progress())
+    maintenance.withdraw(Settings(data), "lc:B", Progress())
     assert matches(data, assert_agreement(data)) == "dD"
     load(data, marc21("B", "151 ## $aBergen"), scheme="lc", force=True)
     assert matches(data, assert_agreement(data)) == "dD"
@@ -185,7 +185,7 @@ def test_a_rejected_link_never_returns_by_itself(data, tmp_path):
         "unmatched",
     ]
     assert "2 refused" in align(data, "--publish", "--from", old).stderr
-    upkeep.rebuild(Settings(data), Progress())
+    maintenance.rebuild(Settings(data), Progress())
     assert matches(data) == "bB"
     align(data, "--publish", "--from", "-", input=old.read_text().replace("linked,identifier", "linked,manual"))
     assert matches(data, assert_agreement(data)) == "bB dD"

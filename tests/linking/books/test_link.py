@@ -8,8 +8,8 @@ from ldauth.catalog import Catalog
 from ldauth.linking.books.access_points import access_points
 from ldauth.linking.books.links import link
 from ldauth.linking.matcher.choice import Matcher
-from ldauth.publish import upkeep
-from ldauth.publish.progress import Progress
+from ldauth.publish import maintenance
+from ldauth.publish.jobs.progress import Progress
 from ldauth.settings import Settings
 from tests.linking.support import MARC21, UNIMARC, results
 from tests.support import BASE, DEMO, assert_agreement, client, load, record, run
@@ -103,7 +103,7 @@ def test_published_works_survive_a_merge_and_a_rebuild(tmp_path):
     load(tmp_path, record("cats", "835 ## $bMammals", label="dx"))
     merged = assert_agreement(tmp_path)
     assert (line in merged, line.replace("cats", "mammals") in merged) == (False, True)
-    upkeep.rebuild(Settings(tmp_path), Progress())
+    maintenance.rebuild(Settings(tmp_path), Progress())
     assert assert_agreement(tmp_path) == merged
     assert "A book" in client(tmp_path).get("/doc/mammals.html").text
 

@@ -9,7 +9,7 @@ from urllib.parse import parse_qsl, urlsplit
 
 from ldauth.catalog import LIVE, Catalog
 from ldauth.publish.harvesting import job
-from ldauth.publish.progress import Progress
+from ldauth.publish.jobs.progress import Progress
 from ldauth.settings import Settings
 from tests.support import BASE
 

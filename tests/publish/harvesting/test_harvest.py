@@ -8,10 +8,10 @@ import pytest
 import ldauth
 from ldauth.catalog import WITHDRAWN, Catalog, writer_lock
 from ldauth.errors import LdauthError
-from ldauth.publish import upkeep
+from ldauth.publish import maintenance
 from ldauth.publish.harvesting import client as asking
 from ldauth.publish.harvesting import fetching
-from ldauth.publish.progress import Progress
+from ldauth.publish.jobs.progress import Progress
 from ldauth.settings import Settings
 from tests.publish.harvesting.sources import harvest, live, marc, outcome, reply, served
 from tests.support import AWKWARD, BASE, DEMO, assert_agreement, client, exported, load, record, run, serving
@@ -126,7 +126,7 @@ def test_one_ldauth_follows_another(tmp_path):
         assert (counts["added"], counts["updated"], counts["deleted"]) == (1, 3, 8)
         assert (public_records(second), assert_agreement(second)) == (public_records(first), exported(first))
         assert client(second).get("/id/cats").headers["Location"] == "/id/mammals"
-        upkeep.withdraw(Settings.read(first), "more:50%25", Progress())
+        maintenance.withdraw(Settings.read(first), "more:50%25", Progress())
         counts, told = follow()
         assert (counts["deleted"], live(second), "deprecated here: more:50%25" in told) == (1, live(first), True)
 
@@ -273,9 +273,9 @@ def test_tokens_that_never_work_end_in_an_error(tmp_path, source):
 
 def test_a_withdrawal_reaches_the_spool_and_is_not_undone(tmp_path, source):
     load(tmp_path, record(1, "250 ## $aOne"), record(2, "250 ## $aTwo"))
-    upkeep.withdraw(Settings.read(tmp_path), "1", Progress())
+    maintenance.withdraw(Settings.read(tmp_path), "1", Progress())
     cut_off(tmp_path, source)
-    upkeep.withdraw(Settings.read(tmp_path), "2", Progress())
+    maintenance.withdraw(Settings.read(tmp_path), "2", Progress())
     content = b"".join(path.read_bytes() for path in (tmp_path / "harvest").iterdir())
     assert [f"Topic {n}".encode() in content for n in (1, 2, 3)] == [False, False, True]
     harvest(tmp_path)

@@ -5,7 +5,7 @@ from contextlib import ExitStack, closing
 import pytest
 
 from ldauth.errors import LdauthError
-from ldauth.publish.progress import Progress
+from ldauth.publish.jobs.progress import Progress
 from tests.publish.harvesting.sources import Agency, Row, end_early, harvest, live, refuse, served
 from tests.support import BASE, load, record, run
 

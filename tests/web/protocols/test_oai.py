@@ -9,7 +9,7 @@ from oaipmh_scythe.config import HTTPConfig
 
 import ldauth
 from ldauth.catalog.write import transaction
-from ldauth.publish.publication import Publication
+from ldauth.publish.publication.commit import Publication
 from ldauth.web.protocols import oai
 from tests.support import AWKWARD, BASE, DEMO, client, load, record, run
 

@@ -6,7 +6,7 @@ from flask import Blueprint, abort
 
 from ldauth.catalog import StoredRecord
 from ldauth.catalog.read import browse
-from ldauth.marc.oai import DEFAULT_SCHEME
+from ldauth.marc.serialisations.oai import DEFAULT_SCHEME
 from ldauth.rdf.mapper import HEADING_CLASSES
 from ldauth.rdf.uris import scheme_uri
 from ldauth.web.context import argument, catalog, number_argument, settings, site_url, uri_of

@@ -8,7 +8,7 @@ from pathlib import Path
 from flask import abort
 
 from ldauth.catalog import WITHDRAWN, StoredRecord
-from ldauth.catalog.read import patterns
+from ldauth.catalog.search import label_patterns
 from ldauth.rdf.terms import PREFIXES
 from ldauth.rdf.uris import key_in
 from ldauth.web.context import argument, catalog
@@ -50,7 +50,7 @@ def languages(scheme: str) -> list[str]:
 @lru_cache(256)
 def _languages(folder: Path, changed: str, scheme: str) -> list[str]:
     """The first two arguments only tell the cache one state of one catalog from another."""
-    return patterns.languages(catalog(), scheme)
+    return label_patterns.languages(catalog(), scheme)
 
 
 def asked_language() -> str:

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from flask import Blueprint, abort
 
-from ldauth.catalog.read import patterns
-from ldauth.marc.oai import DEFAULT_SCHEME
+from ldauth.catalog.search import label_patterns
+from ldauth.marc.serialisations.oai import DEFAULT_SCHEME
 from ldauth.rdf.mapper import HEADING_CLASSES
 from ldauth.rdf.uris import key_path, scheme_uri
 from ldauth.text.cleaning import clean
@@ -45,7 +45,7 @@ def _hits(
     """
     language, fits = asked_language(), re.compile(translate(pattern)).match
     narrowed = {each for each in schemes if language and language.partition("-")[0] in concepts.languages(each)}
-    for stored in patterns.concepts_like(catalog().db, pattern, schemes, kinds or (), parent):
+    for stored in label_patterns.concepts_like(catalog().db, pattern, schemes, kinds or (), parent):
         rdf = Statements(stored)
         allowed = (language.partition("-")[0], "und", "") if stored.scheme in narrowed else ()
         if found := [

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ldauth.authority import Kind
-from ldauth.catalog.read.matching import How
+from ldauth.catalog.search.all_matches import How
 from ldauth.web.protocols.sru.cql import Clause
 from ldauth.web.protocols.sru.diagnostics import Diagnostic, Fault
 

@@ -1,9 +1,10 @@
 """The headings and variants around a term, in filing order."""
 
 from ldauth.catalog import Catalog
-from ldauth.catalog.read import browse, matching
-from ldauth.catalog.read.matching import How
-from ldauth.catalog.read.query import LONGEST
+from ldauth.catalog.read import browse
+from ldauth.catalog.search import all_matches
+from ldauth.catalog.search.all_matches import How
+from ldauth.catalog.search.query import LONGEST
 from ldauth.text.folding import fold
 from ldauth.web.protocols.sru.cql import Clause
 from ldauth.web.protocols.sru.diagnostics import Diagnostic, Fault
@@ -33,6 +34,6 @@ def scan(
 
     later = [label for label in labels(after + skip, backwards=False) if not skip or fold(label) != fold(text)]
     return [
-        (label, len(matching.records(catalog, label, How.EXACT, kinds=index.kinds, scheme=scheme)))
+        (label, len(all_matches.records(catalog, label, How.EXACT, kinds=index.kinds, scheme=scheme)))
         for label in (*reversed(labels(before, backwards=True)), *later[:after])
     ]

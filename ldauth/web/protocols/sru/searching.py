@@ -5,11 +5,12 @@ from functools import reduce
 from typing import NamedTuple
 
 from ldauth.authority import Kind, Relation
-from ldauth.catalog import LIVE, Catalog
+from ldauth.catalog import LIVE, Catalog, search
 from ldauth.catalog.columns import key_of
-from ldauth.catalog.read import browse, lookup, matching, search
-from ldauth.catalog.read.matching import How
-from ldauth.catalog.read.query import LONGEST
+from ldauth.catalog.read import browse, lookup
+from ldauth.catalog.search import all_matches
+from ldauth.catalog.search.all_matches import How
+from ldauth.catalog.search.query import LONGEST
 from ldauth.rdf.uris import key_in
 from ldauth.text.cleaning import clean, without_spaces
 from ldauth.web.protocols.lookups import record_with_key
@@ -68,8 +69,8 @@ class Searcher:
     def _among(self, found: set[int], text: str, how: How) -> set[int]:
         """None of them, if so many records fit the text that it tells little."""
         try:
-            return found & matching.records(self._catalog, text, how, most=_MOST_PROMOTED)
-        except matching.TooMany:
+            return found & all_matches.records(self._catalog, text, how, most=_MOST_PROMOTED)
+        except all_matches.TooMany:
             return set()
 
     def _matches(self, query: Query) -> _Matches:
@@ -111,8 +112,8 @@ class Searcher:
             how, text = How.START, text.replace("*", "")
         most = _MOST_READ if refusal else self._matches_left
         try:
-            found = matching.records(self._catalog, text, how, kinds=index.kinds, scheme=self._scheme, most=most)
-        except matching.TooMany:
+            found = all_matches.records(self._catalog, text, how, kinds=index.kinds, scheme=self._scheme, most=most)
+        except all_matches.TooMany:
             raise refusal or Diagnostic(Fault.TOO_MANY_MATCHING_RECORDS, MOST_MATCHES) from None
         if refusal and not (found := self._written_with(found, masked)):
             raise refusal

@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from ldauth.catalog.read.matching import How
+from ldauth.catalog.search.all_matches import How
 from ldauth.text.folding import fold
 from ldauth.web.protocols.sru.diagnostics import Diagnostic, Fault
 

@@ -1,0 +1,1 @@
+"""The forms that records are written in: a module for each."""

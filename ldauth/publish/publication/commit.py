@@ -1,0 +1,162 @@
+"""A change to a data folder, from taking the lock to the one commit that publishes all of it."""
+
+import json
+import sqlite3
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from itertools import chain
+
+from ldauth.catalog import schema, writer_lock
+from ldauth.catalog.connection import open_database
+from ldauth.catalog.policies import policy_of, stored_policies
+from ldauth.catalog.write import record_rows
+from ldauth.catalog.write.transaction import Transaction, flush, transaction
+from ldauth.errors import LdauthError
+from ldauth.publish.folder import cleanup, dumps, inventory
+from ldauth.publish.folder.files import disk_errors
+from ldauth.publish.jobs.progress import Progress
+from ldauth.publish.jobs.workers import Workers, core_workers
+from ldauth.publish.publication import store_filling
+from ldauth.publish.publication.pending_changes import PendingChanges
+from ldauth.publish.publication.store_update import StoreUpdate
+from ldauth.rdf import MAPPER_VERSION
+from ldauth.settings import Settings
+from ldauth.store.virtuoso.server import require_programs
+
+DEFAULT_BASE = "http://127.0.0.1:8000/"
+
+
+def local_base_warning(base: str) -> str:
+    return (
+        f"Warning: with no --base-uri, every URI begins with {base}, which only this machine can follow. Later loads"
+        " keep it. Before anyone links to a record, run `ldauth rebuild --base-uri` with the public address."
+    )
+
+
+class Publication(PendingChanges):
+    def __init__(
+        self, opened: Transaction, settings: Settings, workers: Workers, progress: Progress, *, rebuild: bool
+    ) -> None:
+        self._transaction, meta = opened, opened.meta
+        messages = []
+        self.store_is_behind = False
+        self.is_published = False
+        base = settings.base_uri or meta.get("base_uri") or DEFAULT_BASE
+        if base != meta.get("base_uri", base) and not rebuild:
+            raise LdauthError(
+                f"{settings.data}: its URIs begin with {meta['base_uri']}, not {base}. "
+                f"To change every one of them, run `ldauth rebuild --base-uri {base}`."
+            )
+        if opened.is_first and not settings.base_uri:
+            messages.append(local_base_warning(base))
+        migrated = schema.migrate(opened.db)
+        if not opened.is_first and not rebuild and (migrated or is_outdated(opened.db, meta, settings)):
+            messages.append("The mapping or its settings have changed, so every record is mapped again.")
+            rebuild = True
+        triples = None if rebuild or opened.is_first else int(meta["triples"])
+        super().__init__(opened.db, settings, base, workers, progress, triples)
+        self.messages[:0] = messages
+        self.store = StoreUpdate(self.changes, meta, settings, progress, self.messages)
+        self.now = max(self.now, int(meta.get("changed", 0)) + 1)  # Last-Modified must tell any two loads apart.
+
+    def profiles(self) -> list[str]:
+        """The names of all that records were read with, since they were last mapped from scratch."""
+        earlier = [] if self.changes.from_scratch else json.loads(self._transaction.meta.get("profiles", "[]"))
+        return sorted({*earlier, *chain.from_iterable(self.changes.profiles)})
+
+    def publish(self, *, erasing: bool = False, always: bool = False) -> None:
+        """`erasing` leaves no file that holds what was removed. `always` commits even if no record has changed."""
+        meta, settings, changes = self._transaction.meta, self.settings, self.changes
+        changed = self.update_links() or changes.from_scratch
+        before, name = dict(meta), inventory.new_name(self.now)
+        with ExitStack() as stack:
+            filling = self.store.prepare(
+                name, stack, changed=bool(changed), from_scratch=erasing or not changes.has_delta
+            )
+            finish_store = filling and store_filling.fill(filling, self.db, self.progress)
+            if dumper := self._dumps(name, stack, changed=bool(changed)):
+                dumper.write(self.db, self.workers, self.progress)
+            self._index()
+            if finish_store:
+                finish_store()
+        for part in inventory.PARTS:
+            if (settings.data / part / name).is_dir():
+                flush(settings.data / part / name)
+                flush(settings.data / part)
+        if changed:
+            meta.update(base_uri=self.base, mapper_version=str(MAPPER_VERSION), triples=str(changes.triples))
+            meta.update(changed=str(self.now), loaded_at=time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime(self.now)))
+            meta.update(profiles=json.dumps(self.profiles()))
+        if erasing:
+            meta["unscrubbed"] = "1"
+        marked = self.db.execute("SELECT 1 FROM touched UNION ALL SELECT 1 FROM dirty LIMIT 1").fetchone()
+        if always or marked or meta != before:
+            self._transaction.commit()
+        self.is_published = True
+
+    def _index(self) -> None:
+        self.progress.stage("Indexing and compacting", None)
+        record_rows.finish(self.changes, self._transaction.meta, self.settings.collation)
+
+    def _dumps(self, name: str, stack: ExitStack, *, changed: bool) -> dumps.DumpWriter | None:
+        meta, parent = self._transaction.meta, self.settings.data / "dumps"
+        if not self.settings.dumps:
+            meta["dumps"] = ""
+            return None
+        previous = parent / meta["dumps"] if meta.get("dumps") and not self.changes.from_scratch else None
+        previous = previous if previous and dumps.is_whole(previous) else None
+        if previous and not changed:
+            return None
+        meta["dumps"] = name
+        folder = inventory.add(self.settings.data, f"dumps/{name}")
+        return stack.enter_context(dumps.DumpWriter(folder, self.base, previous))
+
+
+def is_outdated(db: sqlite3.Connection, meta: dict[str, str], settings: Settings) -> bool:
+    """Whether the same records would now be mapped differently."""
+    policies = stored_policies(db)
+    return meta["mapper_version"] != str(MAPPER_VERSION) or any(
+        policies[name] != policy_of(settings, name) for name in policies
+    )
+
+
+@contextmanager
+def new_publication(
+    settings: Settings, progress: Progress, *, create: bool = False, rebuild: bool = False
+) -> Iterator[Publication]:
+    """Nothing changes unless it is published."""
+    folder = settings.data
+    if not create:
+        open_database(folder).close()
+    if settings.runs_virtuoso:
+        require_programs()
+    parts = [folder / name for name in ("rejected", *inventory.PARTS)]
+    absent = [path for path in (*parts, folder) if not path.exists()]
+    with disk_errors(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+    with writer_lock(folder, settings.lock_timeout), ExitStack() as stack:
+        try:
+            with disk_errors(folder), transaction(folder, cleanup.prepare(folder)) as opened, core_workers() as workers:
+                publication = Publication(opened, settings, workers, progress, rebuild=rebuild)
+                stack.callback(publication.store.close)
+                yield publication
+        finally:
+            leftovers = cleanup.tidy(folder)
+            for path in absent:
+                with suppress(OSError):  # Only if it is empty.
+                    path.rmdir()
+        publication.messages += leftovers
+        if (settings.store_query_url or publication.store.virtuoso) and publication.is_published:
+            from ldauth.publish.publication.store_sync import push, push_to_virtuoso
+
+            try:
+                if publication.store.virtuoso:
+                    push_to_virtuoso(folder, publication.store.virtuoso, progress)
+                else:
+                    push(settings, progress)
+            except (LdauthError, OSError) as error:
+                publication.store_is_behind = True
+                publication.messages.append(
+                    f"Warning: {error} URIs are up to date, but the store is behind: run `ldauth sync` once it answers."
+                )

@@ -1,0 +1,1 @@
+"""The embedded store, Oxigraph: `building` a generation, and `answering` from it."""
