@@ -49,6 +49,12 @@ class Entry:
     def record(self) -> Record:
         return Record.unpack(self.packed)
 
+    @property
+    def is_whole(self) -> bool:
+        """Whether it has its end. What follows a record that was cut off may be missing too."""
+        is_lines = b"\x1e" not in self.raw and not self.raw.lstrip().startswith((b"<", b"{"))
+        return bool(self.packed) or is_lines or self.raw.rstrip(b" \r\n").endswith((b"\x1d", b"record>", b"</r>", b"}"))
+
 
 def batches(entries: Iterator[Entry], most: int) -> Iterator[list[Entry]]:
     """Of `most` entries, or fewer when the records are long."""

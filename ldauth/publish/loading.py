@@ -6,12 +6,14 @@ from contextlib import suppress
 from pathlib import Path
 
 from ldauth.catalog.connection import FILE_NAME, exists
+from ldauth.catalog.policies import policy_of
 from ldauth.catalog.write.intake import Intake
 from ldauth.marc import MarcError, RejectFile, Source, total_size
 from ldauth.publish.folder.files import lack_of_room
 from ldauth.publish.jobs.load_log import LoadLog, Report
 from ldauth.publish.jobs.progress import Progress
 from ldauth.publish.publication.commit import Publication, new_publication
+from ldauth.publish.replacing import Replacement
 from ldauth.settings import Settings, check_scheme_name
 
 _MANY_UNRELATED = 5
@@ -34,10 +36,11 @@ def load(
     check_scheme_name(scheme)
     with new_publication(settings, progress, create=True) as publication, rejects_in(settings.data) as rejects:
         _warn_of_disk(sources, publication)
-        log = LoadLog(None if dry_run or strict else rejects)
+        replacement = Replacement(publication.db, scheme, policy_of(settings, scheme)) if replace else None
+        log = LoadLog(None if dry_run or strict else rejects, replacement.note_rejected if replacement else None)
         intake = publication.take(log.records(sources, settings, encoding, progress), log, scheme, force=force)
         log.require_records(strict=strict, outcome="changed")
-        absent = _replace(intake, log, sure=yes or dry_run) if replace else 0
+        absent = replacement.delete_absent(intake, log, is_sure=yes or dry_run) if replacement else 0
         counts = intake.finish(publication.now)
         if not dry_run:
             publication.publish()
@@ -73,16 +76,3 @@ def report_of(publication: Publication, log: LoadLog, intakes: list[Intake], cou
     report.messages += publication.messages
     report.failed |= publication.store_is_behind
     return report
-
-
-def _replace(intake: Intake, log: LoadLog, *, sure: bool) -> int:
-    if log.errors:
-        raise log.refusal("Nothing was changed: --replace would delete the records that could not be read.")
-    absent, stored = intake.absent()
-    if absent * 10 > stored and not sure:
-        raise log.refusal(
-            f"Nothing was changed: --replace would delete {absent:,} of {stored:,} records, which is over 10%. "
-            "If the input is the whole file, add --yes."
-        )
-    intake.delete_absent()
-    return absent

@@ -6,10 +6,11 @@ import pytest
 
 import ldauth
 from ldauth.catalog import Catalog
+from ldauth.marc import to_iso2709
 from ldauth.publish import maintenance
 from ldauth.publish.jobs.progress import Progress
 from ldauth.settings import Settings
-from tests.support import BASE, assert_agreement, client, exported, load, record, run
+from tests.support import BASE, assert_agreement, client, exported, load, record, run, source
 
 EXACT = "<http://www.w3.org/2004/02/skos/core#exactMatch>"
 
@@ -61,10 +62,32 @@ def test_replace_deprecates_what_is_absent_but_only_when_it_is_safe(tmp_path):
     with pytest.raises(ldauth.LdauthError, match="--yes"):
         load(tmp_path, *records[3:], replace=True)
     with pytest.raises(ldauth.LdauthError, match="could not be read"):
-        load(tmp_path, *records[1:], record("0"), replace=True, yes=True)
+        load(tmp_path, *records[1:], record("0", "250 ## $aNo number").replace("001 0\n", ""), replace=True, yes=True)
     assert counts(load(tmp_path, *records[2:], replace=True)) == {"unchanged": 18, "deleted": 2}
     assert "owl:deprecated" in client(tmp_path).get("/doc/0.ttl").text
     assert counts(load(tmp_path, *records)) == {"unchanged": 18, "updated": 2}
+
+
+@pytest.mark.parametrize(
+    ("damage", "is_refused"),
+    [
+        (lambda marc: marc.replace(b"250", b"999", 1), False),  # No heading.
+        (lambda marc: marc.replace(b"Term", b"T\xffrm"), False),
+        (lambda marc: marc.replace(b"Term", b"T\xffrm").replace(b"\x1eZ\x1e", b"\x1eY\x1e"), True),
+        (lambda marc: marc[:-9], True),
+    ],
+    ids=["no heading", "bad text", "bad text and number", "cut off"],
+)
+def test_a_rejected_record_keeps_its_version_if_it_can_be_told(tmp_path, damage, is_refused):
+    old = [topic("A"), topic("B"), topic("Z", "450 ## $aÉté")]
+    load(data := tmp_path / "data", *old)
+    first, last = map(to_iso2709, ldauth.read_records(source(topic("A", "450 ## $aNew", day=2), old[2])))
+    (path := tmp_path / "export.mrc").write_bytes(first + damage(last))
+    done = run("load", path, "--data", data, "--replace", "--yes")
+    web = client(data)
+    found = ["New" in web.get("/doc/A.nt").text, *("deprecated" in web.get(f"/doc/{key}.nt").text for key in "BZ")]
+    assert (done.returncode, found) == ((2, [False] * 3) if is_refused else (1, [True, True, False]))
+    assert "Term Z" in web.get("/doc/Z.nt").text
 
 
 def test_the_life_of_a_uri(tmp_path):

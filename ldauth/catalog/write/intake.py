@@ -1,6 +1,6 @@
 """Which incoming records are taken: new ones and newer versions, by key."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 from ldauth.catalog.columns import key_of, record_digest
@@ -147,8 +147,13 @@ class Intake:
         record_rows.write(self._changes, [row], {old.id})
         self._db.execute("INSERT OR REPLACE INTO source VALUES (?, ?, ?)", (old.id, shrink(marc), last_live))
 
-    def absent(self) -> tuple[int, int]:
-        """How many of the scheme's live records the input did not name, and how many it had."""
+    def absent(self, rejected: Iterable[int]) -> tuple[int, int]:
+        """How many of the scheme's live records the input did not name, and how many it had.
+
+        `rejected` are the ids of those that it named with a record that could not be taken.
+        """
+        old = (record for record in rejected if record <= self._last_old)
+        self._db.executemany("INSERT OR IGNORE INTO seen VALUES (?, 0)", zip(old))
         self._db.execute(
             f"CREATE TEMP TABLE absent AS SELECT id FROM record WHERE scheme = ? AND state = {LIVE} AND id <= ?"
             " AND id NOT IN (SELECT id FROM seen)",

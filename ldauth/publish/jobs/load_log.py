@@ -1,7 +1,7 @@
 """What became of the records that a command read: counts, errors, warnings and the rejected records."""
 
 import tempfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -44,12 +44,12 @@ class Report:
 class LoadLog:
     """Counts what is read, and keeps the errors, the warnings and the rejected records."""
 
-    def __init__(self, rejects: RejectFile | None = None) -> None:
+    def __init__(self, rejects: RejectFile | None = None, on_reject: Callable[[Entry], None] | None = None) -> None:
         self.read = self.rejected = self.errors = 0
         self.warnings = WarningLog()
         self._messages: list[str] = []
         self._notices: list[str] = []
-        self._rejects = rejects
+        self._rejects, self._on_reject = rejects, on_reject
 
     def records(
         self, sources: Sequence[Source], settings: Settings, encoding: str | None, progress: Progress
@@ -79,6 +79,8 @@ class LoadLog:
     def reject(self, entry: Entry, cause: str) -> None:
         self.errors += 1
         self.rejected += entry.number > 0
+        if self._on_reject:
+            self._on_reject(entry)
         if self._rejects and entry.number:
             self._rejects.add(entry)
         if self.errors <= _MOST_ERRORS_KEPT:

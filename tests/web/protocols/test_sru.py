@@ -13,7 +13,7 @@ import ldauth
 from ldauth.web.protocols.sru import searching
 from tests.support import BASE, ROOT, client, load, record, run, serving, tool
 
-MANUAL = dict(re.findall(r"^\| ([\w ()/-]+) \| `([^`]*)`", (ROOT / "docs" / "protocols.md").read_text(), re.M))
+MANUAL = dict(re.findall(r"^\| ([\w ()/-]+) \| `([^`]*)`", (ROOT / "docs" / "koha.md").read_text(), re.M))
 # The boxes of Koha's popup, sru_modmapping_auth.tt, by the keys under which it saves them.
 BOXES = {
     "srchany": "Keyword (any)",
