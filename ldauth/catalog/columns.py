@@ -12,7 +12,7 @@ NUMBER, HEADING, REPLACED_HEADING = "n:", "h:", "r:"
 # How a token belongs to a record: it is that record, it is about the same thing, or it absorbed that record.
 OWN, SAME, FORMER = 0, 1, 2
 OVERUSED = 4  # Added to the rank of an identifier that is on too many records to identify one.
-MOST_HOLDERS = 100  # A token with more finds none of them, which bounds the work of a look-up.
+MOST_PER_TOKEN = 100  # A token with more finds none of them, which bounds the work of a look-up.
 # A tracing's flags.
 BY_HEADING, STORED_ONLY, LABEL_ONLY = "b", "h", "l"
 NAMED_THESAURUS = "n"  # Its target is in the thesaurus that it names. Else it is in one of its own, or in none.

@@ -13,8 +13,8 @@ _APOSTROPHES = re.compile(r"['’`\"”״׳](?<=\w.)['`]?(?=\w)")  # Within a wo
 NAMES = (Kind.PERSON, Kind.CHARACTER, Kind.FAMILY, Kind.BODY, Kind.MEETING, Kind.PLACE, Kind.NAME_TITLE)
 _DATED = (Kind.PERSON, Kind.FAMILY, Kind.NAME_TITLE)
 
-# `renown` indexes so many characters of a heading, under the number of bits in its record's weight, up to this.
-RENOWN_START, RENOWN_LEVELS = 12, 12
+# The table `renown` indexes so many characters of a heading, under the bits in its record's weight, up to so many.
+POPULARITY_START, POPULARITY_LEVELS = 12, 12
 FIRST_WORD, LAST_WORD = "a", "\u07ff"  # The table `word` holds those of the alphabets from Latin to Arabic.
 OR = " | "  # Parts the spellings of a form in its `words`.
 

@@ -13,7 +13,13 @@ def policy_of(settings: Settings, scheme: str) -> Policy:
     own = settings.of_scheme(scheme)
     lifted = frozenset(own.publish_fields.replace(",", " ").split())
     return Policy(
-        own.language, own.link_source, own.publish_gender, lifted, own.practice(), own.parallel_labels, own.collation
+        language=own.language,
+        link_source=own.link_source,
+        publish_gender=own.publish_gender,
+        publish_fields=lifted,
+        practice=own.practice(),
+        parallel_labels=own.parallel_labels,
+        collation=own.collation,
     )
 
 

@@ -54,7 +54,7 @@ def rebuild(data: str | None, base_uri: str | None) -> None:
 
     with shown_progress() as progress:
         publication = maintenance.rebuild(Settings.read(data, base_uri=base_uri), progress)
-    _finish(publication, f"Rebuilt {publication.changes.triples:,} triples under {publication.base}")
+    _finish(publication, f"Rebuilt {publication.triples:,} triples under {publication.base}")
 
 
 @click.command()

@@ -105,7 +105,7 @@ class _Finder:
         if found.likeness < Likeness.CLOSE or kind != Kind.PERSON:
             return None
         # A cataloguer adds a qualifier, or spells a name otherwise, to tell people apart.
-        is_plain = first.name.qualifiers == second.name.qualifiers and found.wording is not Wording.SLIP
+        is_plain = first.name.qualifiers == second.name.qualifiers and found.wording is not Wording.TYPO
         is_dated = first.name.dates != UNDATED and second.name.dates != UNDATED
         is_telling = not is_common or (found.wording is Wording.EQUAL and len(first.name.forenames) > 1)
         return found if found.years or (is_plain and is_telling and not is_dated) else None

@@ -15,7 +15,7 @@ from ldauth.marc.sources import BROKEN, Source, Stream, streams, total_size
 _FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1e\ud800-\udfff\ufffe\uffff]")
 _ENCODED_TWICE = re.compile(rb"\xc3[\x83\x90\x91]\xc2[\x80-\xbf]|\xc3\xa2(?:\xe2\x82\xac|\xc2\x80)")
 _NON_SORTING = str.maketrans("\x88\x89", "\x98\x9c")
-_UNTIDY = re.compile(_FORBIDDEN.pattern[:-1] + "\x88\x89\ufffd]")
+_NEEDS_CLEANING = re.compile(_FORBIDDEN.pattern[:-1] + "\x88\x89\ufffd]")
 _SUSPECT = re.compile(rb"\xc2[\x80-\xbf](?:(?<=\xc3.\xc2.)|(?<=[\x88\x89]))", re.S)
 _IDENTIFIER = re.compile(
     rb"""tag=["']001["'][^>]*>([^<]*)|"001"\s*:\s*"([^"]*)|<c001>([^<]*)|^=?001\s+(.*)|^.{24}001[^\x1e]*\x1e([^\x1e]*)\x1e""",
@@ -84,11 +84,19 @@ def _entries(stream: Stream, codec: str | None, limit: int) -> Iterator[Entry]:
                 if charset or not (packed := _plain(form, raw, text)):
                     chunk = decoding.with_escapes(chunk) if raw.isascii() else chunk
                     charset = chunk.charset
-                    packed = _tidied(_record(form, chunk, text, decoding, warnings), warnings).pack()
+                    packed = _cleaned(_record(form, chunk, text, decoding, warnings), warnings).pack()
                 if packed[10:12] != "22" and (label := realigned(packed[:24])) != packed[:24]:
                     packed = label + packed[24:]
                     warnings.append(("", "its label was shifted, and has been put back in place"))
-                entry = Entry(name, number, packed, packed_number(packed), raw, form.wrapping, "", warnings)
+                entry = Entry(
+                    name,
+                    number,
+                    packed=packed,
+                    identifier=packed_number(packed),
+                    raw=raw,
+                    wrapping=form.wrapping,
+                    warnings=warnings,
+                )
                 if charset not in told:
                     told.add(charset)
                     _tell_charset(entry, chunk)
@@ -96,7 +104,13 @@ def _entries(stream: Stream, codec: str | None, limit: int) -> Iterator[Entry]:
             except MarcError as failure:
                 found = b"".join(match.groups(b"")) if (match := _IDENTIFIER.search(raw)) else b""
                 yield Entry(
-                    name, number * is_record, "", found.decode(errors="replace"), raw, form.wrapping, str(failure)
+                    name,
+                    number * is_record,
+                    packed="",
+                    identifier=found.decode(errors="replace"),
+                    raw=raw,
+                    wrapping=form.wrapping,
+                    error=str(failure),
                 )
     if is_explained:
         return
@@ -120,7 +134,7 @@ def xml_record(raw: bytes, codec: str, limit: int, warnings: Warnings) -> Record
     if raw.count(b"leader>") > 2:
         raise MarcError("it holds several MARC records. Ask for a format that has one to each item")
     try:
-        return _tidied(marcxml.parse(raw.decode(codec), warnings), warnings)
+        return _cleaned(marcxml.parse(raw.decode(codec), warnings), warnings)
     except UnicodeDecodeError:
         raise MarcError(f"not valid {codec}, though its source says so. Mend it there") from None
 
@@ -150,7 +164,7 @@ def _record(form: Form, chunk: Chunk, text: str, decoding: Decoding, warnings: W
 
 
 def _is_suspect(raw: bytes) -> bool:
-    """Whether UTF-8 may be encoded twice or need tidying. One byte is sought much faster than a pattern."""
+    """Whether UTF-8 may be encoded twice or need cleaning. One byte is sought much faster than a pattern."""
     return bool(
         (0xC2 in raw and _SUSPECT.search(raw))
         or (0xEF in raw and b"\xef\xbf" in raw)
@@ -158,9 +172,9 @@ def _is_suspect(raw: bytes) -> bool:
     )
 
 
-def _tidied(record: Record, warnings: Warnings) -> Record:
+def _cleaned(record: Record, warnings: Warnings) -> Record:
     text = "".join([data for _, data in record.fields])
-    if not _UNTIDY.search(text):
+    if not _NEEDS_CLEANING.search(text):
         return record
     if "\ufffd" in text:
         warnings.append(("", "it holds U+FFFD, the sign of a character that was lost before. Mend it at its source"))

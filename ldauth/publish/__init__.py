@@ -1,1 +1,1 @@
-"""Use cases that join the other packages: load, convert, export and upkeep."""
+"""Use cases that join the other packages: load, convert, export and maintenance."""

@@ -35,7 +35,7 @@ def publish_alignment(
     if is_behind:  # Pairs follow merges, which a publication that maps every record again knows only at its end.
         rebuild(settings, progress)
     with new_publication(settings, progress) as publication:
-        db, changes = publication.db, publication.changes
+        db, changes = publication.db, publication.pending.changes
         surplus = set(kept.links_between(db, *replacing)) if replacing else set()
         for pair in rejected:
             surplus.discard(pair)

@@ -38,10 +38,10 @@ def load(
         _warn_of_disk(sources, publication)
         replacement = Replacement(publication.db, scheme, policy_of(settings, scheme)) if replace else None
         log = LoadLog(None if dry_run or strict else rejects, replacement.note_rejected if replacement else None)
-        intake = publication.take(log.records(sources, settings, encoding, progress), log, scheme, force=force)
+        intake = publication.pending.take(log.records(sources, settings, encoding, progress), log, scheme, force=force)
         log.require_records(strict=strict, outcome="changed")
         absent = replacement.delete_absent(intake, log, is_sure=yes or dry_run) if replacement else 0
-        counts = intake.finish(publication.now)
+        counts = intake.finish(publication.pending.now)
         if not dry_run:
             publication.publish()
     report = report_of(publication, log, [intake], counts)

@@ -87,7 +87,7 @@ def withdraw(settings: Settings, key: str, progress: Progress) -> Publication:
         record, state = found
         spool.erase(settings.data, wanted)
         if state != WITHDRAWN:
-            record_rows.erase(publication.changes, record)
+            record_rows.erase(publication.pending.changes, record)
         publication.publish(erasing=state != WITHDRAWN)
     return publication
 
@@ -106,8 +106,8 @@ def sync(settings: Settings, progress: Progress) -> int:
         with writer_lock(settings.data, settings.lock_timeout):
             verify(settings, progress)
     elif not _virtuoso_agrees(settings, progress):
-        return rebuild(settings, progress).changes.triples
-    return publication.changes.triples
+        return rebuild(settings, progress).triples
+    return publication.triples
 
 
 def _virtuoso_agrees(settings: Settings, progress: Progress) -> bool:

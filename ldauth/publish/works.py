@@ -17,7 +17,7 @@ def publish_works(
     With `replace`, they are all the works that there are.
     """
     with new_publication(settings, progress) as publication:
-        db, changes = publication.db, publication.changes
+        db, changes = publication.db, publication.pending.changes
         db.execute("CREATE TEMP TABLE given_work (uri TEXT PRIMARY KEY) WITHOUT ROWID")
         for uri, title, links in works:
             db.execute("INSERT OR IGNORE INTO given_work VALUES (?)", (uri,))
@@ -43,6 +43,6 @@ def _take_back_others(publication: Publication) -> None:
     if not db.execute("SELECT 1 FROM given_work").fetchone():
         raise LdauthError("--bib-uri gives no book an address, so --replace would take back every work. Correct it.")
     gone = db.execute("DELETE FROM work WHERE uri NOT IN given_work RETURNING record, uri").fetchall()
-    publication.changes.mark("dirty", [record for record, _ in gone])
+    publication.pending.changes.mark("dirty", [record for record, _ in gone])
     if gone:
         publication.messages.append(f"Works taken back: {len({uri for _, uri in gone}):,}.")

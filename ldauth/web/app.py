@@ -76,5 +76,6 @@ def build_app(settings: Settings, shared: Path | None = None) -> Flask:
 
     routed = with_shortcut(app.wsgi_app) if shared else app.wsgi_app
     meter = app.extensions["ldauth.meter"] = monitoring.Meter(mounted(routed, service), log=settings.access_log)
-    app.wsgi_app = ProxyFix(meter, 1, 1, 1, 1, 1) if settings.trust_forwarded else meter  # type: ignore[method-assign]
+    behind_proxy = ProxyFix(meter, x_for=1, x_proto=1, x_host=1, x_port=1, x_prefix=1)
+    app.wsgi_app = behind_proxy if settings.trust_forwarded else meter  # type: ignore[method-assign]
     return app

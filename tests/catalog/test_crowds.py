@@ -49,7 +49,7 @@ def test_nothing_is_found_or_matched_by_it(tmp_path):
     assert (web.get(f"/resolve?id={ISNI}").status_code, ISNI in web.get("/beacon/isni.txt").text) == (404, False)
     with Catalog(tmp_path) as catalog:
         matcher = Matcher(catalog)
-        assert matcher.holders("o", f"ISNI{ISNI}") == []
+        assert matcher.identified_by("o", f"ISNI{ISNI}") == []
         assert matcher.by_heading("Smith, John", Wanted(Kind.PERSON)).status == "ambiguous"
         assert [each.is_match for each in reconcile(catalog, "John Smith", [], {"isni": [ISNI]})] == [False] * 11
 

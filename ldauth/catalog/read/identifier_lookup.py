@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from operator import itemgetter
 from typing import Any, NamedTuple
 
-from ldauth.catalog.columns import FORMER, MOST_HOLDERS, NUMBER, OVERUSED, key_of
+from ldauth.catalog.columns import FORMER, MOST_PER_TOKEN, NUMBER, OVERUSED, key_of
 from ldauth.catalog.connection import listed
 from ldauth.catalog.schema import LIVE, SHIFT
 
@@ -14,12 +14,12 @@ _RANK = itemgetter(0)
 IS_URI = "token > 'http' AND token < 'httq'"
 
 
-def holders_of(db: sqlite3.Connection, tokens: Iterable[str], columns: str) -> dict[str, list[tuple[Any, ...]]]:
+def records_by_token(db: sqlite3.Connection, tokens: Iterable[str], columns: str) -> dict[str, list[tuple[Any, ...]]]:
     """For each token, rows of a rank and these columns of `record`. Ranks too large to list whole are left out."""
     found: dict[str, list[tuple[Any, ...]]] = {token: [] for token in tokens}
     for token, *row in db.execute(
         f"SELECT value, rank, {columns} FROM json_each(?) CROSS JOIN alias ON alias.id IN ("
-        f" SELECT id FROM alias WHERE token = value AND rank < {OVERUSED} ORDER BY rank LIMIT {MOST_HOLDERS + 1}"
+        f" SELECT id FROM alias WHERE token = value AND rank < {OVERUSED} ORDER BY rank LIMIT {MOST_PER_TOKEN + 1}"
         f") CROSS JOIN record ON record.id = alias.id >> {SHIFT}",
         (listed(found),),
     ):
@@ -27,7 +27,7 @@ def holders_of(db: sqlite3.Connection, tokens: Iterable[str], columns: str) -> d
     for rows in found.values():
         if len(rows) > 1:
             rows.sort(key=_RANK)
-            if len(rows) > MOST_HOLDERS:
+            if len(rows) > MOST_PER_TOKEN:
                 rows[:] = [row for row in rows if _RANK(row) < _RANK(rows[-1])]
     return found
 

@@ -9,7 +9,7 @@ from ldauth.authority import Kind, Relation
 from ldauth.catalog.columns import BY_HEADING, FORMER, OVERUSED, unpack_tracings
 from ldauth.catalog.connection import listed
 from ldauth.catalog.forms import exact_key, name_key
-from ldauth.catalog.read.identifier_lookup import holders_of
+from ldauth.catalog.read.identifier_lookup import records_by_token
 from ldauth.catalog.read.records import RECORD_COLUMNS, Catalog, StoredRecord
 from ldauth.catalog.schema import LIVE, SHIFT, rows_of
 
@@ -87,9 +87,9 @@ def traced_labels(catalog: Catalog, record: int) -> list[str]:
     return [each.label for each in unpack_tracings(packed) if each.relation == Relation.RELATED]
 
 
-def holders(catalog: Catalog, token: str) -> list[StoredRecord]:
+def records_known_by(catalog: Catalog, token: str) -> list[StoredRecord]:
     """The records known by a canonical URI, or by `NUMBER` and a 001 in any scheme, the closest first."""
-    return [StoredRecord._make(record) for _, *record in holders_of(catalog.db, [token], RECORD_COLUMNS)[token]]
+    return [StoredRecord._make(record) for _, *record in records_by_token(catalog.db, [token], RECORD_COLUMNS)[token]]
 
 
 def identifiers_of(catalog: Catalog, record: int) -> set[str]:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from ldauth.authority import Kind
-from ldauth.catalog.forms import RENOWN_LEVELS, RENOWN_START, exact_key, name_key
+from ldauth.catalog.forms import POPULARITY_LEVELS, POPULARITY_START, exact_key, name_key
 from ldauth.catalog.schema import SHIFT
 from ldauth.catalog.search.query import Query
 
@@ -40,11 +40,11 @@ def starting(key: str, words: str) -> Candidates:
 
 def best_known(key: str, words: str) -> Candidates:
     """A few headings that begin so, for when there are too many to rank them all."""
-    levels = ", ".join(map(str, range(1, RENOWN_LEVELS + 1)))
+    levels = ", ".join(map(str, range(1, POPULARITY_LEVELS + 1)))
     return Candidates(
         f"(SELECT id AS record FROM renown WHERE level IN ({levels}) AND start >= :key AND start < :key_end"
         f" ORDER BY level DESC LIMIT {_BEST_KNOWN}) CROSS JOIN form ON form.id = record << {SHIFT} WHERE {_BEGINS}",
-        _range(key[:RENOWN_START], words),
+        _range(key[:POPULARITY_START], words),
     )
 
 

@@ -6,13 +6,13 @@ from typing import NamedTuple
 from ldauth.catalog.columns import NUMBER
 from ldauth.catalog.connection import listed
 from ldauth.catalog.forms import NAMES, OR, exact_key, name_key
-from ldauth.catalog.read.lookup import holders
+from ldauth.catalog.read.lookup import records_known_by
 from ldauth.catalog.read.records import Catalog, StoredRecord
 from ldauth.catalog.schema import LIVE, SHIFT, rows_of
 from ldauth.catalog.search import typos
 from ldauth.catalog.search.query import LONGEST, Query, readings
 from ldauth.catalog.search.ranking import Hit, best_first
-from ldauth.catalog.search.shortlist import AS_TYPED, FILTER, MOST, Gathering
+from ldauth.catalog.search.shortlist import AS_TYPED, FILTER, MOST, Shortlist
 from ldauth.text.cleaning import clean, without_spaces
 from ldauth.text.folding import fold
 from ldauth.text.signs import is_typed_as, spellings
@@ -35,7 +35,7 @@ def identified(catalog: Catalog, text: str) -> list[StoredRecord]:
         code, _, value = text.partition(":")
         uris = [systems.canonical(value, code), catalog.profiles.number_uri(without_spaces(text))]
         uris += [system.uri(text) for system in systems.values()]
-    found = (catalog.survivor(stored) for uri in uris if uri for stored in holders(catalog, uri))
+    found = (catalog.survivor(stored) for uri in uris if uri for stored in records_known_by(catalog, uri))
     return list(dict.fromkeys(found))
 
 
@@ -54,7 +54,7 @@ class Results:
         self._catalog, text = catalog, clean(text[:LONGEST])
         forms: list[int] = []
         for self._query in readings(catalog, text):
-            if forms := Gathering(catalog, self._query, kind, scheme).forms(most):
+            if forms := Shortlist(catalog, self._query, kind, scheme).forms(most):
                 break
         best = self._read(forms[: _SHORTLIST if most > AS_TYPED else most // 4])
         if numbered := _numbered(catalog, text, kind, scheme):
@@ -87,7 +87,7 @@ def _numbered(catalog: Catalog, text: str, kind: str, scheme: str | None) -> lis
         return []
     stored = [
         *filter(None, [catalog.find(text)]),
-        *map(catalog.survivor, holders(catalog, NUMBER + without_spaces(text))),
+        *map(catalog.survivor, records_known_by(catalog, NUMBER + without_spaces(text))),
         *(identified(catalog, text) if has_digits else []),
     ]
     return [
@@ -103,7 +103,7 @@ def ranked(catalog: Catalog, text: str, records: Iterable[int]) -> list[Hit]:
 
 
 def near(catalog: Catalog, text: str, kind: str = "", scheme: str | None = None) -> list[Hit]:
-    """Records with a form that is a typing slip away, nearest first."""
+    """Records with a form that is a typo away, nearest first."""
     from rapidfuzz import fuzz
 
     folded = Query(catalog, text).words
@@ -123,11 +123,11 @@ def near(catalog: Catalog, text: str, kind: str = "", scheme: str | None = None)
     known = [f'"{term}"' for term in terms if term not in unknown]
     found = []
     if 0 < len(unknown) <= 3:
-        # Trying every slip is slow, so it is left for when the other words do not narrow the field.
+        # Trying every typo is slow, so it is left for when the other words do not narrow the field.
         found = forms(" ".join(known)) if known else []
         if not known or len(found) == typos.MOST_FORMS:
-            found = forms(" AND ".join(known + [typos.any_slip_of(term) for term in unknown]))
-    if not found and len(terms) > 1:  # The slip made another word, or joined or split two.
+            found = forms(" AND ".join(known + [typos.any_typo_of(term) for term in unknown]))
+    if not found and len(terms) > 1:  # The typo made another word, or joined or split two.
         for left_out in unknown[:1] or terms[:6]:
             if rest := [term for term in known if term != f'"{left_out}"']:
                 found += forms(" ".join(rest))

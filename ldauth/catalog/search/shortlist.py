@@ -15,10 +15,10 @@ FILTER = "(:kind = '' OR kind = :kind) AND (:scheme IS NULL OR scheme = :scheme)
 _LONGEST_NAME = 3  # In words, with its particles.
 
 
-class Gathering:
+class Shortlist:
     def __init__(self, catalog: Catalog, query: Query, kind: str, scheme: str | None) -> None:
         self._db, self._query, self._filter = catalog.db, query, {"kind": kind, "scheme": scheme}
-        self._order, self._has_renown = RoughOrder(catalog, query), not is_first_mapper(catalog.meta)
+        self._order, self._has_popularity = RoughOrder(catalog, query), not is_first_mapper(catalog.meta)
         self._scored: list[tuple[int, int]] = []
 
     def forms(self, most: int) -> list[int]:
@@ -46,14 +46,14 @@ class Gathering:
 
     def _take_starting(self, words: str, key: str, most: int) -> int:
         place = self._order.of_starting(words)
-        if (count := self._take(index_queries.starting(key, words), place, most)) == most and self._has_renown:
+        if (count := self._take(index_queries.starting(key, words), place, most)) == most and self._has_popularity:
             self._take(index_queries.best_known(key, words), place, most)
         return count
 
     def _take_with_words(self, most: int, *, prefixes: bool) -> None:
         query, place = self._query, self._order.of_any()
         is_cut = self._take(index_queries.with_words(query, prefixes=prefixes), place, most) == most
-        if is_cut and self._has_renown and len(query.patterns) > 1:
+        if is_cut and self._has_popularity and len(query.patterns) > 1:
             for word in sorted(query.patterns, key=len)[-2:]:  # Either may be the entry element.
                 for first in query.spellings_of(word):
                     self._take(index_queries.best_known_with_words(query, first), place, most)

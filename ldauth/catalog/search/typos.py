@@ -1,4 +1,4 @@
-"""Finding the forms that are a typing slip away from a name."""
+"""Finding the forms that are a typo away from a name."""
 
 import string
 from collections.abc import Iterable, Iterator
@@ -28,7 +28,7 @@ def is_indexed(catalog: Catalog, term: str) -> bool:
     return bool(catalog.db.execute("SELECT 1 FROM form_words WHERE form_words MATCH ?", (f'"{term}"',)).fetchone())
 
 
-def any_slip_of(term: str) -> str:
+def any_typo_of(term: str) -> str:
     """As a query of the index."""
     return "(" + " OR ".join(f'"{word}"' for word in set(_typos(term)) if word) + ")"
 
@@ -45,7 +45,7 @@ def _typos(word: str) -> Iterator[str]:
             yield before + letter + after[1:]
 
 
-class SlipFinder:
+class TypoFinder:
     """Use it within one snapshot of the catalog: it remembers which words there are."""
 
     def __init__(self, catalog: Catalog, scheme: str | None) -> None:
@@ -61,10 +61,10 @@ class SlipFinder:
         if len(unknown) != 1 or len(mistyped := unknown[0]) < shortest:
             return []
         known = [f'"{term}"' for term in terms if term != mistyped]
-        # Trying every slip is slow, so it is left for when the other words do not narrow the field.
+        # Trying every typo is slow, so it is left for when the other words do not narrow the field.
         found = self._matching(known) if known else []
         if not known or len(found) == MOST_FORMS:
-            found = self._matching([*known, any_slip_of(mistyped)])
+            found = self._matching([*known, any_typo_of(mistyped)])
         near = {word for word in " ".join([held for _, held in found]).split() if OSA.distance(word, mistyped) == 1}
         if not near:
             return []

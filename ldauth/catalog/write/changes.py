@@ -11,12 +11,12 @@ _TABLES = (
     "touched (id INTEGER PRIMARY KEY)",  # Records whose content was written.
     "unresolved (id INTEGER PRIMARY KEY)",  # Records whose links must be resolved again.
     "merged (id INTEGER PRIMARY KEY)",  # Deleted records whose merges may end elsewhere.
-    "reranked (id INTEGER PRIMARY KEY)",  # Records with an identifier that became crowded, or ceased to be.
+    "reranked (id INTEGER PRIMARY KEY)",  # Records with an identifier that became overused, or ceased to be.
     "dirty (id INTEGER PRIMARY KEY)",  # Records whose link triples may have changed.
     "link_fingerprint (id INTEGER PRIMARY KEY, fingerprint INTEGER NOT NULL)",  # Of the dirty ones that have any.
     "dirty_shared (id INTEGER PRIMARY KEY)",
     "old_form (id INTEGER PRIMARY KEY, rank, label, sort, words, cataloguing, kind, scheme)",  # As they were indexed.
-    "moved (token TEXT PRIMARY KEY) WITHOUT ROWID",  # Tokens whose holders changed.
+    "moved (token TEXT PRIMARY KEY) WITHOUT ROWID",  # Tokens whose records changed.
     "delta (line TEXT PRIMARY KEY, uses INTEGER NOT NULL) WITHOUT ROWID",
 )
 BATCH = 1000

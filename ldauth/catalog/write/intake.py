@@ -84,7 +84,15 @@ class Intake:
                 else:
                     self._last += 1
                     derived = item.derived or self._derive(item.marc, None)
-                    rows.append(record_rows.Row(self._last, self._scheme, derived.version, item.digest, derived))
+                    rows.append(
+                        record_rows.Row(
+                            id=self._last,
+                            scheme=self._scheme,
+                            version=derived.version,
+                            digest=item.digest,
+                            derived=derived,
+                        )
+                    )
                     sources.append((self._last, item.marc if self._changes.is_temporary else shrink(item.marc)))
             record_rows.write(self._changes, rows, set())
             insert(self._db, "INSERT INTO source (id, marc)", sources)
@@ -143,7 +151,13 @@ class Intake:
 
     def _write(self, old: _StoredVersion, marc: str, last_live: str | None, derived: Derived | None = None) -> None:
         derived = derived or self._derive(marc, last_live)
-        row = record_rows.Row(old.id, self._scheme, derived.version or old.version, record_digest(marc), derived)
+        row = record_rows.Row(
+            id=old.id,
+            scheme=self._scheme,
+            version=derived.version or old.version,
+            digest=record_digest(marc),
+            derived=derived,
+        )
         record_rows.write(self._changes, [row], {old.id})
         self._db.execute("INSERT OR REPLACE INTO source VALUES (?, ?, ?)", (old.id, shrink(marc), last_live))
 

@@ -100,7 +100,15 @@ def _link_rows(render: Render, stored: _Stored) -> _LinkRows:
     uses = Counter("".join(gained).split("\n")[:-1])
     uses.subtract("".join(lost).split("\n")[:-1])
     changed = [(digest(line), count, line) for line, count in uses.items() if count]
-    return _LinkRows(linked, tops, fingerprints, fewer_tops, "".join(old_lines), "".join(new_lines), changed)
+    return _LinkRows(
+        linked=linked,
+        tops=tops,
+        fingerprints=fingerprints,
+        fewer_tops=fewer_tops,
+        old_lines="".join(old_lines),
+        new_lines="".join(new_lines),
+        shared=changed,
+    )
 
 
 def _share(changes: Changes, rows: list[tuple[int, int, str]]) -> None:

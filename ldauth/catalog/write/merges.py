@@ -2,7 +2,7 @@
 
 import sqlite3
 
-from ldauth.catalog.columns import MOST_HOLDERS
+from ldauth.catalog.columns import MOST_PER_TOKEN
 from ldauth.catalog.graphs import components
 from ldauth.catalog.schema import LIVE
 
@@ -34,7 +34,7 @@ class Merges:
                 if ends is None:
                     return None
                 found |= ends
-        return found if len(found) <= MOST_HOLDERS else None
+        return found if len(found) <= MOST_PER_TOKEN else None
 
     def replacements(self, deleted: int) -> tuple[list[int], int | None]:
         """The live records at the ends of its chains, or else its next steps; and its one survivor, if it has one."""

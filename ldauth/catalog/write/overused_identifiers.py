@@ -16,7 +16,7 @@ Derive = Callable[[str, str, str | None], Derived]  # From a scheme, a packed re
 
 
 def set_aside(changes: Changes, derive: Derive) -> list[OverusedIdentifier]:
-    """Judge each identifier whose holders changed, and return those that are crowded."""
+    """Judge each identifier whose records changed, and return those that are overused."""
     db = changes.db
     among = "alias" if changes.from_scratch else "moved CROSS JOIN alias USING (token)"
     suspects = db.execute(
@@ -37,21 +37,21 @@ def _judge(changes: Changes, uri: str) -> OverusedIdentifier:
     # The agency's own record is still known by its URI, however many others claim to be the same.
     for rank in (OWN, SAME):
         values = {"uri": uri, "rank": rank}
-        holders = f"token = :uri AND rank IN (:rank, :rank + {OVERUSED})"
+        has_uri = f"token = :uri AND rank IN (:rank, :rank + {OVERUSED})"
         query = (
             f"SELECT scheme, count(*) FROM alias CROSS JOIN record ON record.id = alias.id >> {SHIFT}"
-            f" WHERE {holders} AND state = {LIVE} GROUP BY 1"
+            f" WHERE {has_uri} AND state = {LIVE} GROUP BY 1"
         )
         sharing.update(dict(db.execute(query, values)))
         wanted = rank + OVERUSED * (max(sharing.values(), default=0) > MOST_SHARING)
-        wrong = f"{holders} AND rank != {wanted}"
+        wrong = f"{has_uri} AND rank != {wanted}"
         db.execute(f"INSERT OR IGNORE INTO reranked SELECT id >> {SHIFT} FROM alias WHERE {wrong}", values)
         db.execute(f"UPDATE alias SET rank = {wanted} WHERE {wrong}", values)
     return overuse_of(db, uri)
 
 
 def _rewrite(changes: Changes, record: int, derive: Derive) -> None:
-    """A record's own triples, less those that point at a crowded identifier: owl:sameAs would fuse its holders."""
+    """A record's own triples, less those that point at a overused identifier: owl:sameAs would fuse its records."""
     db = changes.db
     old, digest, scheme, marc, last_live = db.execute(
         "SELECT triples, digest, scheme, marc, last_live FROM record JOIN source USING (id) JOIN document USING (id)"

@@ -1,6 +1,6 @@
 """Which record each link points at.
 
-Every token looked up on a record's behalf is noted in `link_lookup`. When a token gains or loses a holder, the
+Every token looked up on a record's behalf is noted in `link_lookup`. When a token gains or loses a record, the
 records that looked it up are resolved again, so the order in which records arrive makes no difference.
 """
 
@@ -24,7 +24,7 @@ from ldauth.catalog.columns import (
     unpack_tracings,
 )
 from ldauth.catalog.connection import listed
-from ldauth.catalog.read.identifier_lookup import holders_of
+from ldauth.catalog.read.identifier_lookup import records_by_token
 from ldauth.catalog.schema import DEPRECATED, LIVE, rows_of
 from ldauth.catalog.traits import Traits, unpack_traits
 
@@ -36,7 +36,7 @@ _ALIKE = {"meeting": "body"}  # Many files leave blank the indicator that tells 
 _CONCEPT, _ANY_KIND, _SEE, _SEE_FROM = Role.CONCEPT.value, Kind.OTHER.value, Relation.SEE.value, Relation.SEE_FROM.value
 
 
-class Holder(NamedTuple):
+class Candidate(NamedTuple):
     rank: int
     id: int
     scheme: str
@@ -60,7 +60,7 @@ class Resolver:
     def __init__(self, db: sqlite3.Connection) -> None:
         self._db = db
         self._several_schemes = db.execute("SELECT count(*) > 1 FROM scheme").fetchone()[0]
-        self._known: dict[str, list[Holder]] = {}
+        self._known: dict[str, list[Candidate]] = {}
         self._lookups: set[str] = set()
         self._traits: dict[int, Traits] = {}
 
@@ -82,13 +82,13 @@ class Resolver:
             self._lookups = set()
             yield source.id, self._successors(source, tracings), self._lookups
 
-    def _sources(self, ids: list[int], condition: str) -> list[tuple[Holder, list[Tracing]]]:
+    def _sources(self, ids: list[int], condition: str) -> list[tuple[Candidate, list[Tracing]]]:
         rows = self._db.execute(
             f"SELECT packed, {OWN}, {_COLUMNS} FROM json_each(?) CROSS JOIN record ON record.id = value"
             f" CROSS JOIN tracing ON tracing.id = value WHERE {condition}",
             (listed(ids),),
         )
-        sources = [(Holder._make(columns), unpack_tracings(packed)) for packed, *columns in rows]
+        sources = [(Candidate._make(columns), unpack_tracings(packed)) for packed, *columns in rows]
         self._fetch_likely([tracing for _, tracings in sources for tracing in tracings])
         return sources
 
@@ -101,16 +101,16 @@ class Resolver:
     def _fetch(self, tokens: Iterable[str]) -> None:
         if new := [token for token in tokens if token not in self._known]:
             make = tuple.__new__
-            for token, rows in holders_of(self._db, new, _COLUMNS).items():
-                self._known[token] = [make(Holder, row) for row in rows]
+            for token, rows in records_by_token(self._db, new, _COLUMNS).items():
+                self._known[token] = [make(Candidate, row) for row in rows]
 
-    def _holders(self, token: str) -> list[Holder]:
+    def _known_by(self, token: str) -> list[Candidate]:
         self._lookups.add(token)
         if token not in self._known:
             self._fetch([token])
         return self._known[token]
 
-    def _edges(self, source: Holder, tracings: list[Tracing]) -> list[Edge]:
+    def _edges(self, source: Candidate, tracings: list[Tracing]) -> list[Edge]:
         edges = []
         for position, tracing in enumerate(tracings):
             target = self._by_identifier(source, tracing)
@@ -128,74 +128,74 @@ class Resolver:
                 edges.append((position, source.id, ""))
         return edges
 
-    def _traits_of(self, holder: Holder) -> Traits:
-        if holder.id not in self._traits:
-            (packed,) = self._db.execute("SELECT packed FROM trait WHERE id = ?", (holder.id,)).fetchone()
-            self._traits[holder.id] = unpack_traits(packed)
-        return self._traits[holder.id]
+    def _traits_of(self, other: Candidate) -> Traits:
+        if other.id not in self._traits:
+            (packed,) = self._db.execute("SELECT packed FROM trait WHERE id = ?", (other.id,)).fetchone()
+            self._traits[other.id] = unpack_traits(packed)
+        return self._traits[other.id]
 
-    def _is_in_thesaurus(self, holder: Holder, tracing: Tracing) -> bool:
+    def _is_in_thesaurus(self, other: Candidate, tracing: Tracing) -> bool:
         if not tracing.thesauri:
             return True
-        if not (stated := self._traits_of(holder).thesauri):
+        if not (stated := self._traits_of(other).thesauri):
             return NAMED_THESAURUS not in tracing.flags
         return any(each in stated for each in tracing.thesauri.split(BETWEEN_CODES))
 
-    def _by_identifier(self, source: Holder, tracing: Tracing) -> Holder | None:
+    def _by_identifier(self, source: Candidate, tracing: Tracing) -> Candidate | None:
         """The best candidate that has no equal: in this scheme, by the first identifier, live, and most closely."""
         candidates = []
         if tracing.number:
-            for holder in self._holders(NUMBER + tracing.number):
-                if holder.scheme != source.scheme or (tracing.thesauri and not self._is_in_thesaurus(holder, tracing)):
-                    if _agree(holder.folded, tracing.folded):  # Agencies' numbers coincide by chance.
-                        candidates.append((holder, 9))
-                elif holder.rank == OWN and holder.state == LIVE:
-                    return holder
+            for other in self._known_by(NUMBER + tracing.number):
+                if other.scheme != source.scheme or (tracing.thesauri and not self._is_in_thesaurus(other, tracing)):
+                    if _agree(other.folded, tracing.folded):  # Agencies' numbers coincide by chance.
+                        candidates.append((other, 9))
+                elif other.rank == OWN and other.state == LIVE:
+                    return other
                 else:
-                    candidates.append((holder, 0))
+                    candidates.append((other, 0))
         for order, uri in enumerate(f"{tracing.uri} {tracing.identifiers}".split(), 1):
-            candidates += [(holder, order) for holder in self._holders(uri)]
+            candidates += [(other, order) for other in self._known_by(uri)]
         if tracing.guess:
-            holders = self._holders(NUMBER + tracing.guess)
+            known = self._known_by(NUMBER + tracing.guess)
             candidates += [
-                (each, 8) for each in holders if each.scheme == source.scheme and _agree(each.folded, tracing.folded)
+                (each, 8) for each in known if each.scheme == source.scheme and _agree(each.folded, tracing.folded)
             ]
         if len(candidates) < 2:
             return candidates[0][0] if candidates else None
-        groups: dict[tuple[bool, int, int, int], list[Holder]] = {}
-        for holder, order in candidates:
-            groups.setdefault((holder.scheme != source.scheme, order, holder.state, holder.rank), []).append(holder)
-        for _, holders in sorted(groups.items()):
-            if len(holders) == 1:
-                return holders[0]
+        groups: dict[tuple[bool, int, int, int], list[Candidate]] = {}
+        for other, order in candidates:
+            groups.setdefault((other.scheme != source.scheme, order, other.state, other.rank), []).append(other)
+        for _, known in sorted(groups.items()):
+            if len(known) == 1:
+                return known[0]
         return None
 
-    def _by_heading(self, source: Holder, tracing: Tracing, *, follow: bool) -> Holder | None:
+    def _by_heading(self, source: Candidate, tracing: Tracing, *, follow: bool) -> Candidate | None:
         """The one other record with this heading. With `follow`, a merged record stands for its survivor."""
         kind = _ALIKE.get(tracing.kind, tracing.kind)
-        holders = [
-            holder
-            for holder in self._holders(HEADING + tracing.folded)
-            if holder.id != source.id
-            and kind in (_ANY_KIND, _ALIKE.get(holder.kind, holder.kind))
-            and self._is_in_thesaurus(holder, tracing)
+        known = [
+            other
+            for other in self._known_by(HEADING + tracing.folded)
+            if other.id != source.id
+            and kind in (_ANY_KIND, _ALIKE.get(other.kind, other.kind))
+            and self._is_in_thesaurus(other, tracing)
         ]
         for at_home in (True, False):
-            near = [holder for holder in holders if (holder.scheme == source.scheme) == at_home]
-            found = [holder for holder in near if holder.state == LIVE]
+            near = [other for other in known if (other.scheme == source.scheme) == at_home]
+            found = [other for other in near if other.state == LIVE]
             if not found:
                 found = list({each.id: each for each in map(self._survivor, near) if each}.values()) if follow else near
             if found:
                 return found[0] if len(found) == 1 else None
         return None
 
-    def _successors(self, deleted: Holder, tracings: list[Tracing]) -> set[int]:
+    def _successors(self, deleted: Candidate, tracings: list[Tracing]) -> set[int]:
         """The records that name this one as merged into them, and those that it names."""
-        claims = self._holders(NUMBER + deleted.number)
+        claims = self._known_by(NUMBER + deleted.number)
         found = [each for each in claims if each.rank == FORMER and each.scheme == deleted.scheme]
         if deleted.folded:
             found += [
-                each for each in self._holders(REPLACED_HEADING + deleted.folded) if each.scheme == deleted.scheme
+                each for each in self._known_by(REPLACED_HEADING + deleted.folded) if each.scheme == deleted.scheme
             ]
         for tracing in tracings:
             named = self._by_identifier(deleted, tracing)
@@ -204,11 +204,11 @@ class Resolver:
             found += [named] if named else []
         return {each.id for each in found} - {deleted.id}
 
-    def _survivor(self, deleted: Holder) -> Holder | None:
+    def _survivor(self, deleted: Candidate) -> Candidate | None:
         if deleted.successor is None:
             return None
         query = f"SELECT {OWN}, {_COLUMNS} FROM record WHERE id = ?"
-        return Holder._make(self._db.execute(query, (deleted.successor,)).fetchone())
+        return Candidate._make(self._db.execute(query, (deleted.successor,)).fetchone())
 
     def _identifiers(self, ids: list[int]) -> dict[int, list[str]]:
         found: dict[int, list[str]] = {}
@@ -220,17 +220,14 @@ class Resolver:
             found.setdefault(source, []).append(token)
         return found
 
-    def _shared_identity(self, source: Holder, identifiers: list[str]) -> list[Edge]:
+    def _shared_identity(self, source: Candidate, identifiers: list[str]) -> list[Edge]:
         if not identifiers or source.role != _CONCEPT:
             return []
         same = {
-            holder.id
+            other.id
             for token in identifiers
-            for holder in self._holders(token)
-            if holder.scheme != source.scheme
-            and holder.state == LIVE
-            and holder.role == _CONCEPT
-            and holder.rank != FORMER
+            for other in self._known_by(token)
+            if other.scheme != source.scheme and other.state == LIVE and other.role == _CONCEPT and other.rank != FORMER
         }
         return [(UNTRACED, target, Relation.EXACT_MATCH.value) for target in sorted(same)]
 

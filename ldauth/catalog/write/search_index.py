@@ -4,7 +4,7 @@ import sqlite3
 
 from ldauth.authority import Relation
 from ldauth.catalog.connection import listed
-from ldauth.catalog.forms import FIRST_WORD, LAST_WORD, RENOWN_LEVELS, RENOWN_START
+from ldauth.catalog.forms import FIRST_WORD, LAST_WORD, POPULARITY_LEVELS, POPULARITY_START
 from ldauth.catalog.schema import SHIFT, index, rows_of
 from ldauth.catalog.write.changes import Changes
 
@@ -66,11 +66,11 @@ def weigh(changes: Changes) -> None:
     if not changes.from_scratch:
         db.execute(f"DELETE FROM renown WHERE id IN ({_CHANGED})")
     among = "form.weight OR record.id IN dirty" if changes.from_scratch else f"record.id IN ({_CHANGED})"
-    level = " + ".join(f"(weight >= {1 << level})" for level in range(RENOWN_LEVELS))
+    level = " + ".join(f"(weight >= {1 << level})" for level in range(POPULARITY_LEVELS))
     db.execute(
         f"""
         WITH weighed AS MATERIALIZED (
-            SELECT record.id, {_WEIGHT} AS weight, substr(form.exact, 1, {RENOWN_START}) AS start
+            SELECT record.id, {_WEIGHT} AS weight, substr(form.exact, 1, {POPULARITY_START}) AS start
             FROM record CROSS JOIN form ON form.id = record.id << {SHIFT} WHERE {among}
         )
         INSERT INTO renown SELECT id, weight, {level}, start FROM weighed WHERE weight

@@ -178,7 +178,7 @@ class Aligner:
             name = parse(own.label, kind)
             is_full = found.wording is Wording.EQUAL and (len(name.forenames) > 1 or not name.has_only_initials)
             needed = 1 if is_full and (best <= OTHER_SCRIPT or PARALLEL in (best, worst)) else 2
-            if found.years >= needed and found.wording is not Wording.SLIP:
+            if found.years >= needed and found.wording is not Wording.TYPO:
                 return LINKED
             return SUGGESTED if found.years or worst <= OTHER_SCRIPT else ""
         if self._traits(own.stored).only_subdivides != self._traits(form.stored).only_subdivides:

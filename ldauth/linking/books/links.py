@@ -127,7 +127,7 @@ def _as_subdivision(matcher: Matcher, result: Result, stored: StoredRecord) -> R
 def _named(matcher: Matcher, identifiers: Subfields) -> list[StoredRecord]:
     if not identifiers:
         return []
-    found = (stored for code, value in sorted(identifiers, key=_trust) for stored in matcher.holders(code, value))
+    found = (stored for code, value in sorted(identifiers, key=_trust) for stored in matcher.identified_by(code, value))
     return list(dict.fromkeys(found))[:_MOST_NAMED]
 
 

@@ -38,7 +38,7 @@ def shown_schemes(matcher: Matcher, books: Iterable[Record]) -> set[str]:
     for book in books:
         for point in access_points(book, matcher.catalog.profiles.plain(detect_format(book).is_marc21)):
             number = next((value for code, value in point.parts[0].identifiers + point.loose if code == "9"), "")
-            for stored in matcher.holders("9", number) if number else ():
+            for stored in matcher.identified_by("9", number) if number else ():
                 texts = (point.text(0, end) for end in {1, len(point.parts)})
                 (agreeing if any(matcher.is_like(stored, text) for text in texts) else others)[stored.scheme] += 1
         if agreeing.total() + others.total() >= _ENOUGH_LINKS:

@@ -26,7 +26,7 @@ class Numbers:
     def check(self, result: Result, stored: StoredRecord, *, is_heading: bool) -> None:
         """Raises LeftAlone if the field has a number that would be wrong for this record's words."""
         for code, value in result.identifiers:
-            named = [self._catalog.survivor(each) for each in self._matcher.holders(code, value)]
+            named = [self._catalog.survivor(each) for each in self._matcher.identified_by(code, value)]
             named = [each for each in named if each.scheme == stored.scheme]
             if stored in named or any(self._is_of_other_part(result, each) for each in named):
                 continue
@@ -105,7 +105,8 @@ class Numbers:
         """Whether a $3 stands before the part or after the text, or names the part's record from another place."""
         point = result.point
         return any(code == "3" for code, _ in point.parts[result.part].identifiers + point.loose) or any(
-            code == "3" and result.stored in self._matcher.holders(code, value.strip()) for code, value in subfields
+            code == "3" and result.stored in self._matcher.identified_by(code, value.strip())
+            for code, value in subfields
         )
 
     def _is_own(self, stored: StoredRecord) -> bool:

@@ -9,7 +9,7 @@ from ldauth.catalog import Catalog, StoredRecord
 from ldauth.catalog.read import lookup
 from ldauth.catalog.read.lookup import Form
 from ldauth.catalog.read.traits import TraitReader
-from ldauth.catalog.search.typos import SlipFinder
+from ldauth.catalog.search.typos import TypoFinder
 from ldauth.linking.matcher import identifiers
 from ldauth.linking.matcher.comparing import SHORT_WORD, Likeness, compare
 from ldauth.linking.matcher.known_forms import KnownForms
@@ -25,16 +25,16 @@ class Finder:
     def __init__(self, catalog: Catalog, scheme: str | None = None) -> None:
         self.catalog, self.scheme = catalog, scheme
         self.traits = TraitReader(catalog.db).of
-        self.holders = lru_cache(20_000)(self._holders)
-        self._slips = SlipFinder(catalog, scheme)
+        self.identified_by = lru_cache(20_000)(self._identified_by)
+        self._typos = TypoFinder(catalog, scheme)
         self.forms = KnownForms(catalog)
         self.authority = lru_cache(2000)(catalog.authority)
 
     def may_match(self, stored: StoredRecord) -> bool:
         return stored.role == Role.CONCEPT and self.scheme in (None, stored.scheme)
 
-    def _holders(self, code: str, value: str) -> list[StoredRecord]:
-        return list(filter(self.may_match, identifiers.holders(self.catalog, code, value)))
+    def _identified_by(self, code: str, value: str) -> list[StoredRecord]:
+        return list(filter(self.may_match, identifiers.identified_by(self.catalog, code, value)))
 
     def is_another(self, stored: StoredRecord, subfields: Iterable[tuple[str, str]]) -> bool:
         """Whether the record has another number in a system in which the field gives one: it is a namesake."""
@@ -76,7 +76,7 @@ class Finder:
     def _misspelt(self, name: Name, kind: Kind) -> list[Form]:
         shortest = SHORT_WORD if len(name.dates.years) < 2 else 1
         is_long_enough = any(len(word) >= shortest for word in name.words)
-        forms = self._slips.forms(map(fold, name.words), shortest) if is_long_enough else []
+        forms = self._typos.forms(map(fold, name.words), shortest) if is_long_enough else []
         return [
             form
             for form in forms

@@ -48,15 +48,15 @@ class Matcher(Finder):
         self.is_like = lru_cache(2000)(self._has_form_like)
         self._has_deletions = any(state == DEPRECATED for _, _, state, _ in catalog.tally())
 
-    def by_identifier(self, holders: list[StoredRecord], label: str, wanted: Wanted) -> Match:
-        """Of several holders the first that agrees wins, since an agency's own record comes before copies of it."""
+    def by_identifier(self, identified: list[StoredRecord], label: str, wanted: Wanted) -> Match:
+        """Of several records the first that agrees wins, since an agency's own record comes before copies of it."""
         reasons = []
-        for stored in holders:
+        for stored in identified:
             survivor = self.catalog.survivor(stored)
             if not (reason := self._against_identifier(stored, survivor, label, wanted)):
                 return self._settled("identifier", (survivor,))
             reasons.append(reason)
-        return Match(CONFLICT, "identifier", tuple(holders[:MOST_CANDIDATES]), reasons[0])
+        return Match(CONFLICT, "identifier", tuple(identified[:MOST_CANDIDATES]), reasons[0])
 
     def _against_identifier(self, stored: StoredRecord, survivor: StoredRecord, label: str, wanted: Wanted) -> str:
         if survivor.state != LIVE:
@@ -194,7 +194,7 @@ class Matcher(Finder):
         return self.distinct(form.stored for form in same)
 
     def _deleted(self, name: Name, wanted: Wanted) -> list[StoredRecord]:
-        found = lookup.holders(self.catalog, HEADING + fold(name.label)) if self._has_deletions else []
+        found = lookup.records_known_by(self.catalog, HEADING + fold(name.label)) if self._has_deletions else []
         return [
             stored
             for stored in found
@@ -228,7 +228,7 @@ class Matcher(Finder):
         return Match(CONFLICT, "heading", self.distinct(reasons), next(iter(reasons.values()))) if reasons else NO_MATCH
 
     def _close(self, label: str, wanted: Wanted) -> Match:
-        """For a heading that no form has the words of: initials, else a typing slip."""
+        """For a heading that no form has the words of: initials, else a typo."""
         name = parse(label, wanted.kind)
         for forms_like in (self.shortened, self._misspelt):
             found = self._weighed(name, forms_like(name, wanted.kind), wanted)

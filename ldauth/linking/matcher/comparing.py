@@ -15,7 +15,7 @@ from ldauth.linking.matcher.names import PERSONS, UNDATED, Name, is_initial
 from ldauth.text.folding import fold
 from ldauth.text.signs import commas_differ, signs_clash
 
-SHORT_WORD = 6  # Up to this many letters, a slip or an accent makes another word.
+SHORT_WORD = 6  # Up to this many letters, a typo or an accent makes another word.
 TERM_KINDS = (Kind.TOPIC, Kind.FORM, Kind.PERIOD)
 _MORTAL = (*PERSONS, Kind.FAMILY, Kind.NAME_TITLE, Kind.BODY)  # `1945-` and `1945-1990` are two periods, but one life.
 OFTEN_BARE = (Kind.BODY, Kind.FAMILY, Kind.TRADEMARK)  # A catalogue may leave out their qualifiers.
@@ -44,7 +44,7 @@ class Wording(StrEnum):
     COMMA = "the same words, but not the same first comma"
     REORDERED = "the same words in another order"
     SHORTENED = "the same name with initials or fewer forenames"
-    SLIP = "the same name but for one letter"
+    TYPO = "the same name but for one letter"
     OTHER = "another name"
 
 
@@ -167,7 +167,7 @@ def _of_persons(first: Name, second: Name, years: int) -> Wording:
     may_shorten = _may_clip if years == 2 else _may_shorten
     if first.entry == second.entry and all(map(may_shorten, first.forenames, second.forenames)):
         return Wording.SHORTENED
-    return Wording.SLIP if _slip(ones, others) else Wording.OTHER
+    return Wording.TYPO if _typo(ones, others) else Wording.OTHER
 
 
 def _may_shorten(first: str, second: str) -> bool:
@@ -175,7 +175,7 @@ def _may_shorten(first: str, second: str) -> bool:
 
 
 def _may_clip(first: str, second: str) -> bool:
-    """As Stan does Stanley. One letter more may be a slip, or a sister: Paul and Paula."""
+    """As Stan does Stanley. One letter more may be a typo, or a sister: Paul and Paula."""
     short, long = sorted((first, second), key=len)
     return _may_shorten(first, second) or (long.startswith(short) and 2 < len(short) < len(long) - 1)
 
@@ -184,7 +184,7 @@ def _of_others(first: Name, second: Name) -> Wording:
     if first.entry.replace(" ", "") == second.entry.replace(" ", ""):
         are_told_apart = first.qualifiers and second.qualifiers and not _is_nested(first, second)
         return Wording.OTHER if are_told_apart else Wording.EQUAL
-    return Wording.SLIP if first.qualifiers == second.qualifiers and _slip(first.words, second.words) else Wording.OTHER
+    return Wording.TYPO if first.qualifiers == second.qualifiers and _typo(first.words, second.words) else Wording.OTHER
 
 
 def _is_nested(first: Name, second: Name) -> bool:
@@ -193,7 +193,7 @@ def _is_nested(first: Name, second: Name) -> bool:
     return ones <= others or others <= ones
 
 
-def _slip(ones: Sequence[str], others: Sequence[str]) -> tuple[str, str] | None:
+def _typo(ones: Sequence[str], others: Sequence[str]) -> tuple[str, str] | None:
     """The one word in which they differ, if it is by a letter added, dropped, changed or swapped."""
     pairs = [(one, other) for one, other in zip(ones, others, strict=False) if one != other]
     if len(ones) != len(others) or len(pairs) != 1:
@@ -206,9 +206,9 @@ def _slip(ones: Sequence[str], others: Sequence[str]) -> tuple[str, str] | None:
     )
 
 
-def _is_mere_slip(sought: Name, held: Name) -> bool:
+def _is_mere_typo(sought: Name, held: Name) -> bool:
     """A short word, or another first or last letter, is another word: Kowalski and Kowalska, typical and atypical."""
-    one, other = _slip(sought.words, held.words) or ("", "")
+    one, other = _typo(sought.words, held.words) or ("", "")
     return max(len(one), len(other)) > SHORT_WORD and one[0] == other[0] and one[-1] == other[-1]
 
 
@@ -223,8 +223,8 @@ def _is_one_person(sought: Name, held: Name, wording: Wording, years: int) -> bo
         one.dates.years and set(two.qualifiers) - set(one.qualifiers) for one, two in ((sought, held), (held, sought))
     ):
         return False  # One is told from its namesakes by dates, and the other by something else.
-    if wording is Wording.SLIP:
-        return _is_mere_slip(sought, held) and bool(years or sought.forenames)
+    if wording is Wording.TYPO:
+        return _is_mere_typo(sought, held) and bool(years or sought.forenames)
     if years:
         return wording is not Wording.SHORTENED or bool(sought.forenames and held.forenames)
     if wording is Wording.SHORTENED:
@@ -237,8 +237,8 @@ def _is_one_person(sought: Name, held: Name, wording: Wording, years: int) -> bo
 def _is_one_thing(sought: Name, held: Name, wording: Wording, kind: str) -> bool:
     if sought.dates != held.dates and kind not in _MORTAL:
         return False
-    if wording is Wording.SLIP:
-        return _is_mere_slip(sought, held) and (kind not in TERM_KINDS or not _changes_a_letter(sought, held))
+    if wording is Wording.TYPO:
+        return _is_mere_typo(sought, held) and (kind not in TERM_KINDS or not _changes_a_letter(sought, held))
     is_bare = not sought.qualifiers and sought.dates == UNDATED
     return sought.qualifiers == held.qualifiers or (kind in OFTEN_BARE and is_bare)
 

@@ -28,11 +28,15 @@ def tokens_of(profiles: Profiles, code: str, value: str) -> list[str]:
     return [NUMBER + number, *filter(None, (profiles.number_uri(number), *(each.uri(number) for each in systems)))]
 
 
-def holders(catalog: Catalog, code: str, value: str) -> list[StoredRecord]:
+def identified_by(catalog: Catalog, code: str, value: str) -> list[StoredRecord]:
     """The records that a subfield may mean, deleted ones included."""
     if key := key_in(catalog.base, value):
         return list(filter(None, [catalog.find(key) or catalog.by_former_key(key)]))
-    found = [stored for token in tokens_of(catalog.profiles, code, value) for stored in lookup.holders(catalog, token)]
+    found = [
+        stored
+        for token in tokens_of(catalog.profiles, code, value)
+        for stored in lookup.records_known_by(catalog, token)
+    ]
     return list(dict.fromkeys(found + _under_code(catalog, without_spaces(value)) if code in "03" else found))
 
 
@@ -46,7 +50,7 @@ def _under_code(catalog: Catalog, value: str) -> list[StoredRecord]:
     is_unique = match.re is _PREFIXED and not number.isdigit()  # A prefix names a file, and only digits fit by chance.
     return [
         stored
-        for stored in lookup.holders(catalog, NUMBER + number)
+        for stored in lookup.records_known_by(catalog, NUMBER + number)
         if is_unique or agency in _agencies(catalog, stored)
     ]
 
@@ -76,7 +80,7 @@ def renumbered(catalog: Catalog, code: str, value: str, survivor: StoredRecord) 
     tokens, current = tokens_of(catalog.profiles, code, value), lookup.current_tokens(catalog.db, survivor.id)
     key, uri = key_in(catalog.base, value), concept_uri(catalog.base, survivor.scheme, survivor.number)
     is_current = key == survivor.key or not current.keys().isdisjoint(tokens)
-    if is_current or survivor not in map(catalog.survivor, holders(catalog, code, value)):
+    if is_current or survivor not in map(catalog.survivor, identified_by(catalog, code, value)):
         return value
     systems = catalog.systems
     if not key and (old := next(filter(systems.of, tokens), "")) and (system := systems.of(old)):

@@ -32,7 +32,7 @@ def prepare(folder: Path) -> Path | None:
     return None if _sweep(folder) else inventory.add(folder, f"{FILE_NAME}.{inventory.new_name(time.time())}.new")
 
 
-def tidy(folder: Path) -> list[str]:
+def finish(folder: Path) -> list[str]:
     """Whatever fails here, the next run does."""
     try:
         if _sweep(folder).get("unscrubbed") and not scrub(folder):

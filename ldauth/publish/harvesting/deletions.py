@@ -11,7 +11,7 @@ from ldauth.catalog.columns import FORMER
 from ldauth.catalog.policies import common_profiles, stored_policies
 from ldauth.catalog.read import harvests
 from ldauth.catalog.read.harvests import Source
-from ldauth.catalog.read.identifier_lookup import holders_of
+from ldauth.catalog.read.identifier_lookup import records_by_token
 from ldauth.marc.serialisations.marcxml import likely_number
 from ldauth.text.cleaning import without_spaces
 
@@ -76,8 +76,8 @@ def _carriers(
     }
     by_record: dict[int, list[str]] = {}
     uris = {systems.canonical(each): each for each in dates}
-    for uri, holders in holders_of(db, filter(None, uris), "record.id").items():
-        for record in (record for rank, record in holders if rank < FORMER):
+    for uri, ranked in records_by_token(db, filter(None, uris), "record.id").items():
+        for record in (record for rank, record in ranked if rank < FORMER):
             by_record.setdefault(record, []).append(uris[uri])
     carriers: dict[str, set[str]] = {each: set() for each in dates}
     has_unharvested = False

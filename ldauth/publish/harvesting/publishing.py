@@ -91,8 +91,8 @@ def publish(spool: Spool, source: Source, settings: Settings, progress: Progress
         progress.stage("Reading", spool.size())
         for scheme in schemes:
             entries = log.entries(publication.db, source, spool, scheme, progress)
-            intakes.append(intake := publication.take(entries, log, scheme, any_version=True))
-            counts.update(intake.finish(publication.now))
+            intakes.append(intake := publication.pending.take(entries, log, scheme, any_version=True))
+            counts.update(intake.finish(publication.pending.now))
         if is_new and log.read and log.read == log.rejected:  # The wrong set, perhaps. It is not remembered.
             spool.remove()
             log.require_records(strict=False, outcome="changed")

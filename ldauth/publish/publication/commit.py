@@ -34,15 +34,18 @@ def local_base_warning(base: str) -> str:
     )
 
 
-class Publication(PendingChanges):
+class Publication:
+    """Changes are made through `pending`, and nobody sees them before `publish`."""
+
     def __init__(
         self, opened: Transaction, settings: Settings, workers: Workers, progress: Progress, *, rebuild: bool
     ) -> None:
         self._transaction, meta = opened, opened.meta
+        self.db, self.settings, self.progress = opened.db, settings, progress
         messages = []
         self.store_is_behind = False
         self.is_published = False
-        base = settings.base_uri or meta.get("base_uri") or DEFAULT_BASE
+        self.base = base = settings.base_uri or meta.get("base_uri") or DEFAULT_BASE
         if base != meta.get("base_uri", base) and not rebuild:
             raise LdauthError(
                 f"{settings.data}: its URIs begin with {meta['base_uri']}, not {base}. "
@@ -55,28 +58,34 @@ class Publication(PendingChanges):
             messages.append("The mapping or its settings have changed, so every record is mapped again.")
             rebuild = True
         triples = None if rebuild or opened.is_first else int(meta["triples"])
-        super().__init__(opened.db, settings, base, workers, progress, triples)
+        self.pending = pending = PendingChanges(opened.db, settings, base, workers, progress, triples)
+        pending.now = max(pending.now, int(meta.get("changed", 0)) + 1)  # Last-Modified must tell any two loads apart.
+        self.messages = pending.messages
         self.messages[:0] = messages
-        self.store = StoreUpdate(self.changes, meta, settings, progress, self.messages)
-        self.now = max(self.now, int(meta.get("changed", 0)) + 1)  # Last-Modified must tell any two loads apart.
+        self.store = StoreUpdate(pending.changes, meta, settings, progress, self.messages)
+
+    @property
+    def triples(self) -> int:
+        return self.pending.changes.triples
 
     def profiles(self) -> list[str]:
         """The names of all that records were read with, since they were last mapped from scratch."""
-        earlier = [] if self.changes.from_scratch else json.loads(self._transaction.meta.get("profiles", "[]"))
-        return sorted({*earlier, *chain.from_iterable(self.changes.profiles)})
+        changes = self.pending.changes
+        earlier = [] if changes.from_scratch else json.loads(self._transaction.meta.get("profiles", "[]"))
+        return sorted({*earlier, *chain.from_iterable(changes.profiles)})
 
     def publish(self, *, erasing: bool = False, always: bool = False) -> None:
         """`erasing` leaves no file that holds what was removed. `always` commits even if no record has changed."""
-        meta, settings, changes = self._transaction.meta, self.settings, self.changes
-        changed = self.update_links() or changes.from_scratch
-        before, name = dict(meta), inventory.new_name(self.now)
+        meta, settings, changes, now = self._transaction.meta, self.settings, self.pending.changes, self.pending.now
+        changed = self.pending.update_links() or changes.from_scratch
+        before, name = dict(meta), inventory.new_name(now)
         with ExitStack() as stack:
             filling = self.store.prepare(
                 name, stack, changed=bool(changed), from_scratch=erasing or not changes.has_delta
             )
             finish_store = filling and store_filling.fill(filling, self.db, self.progress)
             if dumper := self._dumps(name, stack, changed=bool(changed)):
-                dumper.write(self.db, self.workers, self.progress)
+                dumper.write(self.db, self.pending.workers, self.progress)
             self._index()
             if finish_store:
                 finish_store()
@@ -86,7 +95,7 @@ class Publication(PendingChanges):
                 flush(settings.data / part)
         if changed:
             meta.update(base_uri=self.base, mapper_version=str(MAPPER_VERSION), triples=str(changes.triples))
-            meta.update(changed=str(self.now), loaded_at=time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime(self.now)))
+            meta.update(changed=str(now), loaded_at=time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime(now)))
             meta.update(profiles=json.dumps(self.profiles()))
         if erasing:
             meta["unscrubbed"] = "1"
@@ -97,14 +106,14 @@ class Publication(PendingChanges):
 
     def _index(self) -> None:
         self.progress.stage("Indexing and compacting", None)
-        record_rows.finish(self.changes, self._transaction.meta, self.settings.collation)
+        record_rows.finish(self.pending.changes, self._transaction.meta, self.settings.collation)
 
     def _dumps(self, name: str, stack: ExitStack, *, changed: bool) -> dumps.DumpWriter | None:
         meta, parent = self._transaction.meta, self.settings.data / "dumps"
         if not self.settings.dumps:
             meta["dumps"] = ""
             return None
-        previous = parent / meta["dumps"] if meta.get("dumps") and not self.changes.from_scratch else None
+        previous = parent / meta["dumps"] if meta.get("dumps") and not self.pending.changes.from_scratch else None
         previous = previous if previous and dumps.is_whole(previous) else None
         if previous and not changed:
             return None
@@ -142,7 +151,7 @@ def new_publication(
                 stack.callback(publication.store.close)
                 yield publication
         finally:
-            leftovers = cleanup.tidy(folder)
+            leftovers = cleanup.finish(folder)
             for path in absent:
                 with suppress(OSError):  # Only if it is empty.
                     path.rmdir()

@@ -112,7 +112,11 @@ class PendingChanges:
             for row, (derived, _) in zip(rows, results, strict=True):
                 if isinstance(derived, str) or derived.number != row.number:
                     row, derived = self._unmappable(row, derived)
-                mapped.append(record_rows.Row(row.id, row.scheme, row.version, row.digest, derived))
+                mapped.append(
+                    record_rows.Row(
+                        id=row.id, scheme=row.scheme, version=row.version, digest=row.digest, derived=derived
+                    )
+                )
             record_rows.write(self.changes, mapped, set())
             self._note_public_changes(rows)
             self.progress.advance(len(rows))

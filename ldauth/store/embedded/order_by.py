@@ -65,12 +65,12 @@ def plan(text: str) -> Plan | None:
     if added and projection[0].text == "*":
         return None
     return Plan(
-        syntax.write([*nodes[: select + 1], *projection, *added, *pattern]),
-        keys,
-        [key.descending for key in order.keys],
-        modifier == "DISTINCT",
-        syntax.number_after(nodes, "OFFSET") or 0,
-        syntax.number_after(nodes, "LIMIT"),
+        unordered=syntax.write([*nodes[: select + 1], *projection, *added, *pattern]),
+        keys=keys,
+        descending=[key.descending for key in order.keys],
+        distinct=modifier == "DISTINCT",
+        offset=syntax.number_after(nodes, "OFFSET") or 0,
+        limit=syntax.number_after(nodes, "LIMIT"),
     )
 
 

@@ -44,12 +44,12 @@ class BulkLoad:
 
     def finish(self) -> None:
         self._send()
-        holders = {task.result() for task in self._tasks}
+        pids = {task.result() for task in self._tasks}
         report = self._server.run_once(
             "checkpoint;\nselect coalesce(LL_ERROR, 'loaded') from DB.DBA.LOAD_LIST where LL_STATE = 2;"
         )
         lines = report.split("\n")
-        if lines != ["loaded"] * len(self._tasks) or holders != {self._server.pid}:
+        if lines != ["loaded"] * len(self._tasks) or pids != {self._server.pid}:
             reason = next((line for line in lines if line != "loaded"), "") or "it was stopped on the way"
             raise LdauthError(f"{self._server.generation}: Virtuoso did not load all the triples: {reason}.")
         self._server.close()

@@ -110,9 +110,15 @@ def _identifier(uri: str, systems: Systems) -> tuple[str, str, str]:
 def _item(each: ResolvedLink, scheme: str, systems: Systems) -> Item:
     if each.number:
         href = f"{root()}doc/{key_path(each.scheme, each.number)}.html"
-        return Item(each.label or each.number, each.language, href, each.scheme if each.scheme != scheme else "", True)
+        return Item(
+            label=each.label or each.number,
+            language=each.language,
+            href=href,
+            source=each.scheme if each.scheme != scheme else "",
+            is_stored=True,
+        )
     name, number, _ = _identifier(each.uri, systems) if each.uri else ("", "", "")
-    return Item(each.label or number, each.language, each.uri, name, False)
+    return Item(label=each.label or number, language=each.language, href=each.uri, source=name, is_stored=False)
 
 
 def _groups(
@@ -134,7 +140,7 @@ def _groups(
         }
     for work in catalog.works(stored):
         found.setdefault(_WORK_GROUPS.get(work.role, "works-other"), set()).add(
-            Item(work.title or work.uri, "", work.uri, "", False)
+            Item(label=work.title or work.uri, language="", href=work.uri, source="", is_stored=False)
         )
     groups, opened = [], argument("relation")
     for relation in sorted(found, key=_ORDER.__getitem__):

@@ -184,7 +184,7 @@ def variants(count):
 
 
 @pytest.mark.parametrize("path", ["/search", "/suggest"])
-def test_what_was_typed_then_the_entry_element_then_renown(tmp_path, path):
+def test_what_was_typed_then_the_entry_element_then_popularity(tmp_path, path):
     load(
         tmp_path,
         person(1, "Van Gogh-Bonger, Johanna", *variants(8)),
@@ -209,7 +209,7 @@ def test_what_was_typed_then_the_entry_element_then_renown(tmp_path, path):
     assert found(tmp_path, "gaulle", path)[0] == "De Gaulle, Charles"
 
 
-def test_renown_follows_identifiers_links_and_works(tmp_path):
+def test_popularity_follows_identifiers_links_and_works(tmp_path):
     def first():
         return [found(tmp_path, text, path)[0] for text, path in (("smith", "/search"), ("smi", "/suggest"))]
 

@@ -21,7 +21,7 @@ import atexit, os, sys, ldauth.publish.loading
 from ldauth.cli import main
 last, calls = int(sys.argv.pop(1)), [0]
 WRITERS = (
-    "publication.py", "store_update.py", "tidying.py", "transaction.py", "scratch.py", "building.py", "inventory.py",
+    "commit.py", "store_update.py", "cleanup.py", "transaction.py", "scratch.py", "building.py", "inventory.py",
     "dumps.py",
 )
 def count(frame, event, _):
