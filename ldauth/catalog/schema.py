@@ -79,7 +79,11 @@ DERIVED = {
     " relation TEXT NOT NULL)",
     "merge": "TABLE merge (source INTEGER, target INTEGER, PRIMARY KEY (source, target)) WITHOUT ROWID",
     "top": "TABLE top (id INTEGER PRIMARY KEY)",
-    "tally": "TABLE tally (scheme TEXT, kind TEXT, state INTEGER, records INTEGER, PRIMARY KEY (scheme, kind, state))",
+    "tally": "TABLE tally (scheme TEXT, kind TEXT, state INTEGER, records INTEGER, concepts INTEGER,"
+    " PRIMARY KEY (scheme, kind, state))",
+    "label_tally": "TABLE label_tally (scheme TEXT, property TEXT, language TEXT, labels INTEGER,"
+    " PRIMARY KEY (scheme, property, language))",
+    "dated": "TABLE dated (id INTEGER PRIMARY KEY, scheme TEXT, created TEXT, modified TEXT)",  # Live concepts.
     # `sort` is what a form is filed by, and `spelt` what it is found by, where that is not its label or `folded`.
     # Only a record's main heading has a language of `cataloguing` and a `weight`.
     "form": "TABLE form (id INTEGER PRIMARY KEY, rank INTEGER NOT NULL, label TEXT NOT NULL, language TEXT NOT NULL,"
@@ -100,6 +104,7 @@ INDEXES = {
     "alias": ["alias_token ON alias (token, rank)"],
     "link_lookup": ["link_lookup_digest ON link_lookup (digest)"],
     "edge": ["edge_target ON edge (target, relation)"],
+    "dated": ["dated_created ON dated (scheme, created)", "dated_modified ON dated (scheme, modified)"],
     "merge": ["merge_target ON merge (target)"],
     "form": ["form_exact ON form (exact)", "form_name ON form (name)"],
     "renown": ["renown_start ON renown (level, start)"],

@@ -75,8 +75,17 @@ def narrower(catalog: Catalog, record: int, count: int, offset: int = 0) -> list
 
 
 def has_narrower(catalog: Catalog, record: int) -> bool:
-    query = f"SELECT 1 FROM record WHERE id IN ({_NARROWER}) AND state = {LIVE} LIMIT 1"
-    return bool(catalog.db.execute(query, (record,)).fetchone())
+    children = _NARROWER.replace("UNION", "UNION ALL")  # So that the first one ends the search.
+    query = f"SELECT 1 FROM ({children}) AS child WHERE (SELECT state FROM record WHERE id = child.target) = {LIVE}"
+    return bool(catalog.db.execute(f"{query} LIMIT 1", (record,)).fetchone())
+
+
+def broader(catalog: Catalog, record: int, count: int) -> list[StoredRecord]:
+    return _stored(catalog, _BROADER, record, count)
+
+
+def is_top(catalog: Catalog, record: int) -> bool:
+    return bool(catalog.db.execute("SELECT 1 FROM top WHERE id = ?", (record,)).fetchone())
 
 
 def tops(catalog: Catalog, scheme: str | None, count: int, offset: int = 0) -> list[StoredRecord]:
@@ -89,7 +98,7 @@ def path_to_top(catalog: Catalog, record: int) -> list[StoredRecord]:
     path: list[StoredRecord] = []
     seen = {record}
     while len(path) < _DEEPEST:
-        if not (parent := next((each for each in _stored(catalog, _BROADER, record, 5) if each.id not in seen), None)):
+        if not (parent := next((each for each in broader(catalog, record, 5) if each.id not in seen), None)):
             break
         path.insert(0, parent)
         seen.add(record := parent.id)

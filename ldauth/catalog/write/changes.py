@@ -1,6 +1,7 @@
 """What one transaction has changed so far. It is kept in temporary tables, so memory does not grow with a load."""
 
 import sqlite3
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from typing import Protocol, TypeVar, overload
 
@@ -46,6 +47,7 @@ class Changes:
         self.db = db
         self.from_scratch, self.is_temporary = from_scratch, is_temporary
         self.profiles: set[tuple[str, ...]] = set()  # The names of those that each written record was read with.
+        self.labels = defaultdict[str, Counter[tuple[str, str]]](Counter)  # What each scheme has gained or lost.
         self.triples = 0 if from_scratch else triples
         # Past this many lines, making a new store is quicker than changing the old one.
         self._room = -1 if from_scratch else max(_SMALL_DELTA, triples // 4)

@@ -24,6 +24,7 @@ from ldauth.catalog.columns import (
 from ldauth.catalog.compression import Packed, compress, shrink
 from ldauth.catalog.forms import FormRow, forms_of
 from ldauth.catalog.traits import pack_traits
+from ldauth.catalog.write.statistics import labels_in
 from ldauth.profiles.relations import BETWEEN_HEADINGS, MATCHES
 from ldauth.text.folding import fold
 
@@ -50,6 +51,8 @@ class Derived(NamedTuple):
     profiles: tuple[str, ...]
     key_uri: str
     traits: str
+    labels: list[tuple[str, str]]
+    dates: tuple[str, str] | None  # When a live concept was created and modified.
 
 
 def derive(authority: Authority, triples: str, *, searchable: bool) -> Derived:
@@ -57,7 +60,7 @@ def derive(authority: Authority, triples: str, *, searchable: bool) -> Derived:
     main = authority.headings[0] if authority.headings else None
     folded = [fold(heading.label) for heading in authority.headings]
     content = triples.encode()
-    has_entity = authority.has_entity
+    has_entity, dates = authority.has_entity, (authority.created, authority.modified)
     tracings = "\x1e".join(
         [_tracing(authority, each, has_entity) for each in authority.links if _is_traced(authority, each)]
     )
@@ -79,6 +82,8 @@ def derive(authority: Authority, triples: str, *, searchable: bool) -> Derived:
         profiles=authority.profiles,
         key_uri=authority.key_uri,
         traits=pack_traits(authority),
+        labels=labels_in(triples, authority.role) if searchable else [],
+        dates=dates if searchable and any(dates) and authority.role is _CONCEPT and not authority.deleted else None,
     )
 
 

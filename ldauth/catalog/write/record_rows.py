@@ -2,11 +2,12 @@
 
 from typing import NamedTuple
 
+from ldauth.authority import Role
 from ldauth.catalog.columns import FORMER, NUMBER, key_of
 from ldauth.catalog.compression import decompress
 from ldauth.catalog.connection import insert, listed
 from ldauth.catalog.schema import DEPRECATED, LIVE, SHIFT, WITHDRAWN, rows_of
-from ldauth.catalog.write import filing, search_index
+from ldauth.catalog.write import filing, search_index, statistics
 from ldauth.catalog.write.changes import Changes
 from ldauth.catalog.write.derived import Derived
 
@@ -29,6 +30,7 @@ def write(changes: Changes, rows: list[Row], stored: set[int]) -> None:
         heading = new.role, new.kind, new.label, new.language, new.folded
         records.append((record, key_of(scheme, new.number), scheme, new.number, state, version, digest, *heading, None))
         changes.profiles.add(new.profiles)
+        changes.labels[scheme].update(new.labels)
         documents.append((record, new.triples))
         tracings.append((record, new.fingerprint ^ digest, new.tracings))
         for row_id, (token, rank) in enumerate(new.aliases, record << SHIFT):
@@ -44,6 +46,7 @@ def write(changes: Changes, rows: list[Row], stored: set[int]) -> None:
     insert(db, "INSERT OR REPLACE INTO document", documents)
     insert(db, "INSERT OR REPLACE INTO tracing", tracings)
     insert(db, "INSERT OR REPLACE INTO trait", [(row.id, row.derived.traits) for row in rows])
+    insert(db, "INSERT INTO dated", [(row.id, row.scheme, *row.derived.dates) for row in rows if row.derived.dates])
     insert(db, "INSERT INTO alias", aliases)
     insert(db, "INSERT INTO form", forms)
     insert(db, "INSERT OR REPLACE INTO redirect", redirects)
@@ -70,14 +73,16 @@ def _remove(changes: Changes, record: int) -> tuple[set[tuple[str, int]], str]:
     if not changes.from_scratch and not db.execute("SELECT 1 FROM touched WHERE id = ?", (record,)).fetchone():
         search_index.forget(db, record)
         db.execute(
-            "UPDATE tally SET records = records - 1 WHERE (scheme, kind, state) = (SELECT scheme, kind, state"
-            " FROM record WHERE id = ?)",
+            f"UPDATE tally SET records = records - 1, concepts = concepts - (role = '{Role.CONCEPT}') FROM record"
+            " WHERE id = ? AND (tally.scheme, tally.kind, tally.state) = (record.scheme, record.kind, record.state)",
             (record,),
         )
     db.execute(f"DELETE FROM form WHERE {own}", (record,))
     aliases = set(db.execute(f"DELETE FROM alias WHERE {own} RETURNING token, rank", (record,)))
     documents = db.execute("DELETE FROM document WHERE id = ? RETURNING triples", (record,)).fetchall()
-    return aliases, decompress(documents[0][0]) if documents else ""
+    triples = decompress(documents[0][0]) if documents else ""
+    statistics.forget(changes, record, triples)
+    return aliases, triples
 
 
 def _move(changes: Changes, tokens: list[str]) -> None:
@@ -108,10 +113,12 @@ def finish(changes: Changes, meta: dict[str, str], collation: str) -> None:
     db = changes.db
     search_index.add_forms(changes)
     db.execute(
-        "INSERT INTO tally SELECT scheme, kind, state, count(*)"
+        f"INSERT INTO tally SELECT scheme, kind, state, count(*), sum(role = '{Role.CONCEPT}')"
         f" FROM {'record' if changes.from_scratch else 'touched CROSS JOIN record USING (id)'}"
-        " WHERE true GROUP BY 1, 2, 3 ON CONFLICT DO UPDATE SET records = records + excluded.records"
+        " WHERE true GROUP BY 1, 2, 3 ON CONFLICT DO UPDATE"
+        " SET records = records + excluded.records, concepts = concepts + excluded.concepts"
     )
     db.execute("DELETE FROM tally WHERE records = 0")
+    statistics.finish(changes)
     search_index.weigh(changes)
     filing.file_headings(changes, meta, collation)
