@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+NODE_PACKAGES := cocoda-sdk@3.6.1 axios@1.22.0 flexsearch@0.8.212 jskos-tools@1.2.0 localforage@1.10.0 uuid@13.0.2
 LOWEST := .venv/lowest
 LOWEST_TESTS := tests/cli tests/text tests/authority tests/marc tests/rdf/test_mapping.py tests/linking \
 	tests/store/external tests/store/queries/test_guard.py tests/catalog/test_old_sqlite.py \
@@ -37,6 +38,11 @@ $(BIN)/pip:
 .venv/installed-dev: pyproject.toml constraints.txt | $(BIN)/pip
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev]'
 	touch $@ .venv/installed
+
+# The client that Cocoda uses, for one test. A lock file would hold a registry's addresses, so the versions are here.
+.venv/node/installed: Makefile
+	npm install --silent --no-package-lock --no-save --ignore-scripts --no-audit --prefix $(@D) $(NODE_PACKAGES)
+	touch $@
 
 $(LOWEST)/installed: pyproject.toml constraints.txt .ci/lowest.py | $(BIN)/pip
 	$(PYTHON) -m venv --clear $(LOWEST)

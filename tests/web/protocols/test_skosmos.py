@@ -1,11 +1,13 @@
 import json
+import subprocess
 from functools import partialmethod
+from pathlib import Path
 
 import pytest
 from rdflib import SKOS, Graph, Literal, URIRef
 from skosmos_client import SkosmosClient
 
-from tests.support import BASE, client, get, load, record, run
+from tests.support import BASE, ROOT, client, get, load, record, run, serving, tool
 
 ID = f"{BASE}id/"
 
@@ -162,6 +164,44 @@ def test_dataverse_picks_a_term_and_shows_it_again(site, typed, label):
     graph = get(f"{site}rest/v1/data", "application/json", params={"uri": found["uri"]}).json()["graph"]
     [shown] = [each["prefLabel"] for each in graph if each["uri"] == found["uri"]]
     assert (found["prefLabel"], (shown[0] if isinstance(shown, list) else shown)["value"]) == (label, label)
+
+
+def test_dataverse_finds_the_vocabularys_name(web):
+    """Its example settings read /graph/type=skos:ConceptScheme/prefLabel."""
+    graph = web.get(f"/rest/v1/data?uri={ID}chat", headers={"Accept": "application/json"}).json["graph"]
+    [name] = [each["prefLabel"]["value"] for each in graph if each.get("type") == "skos:ConceptScheme"]
+    assert name == web.get("/rest/v1/-/").json["title"]
+
+
+def test_cocoda_sdk(tmp_path):
+    if not (packages := ROOT / ".venv" / "node").joinpath("installed").exists():
+        pytest.skip("cocoda-sdk is missing: run make .venv/node/installed")
+    felins = ["250 ## $aFelidae", "450 ## $aFelis", "450 ## $aFelinae", "550 ## $3top$5g$aAnimaux", "550 ## $5h$aLynx"]
+    load(
+        tmp_path,
+        record("top", "250 ## $aAnimaux"),
+        record("felin", *felins, language=""),
+        record("chat", "250 ## $aChat", "550 ## $3felin$5g$aFelidae"),
+    )
+    with serving(tmp_path, "--workers", "1") as server:
+        arguments = [f"{server.url}rest/v1/", f"{BASE}scheme", f"{ID}felin", "felid"]
+        script = Path(__file__).with_name("cocoda.mjs").read_text()
+        command = [tool("node", "nodejs"), "--input-type=module", "-", *arguments]
+        text = subprocess.check_output(command, input=script, cwd=packages, text=True, timeout=60)
+    got = json.loads(text)
+    labels = {name: [each["prefLabel"] for each in found] for name, found in got.items() if name != "schemes"}
+    assert "undefined" not in text
+    assert labels == {
+        "types": [{"fr": "Sujet"}],
+        "top": [{"fr": "Animaux"}],
+        "concepts": [{"und": "Felidae"}],
+        "narrower": [{"en": "Chat"}],  # It asks in French, and takes these answers for English.
+        "ancestors": [{"en": "Animaux"}],
+        "found": [{"und": "Felidae"}],
+    }
+    [concept] = got["concepts"]
+    assert concept["altLabel"] == {"und": ["Felis", "Felinae"]}
+    assert sorted(label for each in concept["narrower"] for label in each["prefLabel"].values()) == ["Chat", "Lynx"]
 
 
 def test_jsonp(web):

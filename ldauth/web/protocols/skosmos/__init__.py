@@ -2,8 +2,8 @@
 
 from flask import Blueprint
 
-from ldauth.web.protocols.skosmos import browsing, data, searching
+from ldauth.web.protocols.skosmos import alphabet, browsing, data, mappings, searching, statistics
 
 blueprint = Blueprint("skosmos", __name__, url_prefix="/rest/v1")
-for _module in (browsing, data, searching):
+for _module in (alphabet, browsing, data, mappings, searching, statistics):
     blueprint.register_blueprint(_module.blueprint)

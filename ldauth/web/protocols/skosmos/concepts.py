@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Callable, Container
 from functools import lru_cache
 from pathlib import Path
 
@@ -9,12 +10,14 @@ from flask import abort
 
 from ldauth.catalog import WITHDRAWN, StoredRecord
 from ldauth.catalog.search import label_patterns
+from ldauth.rdf.mapper import HEADING_CLASSES
 from ldauth.rdf.terms import PREFIXES
 from ldauth.rdf.uris import key_in
-from ldauth.web.context import argument, catalog
+from ldauth.web.context import argument, catalog, number_argument
 from ldauth.web.negotiation import JSON, best
+from ldauth.web.pages import templating, wording
 from ldauth.web.protocols.lookups import record_at, scheme_called
-from ldauth.web.protocols.statements import Statements, Text
+from ldauth.web.protocols.statements import Statements, Text, terms_of
 from ldauth.web.responses import VARY, Headers, Json, Reply, document, json_document
 
 JSON_LD = "application/ld+json"
@@ -25,11 +28,19 @@ _CONTEXT = {
     "type": "@type",
 }
 LABELS = ("prefLabel", "altLabel", "hiddenLabel")
+VOCABULARY = {"id": "onki:vocabularyIdentifier", "title": "dct:title", "label": "rdfs:label"}
+CONCEPT = f"{PREFIXES['skos']}Concept"
+NO_LANGUAGE = "und"  # Cocoda files a label with no language under the word undefined.
+MOST_LISTED = MOST_SKIPPED = 10_000
+
+
+def whole_context(context: Json) -> Json:
+    return {**_CONTEXT, **{name: f"skos:{name}" for name in LABELS}, **context}
 
 
 def answer(context: Json, body: Json, media_type: str = "", vary: Headers = VARY) -> Reply:
     """`context` has the terms that the body uses, but for `uri`, `type` and the labels."""
-    whole = {"@context": {**_CONTEXT, **{name: f"skos:{name}" for name in LABELS}, **context}, **body}
+    whole = {"@context": whole_context(context), **body}
     if not (callback := argument("callback")):
         return json_document(whole, media_type or best((JSON, JSON_LD)) or JSON, vary)
     if not re.fullmatch(r"[A-Za-z_$][\w$.]{0,200}", callback, re.A):
@@ -57,9 +68,34 @@ def asked_language() -> str:
     return argument("lang").strip().lower()
 
 
-def concept_at(uri: str, vocabulary: str | None) -> StoredRecord:
+def language_filter(scheme: str) -> Callable[[str], bool]:
+    """Whether a label in some language is wanted.
+
+    A language narrows a list only in a vocabulary that is written in it: a client that always asks for English would
+    otherwise find nothing in a French file.
+    """
+    if not (language := asked_language().partition("-")[0]) or language not in languages(scheme):
+        return lambda _: True
+    return lambda tag: any(is_in_language(tag, each) for each in (language, NO_LANGUAGE, ""))
+
+
+def limit_and_offset(usual: int = MOST_LISTED, most_skipped: int = 10**9) -> tuple[int, int]:
+    return min(number_argument("limit", usual, 10**9, 1), MOST_LISTED), number_argument("offset", 0, most_skipped)
+
+
+def classes(kinds: Container[str]) -> list[tuple[str, str, str]]:
+    """Each kind that has a class, with its URI and its name in the language of the pages."""
+    terms, translate = terms_of(catalog().base), templating.translations(templating.language())
+    return [
+        (kind, terms[name][1:-1], translate[wording.KINDS[kind]])
+        for kind, name in HEADING_CLASSES.items()
+        if kind in kinds
+    ]
+
+
+def asked_concept(vocabulary: str | None) -> StoredRecord:
     """A deprecated one still has its label. A former number gives the record that took it over."""
-    if not uri:
+    if not (uri := argument("uri").strip()):
         abort(400, "Give the concept's URI in the parameter uri.")
     scheme = None if vocabulary is None else scheme_of(vocabulary)
     stored = record_at(uri) or catalog().by_former_key(key_in(catalog().base, uri))

@@ -17,12 +17,19 @@ from ldauth.text.folding import fold
 from ldauth.web.context import argument, catalog, number_argument
 from ldauth.web.protocols.lookups import record_at
 from ldauth.web.protocols.skosmos import concepts
-from ldauth.web.protocols.skosmos.concepts import LABELS, asked_language, is_in_language, scheme_of
+from ldauth.web.protocols.skosmos.concepts import (
+    LABELS,
+    MOST_SKIPPED,
+    NO_LANGUAGE,
+    asked_language,
+    is_in_language,
+    scheme_of,
+)
 from ldauth.web.protocols.statements import Statements, Text, terms_of
 from ldauth.web.responses import Json, Reply
 
 blueprint = Blueprint("searching", __name__)
-USUAL_HITS, MOST_HITS, MOST_SKIPPED, _LONGEST = 100, 1000, 10_000, 500
+USUAL_HITS, MOST_HITS, _LONGEST = 100, 1000, 500
 FIELDS = (
     "prefLabel", "altLabel", "hiddenLabel", "broader", "narrower", "related", "inScheme", "topConceptOf", "note",
     "scopeNote", "exactMatch", "closeMatch", "broadMatch", "narrowMatch", "relatedMatch",
@@ -38,21 +45,15 @@ class _Hit(NamedTuple):
 def _hits(
     pattern: str, schemes: list[str], kinds: list[str] | None = None, parent: int | None = None
 ) -> Iterator[list[_Hit]]:
-    """For each concept, its labels that fit, the preferred ones first.
-
-    A language narrows the search only in a vocabulary that is written in it: a client that always asks for English
-    would otherwise find nothing in a French file.
-    """
-    language, fits = asked_language(), re.compile(translate(pattern)).match
-    narrowed = {each for each in schemes if language and language.partition("-")[0] in concepts.languages(each)}
+    """For each concept, its labels that fit, the preferred ones first."""
+    fits, is_wanted = re.compile(translate(pattern)).match, {each: concepts.language_filter(each) for each in schemes}
     for stored in label_patterns.concepts_like(catalog().db, pattern, schemes, kinds or (), parent):
         rdf = Statements(stored)
-        allowed = (language.partition("-")[0], "und", "") if stored.scheme in narrowed else ()
         if found := [
             _Hit(rdf, name, each)
             for name in (LABELS[:1] if pattern == "*" else LABELS)
             for each in rdf.texts(f"skos:{name}")
-            if fits(fold(each.value)) and (not allowed or any(is_in_language(each.language, one) for one in allowed))
+            if fits(fold(each.value)) and is_wanted[stored.scheme](each.language)
         ]:
             yield found
 
@@ -68,7 +69,7 @@ def _result(hit: _Hit, fields: list[str]) -> Json:
         "type": list(map(concepts.prefixed, rdf.uris("rdf:type"))),
         "localname": key_path(stored.scheme, stored.number),
         "prefLabel": label.value,
-        "lang": hit.matched.language,
+        "lang": hit.matched.language or NO_LANGUAGE,
         "vocab": stored.scheme or DEFAULT_SCHEME,
     }
     for name in fields:
