@@ -94,7 +94,12 @@ ALL = {str(n): f"Topic {n}" for n in range(1, 7)}
 def public_records(data):
     with Catalog(data) as catalog:
         ids = [each for (each,) in catalog.db.execute(f"SELECT id FROM record WHERE state != {WITHDRAWN}")]
-        return {each.key: (each.state, catalog.public_record(each)) for each in catalog.get(ids)}
+        records = {each: catalog.public_record(each) for each in catalog.get(ids)}
+    # MARCXML has its own end for the record label, and puts control fields first.
+    return {
+        each.key: (each.state, marc.leader[:20], sorted(marc.fields, key=lambda field: not field.is_control))
+        for each, marc in records.items()
+    }
 
 
 def test_one_ldauth_follows_another(tmp_path):
