@@ -1,8 +1,8 @@
 """Pages in the reader's language."""
 
 import re
-from collections.abc import MutableMapping, Sequence
-from functools import cache, lru_cache, partial
+from collections.abc import Sequence
+from functools import cache, lru_cache
 from gettext import c2py
 from pathlib import Path
 from typing import Any
@@ -13,9 +13,7 @@ from babel import Locale, numbers
 from babel.messages import Catalog
 from babel.messages.pofile import read_po
 from flask import request
-from jinja2 import Environment, FunctionLoader, StrictUndefined, Template
-from jinja2.environment import TemplateModule
-from markupsafe import Markup, escape
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from werkzeug.http import parse_accept_header, parse_cookie
 
 from ldauth.rdf.uris import key_path
@@ -84,59 +82,33 @@ def translations(tag: str) -> Translations:
         return Translations(read_po(file, tag.replace("-", "_")))
 
 
-def _source(tag: str, name: str) -> str:
-    """Fixed texts are translated once here, not on every page. Their braces must not be read as Jinja's."""
-    source, texts = (_FOLDER / "templates" / name).read_text("utf-8"), translations(tag)
-    return re.sub(
-        r"\{\{ _\('([^']*)'\) \}\}", lambda match: str(escape(texts[match[1]])).replace("{", "&#123;"), source
-    )
-
-
-def _own_name(tag: str) -> str:
-    locale = icu.Locale(tag)  # Babel would load all its data for each language.
-    return formatting.capitalized(locale.getDisplayName(locale))
-
-
-def _escaped(value: object) -> str:
-    """Markup is slow to make, and most text needs no escaping."""
-    if type(value) is str and not ("&" in value or "<" in value or ">" in value or '"' in value or "'" in value):
-        return value
-    return value if type(value) is Markup else escape(value)
-
-
-class _Template(Template):
-    @classmethod
-    def from_code(cls, *arguments: Any, **options: Any) -> Template:
-        template = super().from_code(*arguments, **options)
-        template.root_render_func.__globals__["escape"] = _escaped  # What its code calls for each {{ value }}.
-        return template
-
-
-class _Environment(Environment):
-    template_class = _Template
-
-    def make_globals(self, d: MutableMapping[str, Any] | None) -> MutableMapping[str, Any]:
-        """Every page copies them, which is slow for Jinja's own chain of two mappings."""
-        return {**self.globals, **(d or {})}
+def _own_names() -> dict[str, str]:
+    """Each language's name in that language, in the order of the menu."""
+    locales = {tag: icu.Locale(tag) for tag in LANGUAGES}  # Babel would load all its data for each language.
+    names = {tag: formatting.capitalized(locale.getDisplayName(locale)) for tag, locale in locales.items()}
+    return dict(sorted(names.items(), key=lambda item: item[1].lower()))
 
 
 @cache
 def _environment(tag: str) -> Environment:
     texts = translations(tag)
     locale, _ = texts.locale, texts.__getitem__
-    environment = _Environment(
-        loader=FunctionLoader(partial(_source, tag)),
+    environment = Environment(
+        loader=FileSystemLoader(_FOLDER / "templates"),
+        extensions=["jinja2.ext.i18n"],
         autoescape=True,
         undefined=StrictUndefined,
         auto_reload=False,
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    # The new style would take a translation for markup. This one escapes it like any other text.
+    environment.install_gettext_callables(_, texts.counted, newstyle=False)  # type: ignore[attr-defined]
     environment.globals.update(
-        _=_,
-        ngettext=lru_cache(1024)(texts.counted),
         lang=tag,
         direction=locale.text_direction,
+        own_names=_own_names(),
+        media_types=MEDIA_TYPES,
         words=wording,
         key_path=key_path,
         here=_here,
@@ -148,7 +120,6 @@ def _environment(tag: str) -> Environment:
         language_name=language_name,
         language_names=lambda values: ", ".join(map(language_name, values)),
         country_names=lambda codes: ", ".join(map(country_name, codes)),
-        at=lambda markup, path: Markup(str(markup).replace("<PATH>", escape(path))),
         date=lru_cache(4096)(lambda value: formatting.date(value, locale)),
         number=lru_cache(512)(lambda value: numbers.format_decimal(value, locale=locale)),
         web_address=web_address,
@@ -171,15 +142,6 @@ def _before_language() -> str:
     return query and f"{query}&"
 
 
-@lru_cache(64)
-def _frame(tag: str, start: str, **site: str) -> TemplateModule:
-    template = _environment(tag).get_template("frame.html")
-    names = {each: _own_name(each) for each in LANGUAGES}
-    return template.make_module({"root": start, "site": site, "media_types": MEDIA_TYPES, "language_names": names})
-
-
 def render(template: str, tag: str, values: dict[str, Any]) -> str:
-    site, start = settings(), root()
-    frame = _frame(tag, start, title=site.title, logo=site.logo, publisher=site.publisher, licence=site.licence)
-    text = _environment(tag).get_template(template).render(values, root=escape(start), site=site, frame=frame)
+    text = _environment(tag).get_template(template).render(values, root=root(), site=settings())
     return _FORBIDDEN.sub("", text) if template == "error.html" or has_arguments() else text
