@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from flask import Flask
-from werkzeug.exceptions import ClientDisconnected, HTTPException, InternalServerError, ServiceUnavailable
+from werkzeug.exceptions import HTTPException, ServiceUnavailable
 from werkzeug.middleware.proxy_fix import ProxyFix
 from werkzeug.routing import PathConverter
 
@@ -60,21 +60,14 @@ def build_app(settings: Settings, shared: Path | None = None) -> Flask:
     app.before_request(require_whole_body)
     for module in _MODULES:
         app.register_blueprint(module.blueprint)
-
-    @app.errorhandler(HTTPException)
-    def refuse(error: HTTPException) -> Reply:
-        if isinstance(error, InternalServerError):
-            error.description = "The server failed to answer. Its log says why."
-        elif isinstance(error, ClientDisconnected):
-            error.description = "The request's body was cut off. Send it again."
-        return problem(error)
+    app.register_error_handler(HTTPException, problem)
 
     @app.errorhandler(NoRoom)
     def put_off(error: NoRoom) -> Reply:
         app.logger.error("%s", error)
         return problem(ServiceUnavailable("The server has no room for so large an answer now.", retry_after=30))
 
-    routed = with_shortcut(app.wsgi_app) if shared else app.wsgi_app
+    routed = with_shortcut(app.wsgi_app, app.logger) if shared else app.wsgi_app
     meter = app.extensions["ldauth.meter"] = monitoring.Meter(mounted(routed, service), log=settings.access_log)
     behind_proxy = ProxyFix(meter, x_for=1, x_proto=1, x_host=1, x_port=1, x_prefix=1)
     app.wsgi_app = behind_proxy if settings.trust_forwarded else meter  # type: ignore[method-assign]

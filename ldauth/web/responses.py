@@ -10,7 +10,7 @@ from typing import IO, Any, NamedTuple
 
 from flask import Response
 from isal.isal_zlib import crc32
-from werkzeug.exceptions import HTTPException
+from werkzeug.exceptions import ClientDisconnected, HTTPException, InternalServerError
 from werkzeug.http import dump_cookie, http_date, is_entity_header, is_resource_modified
 from werkzeug.wsgi import FileWrapper, wrap_file
 
@@ -27,6 +27,10 @@ _POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self';"
     " form-action 'self'; base-uri 'none'"
 )
+_DETAILS: dict[type[HTTPException], str] = {
+    InternalServerError: "The server failed to answer. Its log says why.",
+    ClientDisconnected: "The request's body was cut off. Send it again.",
+}
 _http_date = lru_cache(1024)(http_date)
 
 
@@ -102,11 +106,11 @@ def redirect(status: int, path: str, headers: Headers | None = None) -> Reply:
 
 
 def problem(error: HTTPException) -> Reply:
-    status = error.code or 500
+    status, detail = error.code or 500, _DETAILS.get(type(error), error.description)
     if wants_page():
-        reply = page("error.html", status, code=status, name=error.name, detail=error.description)
+        reply = page("error.html", status, code=status, name=error.name, detail=detail)
     else:
-        body = {"type": "about:blank", "title": error.name, "status": status, "detail": error.description}
+        body = {"type": "about:blank", "title": error.name, "status": status, "detail": detail}
         reply = _reply(json.dumps(body).encode(), status, "application/problem+json", VARY)
     reply.headers.extend([header for header in error.get_headers() if header[0] != "Content-Type"])
     return reply

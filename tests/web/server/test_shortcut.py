@@ -38,18 +38,33 @@ def _answer(client, path, **options):
 
 
 @pytest.mark.parametrize("method", ["GET", "HEAD"])
-def test_every_kind_of_record_is_answered_alike_and_only_errors_reach_flask(data, tmp_path, method):
+def test_every_kind_of_record_is_answered_alike_and_none_reaches_flask(data, tmp_path, method):
     short, whole, reached = _both(data, tmp_path)
     statuses = set()
     for key in (*history.KEYS.values(), "unknown", "%FF", "flaubert.ttl"):
         for path in (f"/lod/{each.format(key)}" for each in ("id/{}", "doc/{}.none", *_DOCUMENTS)):
             for headers in (*_HEADERS, {"Accept": "image/png"}):
-                reached.clear()
                 answer = _answer(short, path, method=method, headers=headers)
                 assert answer == _answer(whole, path, method=method, headers=headers)
-                statuses.add(status := int(answer[0][:3]))
-                assert bool(reached) == (status >= 400), path
+                statuses.add(int(answer[0][:3]))
+                assert not reached, path
     assert statuses == {200, 301, 303, 304, 404, 406, 410}
+
+
+@pytest.mark.parametrize("accept", ["text/html", "text/turtle"])
+def test_a_fault_is_met_once_logged_once_and_answered_as_flask_would(data, tmp_path, monkeypatch, caplog, accept):
+    short, whole, reached = _both(data, tmp_path)
+    asked = []
+
+    def fail(_, key):
+        asked.append(key)
+        raise KeyError("secret")
+
+    monkeypatch.setattr(Catalog, "find", fail)
+    status, _, body = answer = _answer(short, "/id/flaubert", headers={"Accept": accept})
+    assert (status[:3], asked, reached, b"secret" in body) == ("500", ["flaubert"], [], False)
+    assert [each.exc_info[0] for each in caplog.records] == [KeyError]
+    assert answer == _answer(whole, "/id/flaubert", headers={"Accept": accept})
 
 
 def test_no_real_record_needs_flask(corpus_data, tmp_path):
