@@ -117,13 +117,17 @@ def pack_plain(raw: bytes, text: str) -> str | None:
 
 def parse(text: str, warnings: Warnings) -> Record:
     head, *values, end = text.split(TERMINATOR) if TERMINATOR in text else (text, "")
+    length = len(head)
+    if not head.isascii():
+        head = _with_plain_label(head)
+        warnings.append(("", "its label holds a letter that is not ASCII, which was read as a blank"))
     directory = head[24:]
     entries = _ENTRY.findall(directory)
     if not entries or len(entries) * 12 != len(directory):
         raise MarcError(_RUINED)
     tags, offsets = map(list, zip(*entries, strict=True))
     if len(values) != len(tags) or end != "\x1d" or offsets != sorted(offsets):
-        values = _recover(text[len(head) + 1 :], directory, tags, warnings)
+        values = _recover(text[length + 1 :], directory, tags, warnings)
     elif head[:5] != f"{len(text):05}" and head[:5] != f"{len(text.encode(errors='replace')):05}":
         warnings.append(_WRONG_LENGTHS)
     leader = head[:24] if head.isascii() and head.isprintable() else leader_from(head[:24])
@@ -131,6 +135,12 @@ def parse(text: str, warnings: Warnings) -> Record:
     if _ODD_INDICATORS.search(text) or len(values) != text.count(TERMINATOR) - 1:
         fields = [with_indicators(field) for field in fields]
     return Record(leader, fields)
+
+
+def _with_plain_label(head: str) -> str:
+    """A letter of several bytes may fill as many of the label's 24 places, or just one."""
+    by_bytes = "".join([each if each.isascii() else " " * len(each.encode(errors="replace")) for each in head])
+    return by_bytes if len(by_bytes) % 12 == 0 else re.sub("[^\0-~]", " ", head)
 
 
 def with_indicators(field: Field) -> Field:
