@@ -1,5 +1,6 @@
 """What an authority record says, whatever its format."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import NamedTuple
@@ -26,6 +27,7 @@ ANY_USE = frozenset(Use)
 Subfields = list[tuple[str, str]]
 CITATIONS = (NoteKind.SOURCE, NoteKind.SOURCE_NOT_FOUND)
 _ENDS = {Fact.START_PLACE, Fact.END_PLACE}
+WORKS = (Kind.TITLE, Kind.NAME_TITLE)
 ABSTRACT_KINDS = {Kind.DEVICE, Kind.CHARACTER, Kind.TOPIC, Kind.PERIOD, Kind.FORM, Kind.OTHER}
 
 
@@ -69,6 +71,14 @@ class Note:
     language: str = ""
 
 
+class Claim(NamedTuple):
+    """A date as one field gives it."""
+
+    tag: str
+    date: str
+    is_heading: bool = False
+
+
 @dataclass(slots=True)
 class Entity:
     """Facts about the thing that is named. Dates are XSD: `1821`, `1821-01`, `1821-01-13`, `-0459`."""
@@ -76,8 +86,11 @@ class Entity:
     name: str = ""
     family_name: str = ""
     given_name: str = ""
-    start: str = ""
+    start: str = ""  # What the `starts` agree on.
     end: str = ""
+    starts: list[Claim] = field(default_factory=list)
+    ends: list[Claim] = field(default_factory=list)
+    doubted: tuple[str, ...] = ()  # The years that a remark calls uncertain.
     active_from: str = ""
     active_until: str = ""
     published: str = ""
@@ -90,6 +103,18 @@ class Entity:
     areas: list[str] = field(default_factory=list)  # MARC geographic area codes, without trailing hyphens.
     facts: list[tuple[Fact, str]] = field(default_factory=list)  # In words.
     fact_uris: list[tuple[Fact, str]] = field(default_factory=list)
+    terms: list[tuple[str, str]] = field(default_factory=list)  # The URI of an agency's own property, and its text.
+
+    def claim(self, tag: str, start: str, end: str, *, is_heading: bool = False) -> None:
+        if start:
+            self.starts.append(Claim(tag, start, is_heading))
+        if end:
+            self.ends.append(Claim(tag, end, is_heading))
+
+    def doubt(self, years: Collection[str]) -> None:
+        """A bare year in one field is no surer than the same year in another, which doubts it."""
+        self.starts = [each for each in self.starts if each.date not in years]
+        self.ends = [each for each in self.ends if each.date not in years]
 
     def add(self, fact: Fact, text: str) -> None:
         if fact not in _ENDS:
@@ -136,6 +161,7 @@ class Authority:
     pages: list[str] = field(default_factory=list)  # http(s) addresses.
     profiles: tuple[str, ...] = ()  # The names of those that it was read with.
     warnings: list[tuple[str, str]] = field(default_factory=list)  # (tag, cause)
+    disagreements: list[tuple[str, str]] = field(default_factory=list)  # Between its fields: (tag, message)
 
     def warn_of_unknown(self, tag: str) -> None:
         self.warnings.append((tag, "not a tag that ldauth knows, so its text is published with no kind"))

@@ -1,5 +1,6 @@
 """Any authority record as an Authority."""
 
+from ldauth.authority.agreement import settle_dates, weaken_rival_matches
 from ldauth.authority.dates import version_stamp
 from ldauth.authority.identity import add_own_identifier, key_of
 from ldauth.authority.marc21.reading import read_marc21
@@ -11,11 +12,15 @@ from ldauth.profiles import Kind, Profile, Relation
 from ldauth.text.cleaning import without_spaces
 
 _AUTHORITIES = (Format.UNIMARC_AUTHORITY, Format.MARC21_AUTHORITY)
+# Such records stand among the authorities in some exports, and nothing in them can be mended.
+PASSED_OVER = "a MARC 21 holdings or classification record, which ldauth does not publish, so it was passed over"
 
 
 def read_authority(record: Record, policy: Policy) -> Authority:
     """Raises UnusableRecord for a record that cannot be published."""
     form = detect_format(record)
+    if form is Format.MARC21_OTHER:
+        raise UnusableRecord(PASSED_OVER)
     if form not in _AUTHORITIES:
         raise UnusableRecord(f"a {form} record, not an authority record. `ldauth link` reads those")
     return read_with_profile(record, policy.profiles.of(record, form.is_marc21), policy)
@@ -31,6 +36,8 @@ def read_with_profile(record: Record, profile: Profile, policy: Policy) -> Autho
         authority.modified = ""
     read = read_marc21 if profile.is_marc21 else read_unimarc
     read(authority, record, profile, policy)
+    settle_dates(authority)
+    weaken_rival_matches(authority, profile)
     authority.undifferentiated = authority.undifferentiated and authority.kind is Kind.PERSON
     if policy.parallel_labels and authority.role is Role.CONCEPT:
         authority.parallel_labels = _parallel_labels(authority)

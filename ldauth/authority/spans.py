@@ -13,17 +13,18 @@ _STORED_DASH = re.compile(r"(?<=\)) *-$")  # Before a subdivision.
 _DAY = re.compile(r"(?<![0-9])[0-9]{4}\D+[0-9]{1,2}(?![0-9])|(?<![0-9])[0-9]{1,2}\D+[0-9]{4}").search
 _TOKEN = re.compile(
     r"(?:[0-9x]{1,2}\.){1,2}[0-9]{3,4}|[0-9]{1,3}(?:\.{2,}|x+\b|\?{2,}|--)|[0-9]{3}\.(?=-)|[0-9]+|[^\W\d_]+"
-    r"|[^\s()<>\[\].,:]"
+    r"|[^\s()<>\[\].,،:]"
 )
 # Each token becomes one letter. N is a number, F a day and month with their year, M a month's name, and U a year with
 # gaps. Whatever is unknown becomes X.
 _LETTERS = {"born": "B", "died": "D", "about": "?", "or": "/", "before_era": "<", "era": ">", "minus": "m"}
 _SIGNS = {"?": "?", ";": "?", "-": "-", "–": "-", "—": "-", "‐": "-"}  # Greek asks with ;
+_UNKNOWN_YEARS = ("xxxx", "uuuu")
 _END = r"[?N/UFMm<>]*"
 _SPAN = re.compile(rf"B?({_END})(?:-D?|D)({_END})")
 _CERTAIN = re.compile(r"m?(?:N|F|NMN|NNM|MNN)[<>]?")
 _LONGEST_WORDING, _LAST_YEAR = 6, 2100
-_LONGEST_LIFE, _SHORTEST_LIFE = 125, 10  # A shorter one in small numbers is more likely two centuries.
+LONGEST_LIFE, _SHORTEST_LIFE = 125, 10  # A shorter one in small numbers is more likely two centuries.
 _FIRST_SURE_YEAR = 800  # Where the era is often omitted, a smaller number may be of either.
 
 
@@ -46,7 +47,7 @@ def life_span(
     is_life: bool = True,
 ) -> tuple[str, str]:
     """The first and the last date as XSD values, each empty unless it is certain. `words` are a profile's."""
-    longest = _LONGEST_LIFE if is_life else 2 * _LAST_YEAR
+    longest = LONGEST_LIFE if is_life else 2 * _LAST_YEAR
     if usual := _USUAL.fullmatch(text):
         first, last = usual.groups("")
         is_sound = int(last or first) <= _LAST_YEAR and 0 <= int(last or first) - int(first) <= longest
@@ -74,7 +75,7 @@ def is_doubtful(text: str, words: Mapping[str, str], language: str) -> bool:
 
 
 def _tokens(text: str, words: Mapping[str, str], language: str) -> tuple[str, list[str]]:
-    tokens = _TOKEN.findall(_STORED_DASH.sub("", clean(text).lower()))
+    tokens = _TOKEN.findall(_STORED_DASH.sub("", clean(text).lower().replace("xx.xx.xxxx", "xxxx")))
     letters, values, at, has_day = "", [], 0, _DAY(text)
     while at < len(tokens):
         value, size = tokens[at], 1
@@ -82,7 +83,7 @@ def _tokens(text: str, words: Mapping[str, str], language: str) -> tuple[str, li
             letter = "N"
         elif re.fullmatch(r"[0-9x.]+\.[0-9]+", value):
             letter = "F"
-        elif value[0].isdigit():
+        elif value[0].isdigit() or value in _UNKNOWN_YEARS:
             letter = "U"
         elif value in _SIGNS:
             letter = _SIGNS[value]

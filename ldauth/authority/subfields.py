@@ -8,6 +8,7 @@ from ldauth.marc import Field
 from ldauth.profiles import Profile
 from ldauth.profiles.thesauri import Thesaurus
 from ldauth.text.cleaning import clean
+from ldauth.text.commas import OWN_COMMAS
 from ldauth.text.languages import heading_tag, language_tag, script_of, usual_script, writes
 
 _STRAY_DATES = re.compile(r" ?\([^()]*[0-9]{3}[^()]*\)$")
@@ -20,7 +21,8 @@ def stated_language(field: Field, profile: Profile) -> str:
         return ""
     for value in field.all(code):
         for prefix in profile.language_prefixes or [""]:
-            if value.startswith(prefix) and (tag := _listed_language(value.removeprefix(prefix))):
+            stated = value.removeprefix(prefix)
+            if value.startswith(prefix) and (tag := _listed_language(profile.language_codes.get(stated, stated))):
                 return tag
     return ""
 
@@ -42,12 +44,18 @@ def name_part(value: str, profile: Profile) -> str:
     """A surname, forename or numeral, less the punctuation that joins it to the rest of its heading."""
     if value.isalpha():
         return clean(value)
-    part = clean(profile.non_sorting.mark(value)).strip(",;: ")
+    part = clean(profile.non_sorting.mark(value)).strip(f",;: {OWN_COMMAS}")
     if "(" not in part and ")" not in part:
         return part
     if part[0] == "(" and part.count("(") == 1 and part[-1] == ")":
         return part[1:-1].strip()
     return _STRAY_DATES.sub("", part) if part.count("(") == part.count(")") else part.strip(",;:() ")
+
+
+def byname(additions: list[str], profile: Profile) -> str:
+    """The addition that is spoken with a forename, as `of Assisi` is. A title or an occupation is not."""
+    parts = (name_part(each, profile).partition(",")[0].rstrip(".") for each in additions)
+    return next((part for part in parts if part.replace("’", "'").startswith(profile.byname_starts)), "")
 
 
 def read_thesaurus(authority: Authority, heading: Field, profile: Profile) -> None:

@@ -42,7 +42,8 @@ class Examination:
                 answers = [is_in(record, authority, profile.is_marc21) for is_in in _TESTS]
                 self.elements[tuple([None if each is None else bool(each) for each in answers])] += 1
         self.keys.append(key)
-        self.problems.append(list(record_rules.problems(record, profile)))
+        clashes = [("dates-disagree", *each) for each in authority.disagreements] if authority else []
+        self.problems.append([*record_rules.problems(record, profile), *clashes])
 
 
 def _plain(policy: Policy) -> Policy:

@@ -14,6 +14,7 @@ class Rule(NamedTuple):
 RULES = {
     "unreadable": Rule(ERROR, "Cannot be read or published", "Mend it as the message says, or export it again."),
     "recovered": Rule(WARNING, "Read or mapped with a guess", "Check the published record, and mend the export."),
+    "passed-over": Rule(INFO, "A holdings or classification record", "Nothing: it is not published."),
     "missing-field": Rule(ERROR, "A mandatory field is missing", "Add the field."),
     "repeated-field": Rule(ERROR, "A field that may not repeat is repeated", "Keep one occurrence."),
     "repeated-subfield": Rule(
@@ -28,6 +29,7 @@ RULES = {
     "check-character": Rule(
         ERROR, "An identifier has a wrong check character", "Copy the number again from its source."
     ),
+    "dates-disagree": Rule(WARNING, "Fields give different dates for one event", "Correct the date that is wrong."),
     "repeated-001": Rule(ERROR, "Several records have one 001", "Renumber one of them. Only the newest is published."),
     "same-heading": Rule(WARNING, "Two records have one heading", "Merge them, or add dates or a qualifier."),
     "probable-duplicate": Rule(

@@ -50,7 +50,7 @@ def problems(record: Record, profile: Profile) -> Iterator[Problem]:
         if wanted not in present and not (wanted == "001" and profile.key_field):
             yield "missing-field", wanted, f"There is no {wanted}."
     for tag, count in tags.items():
-        if count > 1 and tag in _NOT_REPEATABLE[is_marc21]:
+        if count > 1 and tag in _NOT_REPEATABLE[is_marc21] and not _is_once_in_each_script(record, tag, profile):
             yield "repeated-field", tag, f"It occurs {count} times."
     for position, codes in ((5, "acdnosx" if is_marc21 else "cdn"), (6, "z" if is_marc21 else "xyz")):
         if record.leader[position] not in codes:
@@ -69,6 +69,13 @@ def problems(record: Record, profile: Profile) -> Iterator[Problem]:
         for field in fields:
             if (field[0][0] in "2457" or field[0] in _SINGLE_SUBFIELDS) and not field.is_control:
                 yield from _unimarc_field(field, record.leader[6], profile)
+
+
+def _is_once_in_each_script(record: Record, tag: str, profile: Profile) -> bool:
+    if not profile.script_subfield or tag[0] != profile.heading_block:
+        return False
+    scripts = [field.first(profile.script_subfield) for field in record.tagged(tag)]
+    return len(set(scripts)) == len(scripts)
 
 
 def _check_characters(fields: list[Field], profile: Profile) -> Iterator[Problem]:

@@ -55,17 +55,15 @@ class Report(LoadLog):
 
     def warn(self, entry: Entry, warnings: Iterable[tuple[str, str]]) -> None:
         for tag, cause in warnings:
-            self.add(
-                Finding(
-                    "recovered", entry.identifier, tag, f"{cause[:1].upper()}{cause[1:]}.", entry.source, entry.number
-                )
-            )
+            self.add(Finding("recovered", entry.identifier, tag, _sentence(cause), entry.source, entry.number))
+
+    def pass_over(self, entry: Entry, cause: str) -> None:
+        super().pass_over(entry, cause)
+        self.add(Finding("passed-over", entry.identifier, "", _sentence(cause), entry.source, entry.number))
 
     def reject(self, entry: Entry, cause: str) -> None:
         super().reject(entry, cause)
-        self.add(
-            Finding("unreadable", entry.identifier, "", f"{cause[:1].upper()}{cause[1:]}.", entry.source, entry.number)
-        )
+        self.add(Finding("unreadable", entry.identifier, "", _sentence(cause), entry.source, entry.number))
 
     def take(
         self, found: Examination, packed: list[str], policy: Policy, places: Iterable[tuple[str, str, int]]
@@ -129,6 +127,10 @@ class Report(LoadLog):
                 + json.dumps(found | {"mend": RULES[code].mend, "file": source, "record": number})
             )
         yield "\n]}\n"
+
+
+def _sentence(cause: str) -> str:
+    return f"{cause[:1].upper()}{cause[1:]}."
 
 
 def check_files(

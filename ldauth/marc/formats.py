@@ -51,7 +51,7 @@ def detect_format(record: Record) -> Format:
         return Format.MARC21_BIBLIOGRAPHIC
     if kind in _BIBLIOGRAPHIC_TYPES:
         return Format.UNIMARC_BIBLIOGRAPHIC if coded or ("200" in tags and not has_008) else Format.MARC21_BIBLIOGRAPHIC
-    if kind in "uvwxyq" and not coded and (has_008 or "852" in tags):
+    if kind in "uvwxyq" and not coded and (has_008 or "852" in tags or (kind == "w" and "153" in tags)):
         return Format.MARC21_OTHER
     if not coded and (has_008 or (general and general.first("a").strip()[:1].isalpha())):
         return Format.MARC21_AUTHORITY

@@ -92,6 +92,9 @@ class Profile:
         self.thesaurus = thesauri.called(rules.get("thesaurus", "")).code
         self.language_subfield: str = rules.get("language_subfield", "")
         self.language_prefixes: list[str] = rules.get("language_prefixes", [])
+        self.language_codes: Mapping[str, str] = rules.get("language_codes", {})
+        self.script_subfield: str = rules.get("script_subfield", "")
+        self.variant_marks: Mapping[str, list[str]] = rules.get("variant_marks", {})
         self.key_field = Place.of(rules["key_field"]) if "key_field" in rules else None
         self.key_candidates = list(map(Place.of, rules["key_candidates"]))
 
@@ -122,6 +125,10 @@ class Profile:
             for meaning, words in rules["date_words"].items()
             for word in words
         }
+        self.doubting_remarks = {
+            side: list(map(re.compile, remarks)) for side, remarks in rules.get("doubting_remarks", {}).items()
+        }
+        self.byname_starts: tuple[str, ...] = tuple(rules["byname_starts"])
         self.era_often_omitted = bool(rules.get("era_often_omitted"))
         self.date_codes = {code: Period(name) for code, name in rules.get("date_codes", {}).items()}
         self.is_page = re.compile("|".join(rules["page_addresses"]), re.I).search
@@ -139,6 +146,7 @@ class Profile:
         chains = rules.get("subject_chains", {})
         self.chain_field: str = chains.get("field", "")
         self.chain_kinds: Mapping[str, str] = chains.get("kinds", {})
+        self.subject_tags: Mapping[str, str] = rules.get("subject_tags", {})
         self.not_links = set(rules.get("not_links", ()))
         self.own_numbers: dict[str, list[tuple[Place, System]]] = {}
         for each in rules.get("own_numbers", ()):

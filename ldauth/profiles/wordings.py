@@ -20,6 +20,7 @@ class Meaning(NamedTuple):
     inverse: str = ""
     name: str = ""  # The term in words.
     fact: Fact | None = None  # What the tracing's text says of the entity.
+    takes_text: bool = False  # The term's value is that text, and the tracing is no link.
 
 
 @lru_cache(4096)  # Each profile has much the same tables.
@@ -59,6 +60,7 @@ class Wordings:
         self._wordings = {uri(term): _bare(wording) for wording, term in reversed(named)}
         self._relations = {_key(word): Relation(name) for word, name in rules.get("relations", {}).items()}
         self._facts = {_key(word): Fact(name) for word, name in rules.get("facts", {}).items()}
+        self._take_text = set(map(uri, rules.get("text_properties", ())))
         self.meaning = lru_cache(2048)(self._meaning)
 
     def _meaning(self, wordings: tuple[str, ...], of: Kind, to: Kind) -> Meaning:
@@ -77,7 +79,9 @@ class Wordings:
             relation = None
         local = re.sub("(?<=[a-z])(?=[A-Z])", " ", re.split("[/#]", term)[-1]).lower()
         name = self._names.get(term) or (own if re.search("[0-9]", local) else local)
-        return Meaning(relation, term, self._inverses.get(term, ""), name, _first(self._facts, keys))
+        return Meaning(
+            relation, term, self._inverses.get(term, ""), name, _first(self._facts, keys), term in self._take_text
+        )
 
     def _term_at(self, wording: str) -> str:
         """A URI in a known vocabulary is the property itself."""

@@ -104,7 +104,8 @@ class Mapper:
         statements.append(("foaf:focus", entity))
         about = self._entity(authority.entity, authority.headings[0].kind)
         about += [("owl:sameAs", f"<{same}>") for same in authority.same_entities]
-        return self._lines(f"<{uri}>", statements) + self._lines(entity, about)
+        own = [f"{entity} <{term}> {literal(text)} .\n" for term, text in dict.fromkeys(authority.entity.terms)]
+        return self._lines(f"<{uri}>", statements) + self._lines(entity, about) + "".join(own)
 
     def _lines(self, subject: str, statements: Statements) -> str:
         terms = self.terms

@@ -49,6 +49,11 @@ CASES = {
     "subfield-order": ([sound(1, "450 ## $aA$7ba")], [sound(1, "450 ## $7ba$aA$2lc$9x")]),
     "unpaired-link": ([sound(1, "450 ## $6a01$aA")], [sound(1, "450 ## $6a01$aA", "450 ## $6a01$aБ")]),
     "check-character": ([sound(1, ISNI[:-1] + "3")], [sound(1, ISNI + "$z0000000122762443")]),
+    "passed-over": ([sound(1), "LDR 00000nw##a2200000n##4500\n001 2\n153 ## $aTP 932\n"], [sound(1)]),
+    "dates-disagree": (
+        [sound(1, "103 ## $a 18410402", "200 #1 $aZola$bÉmile$f1840-1902")],
+        [sound(1, "103 ## $a 18400402", "200 #1 $aZola$bÉmile$f1840-1902")],
+    ),
     "repeated-001": ([sound(1), sound(1)], [sound(1), sound(2)]),
     "probable-duplicate": (
         [sound(1, "200 #1 $aZola$bÉmile$f1840-1902"), sound(2, "200 #1 $aZola$bEmile$f1840-")],

@@ -279,6 +279,7 @@ def test_parallel_headings_are_preferred_labels_when_asked():
 
 # Each field now has another label or language. The fragments are those that commit 5bfcc2d gave.
 FRAGMENTS = [
+    (record("A", "200 #1 $aHedayat", "700 #1 $aهدایت$bصادق"), "002d1824"),
     (marc21("A", "150 ## $aCold", "750 #6 $aFroid"), "b08b9a79"),
     (marc21("A", "100 1# $aA", "500 1# $aSchiller, Friedrich$d1759-1805", language="ger"), "8a0763ae"),
     (marc21("A", "003 NUKAT", "150 ## $aA", "550 ## $aAmnestia", language=""), "abef7948"),

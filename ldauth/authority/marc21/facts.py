@@ -6,9 +6,9 @@ from functools import lru_cache
 from ldauth.authority.attributes import attribute_reader
 from ldauth.authority.coded import centre, country_code, degrees, read_areas, read_languages
 from ldauth.authority.dates import before_common_era, calendar_date
-from ldauth.authority.model import Authority, Heading
+from ldauth.authority.model import WORKS, Authority, Heading
 from ldauth.authority.spans import is_doubtful, life_span
-from ldauth.authority.subfields import name_part
+from ldauth.authority.subfields import byname, name_part
 from ldauth.marc import Field
 from ldauth.profiles import Fact, FieldKind, Kind, Period, Profile
 
@@ -34,28 +34,29 @@ _ATTRIBUTES = {
 }
 _ONE_DATE = re.compile(r"(-?)([0-9]{4})(?:-?([0-9]{2}))?(?:-?([0-9]{2}))?")
 _CLOSING_STOP = re.compile(r"(?<=\w\w\w)\.$")
-_WORKS = (Kind.TITLE, Kind.NAME_TITLE)
 
 
 def read_name(authority: Authority, field: Field, form: Heading, profile: Profile) -> None:
-    """The name as it is spoken. Call it last: a heading's dates count only where no other field gave any."""
+    """The name as it is spoken, and the heading's dates. Call it last: a heading may doubt other fields' years."""
     entity = authority.entity
     entity.name = form.label
     if form.kind is not Kind.PERSON:
         return
     name = _CLOSING_STOP.sub("", name_part(field.first("a"), profile))
-    family, comma, given = name.partition(", ")
+    family, comma, given = name.partition(", " if ", " in name else "، ")
     if comma and field.data[0] != "0":
         entity.family_name, entity.given_name = family, given
         name = given + family if given.endswith(("'", "’")) else f"{given} {family}"
-    entity.name = f"{name} {name_part(field.first('b'), profile).rstrip('.')}".strip() or form.label
+    numerals = name_part(field.first("b"), profile).rstrip(".")
+    addition = byname(field.all("c"), profile) if field.data[0] == "0" else ""
+    entity.name = " ".join(filter(None, (name, numerals, addition))) or form.label
     if written := field.first("d"):
         dates = life_span(written, profile.date_words, authority.language, era_often_omitted=profile.era_often_omitted)
-        start, end = entity.start, entity.end
-        if (start or end) and is_doubtful(written, profile.date_words, authority.language):
-            # A bare year in a coded field is no surer than the same year in the heading.
-            start, end = ("" if each.lstrip("0") in written else each for each in (start, end))
-        entity.start, entity.end = start or dates[0], end or dates[1]
+        if (entity.starts or entity.ends) and is_doubtful(written, profile.date_words, authority.language):
+            entity.doubt({year.zfill(4) for year in re.findall("[0-9]+", written)} - set(dates))
+        entity.claim(field.tag, *dates, is_heading=True)
+    if entity.doubted:
+        entity.doubt(entity.doubted)
 
 
 def _date(value: str) -> str:
@@ -75,7 +76,7 @@ def _read_dates(authority: Authority, field: Field, profile: Profile) -> None:
     """$s and $t are a period of activity, which for a meeting is all that it lasted."""
     entity, kind = authority.entity, authority.kind
     dates = _dates(field)
-    starts, ends = ("f", "g") if kind is Kind.PERSON else ("qk", "r") if kind in _WORKS else ("qkf", "rlg")
+    starts, ends = ("f", "g") if kind is Kind.PERSON else ("qk", "r") if kind in WORKS else ("qkf", "rlg")
     if kind is Kind.MEETING:
         starts, ends = f"{starts}s", f"{ends}t"
     else:
@@ -83,19 +84,20 @@ def _read_dates(authority: Authority, field: Field, profile: Profile) -> None:
             dates.get("s", entity.active_from),
             dates.get("t", entity.active_until),
         )
-    entity.start = next(filter(None, map(dates.get, starts)), entity.start)
-    entity.end = next(filter(None, map(dates.get, ends)), entity.end)
+    entity.claim(field.tag, *(next(filter(None, map(dates.get, codes)), "") for codes in (starts, ends)))
 
 
-def read_period(authority: Authority, written: str, period: Period, profile: Profile) -> None:
-    """Dates in words. A single one is the start, unless it is a person's."""
-    entity, is_person = authority.entity, authority.kind is Kind.PERSON
-    if "-" not in written and not (is_person and period is Period.EXISTENCE):
+def read_period(authority: Authority, field: Field, period: Period, profile: Profile) -> None:
+    """Dates in words. A single one is the start, unless it is a person's: that is only some time in a life or work."""
+    entity, is_person, written = authority.entity, authority.kind is Kind.PERSON, field.first("a")
+    if "-" not in written and not is_person:
         written += "-"
     start, end = life_span(written, profile.date_words, authority.language, is_life=is_person)
     if period is Period.EXISTENCE:
-        entity.start = max(entity.start, start, key=len)
-        entity.end = max(entity.end, "" if authority.kind in _WORKS else end, key=len)
+        entity.claim(field.tag, start, "" if authority.kind in WORKS else end)
+        for side, date in (("start", start), ("end", end)):
+            if any(remark.search(field.data) for remark in profile.doubting_remarks.get(side, ())):
+                entity.doubted += (date,)
     elif period is Period.ACTIVITY:
         entity.active_from, entity.active_until = entity.active_from or start, entity.active_until or end
     elif period is Period.PUBLICATION:

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import partial
 
 from ldauth.authority.marc21.punctuation import punctuated
 from ldauth.authority.model import Heading, Link, Subfields
@@ -9,6 +10,7 @@ from ldauth.authority.subfields import stated_language
 from ldauth.marc import Field
 from ldauth.profiles import Kind, Meaning, Profile, Relation, System
 from ldauth.text.cleaning import clean, without_spaces
+from ldauth.text.commas import joined_with_own_commas, may_have_own_comma
 from ldauth.text.languages import heading_tag
 from ldauth.text.non_sorting import NonSorting, label_and_sort
 
@@ -49,14 +51,20 @@ def as_recorded(data: Subfields, signs: NonSorting) -> str:
     return text.rstrip(",;: ")
 
 
+def _joined(field: Field, profile: Profile, data: Subfields) -> str:
+    if len(data) > 1 and ",\x1f" not in field[1]:  # The usual sign of stored punctuation, and quick to see.
+        data = punctuated(data, profile.kinds.get(field[0][1:], Kind.OTHER), stores_none=profile.omits_punctuation)
+    return as_recorded(data, profile.non_sorting)
+
+
 def heading(field: Field, language: str, profile: Profile) -> Heading:
     """`language` is that of the catalogue that the form belongs to."""
     tag, text = field
     data = data_subfields(field, profile)
-    parts = data
-    if len(data) > 1 and ",\x1f" not in text:  # The usual sign of stored punctuation, and quick to see.
-        parts = punctuated(data, profile.kinds.get(tag[1:], Kind.OTHER), stores_none=profile.omits_punctuation)
-    label, sort = label_and_sort(as_recorded(parts, profile.non_sorting))
+    if not text.isascii() and may_have_own_comma(text):
+        label, sort = label_and_sort(joined_with_own_commas(data, partial(_joined, field, profile)))
+    else:
+        label, sort = label_and_sort(_joined(field, profile, data))
     if tag in _COUNTS_NON_FILING and "1" <= text[1:2] <= "9" and sort == label:
         sort = clean(unicodedata.normalize("NFD", label)[int(text[1]) :]) or label  # An accent counts as one.
     kind, subdivided = kind_of(field, data, profile), not SUBDIVISIONS.isdisjoint(dict(data))
@@ -104,14 +112,20 @@ def link(field: Field, traced: Heading, relation: Relation, agency: str, link_so
                 made.number = made.number or without_spaces(number)
         made.identified = True
     made.content = next(filter(None, map(clean, field.all("0"))), "") if values else ""
-    if profile.local_link_subfield and not made.number:
-        made.guess = local if (local := field.first(profile.local_link_subfield).strip()).isdigit() else ""
+    if not made.number:
+        made.guess = local_link(field, profile)
     if "\x1f1" in field.data:
         uris += [systems.outside_uri(value) for value in field.all("1") if not profile.is_page(value)]
     if uris:
         made.uri, *others = [*dict.fromkeys(filter(None, uris))] or [""]
         made.identifiers = tuple(others)
     return made
+
+
+def local_link(field: Field, profile: Profile) -> str:
+    """What may be a library system's own number of the target."""
+    number = field.first(profile.local_link_subfield).strip() if profile.local_link_subfield else ""
+    return number if number.isdigit() else ""
 
 
 def _sources(field: Field, own: str, profile: Profile) -> list[System]:

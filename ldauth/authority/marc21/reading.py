@@ -24,7 +24,7 @@ from ldauth.authority.subfields import read_thesaurus
 from ldauth.marc import Field, Record
 from ldauth.profiles import FieldKind, Kind, NoteKind, Profile, Relation
 from ldauth.text.cleaning import clean
-from ldauth.text.languages import language_tag
+from ldauth.text.languages import language_tag, script_of, usual_script, writes
 from ldauth.text.non_sorting import label_and_sort
 
 Reader = Callable[[Authority, Field, Profile], None]
@@ -80,25 +80,20 @@ def read_marc21(authority: Authority, record: Record, profile: Profile, policy: 
         authority.known_as.append(own)
     read_own_numbers(authority, record, profile)
     first_language = stated or language_tag(profile.language_in_fragments)
-    tracings = Tracings(authority, profile, agency, policy.link_source or profile.link_source, first_language)
+    link_source = policy.link_source or profile.link_source
+    tracings = Tracings(authority, profile, agency, link_source, first_language, is_local)
     _read_fields(authority, record.fields, tracings, _readers(profile, policy))
-    read_former_numbers(authority, record, profile, [agency])
+    read_former_numbers(authority, record, profile, [] if is_local and profile.systems.called(agency) else [agency])
 
 
 def _read_fields(authority: Authority, fields: list[Field], tracings: Tracings, readers: dict[str, Reader]) -> None:
     """The headings come first, since what the other fields mean depends on their kind."""
-    profile, main = tracings.profile, None
+    profile = tracings.profile
     if "880" in map(_TAG, fields):
         fields = [_original(field) if field[0] == "880" else field for field in fields]
-    for field in [field for field in fields if "1" < field[0] < "2" and field[0] not in readers]:
-        language = authority.language if main else ""  # The script of the main heading does not matter.
-        if _add_form(authority, authority.headings, field, language, profile) and not main:
-            main = field
-    if main:
-        authority.headings[0].language = authority.language
-        authority.is_subdivision |= main.tag[1] == "8"
-        read_thesaurus(authority, main, profile)
-        authority.uses = frozenset() if main.tag[1] == "8" else authority.uses
+    main = _read_headings(
+        authority, [each for each in fields if "1" < each[0] < "2" and each[0] not in readers], profile
+    )
     for field in fields:
         tag = field[0]
         if tag in readers:
@@ -113,6 +108,25 @@ def _read_fields(authority: Authority, fields: list[Field], tracings: Tracings, 
                 authority.links.append(tracings.link(named, unnamed, Relation.REPLACED_BY))
     if main:
         facts.read_name(authority, main, authority.headings[0], profile)
+
+
+def _read_headings(authority: Authority, fields: list[Field], profile: Profile) -> Field | None:
+    """Returns the main one: the first in the script of cataloguing, else the first."""
+    forms: list[Heading] = []
+    language = authority.language if len(fields) > 1 else ""  # The script of the main heading does not matter.
+    if not (fields := [field for field in fields if _add_form(authority, forms, field, language, profile)]):
+        return None
+    at = 0
+    if language:
+        script = usual_script(language)
+        alike = (at for at, form in enumerate(forms) if form.kind is forms[0].kind)
+        at = next((at for at in alike if writes(script, script_of(forms[at].label))), 0)
+    main, authority.headings = fields[at], [forms.pop(at), *forms]
+    authority.headings[0].language = authority.language
+    authority.is_subdivision |= main.tag[1] == "8"
+    read_thesaurus(authority, main, profile)
+    authority.uses = frozenset() if main.tag[1] == "8" else authority.uses
+    return main
 
 
 def _original(field: Field) -> Field:

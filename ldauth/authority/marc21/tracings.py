@@ -6,7 +6,7 @@ from functools import lru_cache
 from ldauth.authority.identity import add_identifier, add_page
 from ldauth.authority.marc21.facts import read_period
 from ldauth.authority.marc21.fragments import first_form
-from ldauth.authority.marc21.headings import heading, link, mapping_of, meaning_of
+from ldauth.authority.marc21.headings import heading, link, local_link, mapping_of, meaning_of
 from ldauth.authority.model import Authority, Heading, Link
 from ldauth.authority.subfields import parallel_language, stated_language
 from ldauth.marc import Field
@@ -25,14 +25,18 @@ class Tracings:
     agency: str
     link_source: str
     first_language: str
+    is_local: bool  # The 001s are a library system's own, and `agency` is only where the record was copied from.
 
     def link(self, field: Field, traced: Heading, relation: Relation) -> Link:
-        return link(field, traced, relation, self.agency, self.link_source, self.profile)
+        made = link(field, traced, relation, self.agency, self.link_source, self.profile)
+        if self.is_local and made.number and (traced.label or made.uri) and not self.profile.local_links:
+            made.number, made.guess = "", local_link(field, self.profile) or made.number
+        return made
 
     def read_related(self, field: Field) -> None:
         authority, profile = self.authority, self.profile
         if "\x1f4" in field.data and (period := profile.date_codes.get(field.first("4").strip())):
-            read_period(authority, field.first("a"), period, profile)
+            read_period(authority, field, period, profile)
         elif field[0] not in profile.not_links:
             thesaurus = profile.thesauri.called(field.first("2"))
             traced = _related(field, thesaurus.language or authority.language, profile)
@@ -40,13 +44,20 @@ class Tracings:
             made = self.link(field, traced, meaning.relation or Relation.RELATED)
             made.thesaurus = thesaurus.code if profile.thesauri.knows(thesaurus.code) else ""
             authority.describe(made, meaning, field.first("i"))
-            self._add(field, made)
+            if not meaning.takes_text:
+                self._add(field, made)
+            elif traced.label:
+                authority.entity.terms.append((meaning.term, traced.label))
 
     def read_parallel(self, field: Field) -> None:
         authority, profile = self.authority, self.profile
-        thesaurus, traced = profile.thesaurus_of(field), heading(field, "", profile)
+        traced, named = heading(field, "", profile), profile.thesauri.called(field.first("2"))
+        thesaurus = named if named.code else profile.thesaurus_of(field)  # Some give any indicator beside a $2.
         if not stated_language(field, profile):
             traced.language = parallel_language(traced.label, thesaurus, authority.language, profile)
+        if any(value.strip() in profile.variant_marks.get(code, ()) for code, value in field.subfields):
+            authority.variants += [traced] * bool(traced.label)
+            return
         if field[0][1] == "8" and not (authority.headings and authority.headings[0].tag[1] == "8"):
             if traced.label:
                 authority.subdivision_forms.append(traced)

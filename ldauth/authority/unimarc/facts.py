@@ -8,7 +8,7 @@ from ldauth.authority.coded import centre, country_code, degrees, read_areas, re
 from ldauth.authority.dates import coded_date
 from ldauth.authority.model import Authority, Heading, Subfields
 from ldauth.authority.spans import life_span
-from ldauth.authority.subfields import name_part
+from ldauth.authority.subfields import byname, name_part
 from ldauth.marc import Field
 from ldauth.profiles import Fact, FieldKind, Kind, Profile
 from ldauth.text.cleaning import clean
@@ -19,7 +19,7 @@ _YEAR = re.compile("[0-9]{4}").search
 
 
 def read_name(authority: Authority, heading: Heading, field: Field, data: Subfields, profile: Profile) -> None:
-    """The name as it is spoken. Call it last: a heading's dates count only where no coded field gave any."""
+    """The name as it is spoken. Call it last: where coded fields give one date only, the other is in doubt."""
     entity = authority.entity
     if heading.kind is not Kind.PERSON:
         entity.name = heading.label
@@ -29,7 +29,8 @@ def read_name(authority: Authority, heading: Heading, field: Field, data: Subfie
         parts.setdefault("f", parts.pop("d"))
     entry, rest, numerals, full = [name_part(parts[code], profile) if code in parts else "" for code in "abdg"]
     if field.data[1] == "0" or not rest:
-        entity.name = " ".join(filter(None, (entry, numerals, rest))) or heading.label
+        addition = byname(field.all("c"), profile) if field.data[1] == "0" else ""
+        entity.name = " ".join(filter(None, (entry, numerals, rest, addition))) or heading.label
     else:
         entity.family_name, entity.given_name = entry, full or rest
         if not entry.isascii() and script_of(entry) in _SURNAME_FIRST:
@@ -37,10 +38,13 @@ def read_name(authority: Authority, heading: Heading, field: Field, data: Subfie
         else:
             joined = rest.endswith(("'", "’", "-"))
             entity.name = f"{rest}{'' if joined else ' '}{entry} {numerals}".strip()
-    if "f" in parts and not entity.start and not entity.end:
-        entity.start, entity.end = life_span(
+    if "f" in parts:
+        start, end = life_span(
             parts["f"], profile.date_words, authority.language, era_often_omitted=profile.era_often_omitted
         )
+        if entity.starts or entity.ends:
+            start, end = start * bool(entity.starts), end * bool(entity.ends)
+        entity.claim(field.tag, start, end, is_heading=True)
 
 
 def _countries(authority: Authority, field: Field, profile: Profile) -> None:
@@ -54,16 +58,13 @@ def _country_codes(field: Field) -> list[str]:
 
 def _life_dates(authority: Authority, field: Field, profile: Profile) -> None:
     """The two dates have a subfield each, or are both in $a, and then $b has years of activity."""
-    entity = authority.entity
     both, last = field.first("a"), field.first("b")
     start, end = (both[:10], both[10:]) if len(both) > 10 else (both, last if len(last) <= 10 else "")
-    entity.start, entity.end = coded_date(start) or entity.start, coded_date(end) or entity.end
+    authority.entity.claim(field.tag, coded_date(start), coded_date(end))
 
 
 def _main_dates(authority: Authority, field: Field, profile: Profile) -> None:
-    entity = authority.entity
-    entity.start = coded_date(field.first("a")) or entity.start
-    entity.end = coded_date(field.first("b")) or entity.end
+    authority.entity.claim(field.tag, coded_date(field.first("a")), coded_date(field.first("b")))
 
 
 def _gender(authority: Authority, field: Field, profile: Profile) -> None:
@@ -88,9 +89,13 @@ def _event(authority: Authority, field: Field, profile: Profile) -> None:
     place = ", ".join(filter(None, (clean(field.first(code)) for code in "edcba")))
     when = coded_date(field.first("f"))
     if field.data[0] in "15":
-        entity.start, entity.start_place = max(entity.start, when, key=len), place or entity.start_place
+        # A work may be long in the making, so this date need not be its main one.
+        if field.data[0] == "1" or all(when.startswith(each.date) for each in entity.starts):
+            entity.claim(field.tag, when, "")
+        entity.start_place = place or entity.start_place
     elif field.data[0] == "2":
-        entity.end, entity.end_place = max(entity.end, when, key=len), place or entity.end_place
+        entity.claim(field.tag, "", when)
+        entity.end_place = place or entity.end_place
     elif place:
         entity.add(Fact.PLACE, place)
 

@@ -8,6 +8,7 @@ from ldauth.authority.unimarc.headings import languages, split
 from ldauth.authority.unimarc.labels import as_recorded, may_be_mended
 from ldauth.marc import Field
 from ldauth.profiles import Profile, profiles_for
+from ldauth.text.commas import may_have_own_comma
 from ldauth.text.languages import heading_tag
 from ldauth.text.non_sorting import NonSorting, label_and_sort
 
@@ -18,7 +19,8 @@ def first_form(field: Field, traced: Heading, language: str, profile: Profile) -
     """`language` is that of cataloguing, as far as the first release knew it."""
     label, plain = traced.label, profiles_for().plain(is_marc21=False)
     is_national = profile.control_subfields[field[0]] or field[0][1:] not in plain.kinds
-    if is_national or may_be_mended(field.data) or profile.non_sorting.may_be_in(field.data):
+    is_mended = may_be_mended(field.data) or may_have_own_comma(field.data)
+    if is_national or is_mended or profile.non_sorting.may_be_in(field.data):
         label = label_and_sort(as_recorded(field.tag[1:], split(field, plain)[0], _SIGNS))[0]
     stated, language = languages(field.first("8"), language) if "\x1f8" in field.data else ("", language)
     return label, heading_tag(label, stated, language)

@@ -2,7 +2,7 @@
 
 from functools import lru_cache
 
-from ldauth.authority.model import Heading, Link, Subfields
+from ldauth.authority.model import WORKS, Heading, Link, Subfields
 from ldauth.authority.subfields import parallel_language, stated_language
 from ldauth.authority.unimarc.labels import SUBDIVISIONS, compose, kind_of
 from ldauth.authority.unimarc.numbers import Origin
@@ -13,7 +13,6 @@ from ldauth.text.non_sorting import label_and_sort
 
 Controls = dict[str, str]
 _AGENT_TAGS = {"501", "511", "521", "502", "512", "522"}
-_WORKS = (Kind.TITLE, Kind.NAME_TITLE)
 _DATA_CODES = frozenset("abcdefghijklmnqstuvwxyz1")
 
 
@@ -88,12 +87,12 @@ def relations(
     field: Field, controls: Controls, worded: Relation | None, of_heading: Kind, of_tracing: Kind, profile: Profile
 ) -> list[Relation]:
     """What a 5-- is to the heading."""
-    found = list(_coded_relations(controls.get("5", ""), of_heading in _WORKS or of_tracing in _WORKS, profile))
+    found = list(_coded_relations(controls.get("5", ""), of_heading in WORKS or of_tracing in WORKS, profile))
     if not found and worded:
         return [worded]
     if "4" in controls or field.tag in _AGENT_TAGS:
         roles = [profile.relators.get(code.strip(), Relation.CONTRIBUTOR) for code in field.all("4")]
-        if of_heading in _WORKS and of_tracing not in _WORKS:
+        if of_heading in WORKS and of_tracing not in WORKS:
             found += roles or [Relation.CONTRIBUTOR]
     return found or [Relation.RELATED]
 

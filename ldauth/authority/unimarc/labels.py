@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Mapping
+from functools import partial
 from operator import itemgetter
 
 from ldauth.authority.model import Subfields
 from ldauth.profiles import Kind, Profile
+from ldauth.text.commas import joined_with_own_commas, may_have_own_comma
 from ldauth.text.non_sorting import NonSorting
 
 SUBDIVISIONS = frozenset("jxyz")
@@ -65,6 +67,12 @@ def compose(family: str, subfields: Subfields, profile: Profile) -> str:
     if family not in _MARKS:
         family = _LAYOUTS.get(profile.kinds.get(family, Kind.OTHER), family)
     recorded = "\x1f".join(map(_VALUE, subfields))
+    if not recorded.isascii() and may_have_own_comma(recorded):
+        return joined_with_own_commas(subfields, partial(_joined, family, signs, recorded))
+    return _joined(family, signs, recorded, subfields)
+
+
+def _joined(family: str, signs: NonSorting, recorded: str, subfields: Subfields) -> str:
     if len(subfields) == 1 or not may_be_mended(recorded):
         return as_recorded(family, subfields, signs)
     text = as_recorded(family, _mended(subfields), signs)

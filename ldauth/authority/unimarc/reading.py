@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from ldauth.authority.dates import full_date
 from ldauth.authority.identity import add_pages, read_former_numbers, read_number, read_other_number, read_own_numbers
-from ldauth.authority.model import ANY_USE, CITATIONS, Authority, Heading, Link, Note, Policy, Role, Use
+from ldauth.authority.model import ANY_USE, CITATIONS, WORKS, Authority, Heading, Link, Note, Policy, Role, Use
 from ldauth.authority.privacy import readable_record
 from ldauth.authority.subfields import read_thesaurus
 from ldauth.authority.unimarc import facts, numbers
@@ -20,6 +20,7 @@ from ldauth.authority.unimarc.headings import (
     split,
 )
 from ldauth.authority.unimarc.numbers import Origin
+from ldauth.authority.unimarc.works import read_work
 from ldauth.marc import Field, Record
 from ldauth.profiles import FieldKind, Kind, NoteKind, Profile, Relation
 from ldauth.text.cleaning import clean
@@ -77,6 +78,8 @@ def read_unimarc(authority: Authority, whole: Record, profile: Profile, policy: 
         is_plain = not (profile.language or profile.general_subfields)
         first_language = authority.language if is_plain else _general_codes(general.first("a")[8:], policy.language)[1]
         _read_tracings(authority, tracings, origin, first_language)
+    if authority.kind in WORKS and authority.role is Role.CONCEPT:
+        read_work(authority, record.fields, origin)
 
 
 @lru_cache(512)

@@ -76,6 +76,11 @@ class LoadLog:
         for tag, cause in warnings:
             self.warnings.add(entry.source, entry.number, entry.identifier, tag, cause)
 
+    def pass_over(self, entry: Entry, cause: str) -> None:
+        """A record of another kind is no error, and does not count as read."""
+        self.read -= 1
+        self.warnings.add(entry.source, entry.number, entry.identifier, "", cause)
+
     def reject(self, entry: Entry, cause: str) -> None:
         self.errors += 1
         self.rejected += entry.number > 0

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from ldauth.authority.reading import PASSED_OVER
 from ldauth.catalog.columns import record_digest
 from ldauth.catalog.write.intake import Incoming, Intake
 from ldauth.marc import Entry, batches
@@ -46,7 +47,7 @@ def _take(
     rejected = set()
     for position, (result, warnings) in zip(mapped, results, strict=True):
         if isinstance(result, str):
-            log.reject(entries[position], result)
+            (log.pass_over if result == PASSED_OVER else log.reject)(entries[position], result)
             rejected.add(position)
         else:
             items[position] = Incoming(result.number, items[position].marc, items[position].digest, result)
