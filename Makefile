@@ -7,7 +7,7 @@ LOWEST_TESTS := tests/cli tests/text tests/authority tests/marc tests/rdf/test_m
 	tests/catalog/test_filing.py tests/web/pages/test_languages.py tests/web/protocols/test_records.py \
 	tests/web/protocols/test_reconcile.py tests/web/server
 
-.PHONY: serve test test-lowest lint bench
+.PHONY: serve test test-lowest lint bench image
 
 serve: .venv/installed
 	$(BIN)/ldauth serve $(or $(FILES),--demo) $(ARGS)
@@ -27,6 +27,10 @@ lint: .venv/installed-dev
 
 bench: .venv/installed-dev
 	$(BIN)/python -m benchmarks $(ARGS)
+
+# Builds the Dockerfile and serves a file from it. The script says what it needs.
+image:
+	deploy/try-image.sh $(or $(FILE),ldauth/demo.txt)
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv
