@@ -9,9 +9,8 @@ import json
 import os
 import sqlite3
 import struct
-from collections import deque
-from concurrent.futures import Future
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from typing import BinaryIO, NamedTuple, Self
 
@@ -48,10 +47,15 @@ def _deflate(content: bytes) -> Piece:
     )
 
 
-def make_pieces(
-    base: str, policies: dict[str, Policy], packed: PackedTriples, records: list[tuple[str, Packed]]
+def _name(block: Block) -> str:
+    return f"{block.part}/{block.number}"
+
+
+def _make_pieces(
+    base: str, policies: dict[str, Policy], stored: tuple[PackedTriples, list[tuple[str, Packed]]]
 ) -> list[Piece]:
     """One block in each of the formats."""
+    packed, records = stored
     triples = expand(packed)
     public = [publishable(Record.unpack(decompress(marc)), policies[scheme]) for scheme, marc in records]
     xml = "".join(map(to_marcxml, public))
@@ -126,35 +130,23 @@ class DumpWriter:
     def write(self, db: sqlite3.Connection, workers: Workers, progress: Progress) -> None:
         every, changed, policies = list(blocks.all_blocks(db)), blocks.changed_blocks(db), stored_policies(db)
         progress.stage("Writing the dumps", len(every), BLOCKS)
-        pending: deque[tuple[Block, list[Piece] | Future[list[Piece]]]] = deque()
-
-        def drain(keep: int) -> None:
-            while len(pending) > keep:
-                block, pieces = pending.popleft()
-                self._add(block, pieces.result() if isinstance(pieces, Future) else pieces)
-                progress.advance(1)
-
+        new = {block for block in every if block in changed or _name(block) not in self._old_index}
+        tasks = (
+            (block, (blocks.stored_triples(db, block), blocks.stored_records(db, block)))
+            for block in every
+            if block in new
+        )
+        made = (pieces for _, pieces in workers.map(partial(_make_pieces, self._base, policies), tasks))
         for block in every:
-            if block not in changed and (old := self._old_pieces(block)):
-                pending.append((block, old))
-            else:
-                content = blocks.stored_triples(db, block), blocks.stored_records(db, block)
-                pending.append((block, workers.submit(make_pieces, self._base, policies, *content)))
-            drain(keep=32)
-        drain(keep=0)
+            pieces = next(made) if block in new else self._old_pieces(block)
+            self._index[_name(block)] = [gzip.add(piece) for gzip, piece in zip(self._gzips, pieces, strict=True)]
+            progress.advance(1)
         self._finish()
 
-    def _old_pieces(self, block: Block) -> list[Piece] | None:
-        if not (places := self._old_index.get(f"{block.part}/{block.number}")):
-            return None
+    def _old_pieces(self, block: Block) -> list[Piece]:
         return [
             Piece(os.pread(file.fileno(), length, start), size, crc)
-            for file, (start, length, size, crc) in zip(self._old, places, strict=True)
-        ]
-
-    def _add(self, block: Block, pieces: list[Piece]) -> None:
-        self._index[f"{block.part}/{block.number}"] = [
-            gzip.add(piece) for gzip, piece in zip(self._gzips, pieces, strict=True)
+            for file, (start, length, size, crc) in zip(self._old, self._old_index[_name(block)], strict=True)
         ]
 
     def _finish(self) -> None:

@@ -17,7 +17,7 @@ A = TypeVar("A")
 
 
 class Workers:
-    """The first `inline` tasks run in this process, which spares small jobs the start of a worker."""
+    """A job of up to `inline` tasks runs in this process, since a worker takes longer than that to start."""
 
     def __init__(self, count: int, inline: int = 0) -> None:
         self.count, self._inline = count, inline
@@ -36,11 +36,6 @@ class Workers:
             child.close()
 
     def submit(self, function: Callable[..., T], *arguments: object) -> Future[T]:
-        if self._inline:
-            self._inline -= 1
-            done: Future[T] = Future()
-            done.set_result(function(*arguments))
-            return done
         while len(self._children) < self.count:
             self._children.append(Child())
             self._idle.put(self._children[-1])
@@ -50,8 +45,9 @@ class Workers:
         """A task is what stays here, and the function's argument. Few run ahead, and results keep their order."""
         pending: deque[tuple[K, Future[T]]] = deque()
         rest = iter(tasks)
-        if len(ahead := list(islice(rest, self._inline + 1))) > self._inline:
-            self._inline = 0  # The workers will be needed, so they start at once.
+        if len(ahead := list(islice(rest, self._inline + 1))) <= self._inline and not self._children:
+            yield from ((kept, function(argument)) for kept, argument in ahead)
+            return
         for kept, argument in chain(ahead, rest):
             pending.append((kept, self.submit(function, argument)))
             if len(pending) > self.count * 2:

@@ -1,9 +1,8 @@
 """A generation of the triple store for a state of the catalog, made beside the old one before that is committed."""
 
 import sqlite3
-import sys
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack
 from functools import partial
 from itertools import chain
@@ -46,8 +45,8 @@ def embedded(
     generation.mkdir(parents=True)
     most = _ONLY_PIECE if triples <= _TRIPLES_AT_ONCE else min(max(_SMALL_PIECE, triples // 4), _LARGE_PIECE)
     is_small = triples < _WORTH_A_PROCESS
-    loader = stack.enter_context(Workers(1, inline=sys.maxsize if is_small else 0))  # One process must take all pieces.
-    add = partial(loader.submit, _add, generation, 0 if is_small else triples)
+    loader = stack.enter_context(ThreadPoolExecutor(1)) if is_small else stack.enter_context(Workers(1))
+    add = partial(_add, generation, 0 if is_small else triples)
     running: Future[None] | None = None
     piece: blocks.PackedTriples = []
     size = 0
@@ -56,10 +55,10 @@ def embedded(
         if (size := size + sum(map(len, chain.from_iterable(block)))) >= most:
             if running:
                 running.result()
-            running, piece, size = add(piece, False), [], 0
+            running, piece, size = loader.submit(add, piece, False), [], 0
     if running:
         running.result()
-    return add(piece, True).result
+    return loader.submit(add, piece, True).result
 
 
 _loads: dict[Path, building.BulkLoad] = {}  # Open from one task to the next, in the process that runs them.
