@@ -9,16 +9,19 @@ import socket
 import subprocess
 import sys
 import time
-from contextlib import contextmanager, suppress
+from contextlib import chdir, contextmanager, suppress
 from pathlib import Path
+from unittest import mock
 
 import pytest
 import requests
+from click.testing import CliRunner
 from pyoxigraph import RdfFormat, Store, parse
 from rdflib import Graph
 
 import ldauth
 from ldauth.catalog import Catalog
+from ldauth.cli import main
 from ldauth.publish import exporting
 from ldauth.publish.jobs.progress import Progress
 
@@ -82,7 +85,20 @@ def listens(port):
         return probe.connect_ex(("127.0.0.1", port)) == 0
 
 
-def run(*arguments, env=None, **options):
+def run(*arguments, env=None, input="", cwd="."):
+    """The command, in this process: starting Python and importing ldauth takes longer than most commands do."""
+    argv = ["ldauth", *map(str, arguments)]
+    with chdir(cwd), mock.patch("sys.argv", argv), CliRunner().isolation(input, env) as (stdout, stderr, _):
+        with pytest.raises(SystemExit) as stopped:
+            main()
+        sys.stdout.flush()
+        sys.stderr.flush()
+        told = [stream.getvalue().decode().replace("\r\n", "\n") for stream in (stdout, stderr)]
+    return subprocess.CompletedProcess(argv, stopped.value.code or 0, *told)
+
+
+def run_process(*arguments, env=None, **options):
+    """For a test of what only a process has: its own streams, its locks, or a fresh start."""
     command = [sys.executable, "-m", "ldauth", *map(str, arguments)]
     done = subprocess.run(command, capture_output=True, text=True, env=os.environ | (env or {}), timeout=180, **options)
     assert "Traceback" not in done.stderr, done.stderr

@@ -14,7 +14,7 @@ from ldauth.publish import loading
 from ldauth.publish.jobs.progress import Progress
 from ldauth.settings import Settings
 from tests.released.interface import HERE as RELEASED
-from tests.support import BASE, assert_agreement, load, record, run
+from tests.support import BASE, assert_agreement, load, record, run, run_process
 
 CATS, DOGS = record(1, "250 ## $aCats"), record(2, "250 ## $aDogs")
 LOOKS_LIKE_OURS = "20190101T000000-abcdef"
@@ -110,7 +110,7 @@ def test_an_input_is_never_overwritten(tmp_path, command):
     (tmp_path / "alias").symlink_to(path)
     for output in (path, "alias"):
         with path.open() as file:
-            done = run(*command, output, cwd=tmp_path, stdin=file)
+            done = run_process(*command, output, cwd=tmp_path, stdin=file)
         assert (done.returncode, "is an input too" in done.stderr, path.read_text()) == (2, True, DOGS)
 
 

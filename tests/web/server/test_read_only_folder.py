@@ -12,7 +12,7 @@ import pytest
 
 import ldauth
 from ldauth.catalog import Catalog, connection
-from tests.support import get, in_own_mounts, load, record, run, serving, tool
+from tests.support import get, in_own_mounts, load, record, run_process, serving, tool
 
 COUNT = "SELECT (COUNT(*) AS ?n) { ?s a <http://www.w3.org/2004/02/skos/core#Concept> }"
 
@@ -92,7 +92,7 @@ def without_locks(tmp_path, monkeypatch):
 
 
 def load_elsewhere(data, count):
-    assert run("load", "-", "--data", data, input="".join(terms(count))).returncode == 0
+    assert run_process("load", "-", "--data", data, input="".join(terms(count))).returncode == 0
 
 
 def test_a_request_that_a_load_overtakes_is_run_again(without_locks):

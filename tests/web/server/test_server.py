@@ -9,7 +9,7 @@ from contextlib import ExitStack, suppress
 import psutil
 import pytest
 
-from tests.support import free_port, get, run, serving, wait_for
+from tests.support import free_port, get, run_process, serving, wait_for
 
 RUNAWAY = "SELECT (COUNT(*) AS ?n) { ?a ?b ?c . ?d ?e ?f . ?g ?h ?i . ?j ?k ?l }"
 
@@ -118,5 +118,5 @@ def test_metrics_add_up_requests_are_logged_and_forwarding_needs_trust(demo_data
 
 def test_a_busy_port_and_an_empty_folder_are_told(tmp_path):
     with socket.create_server(("127.0.0.1", port := free_port())):
-        assert "--port" in run("serve", "--demo", "--port", port).stderr
-    assert "--demo" in run("serve", "--data", tmp_path, "--port", port).stderr
+        assert "--port" in run_process("serve", "--demo", "--port", port).stderr
+    assert "--demo" in run_process("serve", "--data", tmp_path, "--port", port).stderr
