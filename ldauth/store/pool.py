@@ -33,7 +33,7 @@ class Busy(QueryError):
 
 def _prepare(megabytes: int) -> None:
     """The limit is a backstop for memory that grows faster than it is watched. Threads reserve more than they use."""
-    import ldauth.store.embedded  # noqa: F401 - so that no query's time goes on starting up
+    import ldauth.store.embedded.answering  # noqa: F401 - so that no query's time goes on starting up
 
     os.nice(5)  # URIs come first.
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
@@ -121,18 +121,18 @@ class QueryPool:
     @contextmanager
     def _turn(self) -> Iterator[None]:
         deadline = time.monotonic() + _QUEUE_SECONDS
-        with ExitStack() as stored:
+        with ExitStack() as held:
             for semaphore, patience in ((self._admitted, 0), (self._running, _QUEUE_SECONDS)):
                 if not semaphore.acquire(timeout=patience):
                     raise Busy
-                stored.callback(semaphore.release)
-            while self._shared and not self._take_slot(self._shared, stored):
+                held.callback(semaphore.release)
+            while self._shared and not self._take_slot(self._shared, held):
                 if time.monotonic() > deadline:
                     raise Busy
                 time.sleep(0.002)
             yield
 
-    def _take_slot(self, folder: Path, stored: ExitStack) -> bool:
+    def _take_slot(self, folder: Path, held: ExitStack) -> bool:
         for number in range(self._settings.sparql_workers):
             descriptor = os.open(f"{folder}/slot-{number}", os.O_CREAT | os.O_RDONLY, 0o600)
             try:
@@ -140,7 +140,7 @@ class QueryPool:
             except BlockingIOError:
                 os.close(descriptor)
             else:
-                stored.callback(os.close, descriptor)
+                held.callback(os.close, descriptor)
                 return True
         return False
 
