@@ -63,8 +63,6 @@ def record_digest(marc: str) -> int:
 
 
 def unpack_tracings(stored: Packed) -> list[Tracing]:
-    new, packed = tuple.__new__, decompress(stored)
-    tracings = [new(Tracing, each.split("\x1f")) for each in packed.split("\x1e")] if packed else []
-    if tracings and len(tracings[0]) < len(Tracing._fields):
-        return [new(Tracing, (each + _SINCE_MAPPER_1).split("\x1f")) for each in packed.split("\x1e")]
-    return tracings
+    tracings = packed.split("\x1e") if (packed := decompress(stored)) else []
+    lacking = _SINCE_MAPPER_1 if tracings and tracings[0].count("\x1f") + 1 < len(Tracing._fields) else ""
+    return [Tracing._make((each + lacking).split("\x1f")) for each in tracings]

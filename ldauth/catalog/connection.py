@@ -38,6 +38,10 @@ def insert(db: sqlite3.Connection, start: str, rows: Sequence[Sequence[object]])
         db.executemany(f"{start} VALUES {places}", rows[whole:])
 
 
+def has_table(db: sqlite3.Connection, name: str) -> bool:
+    return bool(db.execute("SELECT 1 FROM sqlite_master WHERE name = ?", (name,)).fetchone())
+
+
 def read_meta(db: sqlite3.Connection) -> dict[str, str]:
     return dict(db.execute("SELECT name, value FROM meta"))
 

@@ -13,20 +13,8 @@ _MARC21_HEADINGS = {"100", "110", "111", "130", "147", "148", "150", "151", "155
 # Fields that the authority formats lack.
 _MARC21_BIBLIOGRAPHIC_TAGS = {"240", "246", "250", "264", "300", "490", "600", "650", "651", "655"}
 _UNIMARC_BIBLIOGRAPHIC_TAGS = {
-    "011",
-    "071",
-    "105",
-    "110",
-    "205",
-    "207",
-    "225",
-    "326",
-    "327",
-    "461",
-    "463",
-    "702",
-    "712",
-}
+    "011", "071", "105", "110", "205", "207", "225", "326", "327", "461", "463", "702", "712",
+}  # fmt: skip
 # In 100 $a: the status and language of an authority record; the language and character set of a bibliographic one.
 _AUTHORITY_CODES = re.compile(".{8}[acx][a-z]{3}")
 _BIBLIOGRAPHIC_CODES = re.compile("[0-9 #|]{8}.{14}[a-z]{3}.[0-9]{2}")

@@ -88,15 +88,8 @@ def _entries(stream: Stream, codec: str | None, limit: int) -> Iterator[Entry]:
                 if packed[10:12] != "22" and (label := realigned(packed[:24])) != packed[:24]:
                     packed = label + packed[24:]
                     warnings.append(("", "its label was shifted, and has been put back in place"))
-                entry = Entry(
-                    name,
-                    number,
-                    packed=packed,
-                    identifier=packed_number(packed),
-                    raw=raw,
-                    wrapping=form.wrapping,
-                    warnings=warnings,
-                )
+                entry = Entry(name, number, packed, packed_number(packed), raw=raw, wrapping=form.wrapping)
+                entry.warnings = warnings
                 if charset not in told:
                     told.add(charset)
                     _tell_charset(entry, chunk)
@@ -106,7 +99,6 @@ def _entries(stream: Stream, codec: str | None, limit: int) -> Iterator[Entry]:
                 yield Entry(
                     name,
                     number * is_record,
-                    packed="",
                     identifier=found.decode(errors="replace"),
                     raw=raw,
                     wrapping=form.wrapping,

@@ -59,7 +59,6 @@ def stored_links(db: sqlite3.Connection, records: list[tuple[int, int, Packed]])
 
 def resolved_links(stored: StoredLinks) -> dict[int, list[ResolvedLink]]:
     """A held target's label is its own heading."""
-    new = tuple.__new__
     records, outgoing, incoming, partners = stored
     found: dict[int, list[ResolvedLink]] = {record: [] for record, _, _ in records}
     tracings = {record: unpack_tracings(packed) for record, _, packed in records}
@@ -71,19 +70,19 @@ def resolved_links(stored: StoredLinks) -> dict[int, list[ResolvedLink]]:
             if position >= 0:
                 each = tracings[record][position]
                 precise = each.term, OF_ENTITY in each.flags, (record, position) in to_entity, each.phrase
-            found[record].append(new(ResolvedLink, (relation, scheme, number, "", "", label, language, *precise)))
+            found[record].append(ResolvedLink(relation, scheme, number, "", "", label, language, *precise))
     for record, own in tracings.items():
         for position, each in enumerate(own):
             if (record, position) not in resolved and STORED_ONLY not in each.flags:
                 relation = "" if LABEL_ONLY in each.flags else each.relation
                 text = each.uri, each.fragment, each.label, each.language
                 precise = each.term, OF_ENTITY in each.flags, False, each.phrase
-                found[record].append(new(ResolvedLink, (relation, "", "", *text, *precise)))
+                found[record].append(ResolvedLink(relation, "", "", *text, *precise))
     for record, relation, scheme, number, label, language in incoming:
         precise = _UNTRACED
         if relation[0] == TO_ENTITY:
             relation, precise = Relation.RELATED.value, (relation[1:], True, True, "")
-        found[record].append(new(ResolvedLink, (_INVERSE[relation], scheme, number, "", "", label, language, *precise)))
+        found[record].append(ResolvedLink(_INVERSE[relation], scheme, number, "", "", label, language, *precise))
     alignments.apply(partners, found)
     return found
 

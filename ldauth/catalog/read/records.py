@@ -116,18 +116,15 @@ class Catalog:
 
     @property
     def store_path(self) -> Path | None:
-        name = self.meta.get("generation")
-        return self.folder / "store" / name if name else None
+        return self.folder / "store" / name if (name := self.meta.get("generation")) else None
 
     @property
     def virtuoso_path(self) -> Path | None:
-        name = self.meta.get("virtuoso")
-        return self.folder / "virtuoso" / name if name else None
+        return self.folder / "virtuoso" / name if (name := self.meta.get("virtuoso")) else None
 
     @property
     def dumps_path(self) -> Path | None:
-        name = self.meta.get("dumps")
-        return self.folder / "dumps" / name if name else None
+        return self.folder / "dumps" / name if (name := self.meta.get("dumps")) else None
 
     @property
     def store_behind(self) -> bool:

@@ -2,12 +2,13 @@
 
 from typing import Literal
 
+from ldauth.catalog.connection import has_table
 from ldauth.catalog.read.records import RECORD_COLUMNS, Catalog, StoredRecord
 
 
 def are_kept(catalog: Catalog) -> bool:
     """Before mapper 4 they were not. Such a catalog is served until it is rebuilt."""
-    return bool(catalog.db.execute("SELECT 1 FROM sqlite_master WHERE name = 'label_tally'").fetchone())
+    return has_table(catalog.db, "label_tally")
 
 
 def concepts(catalog: Catalog, scheme: str) -> list[tuple[str, int, int]]:

@@ -5,6 +5,7 @@ from functools import lru_cache
 
 from ldauth.authority import Authority, UnusableRecord, read_authority
 from ldauth.catalog.compression import decompress
+from ldauth.catalog.connection import has_table
 from ldauth.catalog.policies import stored_policies
 from ldauth.catalog.read.records import StoredRecord
 from ldauth.catalog.traits import Traits, pack_traits, unpack_traits
@@ -16,7 +17,7 @@ class TraitReader:
 
     def __init__(self, db: sqlite3.Connection) -> None:
         self._db = db
-        self._has_table = db.execute("SELECT 1 FROM sqlite_master WHERE name = 'trait'").fetchone()
+        self._has_table = has_table(db, "trait")
         self.of = lru_cache(20_000)(self._read)
 
     def _read(self, stored: StoredRecord) -> Traits:

@@ -167,18 +167,8 @@ def best_first(catalog: Catalog, query: Query, joined_by: str, ids: Iterable[int
             place += _RESPELT
         is_part = "--" in label or kind == Kind.NAME_TITLE
         order = place, differs, rank > OTHER_SCRIPT, label != text, is_part, -weight, len(label), words, form
-        rows.append(
-            (
-                order,
-                Hit(
-                    record=form >> SHIFT,
-                    matched=label,
-                    kind=kind,
-                    scheme=scheme,
-                    respelt=query.is_guess or place % 10 >= _RESPELT,
-                ),
-            )
-        )
+        respelt = query.is_guess or place % 10 >= _RESPELT
+        rows.append((order, Hit(record=form >> SHIFT, matched=label, kind=kind, scheme=scheme, respelt=respelt)))
     hits: dict[int, Hit] = {}
     for _, hit in sorted(rows):
         hits.setdefault(hit.record, hit)

@@ -14,6 +14,7 @@ from ldauth.text import filing
 
 _TOP_FORMS = f"top CROSS JOIN form ON form.id = top.id << {SHIFT}"
 _DIRTY_FORMS = f"dirty CROSS JOIN form ON form.id = dirty.id << {SHIFT}"
+_DIRTY_TOP_FORMS = f"{_DIRTY_FORMS} AND dirty.id IN (SELECT id FROM top)"
 
 
 def file_headings(changes: Changes, meta: dict[str, str], common: str) -> None:
@@ -31,12 +32,7 @@ def file_headings(changes: Changes, meta: dict[str, str], common: str) -> None:
             _unfile(db, each, f"'{TOPS}'", f"(SELECT * FROM old_form WHERE rank = {MAIN}) AS form")
             _unfile(db, each, f"'{TOPS}'", _DIRTY_FORMS)
         _file(db, each, "kind", TOUCHED_FORMS if each in kept else "form")
-        _file(
-            db,
-            each,
-            f"'{TOPS}'",
-            f"{_DIRTY_FORMS} AND dirty.id IN (SELECT id FROM top)" if each in kept else _TOP_FORMS,
-        )
+        _file(db, each, f"'{TOPS}'", _DIRTY_TOP_FORMS if each in kept else _TOP_FORMS)
     meta["filing"] = json.dumps(new._asdict())
 
 

@@ -100,9 +100,8 @@ class Resolver:
 
     def _fetch(self, tokens: Iterable[str]) -> None:
         if new := [token for token in tokens if token not in self._known]:
-            make = tuple.__new__
             for token, rows in records_by_token(self._db, new, _COLUMNS).items():
-                self._known[token] = [make(Candidate, row) for row in rows]
+                self._known[token] = list(map(Candidate._make, rows))
 
     def _known_by(self, token: str) -> list[Candidate]:
         self._lookups.add(token)

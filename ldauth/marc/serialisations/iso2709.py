@@ -47,7 +47,7 @@ def split(pieces: Iterable[bytes], limit: int) -> Iterator[Chunk]:
     for piece in _pieces(pieces, limit):
         if piece and not stored and piece[:5] == b"%05d" % len(piece) and len(piece) <= limit:
             is_first = False
-            yield tuple.__new__(Chunk, (piece, "", True, "", False))  # Half the cost of calling Chunk().
+            yield Chunk(piece)
             continue
         if piece is None:
             yield from [Chunk(stored)] * bool(stored) + [too_long(limit)]

@@ -22,6 +22,7 @@ from ldauth.catalog.dump_names import CHECKSUMS, NAMES
 from ldauth.catalog.policies import stored_policies
 from ldauth.catalog.read import blocks
 from ldauth.catalog.read.blocks import Block, PackedTriples, expand
+from ldauth.catalog.write.transaction import flush
 from ldauth.marc import MARCXML_HEAD, MARCXML_TAIL, Record, to_marcxml
 from ldauth.publish.jobs.progress import BLOCKS, Progress
 from ldauth.publish.jobs.workers import Workers
@@ -155,7 +156,5 @@ class DumpWriter:
             gzip.finish()
         sums = "".join(f"{gzip.sha256.hexdigest()}  {name}\n" for gzip, name in zip(self._gzips, NAMES, strict=True))
         for name, text in ((CHECKSUMS, sums), (_INDEX, json.dumps(self._index))):
-            with (self._folder / name).open("w") as file:
-                file.write(text)
-                file.flush()
-                os.fsync(file.fileno())
+            (self._folder / name).write_text(text)
+            flush(self._folder / name)

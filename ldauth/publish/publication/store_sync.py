@@ -8,8 +8,8 @@ import time
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from itertools import groupby, islice
+from operator import itemgetter
 from pathlib import Path
-from typing import NamedTuple
 
 from pyoxigraph import Literal, RdfFormat, parse
 
@@ -31,12 +31,6 @@ _UPDATE_LINES, _GRAPH_STORE_LINES = 250, 10_000  # Virtuoso's parser refuses lon
 _VIRTUOSO_LINES = 20_000  # Our own takes them from a file.
 _WAITS = (0.2, 1.0, 2.0)
 _SUBJECTS_A_QUERY = 100
-
-
-class _Change(NamedTuple):
-    id: int
-    added: bool
-    line: str
 
 
 def _retrying(send: Callable[[str], None], triples: str) -> None:
@@ -96,9 +90,9 @@ def push_to_virtuoso(folder: Path, server: Server, progress: Progress) -> None:
 def _send_outbox(db: sqlite3.Connection, store: ExternalStore | Editor, size: int, progress: Progress) -> None:
     progress.stage("Updating the store", db.execute("SELECT count(*) FROM outbox").fetchone()[0], TRIPLES)
     while rows := db.execute(f"SELECT id, added, line FROM outbox ORDER BY id LIMIT {size}").fetchall():
-        for added, run in groupby(map(_Change._make, rows), key=lambda change: change.added):
-            _retrying(store.add if added else store.remove, "".join(f"{change.line}\n" for change in run))
-        db.execute("DELETE FROM outbox WHERE id <= ?", (_Change._make(rows[-1]).id,))
+        for added, run in groupby(rows, key=itemgetter(1)):
+            _retrying(store.add if added else store.remove, "".join(f"{line}\n" for _, _, line in run))
+        db.execute("DELETE FROM outbox WHERE id <= ?", (rows[-1][0],))
         progress.advance(len(rows))
 
 

@@ -62,9 +62,9 @@ class ExternalStore:
     update_url: str
     graph_url: str
     graph: str
-    auth: str
-    user: str
-    password: str = field(repr=False)
+    auth: str = ""
+    user: str = ""
+    password: str = field(default="", repr=False)
     timeout: float = 60
     room: int = 0  # A result up to this size is known to be whole.
 
@@ -81,14 +81,13 @@ class ExternalStore:
             settings.store_user or unquote(given.username or ""),
             settings.store_password or unquote(given.password or ""),
         )
-        return cls(
-            query, update or query, direct, web_address(graph) or graph, settings.store_auth, user, password, timeout
-        )
+        graph, auth = web_address(graph) or graph, settings.store_auth
+        return cls(query, update or query, direct, graph, auth=auth, user=user, password=password, timeout=timeout)
 
     @classmethod
     def own_virtuoso(cls, query_url: str, timeout: float) -> "ExternalStore":
         """For queries only."""
-        return cls(query_url, "", "", GRAPH, "", "", "", timeout, FEWEST_ROWS)
+        return cls(query_url, update_url="", graph_url="", graph=GRAPH, timeout=timeout, room=FEWEST_ROWS)
 
     def _open(self, request: urllib.request.Request) -> http.client.HTTPResponse:
         """With no proxy and no redirect: nothing but the configured store is ever contacted."""

@@ -22,20 +22,9 @@ _access = logging.getLogger("ldauth.access")
 _BUCKETS = (0.001, 0.005, 0.025, 0.1, 0.5, 2.5, 10)
 # The first segment of a path is its route. All else counts as one, so clients cannot make the metrics grow.
 _ROUTES = {
-    "",
-    "id",
-    "doc",
-    "sparql",
-    "search",
-    "suggest",
-    "label",
-    "resolve",
-    "browse",
-    "reconcile",
-    "changes",
-    "dumps",
-    "healthz",
-}
+    "", "id", "doc", "sparql", "search", "suggest", "label", "resolve", "browse", "reconcile", "changes",
+    "dumps", "healthz",
+}  # fmt: skip
 
 
 class Meter:
@@ -67,11 +56,8 @@ class Meter:
         self._series[key][0].inc()
         self._series[key][1].observe(seconds)
         if self._log:
-            path = (
-                environ.get("SCRIPT_NAME", "")
-                + environ["PATH_INFO"]
-                + (f"?{query}" if (query := environ.get("QUERY_STRING")) else "")
-            )
+            query = environ.get("QUERY_STRING")
+            path = environ.get("SCRIPT_NAME", "") + environ["PATH_INFO"] + (f"?{query}" if query else "")
             client, target = (
                 quote(text, "/?&=%+:,", "latin-1", "replace") for text in (environ.get("REMOTE_ADDR", "-"), path[:2000])
             )

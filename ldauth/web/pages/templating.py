@@ -123,7 +123,7 @@ def _environment(tag: str) -> Environment:
         date=lru_cache(4096)(lambda value: formatting.date(value, locale)),
         number=lru_cache(512)(lambda value: numbers.format_decimal(value, locale=locale)),
         web_address=web_address,
-        file_size=lru_cache(64)(lambda size: formatting.file_size(size, locale)),
+        file_size=lambda size: formatting.file_size(size, locale),
         isolate=formatting.isolate,
         marc_lines=formatting.marc_lines,
     )

@@ -84,11 +84,11 @@ def test_killed_workers_are_replaced(demo_data):
 def test_slow_and_vanished_clients_hold_no_worker(demo_data):
     with (
         serving(demo_data, "--workers", "1", env={"LDAUTH_SPARQL_TIMEOUT": "600"}) as server,
-        ExitStack() as resolved_links,
+        ExitStack() as stack,
     ):
 
         def send(content):
-            connection = resolved_links.enter_context(socket.create_connection(("127.0.0.1", server.port)))
+            connection = stack.enter_context(socket.create_connection(("127.0.0.1", server.port)))
             connection.sendall(content)
             return connection
 
