@@ -62,8 +62,9 @@ def test_every_link_leads_to_a_page_and_its_heading():
 def test_the_architecture_names_every_package_and_only_real_files():
     paths = set(re.findall(r"`([\w/]+(?:/|\.py|\.md))`", page("architecture")))
     packages = {f"{each.parent.name}/" for each in ROOT.glob("ldauth/*/__init__.py")}
+    inner = {f"{each.parent.name}/" for each in ROOT.glob("ldauth/*/*/__init__.py")}
     folders = [ROOT, ROOT / "ldauth", *(ROOT / "ldauth" / each for each in packages)]
-    assert packages <= paths
+    assert packages | inner <= paths
     assert [path for path in paths if not any((folder / path).exists() for folder in folders)] == []
 
 
