@@ -4,15 +4,17 @@ NODE_PACKAGES := cocoda-sdk@3.6.1 axios@1.22.0 flexsearch@0.8.212 jskos-tools@1.
 LOWEST := .venv/lowest
 LOWEST_TESTS := tests/cli tests/text tests/authority tests/marc tests/rdf/test_mapping.py tests/linking \
 	tests/store/external tests/store/queries/test_guard.py tests/catalog/test_old_sqlite.py \
-	tests/catalog/test_filing.py tests/web/pages/test_languages.py tests/web/protocols/test_records.py \
-	tests/web/protocols/test_reconcile.py tests/web/server
+	tests/catalog/read tests/web/pages/test_languages.py tests/web/protocols/test_records.py \
+	tests/web/protocols/test_reconcile.py tests/web/server tests/web/handling
 
 .PHONY: serve test test-lowest lint bench image
 
 serve: .venv/installed
 	$(BIN)/ldauth serve $(or $(FILES),--demo) $(ARGS)
 
+# Many tests start a process, which would compile ldauth anew wherever Python is told to write no bytecode.
 test: .venv/installed-dev
+	$(BIN)/python -m compileall -q ldauth
 	$(BIN)/pytest --numprocesses 2 $(ARGS)
 
 # Tests that between them use every dependency, with the oldest versions that pyproject.toml allows.

@@ -5,7 +5,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import ldauth
-from tests.support import DEMO, free_port, serving
+from tests.released import history
+from tests.support import DEMO, free_port, made_once, serving
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -35,10 +36,18 @@ def corpus():
 @pytest.fixture(scope="session")
 def corpus_data(corpus, tmp_path_factory):
     """The UNIMARC authorities in the default scheme, and the MARC 21 ones in another."""
-    data = tmp_path_factory.mktemp("corpus")
-    ldauth.load(corpus / "unimarc-auth", data, base_uri="http://example.org/")
-    ldauth.load(corpus / "marc21-auth", data, scheme="m21")
-    return data
+
+    def make(data):
+        ldauth.load(corpus / "unimarc-auth", data, base_uri="http://example.org/")
+        ldauth.load(corpus / "marc21-auth", data, scheme="m21")
+
+    return made_once(tmp_path_factory, "corpus", make)
+
+
+@pytest.fixture(scope="session")
+def history_data(tmp_path_factory):
+    """A record in each state, as this version writes them."""
+    return made_once(tmp_path_factory, "history", history.write)
 
 
 @pytest.fixture(scope="session")
@@ -48,9 +57,14 @@ def demo_data(tmp_path_factory):
     return data
 
 
+@pytest.fixture(scope="session")
+def demo_app(demo_data):
+    return ldauth.create_app(demo_data)
+
+
 @pytest.fixture
-def demo(demo_data):
-    return ldauth.create_app(demo_data).test_client()
+def demo(demo_app):
+    return demo_app.test_client()
 
 
 @pytest.fixture(scope="session")

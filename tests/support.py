@@ -1,5 +1,6 @@
 """What tests share, other than fixtures."""
 
+import fcntl
 import gzip
 import io
 import itertools
@@ -62,6 +63,18 @@ def in_own_mounts(script, *arguments):
     if subprocess.run([*command, "true"], capture_output=True).returncode:
         pytest.skip("this system allows no private mounts")
     return [*command, script, "sh", *map(str, arguments)]
+
+
+def made_once(tmp_path_factory, name, make):
+    """A folder that all the processes of a test run share. No test may change it."""
+    run_folder = tmp_path_factory.getbasetemp()
+    folder = (run_folder.parent if "PYTEST_XDIST_WORKER" in os.environ else run_folder) / f"shared-{name}"
+    with folder.with_suffix(".lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not folder.exists():
+            make(unfinished := tmp_path_factory.mktemp(name) / "data")
+            unfinished.rename(folder)
+    return folder
 
 
 def free_port():

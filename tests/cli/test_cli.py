@@ -88,7 +88,7 @@ def test_a_long_job_tells_a_log_how_far_it_is(monkeypatch, capsys):
 
 def test_a_disk_that_is_plainly_too_small_is_told_of_first(tmp_path):
     (small := tmp_path / "small").mkdir()
-    (path := tmp_path / "names.txt").write_text(record(1, "250 ## $aCats") + "\n" * 3_000_000)
+    (path := tmp_path / "names.txt").write_text(record(1, "250 ## $aCats") + (" " * 999 + "\n") * 3000)
     script = 'mount -t tmpfs -o size=$2 none "$1"; "$3" -m ldauth load "$4" --data "$1"'
     told = [
         subprocess.run(in_own_mounts(script, small, size, sys.executable, path), capture_output=True, text=True).stderr

@@ -7,7 +7,7 @@ import shutil
 import pytest
 
 from tests.released import history, interface
-from tests.support import assert_agreement, client, get, serving
+from tests.support import assert_agreement, client, get, run, serving
 
 RELEASES = sorted(path.parent for path in interface.HERE.glob("*/interface.txt"))
 
@@ -28,10 +28,14 @@ def recorded(release):
     return json.loads((release / "answers.json").read_text())
 
 
-def test_all_that_was_released_is_still_offered(release, tmp_path):
-    history.write(tmp_path / "data")
+@pytest.fixture(scope="module")
+def offered(history_data, tmp_path_factory):
+    return interface.describe(shutil.copytree(history_data, tmp_path_factory.mktemp("offered") / "data"))
+
+
+def test_all_that_was_released_is_still_offered(release, offered):
     released = set((release / "interface.txt").read_text().splitlines())
-    assert sorted(released - interface.describe(tmp_path / "data")) == []
+    assert sorted(released - offered) == []
 
 
 def test_a_released_folder_is_served_as_it_is(data, recorded):
@@ -54,7 +58,7 @@ def test_a_released_folder_is_served_as_it_is(data, recorded):
 
 @pytest.mark.parametrize("command", [["load", "-"], ["rebuild"]], ids=" ".join)
 def test_a_released_folder_is_whole_after_it_is_written_to(data, recorded, command):
-    history.ldauth(data, *command, text=history.LATER)
+    assert run(*command, "--data", data, input=history.LATER).returncode < 2
     now, site = interface.answers(data), client(data)
     assert now["uris"] == recorded["uris"]
     assert now["feed"][: len(recorded["feed"])] == recorded["feed"]
@@ -63,7 +67,7 @@ def test_a_released_folder_is_whole_after_it_is_written_to(data, recorded, comma
     assert "Matous" in site.get("/doc/cats.html").text  # Its earlier version.
     assert "Madame Bovary" in site.get("/doc/flaubert.html").text
     assert [len(list((data / part).iterdir())) for part in ("store", "dumps")] == [1, 1]
-    history.ldauth(data, "load", "-", text=history.FIRST)
+    assert run("load", "-", "--data", data, input=history.FIRST).returncode < 2
     assert site.get("/id/erased").status_code == 410
     assert not any("Oubliettes" in line or "private remark" in line for line in assert_agreement(data))
-    assert json.loads(history.ldauth(data, "status", "--json"))["problems"] == []
+    assert json.loads(run("status", "--json", "--data", data).stdout)["problems"] == []

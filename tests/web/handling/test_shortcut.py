@@ -19,10 +19,9 @@ _HEADERS = [
 _DOCUMENTS = [f"doc/{{}}.{each}" for each in ("ttl", "nt", "rdf", "jsonld", "html", "mrc", "marcxml")]
 
 
-@pytest.fixture(scope="module")
-def data(tmp_path_factory):
-    history.write(data := tmp_path_factory.mktemp("shortcut") / "data")
-    return data
+@pytest.fixture
+def data(history_data):
+    return history_data
 
 
 def _both(data, tmp_path):

@@ -169,7 +169,7 @@ def test_updates_leave_what_a_rebuild_makes(tmp_path, seed):
 
 
 def test_a_folder_of_the_first_release_is_browsed_before_it_is_rebuilt(tmp_path):
-    with tarfile.open(Path(__file__).parents[1] / "released/5bfcc2d/data.tar.xz") as archive:
+    with tarfile.open(Path(__file__).parents[2] / "released/5bfcc2d/data.tar.xz") as archive:
         archive.extractall(tmp_path, filter="data")
     data = next(tmp_path.rglob("catalog.sqlite")).parent
 
