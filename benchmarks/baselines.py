@@ -21,9 +21,10 @@ def map_only(path):
     from ldauth.child import collect_rarely
     from ldauth.marc import batches, read
     from ldauth.rdf.mapper import Mapper
+    from ldauth.uris import Uris
 
     collect_rarely()
-    content, mapper, policy = Path(path).read_bytes(), Mapper("http://example.org/"), Policy()
+    content, mapper, policy = Path(path).read_bytes(), Mapper(Uris("http://example.org/")), Policy()
     middle, child = content.index(b"\x1d", len(content) // 2) + 1, os.fork()
     for batch in batches(read([io.BytesIO(content[:middle] if child else content[middle:])]), 400):
         for authority in [read_authority(entry.record, policy) for entry in batch]:

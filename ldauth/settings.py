@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any, TypeVar
@@ -14,6 +14,7 @@ from ldauth.errors import LdauthError
 from ldauth.profiles import Place, Profiles, files, profiles_for
 from ldauth.profiles.allowed_keys import SETTINGS as PRACTICE
 from ldauth.profiles.validation import Mistake, hint
+from ldauth.uris import Uris, is_pattern
 
 T = TypeVar("T")
 FILE_NAME = "ldauth.toml"
@@ -33,6 +34,7 @@ class Settings:
     schemes: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
 
     base_uri: str = _setting("", "The start of every URI. Fixed at the first load; only `rebuild` changes it")
+    uri_pattern: str = _setting("", "The library's own form of a record's URI, with {key} in it", per_scheme=True)
     title: str = _setting("Authority file", "The name of the site and of the scheme", per_scheme=True)
     publisher: str = _setting("", "The library's name", per_scheme=True)
     licence: str = _setting("", "The URI of the data's licence", per_scheme=True)
@@ -50,6 +52,7 @@ class Settings:
     collation: str = _setting("", "The language whose order headings are filed in", per_scheme=True)
     publish_gender: bool = _setting(False, "Publish gender and traits as sensitive (120, 375, 386)", per_scheme=True)
     publish_fields: str = _setting("", "Private tags to publish after all, such as `820,830`", per_scheme=True)
+    publish_history: bool = _setting(False, "Show what records said in their earlier versions", per_scheme=True)
     same_system: str = _setting(
         "auto", "Whether the books that `link` reads are of the same Koha", "auto", "true", "false", per_scheme=True
     )
@@ -149,6 +152,16 @@ class Settings:
         found = (files.own_file(self.of_scheme(name).profile, self.data) for name in ("", *self.schemes))
         return list(filter(None, found))
 
+    def uri_patterns(self) -> dict[str, str]:
+        """Each scheme's own. That at the top, under the empty name, holds for all the others."""
+        given = {"": self.uri_pattern} | {name: own.get("uri_pattern", "") for name, own in self.schemes.items()}
+        return {name: pattern for name, pattern in given.items() if pattern}
+
+    def uris(self, held: Uris, schemes: Container[str]) -> Uris:
+        """Those that these settings ask for, for the loaded schemes. Where they name no pattern, the held one stays."""
+        given = self.uri_patterns()
+        return held.with_patterns({name: given[name] for name in given if not name or name in schemes})
+
     def said_of_system(self) -> dict[str, bool]:
         """`same_system`, for each scheme that has it. A named scheme is often a mirror, so it does not inherit it."""
         said = {"": self.same_system} | {name: own.get("same_system", "auto") for name, own in self.schemes.items()}
@@ -233,6 +246,10 @@ def _parse(name: str, text: str) -> Any:
         raise ValueError("an e-mail address")
     if name == "publish_fields" and not re.fullmatch(r"\w{3}([, ]+\w{3})*", text):
         raise ValueError("a list of tags such as 820,830")
+    if name == "uri_pattern" and not is_pattern(text):
+        raise ValueError(
+            "an http or https address with {key} once in its path and no ? or #, such as https://example.org/n/{key}"
+        )
     if name.endswith("_url") and not re.fullmatch(r"https?://[!-~]+", text):
         raise ValueError("an http or https address")
     return _base_uri(text) if name == "base_uri" else text.lower() if name == "link_source" else text

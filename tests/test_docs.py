@@ -11,7 +11,7 @@ from ldauth.catalog import Catalog, schema
 from ldauth.checking.findings import RULES
 from ldauth.cli import COMMANDS
 from ldauth.settings import TABLE
-from tests.support import BASE, DEMO, ROOT, client, exported, record
+from tests.support import BASE, DEMO, ROOT, client, exported, load, record, run
 
 
 def page(name):
@@ -135,6 +135,45 @@ def test_aligning_with_another_file(follow, data, demo_data):
     for script, is_published in ((compare, False), (publish, True), (later, True)):
         follow(script)
         assert (match in exported(data)) == is_published
+
+
+def test_changing_library_systems(follow, data, tmp_path):
+    def person(key, name, *more):
+        return record(key, f"200 #1 $a{name}", *more)
+
+    old = person(1, "Aho$bEva"), person(2, "Berg$bUno$f1950-"), record(3, "250 ## $aWeirs"), person(4, "Dahl$bIda")
+    load(data, *old, person(5, "Eng$bBo"), record(6, "250 ## $aLocks"))
+    # Each old number but the last two now stands for something else.
+    (tmp_path / "new.mrc").write_text(
+        record(1, "250 ## $aWeirs")
+        + person(2, "Dahl$bIda")
+        + person(3, "Aho$bEva", "035 ## $a(Old)1")
+        + person(4, "Berg$bUno$f1950-")
+        + person(5, "Eng$bBo")
+    )
+
+    def leads_to():
+        answers = [client(data).get(f"/id/{key}") for key in range(1, 7)]
+        return [each.location.removeprefix("/id/") if each.status_code == 301 else None for each in answers]
+
+    change, table, publish, nightly = blocks("migrating", "sh")
+    follow(change, table)
+    assert leads_to() == ["new:3", "new:4", "new:1", None, None, None]
+    path = tmp_path / "successors.csv"
+    path.write_text(path.read_text().replace("suggested", "linked"))
+    follow(publish, nightly)
+    assert leads_to() == ["new:3", "new:4", "new:1", "new:2", "new:5", None]
+    assert '"Locks"' in client(data).get("/doc/6.nt").text
+    assert run("load", tmp_path / "new.mrc", "--data", data, "--scheme", "new", "--succeeds", "new").returncode == 2
+
+
+def test_the_example_of_a_librarys_own_uris(data):
+    data.mkdir()
+    (data / "ldauth.toml").write_text(blocks("operation", "toml")[0])
+    load(data, record(1, "215 ## $aRouen"), scheme="places", base_uri="https://data.example.org/")
+    pattern, target = blocks("operation", "apache")[0].split()[1:3]
+    forwarded = re.sub(pattern, target.replace("$1", r"\1"), "places/1").removeprefix("https://data.example.org")
+    assert "https://w3id.org/example/places/1" in client(data).get(forwarded, follow_redirects=True).text
 
 
 def test_upgrading_the_first_releases_folder(follow, data, tmp_path, capfd):

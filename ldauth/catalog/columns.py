@@ -13,6 +13,8 @@ NUMBER, HEADING, REPLACED_HEADING = "n:", "h:", "r:"
 OWN, SAME, FORMER = 0, 1, 2
 OVERUSED = 4  # Added to the rank of an identifier that is on too many records to identify one.
 MOST_PER_TOKEN = 100  # A token with more finds none of them, which bounds the work of a look-up.
+SEVERAL = 0  # In `redirect`, in place of the record: more than one has claimed the number.
+MANUAL = "manual"  # The cause of what the library itself has decided.
 # A tracing's flags.
 BY_HEADING, STORED_ONLY, LABEL_ONLY = "b", "h", "l"
 NAMED_THESAURUS = "n"  # Its target is in the thesaurus that it names. Else it is in one of its own, or in none.

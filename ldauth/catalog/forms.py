@@ -92,3 +92,14 @@ def forms_of(authority: Authority, folded_headings: list[str]) -> list[FormRow]:
             )
         )
     return rows
+
+
+def are_unrelated(first: str, second: str) -> bool:
+    """Whether two folded headings have no word in common."""
+    words = ({word for word in each.split() if len(word) > 2 and not word.isdigit()} for each in (first, second))
+    return first != second and not set.intersection(*words)
+
+
+def is_another_thing(old_kind: str, old_folded: str, kind: str, folded: str) -> bool:
+    """Whether a record has become another kind of thing, under an unrelated heading."""
+    return old_kind != kind and are_unrelated(old_folded, folded)

@@ -2,7 +2,7 @@
 
 import sqlite3
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 APPLICATION_ID = 0x4C444155  # "LDAU"
 
 LIVE, DEPRECATED, WITHDRAWN = 0, 1, 2
@@ -64,6 +64,14 @@ CREATE TABLE harvested (
 ) WITHOUT ROWID;
 """
 KEPT[3] = ""  # source.marc may be a Zstandard frame.
+KEPT[4] = """
+-- A deleted key's successor, where no record states it: as a load showed it, or by hand. With no target it has none.
+CREATE TABLE redirection (key TEXT PRIMARY KEY, target INTEGER, cause TEXT NOT NULL) WITHOUT ROWID;
+-- A published work that pointed at one record, and then at another in its place.
+CREATE TABLE moved_work (
+    record INTEGER NOT NULL, uri TEXT NOT NULL, target INTEGER NOT NULL, PRIMARY KEY (record, uri, target)
+) WITHOUT ROWID;
+"""
 
 # What a rebuild drops and makes again. A change here needs only a new mapper version.
 DERIVED = {
@@ -91,6 +99,7 @@ DERIVED = {
     " kind TEXT NOT NULL, scheme TEXT NOT NULL,"
     " exact TEXT AS (replace(folded, ' ', '')), words TEXT AS (coalesce(spelt, folded)))",
     "form_words": "VIRTUAL TABLE form_words USING fts5 (words, content='', detail=none, columnsize=0, tokenize=ascii)",
+    "former": "TABLE former (word TEXT, record INTEGER, label TEXT, PRIMARY KEY (word, record, label)) WITHOUT ROWID",
     "word": "TABLE word (word TEXT PRIMARY KEY) WITHOUT ROWID",
     "renown": "TABLE renown (id INTEGER PRIMARY KEY, weight INTEGER NOT NULL, level INTEGER NOT NULL,"
     " start TEXT NOT NULL)",
@@ -105,6 +114,7 @@ INDEXES = {
     "link_lookup": ["link_lookup_digest ON link_lookup (digest)"],
     "edge": ["edge_target ON edge (target, relation)"],
     "dated": ["dated_created ON dated (scheme, created)", "dated_modified ON dated (scheme, modified)"],
+    "former": ["former_record ON former (record)"],
     "merge": ["merge_target ON merge (target)"],
     "form": ["form_exact ON form (exact)", "form_name ON form (name)"],
     "renown": ["renown_start ON renown (level, start)"],

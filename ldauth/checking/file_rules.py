@@ -21,7 +21,7 @@ from ldauth.linking import duplicates
 from ldauth.profiles import Profiles, Systems
 from ldauth.profiles.relations import MATCHES
 from ldauth.text.folding import fold
-from ldauth.text.signs import commas_differ, signed
+from ldauth.text.signs import is_same_heading
 
 _MOST_HEADINGS = 30  # With the same letters, to compare another with. This keeps the work linear.
 _NOT_ASSOCIATIVE = ", ".join(f"'{each}'" for each in (*MATCHES, "", "broader", "narrower", "see", "replacedBy"))
@@ -95,13 +95,7 @@ def _headings(db: sqlite3.Connection) -> Iterator[Finding]:
 
 
 def _is_same(first: _Form, second: _Form) -> bool:
-    """Accents count here: pêche and péché are two headings."""
-    one, other = first.label, second.label
-    return (
-        signed(one) == signed(other)
-        and [*filter(str.isalnum, one.casefold())] == [*filter(str.isalnum, other.casefold())]
-        and not (first.stored.kind in NAMES and commas_differ(one, other))
-    )
+    return is_same_heading(first.label, second.label, is_name=first.stored.kind in NAMES)
 
 
 def _link_texts(db: sqlite3.Connection, target: int, label: str) -> tuple[set[str], set[str]]:

@@ -16,13 +16,14 @@ from ldauth.authority.reading import read_with_profile
 from ldauth.marc import Field, Record, detect_format
 from ldauth.profiles import Profile
 from ldauth.rdf.mapper import Mapper
+from ldauth.uris import Uris
 
 _TRIALS, _MOST_SORTS = 4, 50_000
 _CODES = re.compile("\x1f(.)").findall
 _NUMBERS = re.compile(r"[\w-]*\d[\w -]*|(?<=[^/]/)[^/\x1f][^\x1f]*")
 _FRAME = {True: ("001", "003", "008", "040"), False: ("001", "100")}  # These say how all else is read.
 _NEXT_DIGIT = str.maketrans("0123456789", "1234501234")
-_MAPPER = Mapper("http://localhost/")
+_MAPPER = Mapper(Uris("http://localhost/"))
 
 
 class Unused(NamedTuple):

@@ -7,7 +7,7 @@ import sys
 import click
 
 from ldauth.child import collect_rarely
-from ldauth.cli import aligning, checking, linking, maintenance, publishing, serving
+from ldauth.cli import aligning, checking, linking, maintenance, publishing, redirecting, serving
 from ldauth.cli.common import tell
 from ldauth.errors import LdauthError
 
@@ -20,6 +20,7 @@ COMMANDS = [
     checking.check,
     linking.link,
     aligning.align,
+    redirecting.redirect,
     maintenance.status,
     maintenance.rebuild,
     maintenance.backup,

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, BinaryIO
 import click
 
 from ldauth.cli import common
-from ldauth.cli.linking import counted, records, scheme_called
+from ldauth.cli.common import counted, records
+from ldauth.cli.linking import scheme_called
 from ldauth.cli.output import output_to
 from ldauth.cli.progress import shown_progress
 from ldauth.errors import LdauthError
@@ -99,11 +100,12 @@ def _write_table(
 ) -> Counter[str]:
     from ldauth.linking.alignment import aligner
     from ldauth.linking.alignment import table as alignment_table
+    from ldauth.linking.tables import PAIR_COLUMNS
     from ldauth.publish.jobs.workers import core_workers
 
     statuses: Counter[str] = Counter()
     progress.stage("Aligning", catalog.by_kind(schemes.own).total())
-    file.write(csv_head(alignment_table.COLUMNS).encode())
+    file.write(csv_head(PAIR_COLUMNS).encode())
     ids = aligner.records_of(catalog, schemes.own)
     batches = iter(lambda: list(islice(ids, _BATCH)), [])
     first = alignment_table.rows(catalog, aligner.Aligner(catalog, *schemes), next(batches, []))

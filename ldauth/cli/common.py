@@ -1,5 +1,6 @@
 """What the commands share: options, and how a result is told."""
 
+from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -36,3 +37,11 @@ def finish(messages: Iterable[str], *, failed: bool) -> None:
     tell(messages)
     if failed:
         raise click.exceptions.Exit(1)
+
+
+def records(count: int) -> str:
+    return f"{count:,} record{'s' * (count != 1)}"
+
+
+def counted(counts: Counter[str]) -> str:
+    return ", ".join(f"{count:,} {what}" for what, count in counts.most_common())

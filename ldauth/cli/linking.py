@@ -2,13 +2,13 @@
 
 import json
 import tempfile
-from collections import Counter
 from collections.abc import Container
 from pathlib import Path
 
 import click
 
 from ldauth.cli import common
+from ldauth.cli.common import counted, records
 from ldauth.cli.output import output_format, output_to
 from ldauth.cli.progress import shown_progress
 from ldauth.errors import LdauthError
@@ -78,7 +78,8 @@ def link(
             log = LoadLog(rejects)
             said = settings.said_of_system()
             if same_system is not None:
-                said[min(catalog.policies) if scheme is None else scheme] = same_system
+                in_use = min(filter(catalog.by_kind, catalog.policies), default="")  # The default one, as a rule.
+                said[in_use if scheme is None else scheme] = same_system
             options = Options(to, scheme, bib_uri, update_headings, changed_only)
             run = Job(catalog, options, workers.map, log.reject, said)
             for work in run.run(log.records(files, settings, encoding, progress), file):
@@ -116,11 +117,3 @@ def scheme_called(name: str, schemes: Container[str], settings: Settings) -> str
     if (scheme := "" if name == "-" else name) not in schemes:
         raise LdauthError(f"{settings.data}: no scheme is called {scheme or '-'}. `ldauth status` lists them.")
     return scheme
-
-
-def records(count: int) -> str:
-    return f"{count:,} record{'s' * (count != 1)}"
-
-
-def counted(counts: Counter[str]) -> str:
-    return ", ".join(f"{count:,} {what}" for what, count in counts.most_common())

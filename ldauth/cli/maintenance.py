@@ -70,14 +70,15 @@ def backup(destination: Path, data: str | None) -> None:
 
 @click.command()
 @click.argument("key")
+@click.option("--history", is_flag=True, help="Erase only its earlier versions. The record stays published.")
 @common.data_option
-def withdraw(key: str, data: str | None) -> None:
+def withdraw(key: str, history: bool, data: str | None) -> None:
     """Erase a record everywhere. Its URI then answers 410."""
     from ldauth.publish import maintenance
 
     with shown_progress() as progress:
-        publication = maintenance.withdraw(Settings.read(data), key, progress)
-    _finish(publication, f"Withdrew {common.printable(key)}")
+        publication = maintenance.withdraw(Settings.read(data), key, progress, only_history=history)
+    _finish(publication, f"Withdrew {'the earlier versions of ' * history}{common.printable(key)}")
 
 
 @click.command()

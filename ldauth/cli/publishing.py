@@ -38,7 +38,8 @@ def _tell_outcome(report: "Report", *, as_json: bool) -> None:
 @common.strict_option
 @click.option("--replace", is_flag=True, help="The input is the scheme's whole file: deprecate what it lacks.")
 @click.option("--force", is_flag=True, help="Take older versions and withdrawn records too.")
-@click.option("--yes", is_flag=True, help="Let --replace deprecate over 10% of the scheme.")
+@click.option("--yes", is_flag=True, help="Go on though over 10% would go, or many 001s change their meaning.")
+@click.option("--succeeds", metavar="SCHEME", help="After a change of library system: redirect this scheme's records.")
 @click.option("--dry-run", is_flag=True, help="Say what would change, and change nothing.")
 @common.json_option
 def load(files: tuple[str, ...], data: str | None, base_uri: str | None, as_json: bool, **options: Any) -> None:

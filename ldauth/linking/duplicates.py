@@ -14,7 +14,6 @@ from ldauth.catalog.read.records import RECORD_COLUMNS
 from ldauth.catalog.read.traits import TraitReader
 from ldauth.catalog.schema import rows_of
 from ldauth.linking.matcher.comparing import Comparison, Likeness, Wording, compare, evidence
-from ldauth.linking.matcher.identifiers import contradiction
 from ldauth.linking.matcher.names import UNDATED, Name, coded_dates, parse
 from ldauth.profiles import Systems
 from ldauth.text.folding import fold
@@ -128,4 +127,4 @@ class _Finder:
         ones, others = (
             [token for token, rank in lookup.current_tokens(self._db, each).items() if rank == SAME] for each in ids
         )
-        return bool(contradiction(self._systems, ones, others))
+        return bool(self._systems.contradiction(ones, others))

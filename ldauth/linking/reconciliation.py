@@ -14,7 +14,6 @@ from ldauth.linking.matcher.choice import Matcher
 from ldauth.linking.matcher.comparing import OFTEN_BARE, TERM_KINDS, Likeness, Wording, by_accents, compare
 from ldauth.linking.matcher.names import PERSONS, UNDATED, Name, parse
 from ldauth.linking.matcher.outcomes import TERMS, fits
-from ldauth.rdf.uris import concept_uri, key_in
 from ldauth.text.folding import fold
 from ldauth.text.signs import is_typed_as, signed
 
@@ -73,7 +72,7 @@ def property_values(catalog: Catalog, stored: StoredRecord, name: str) -> list[s
     texts = {
         "birthDate": [authority.entity.start],
         "deathDate": [authority.entity.end],
-        "uri": [concept_uri(catalog.base, stored.scheme, stored.number)],
+        "uri": [catalog.uri(stored)],
         "prefLabel": [stored.label],
         "altLabel": [form.label for form in authority.variants if not form.hidden],
         "country": authority.entity.countries,
@@ -82,9 +81,11 @@ def property_values(catalog: Catalog, stored: StoredRecord, name: str) -> list[s
     return list(dict.fromkeys(filter(None, texts.get(name, []))))
 
 
-def reconcile(catalog: Catalog, text: str, kinds: list[str], properties: dict[str, list[str]]) -> list[Candidate]:
+def reconcile(
+    catalog: Catalog, text: str, kinds: list[str], properties: dict[str, list[str]], history: search.History = ()
+) -> list[Candidate]:
     text = text.strip()[:_LONGEST]
-    names = _named(catalog, text, kinds) if text else {}
+    names = _named(catalog, text, kinds, history) if text else {}
     for name in properties.keys() & catalog.systems.keys():
         for value in properties[name]:
             for stored in search.identified(catalog, catalog.systems.canonical(value, name)):
@@ -121,12 +122,12 @@ def reconcile(catalog: Catalog, text: str, kinds: list[str], properties: dict[st
     return [Candidate(each.stored, each.score, each is match is scored[0]) for each in scored]
 
 
-def _named(catalog: Catalog, text: str, kinds: list[str]) -> dict[StoredRecord, float]:
-    own = catalog.find(key := key_in(catalog.base, text) or text) or catalog.by_former_key(key)
+def _named(catalog: Catalog, text: str, kinds: list[str], history: search.History) -> dict[StoredRecord, float]:
+    own = catalog.find(key := catalog.uris.key_in(text) or text) or catalog.by_former_key(key)
     found: dict[StoredRecord, float] = dict.fromkeys([catalog.survivor(own)] if own else [], 100)
     if re.search(r"[0-9]{5}|[0-9]{4} [0-9]{4} |://|^Q[0-9]+$", text.replace("-", " ")):
         found |= dict.fromkeys(search.identified(catalog, text), 100)
-    hits = search.search(catalog, text, most=200)
+    hits = search.search(catalog, text, most=200, history=history)
     if not any(_likeness(text, hit.matched, hit.kind) >= _SURE for hit in hits[:3]):
         respelt = [hit for hit in hits[:3] if hit.respelt]
         hits = respelt + search.near(catalog, text)[: _CONSIDERED // 2] + hits

@@ -1,7 +1,7 @@
 """Outside identifier systems: one canonical URI for each of the ways in which a number is written."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import lru_cache
 from typing import Any
 from urllib.parse import quote, unquote
@@ -17,6 +17,7 @@ class System:
         self.code, self.name = code, str(table["name"])
         self.prefix, _, self.suffix = str(table["uri"]).partition("{id}")
         self.names_entity = bool(table.get("thing"))  # Its URIs stand for the thing, not for a record about it.
+        self.is_cluster = bool(table.get("cluster"))  # One of its numbers may join the records of several names.
         self.has_check = "check" in table
         self.is_self_evident = bool(table.get("self_evident"))  # A sound number is the system's, with no code.
         self.kinds: list[str] = table.get("of", [])  # Of the headings that its bare numbers can stand for, if not all.
@@ -99,6 +100,13 @@ class Systems(Mapping[str, System]):
             return self._in_order[match.lastindex - 1].uri(match[match.lastindex])
         system = system or (self.called(code) if code and "://" not in value else None)
         return system.uri(value) if system else ""
+
+    def contradiction(self, ones: Iterable[str], others: Iterable[str]) -> str:
+        """The name of a system in which each has a number, when they have none in common: they are namesakes."""
+        first, second = ({uri: system for uri in each if (system := self.of(uri))} for each in (ones, others))
+        if not first.keys().isdisjoint(second):
+            return ""
+        return min((system.name for system in first.values() if system in second.values()), default="")
 
     def evident_uri(self, number: str) -> str:
         """The URI for a bare number that can only be of one system."""

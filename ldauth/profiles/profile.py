@@ -138,6 +138,7 @@ class Profile:
         self.local_link_subfield: str = rules.get("local_link_subfield", "")
         self.link_subfield: str = rules.get("link_subfield", "")
         self.local_links = bool(rules.get("local_links"))
+        self.old_number_fields = list(map(Place.of, rules["old_number_fields"]))
         self.local_numbers = bool(rules.get("local_numbers"))
         self.book_number_field = Place.of(rules["book_number_field"]) if "book_number_field" in rules else None
         self.ignores_use_codes = bool(rules.get("ignores_use_codes"))

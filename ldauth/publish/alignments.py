@@ -3,13 +3,12 @@
 from collections import Counter
 from collections.abc import Collection, Iterable
 
-from ldauth.catalog import LIVE, connect
-from ldauth.catalog.connection import read_meta
+from ldauth.catalog import LIVE
 from ldauth.catalog.read import alignments as kept
 from ldauth.catalog.write import alignments
 from ldauth.publish.jobs.progress import Progress
-from ldauth.publish.maintenance import rebuild
-from ldauth.publish.publication.commit import Publication, is_outdated, new_publication
+from ldauth.publish.maintenance import bring_up_to_date
+from ldauth.publish.publication.commit import Publication, new_publication
 from ldauth.settings import Settings
 
 Pair = tuple[int, int]  # The ids of a record of one scheme and of a record of the other.
@@ -30,10 +29,7 @@ def publish_alignment(
     With `replacing`, no other link is left between those two schemes.
     """
     counts: Counter[str] = Counter()
-    with connect(settings.data) as db:
-        is_behind = is_outdated(db, read_meta(db), settings)
-    if is_behind:  # Pairs follow merges, which a publication that maps every record again knows only at its end.
-        rebuild(settings, progress)
+    bring_up_to_date(settings, progress)
     with new_publication(settings, progress) as publication:
         db, changes = publication.db, publication.pending.changes
         surplus = set(kept.links_between(db, *replacing)) if replacing else set()

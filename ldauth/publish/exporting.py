@@ -21,6 +21,7 @@ from ldauth.publish.jobs.workers import Workers, core_workers
 from ldauth.publish.publication.pending_changes import PendingChanges
 from ldauth.rdf.syntaxes import SYNTAXES, syntax
 from ldauth.settings import Settings, check_scheme_name
+from ldauth.uris import Uris
 
 
 @contextmanager
@@ -32,7 +33,7 @@ def temporary_catalog(settings: Settings, base: str, progress: Progress) -> Iter
         scratch(Path(folder, "catalog")) as db,
         core_workers() as workers,
     ):
-        yield PendingChanges(db, settings, base, workers, progress, None, is_temporary=True)
+        yield PendingChanges(db, settings, settings.uris(Uris(base), ()), workers, progress, None, is_temporary=True)
 
 
 def convert(

@@ -6,8 +6,9 @@ from contextlib import suppress
 from pathlib import Path
 
 from ldauth.catalog.connection import FILE_NAME, exists
-from ldauth.catalog.policies import policy_of
+from ldauth.catalog.policies import policy_of, stored_policies
 from ldauth.catalog.write.intake import Intake
+from ldauth.errors import LdauthError
 from ldauth.marc import MarcError, RejectFile, Source, total_size
 from ldauth.publish.folder.files import lack_of_room
 from ldauth.publish.jobs.load_log import LoadLog, Report
@@ -32,7 +33,9 @@ def load(
     force: bool = False,
     yes: bool = False,
     dry_run: bool = False,
+    succeeds: str | None = None,
 ) -> Report:
+    """`succeeds` is the scheme of a former library system, whose records all go. `-` is the default scheme."""
     check_scheme_name(scheme)
     with new_publication(settings, progress, create=True) as publication, rejects_in(settings.data) as rejects:
         _warn_of_disk(sources, publication)
@@ -41,12 +44,47 @@ def load(
         intake = publication.pending.take(log.records(sources, settings, encoding, progress), log, scheme, force=force)
         log.require_records(strict=strict, outcome="changed")
         absent = replacement.delete_absent(intake, log, is_sure=yes or dry_run) if replacement else 0
+        if _is_another_file([intake]) and not yes and not dry_run:
+            raise log.refusal(
+                f"Nothing was changed: {_unrelated(intake.unrelated)} If they come from a new library system, add"
+                f" --scheme NEW --succeeds {scheme or '-'}. If they are right as they are, add --yes."
+            )
+        if succeeds is not None:
+            absent += _retire(publication, "" if succeeds == "-" else succeeds, scheme, log)
+        intake.infer_merges(publication.pending.derive, is_new_system=succeeds is not None)
         counts = intake.finish(publication.pending.now)
         if not dry_run:
             publication.publish()
     report = report_of(publication, log, [intake], counts)
     report.deleted += absent
     return report
+
+
+def _retire(publication: Publication, old: str, new: str, log: LoadLog) -> int:
+    """Deprecates every record of a scheme, and returns how many they were."""
+    if old == new or old not in stored_policies(publication.db):
+        raise LdauthError(
+            "--succeeds takes the scheme that the old records are in, and --scheme another name for the new ones."
+            " `ldauth status` lists the schemes, and - is the default one."
+        )
+    if log.errors:
+        publication.messages.append("Warning: a rejected record succeeds none. `ldauth redirect` lists what is left.")
+    intake = publication.pending.intake(log, publication.pending.deriver(old))
+    absent, _ = intake.absent(())
+    intake.delete_absent()
+    return absent
+
+
+def _is_another_file(intakes: list[Intake]) -> bool:
+    unrelated = sum(each.unrelated for each in intakes)
+    return unrelated >= max(_MANY_UNRELATED, sum(each.different for each in intakes) // 5)
+
+
+def _unrelated(count: int) -> str:
+    return (
+        f"{count:,} records have the 001 of a held record with an unrelated heading. "
+        "If they are from another authority file, they need a --scheme of their own."
+    )
 
 
 def _warn_of_disk(sources: Sequence[Source], publication: Publication) -> None:
@@ -66,13 +104,15 @@ def report_of(publication: Publication, log: LoadLog, intakes: list[Intake], cou
     report = log.report(**counts)
     report.stale = report.read - report.rejected - sum(counts.values())
     report.profiles = sorted({name for each in intakes for name in each.profiles}) or publication.profiles()
-    unrelated = sum(each.unrelated for each in intakes)
-    if unrelated >= max(_MANY_UNRELATED, sum(each.different for each in intakes) // 5):
+    report.redirected = sum(each.redirected for each in intakes)
+    named = [text for each in intakes for text in each.named_meanings]
+    report.warnings += (new_meanings := sum(each.new_meanings for each in intakes))
+    report.messages += [f"Warning: {text}, so its URI means something else." for text in named]
+    if new_meanings > len(named):
+        report.messages.append(f"And {new_meanings - len(named):,} more URIs mean something else.")
+    if _is_another_file(intakes):
         report.warnings += 1
-        report.messages.append(
-            f"Warning: {unrelated:,} records have the 001 of a held record with an unrelated heading. "
-            "If they are from another authority file, they need a --scheme of their own."
-        )
+        report.messages.append(f"Warning: {_unrelated(sum(each.unrelated for each in intakes))}")
     report.messages += publication.messages
     report.failed |= publication.store_is_behind
     return report

@@ -4,19 +4,20 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-from ldauth.catalog import LIVE, WITHDRAWN, Catalog, schema, writer_lock
+from ldauth.catalog import DEPRECATED, LIVE, WITHDRAWN, Catalog, connect, schema, writer_lock
 from ldauth.catalog.collations import stored_collations
+from ldauth.catalog.connection import read_meta
 from ldauth.catalog.write import record_rows
 from ldauth.errors import LdauthError
 from ldauth.publish.harvesting import spool
 from ldauth.publish.jobs.progress import Progress
-from ldauth.publish.publication.commit import Publication, is_outdated, new_publication
+from ldauth.publish.publication.commit import OTHER_PATTERN, Publication, is_outdated, new_publication
 from ldauth.publish.publication.pending_changes import describe_scheme
-from ldauth.rdf.uris import key_in, key_path
 from ldauth.settings import Settings
 from ldauth.store.embedded import building
 from ldauth.store.virtuoso import files, server
 from ldauth.text.cleaning import without_spaces
+from ldauth.uris import key_path
 
 
 def status(settings: Settings) -> dict[str, Any]:
@@ -30,7 +31,9 @@ def status(settings: Settings) -> dict[str, Any]:
             catalog.scheme_triples(name) == describe_scheme(settings, catalog.base, name) for name in schemes
         )
         same_store = store == ("external" if settings.store_query_url else settings.store_engine)
-        if not described or not same_store or is_outdated(catalog.db, meta, settings):
+        if settings.uris(catalog.uris, schemes) != catalog.uris:
+            problems.append(OTHER_PATTERN[0].upper() + OTHER_PATTERN[1:])
+        elif not described or not same_store or is_outdated(catalog.db, meta, settings):
             problems.append("The data was published with other settings or by another version. Run `ldauth rebuild`.")
         elif (filed := stored_collations(meta)) and filed.is_stale:
             problems.append(
@@ -76,18 +79,34 @@ def rebuild(settings: Settings, progress: Progress) -> Publication:
     return publication
 
 
-def withdraw(settings: Settings, key: str, progress: Progress) -> Publication:
+def bring_up_to_date(settings: Settings, progress: Progress) -> None:
+    """For a change that follows merges, which a publication that maps every record again knows only at its end."""
+    with connect(settings.data) as db:
+        is_behind = is_outdated(db, read_meta(db), settings)
+    if is_behind:
+        with new_publication(settings, progress) as publication:
+            publication.publish()
+
+
+def withdraw(settings: Settings, key: str, progress: Progress, *, only_history: bool = False) -> Publication:
     with new_publication(settings, progress) as publication:
-        wanted = without_spaces(key_in(publication.base, key) or key)
+        wanted = without_spaces(publication.uris.key_in(key) or key)
         found = publication.db.execute("SELECT id, state FROM record WHERE key = ?", (wanted,)).fetchone()
         if not found:
             raise LdauthError(
                 f"{settings.data}: no record has the key {wanted}. A key is the 001, or SCHEME:001 in a named scheme."
             )
         record, state = found
-        spool.erase(settings.data, wanted)
-        if state != WITHDRAWN:
-            record_rows.erase(publication.pending.changes, record)
+        if only_history:
+            record_rows.erase_history(publication.pending.changes, record)
+            if state == DEPRECATED:
+                publication.messages.append(
+                    "It is deleted, so its last live version stays. Without --history, all goes."
+                )
+        else:
+            spool.erase(settings.data, wanted)
+            if state != WITHDRAWN:
+                record_rows.erase(publication.pending.changes, record)
         publication.publish(erasing=state != WITHDRAWN)
     return publication
 

@@ -21,10 +21,13 @@ def publish_works(
         db.execute("CREATE TEMP TABLE given_work (uri TEXT PRIMARY KEY) WITHOUT ROWID")
         for uri, title, links in works:
             db.execute("INSERT OR IGNORE INTO given_work VALUES (?)", (uri,))
-            changes.mark(
-                "dirty", [record for (record,) in db.execute("DELETE FROM work WHERE uri = ? RETURNING record", (uri,))]
+            old = set(db.execute("DELETE FROM work WHERE uri = ? RETURNING record, role", (uri,)))
+            new = {(record, role) for record, role in links}
+            changes.mark("dirty", [record for record, _ in old | new])
+            db.executemany(
+                "INSERT OR IGNORE INTO moved_work VALUES (?, ?, ?)",
+                [(lost, uri, gained) for lost, was in old - new for gained, role in new - old if role == was],
             )
-            changes.mark("dirty", [record for record, _ in links])
             db.executemany(
                 f"INSERT OR IGNORE INTO work SELECT id, ?, ?, ? FROM record WHERE id = ? AND state != {WITHDRAWN}",
                 [(uri, role, title, record) for record, role in links],

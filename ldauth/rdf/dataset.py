@@ -1,10 +1,11 @@
 """Descriptions of the whole service: VoID and DCAT, and the SPARQL endpoint's."""
 
-from collections.abc import Iterable
+from collections.abc import Collection
 
 from ldauth.rdf.schemes import credit_statements
 from ldauth.rdf.terms import PREFIXES, Terms, literal
 from ldauth.rdf.uris import scheme_uri
+from ldauth.uris import Uris
 
 _NAMESPACES = {
     "dcat": "http://www.w3.org/ns/dcat#",
@@ -38,22 +39,23 @@ def _typed(value: object, datatype: str) -> str:
 
 
 def dataset_triples(
-    base: str,
+    uris: Uris,
     credit: tuple[str, str, str],
     counts: dict[str, int],
     modified: str,
-    schemes: Iterable[str],
+    schemes: Collection[str],
     example: str,
     dumps: list[tuple[str, int, str]],
 ) -> str:
     """`credit` is the title, publisher and licence; `dumps` are each file's name, size and checksum."""
+    base = uris.base
     dataset = [
         ("rdf:type", "void:Dataset"),
         ("rdf:type", "dcat:Dataset"),
         *credit_statements(*credit),
         ("dct:modified", _typed(modified, "dateTime")),
         ("dcat:landingPage", f"<{base}>"),
-        ("void:uriSpace", literal(f"{base}id/")),
+        *(("void:uriSpace", literal(start)) for start in sorted({uris.pattern_of(name).start for name in schemes})),
         ("void:sparqlEndpoint", f"<{base}sparql>"),
         ("void:openSearchDescription", f"<{base}opensearch.xml>"),
         ("void:triples", _typed(counts["triples"], "integer")),

@@ -5,7 +5,8 @@ from functools import lru_cache
 
 from ldauth.authority import Relation, ResolvedLink
 from ldauth.rdf.terms import Terms, literal
-from ldauth.rdf.uris import concept_uri, scheme_uri
+from ldauth.rdf.uris import scheme_uri
+from ldauth.uris import Uris
 
 # Every other relation is skos:related, with a term of ours beside it.
 _PROPERTIES = {
@@ -46,9 +47,9 @@ def properties(relations: tuple[str, ...]) -> list[str]:
 
 
 class LinkMapper:
-    def __init__(self, base: str) -> None:
-        self.base = base
-        self.terms = Terms(base)
+    def __init__(self, uris: Uris) -> None:
+        self.uris, self.base = uris, uris.base
+        self.terms = Terms(uris.base)
 
     def triples(
         self,
@@ -59,7 +60,7 @@ class LinkMapper:
     ) -> tuple[str, str]:
         """The record's own lines, and those about outside resources, which other records may state too."""
         base, terms = self.base, self.terms
-        uri = concept_uri(base, scheme, number)
+        uri = self.uris.concept(scheme, number)
         targets: dict[str, tuple[str, ...]] = {}
         own: set[str] = set()
         shared: set[str] = set()
@@ -67,7 +68,7 @@ class LinkMapper:
         for link in resolved_links:
             relation, stored_scheme, stored_number, outside, fragment, label, language, term, _, _, _ = link
             if stored_number:
-                target = concept_uri(base, stored_scheme, stored_number)
+                target = self.uris.concept(stored_scheme, stored_number)
                 heads_others = heads_others or (relation == _NARROWER and stored_scheme == scheme)
             else:
                 target = outside or f"{uri}#{fragment}"
@@ -90,7 +91,7 @@ class LinkMapper:
         return "".join(sorted(lines) + sorted(own)), "".join(sorted(shared))
 
     def top_concept(self, scheme: str, number: str) -> str:
-        concept = concept_uri(self.base, scheme, number)
+        concept = self.uris.concept(scheme, number)
         return f"<{scheme_uri(self.base, scheme)}> {self.terms['skos:hasTopConcept']} <{concept}> .\n"
 
     def work_link(self, work: str, role: str, concept: str) -> str:

@@ -2,7 +2,8 @@
 
 from ldauth.authority import Authority, Entity, Fact, Kind, NoteKind, Role
 from ldauth.rdf.terms import Terms, date_literal, literal
-from ldauth.rdf.uris import classification_uri, concept_uri, scheme_uri
+from ldauth.rdf.uris import classification_uri, scheme_uri
+from ldauth.uris import Uris
 
 ROLE_CLASSES = {Role.REFERENCE: "ld:ReferenceEntry", Role.EXPLANATORY: "ld:ExplanatoryEntry"}
 HEADING_CLASSES = {
@@ -83,18 +84,18 @@ Statements = list[tuple[str, str]]
 
 
 class Mapper:
-    def __init__(self, base: str) -> None:
-        self.base = base
-        self.terms = Terms(base)
+    def __init__(self, uris: Uris) -> None:
+        self.uris, self.base = uris, uris.base
+        self.terms = Terms(uris.base)
 
     def triples(self, authority: Authority, scheme: str) -> str:
-        uri = concept_uri(self.base, scheme, authority.number)
+        uri = self.uris.concept(scheme, authority.number)
         statements = self._record(authority, scheme)
         _labels(authority, statements)
         self._notes(authority, statements)
         is_concept = authority.role is Role.CONCEPT
         for same in authority.same_records:
-            if not same.startswith(self.base):
+            if same != uri and not self._is_ours(same):
                 statements.append(("skos:exactMatch" if is_concept else "rdfs:seeAlso", f"<{same}>"))
         if not authority.has_entity:
             for same in authority.same_entities:  # A topic is near to, not the same as, the thing that it is about.
@@ -106,6 +107,9 @@ class Mapper:
         about += [("owl:sameAs", f"<{same}>") for same in authority.same_entities]
         own = [f"{entity} <{term}> {literal(text)} .\n" for term, text in dict.fromkeys(authority.entity.terms)]
         return self._lines(f"<{uri}>", statements) + self._lines(entity, about) + "".join(own)
+
+    def _is_ours(self, uri: str) -> bool:
+        return uri.startswith(self.base) or (bool(self.uris.patterns) and self.uris.is_minted(uri))
 
     def _lines(self, subject: str, statements: Statements) -> str:
         terms = self.terms
@@ -143,7 +147,7 @@ class Mapper:
         for agency in authority.agencies:
             statements.append(("ld:agency", literal(agency)))
         for page in authority.pages:
-            if not page.startswith(f"{self.base}id/"):
+            if not self.uris.is_minted(page):
                 statements.append(("foaf:page", f"<{page}>"))
 
     def _entity(self, entity: Entity, kind: Kind) -> Statements:
@@ -183,7 +187,7 @@ class Mapper:
         for fact, text in entity.facts:
             statements.append((_FACTS[fact], literal(text)))
         for fact, uri in entity.fact_uris:
-            if not uri.startswith(self.base):  # It might not resolve.
+            if not self._is_ours(uri):  # It might not resolve.
                 is_born = kind is Kind.PERSON or fact not in (Fact.START_PLACE, Fact.END_PLACE)
                 statements.append((_FACT_URIS[fact if is_born else Fact.PLACE], f"<{uri}>"))
         return statements

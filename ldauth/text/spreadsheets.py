@@ -1,9 +1,11 @@
-"""CSV that is safe to open in a spreadsheet."""
+"""CSV that is safe to open in a spreadsheet, and CSV as one saves it."""
 
 import csv
 import io
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+
+from ldauth.errors import LdauthError
 
 _FORMULA = re.compile(r"(?!-[0-9]+(?:\.[0-9]+)?\Z)\s*[=+@-]|[\t\r]")
 
@@ -18,3 +20,28 @@ def csv_text(rows: Iterable[Iterable[object]]) -> str:
 def csv_head(columns: tuple[str, ...]) -> str:
     """The byte-order mark tells a spreadsheet that the table is UTF-8."""
     return "\ufeff" + csv_text([columns])
+
+
+def csv_rows(content: bytes, source: str, needed: set[str], advice: str) -> Iterator[tuple[int, dict[str, str]]]:
+    """Each row after the one that names the `needed` columns, with its line, as a spreadsheet may have saved them.
+
+    URIs and statuses are ASCII, so a code page does them no harm.
+    """
+    is_wide = content[:2] in (b"\xff\xfe", b"\xfe\xff")
+    lines = io.StringIO(content.decode("utf-16" if is_wide else "utf-8-sig", "replace"), newline=None)
+    for start, line in enumerate(lines, 1):
+        delimiter = max(",;\t|", key=line.count)
+        columns = [each.strip(' "\n').lower().replace(" ", "_") for each in line.split(delimiter)]
+        if needed.issubset(columns):
+            reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
+            try:
+                for cells in reader:
+                    row = dict(zip(columns, [each.strip() for each in cells] + [""] * len(columns), strict=False))
+                    # Tables that were joined repeat their heading.
+                    if any(row[name].lower().replace(" ", "_") != name for name in needed):
+                        yield start + reader.line_num, row
+            except csv.Error as error:
+                raise LdauthError(f"{source}, line {start + reader.line_num}: not valid CSV: {error}.") from error
+            return
+    *first, last = sorted(needed, key=len)
+    raise LdauthError(f"{source}: no row names the columns {', '.join(first)} and {last}. {advice}")

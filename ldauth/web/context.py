@@ -5,16 +5,17 @@ import weakref
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from pathlib import Path
+from urllib.parse import urlsplit
 from wsgiref.types import WSGIEnvironment
 
 from flask import abort, request
 
 from ldauth.authority import Kind
 from ldauth.catalog import Catalog, StoredRecord
-from ldauth.rdf.uris import concept_uri, key_path
 from ldauth.settings import Settings
 from ldauth.store.embedded.answer_cache import Answers
 from ldauth.store.pool import QueryPool
+from ldauth.uris import key_path
 from ldauth.web.catalogs import Catalogs
 from ldauth.web.virtuoso_keeper import Keeper
 
@@ -74,11 +75,29 @@ def site_url() -> str:
 
 
 def uri_of(stored: StoredRecord) -> str:
-    return concept_uri(catalog().base, stored.scheme, stored.number)
+    return catalog().uri(stored)
 
 
 def id_path(stored: StoredRecord) -> str:
-    return f"{root()}id/{key_path(stored.scheme, stored.number)}"
+    """The path of its URI, or of the plain one if its own lies on another host."""
+    uri, base = uri_of(stored), catalog().base
+    if uri.startswith(base):
+        return root() + uri[len(base) :]
+    is_here = catalog().uris.is_answered_here(uri)
+    return urlsplit(uri).path if is_here else f"{root()}id/{key_path(stored.scheme, stored.number)}"
+
+
+def is_earlier_uri() -> bool:
+    """Whether the request was for a URI of a pattern that is no longer in use."""
+    return bool(ENVIRON.get().get("ldauth.is_earlier_uri"))
+
+
+def history() -> set[str]:
+    """The schemes that show what their records used to say."""
+    own = settings()
+    return {
+        name for name in catalog().policies if own.schemes.get(name, {}).get("publish_history", own.publish_history)
+    }
 
 
 def has_arguments() -> bool:

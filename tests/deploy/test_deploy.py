@@ -12,7 +12,7 @@ import psutil
 import pytest
 
 from ldauth.catalog import Catalog
-from ldauth.rdf.uris import key_path
+from ldauth.uris import key_path
 from tests.support import AWKWARD, ROOT, free_port, get, listens, load, record, running, serving, tool, wait_for
 
 DEPLOY = ROOT / "deploy"

@@ -64,7 +64,7 @@ def fill(koha, corpus):
         ("-a -keepids 009", "unimarc-auth/roubaix-koha-158.mrc"),
         ("-b", "koha/unimarc-books-before.mrc"),
     ):
-        records = list(islice(read(corpus / name), 10))
+        records = list(islice(read(corpus / name), 10 if kind == "-b" else 30))
         for each in records * (kind == "-b"):  # Their $9 are another Koha's.
             each.fields = [field._replace(data=re.sub("\x1f9[0-9]+", "", field.data)) for field in each.fields]
         (koha.folder / "fill.mrc").write_bytes(b"".join(map(to_iso2709, records)))
@@ -195,7 +195,8 @@ def test_a_week(koha, corpus):
     )
 
     # The nightly update, and the headings again.
-    assert re.search(r"added.*2 deleted, \d+ rejected", night(koha))
+    assert re.search(r"added.*2 deleted, \d+ rejected.*1 redirected", night(koha))
+    assert site.get(f"/id/{merged}").location == f"/id/{survivor}"
     assert "Moor, Ada" in site.get(f"/doc/{emptied}.nt").text
     assert "deprecated" not in site.get(f"/doc/{emptied}.nt").text
     assert f"<{OPAC}{first}>" in site.get(f"/doc/{survivor}.nt").text

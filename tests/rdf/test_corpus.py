@@ -10,8 +10,8 @@ from rdflib import RDF, Graph, Literal, URIRef
 
 import ldauth
 from ldauth.catalog import Catalog
-from ldauth.rdf.uris import key_path
 from ldauth.text.folding import fold
+from ldauth.uris import key_path
 from tests.support import BASE, ROOT, assert_agreement, client, exported, parsed, run, tool
 
 

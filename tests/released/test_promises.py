@@ -64,7 +64,8 @@ def test_a_released_folder_is_whole_after_it_is_written_to(data, recorded, comma
     assert now["feed"][: len(recorded["feed"])] == recorded["feed"]
     for what, triples in recorded["triples"].items():
         assert set(triples) <= set(now["triples"][what])
-    assert "Matous" in site.get("/doc/cats.html").text  # Its earlier version.
+    assert "Matous" not in site.get("/doc/cats.html").text  # Its earlier version.
+    assert "Matous" in client(data, publish_history=True).get("/doc/cats.html").text
     assert "Madame Bovary" in site.get("/doc/flaubert.html").text
     assert [len(list((data / part).iterdir())) for part in ("store", "dumps")] == [1, 1]
     assert run("load", "-", "--data", data, input=history.FIRST).returncode < 2

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ldauth.authority import Kind, Relation
 from ldauth.catalog.columns import BY_HEADING, FORMER, OVERUSED, unpack_tracings
-from ldauth.catalog.connection import has_table, listed
+from ldauth.catalog.connection import listed
 from ldauth.catalog.forms import exact_key, name_key
 from ldauth.catalog.read.identifier_lookup import records_by_token
 from ldauth.catalog.read.records import RECORD_COLUMNS, Catalog, StoredRecord
@@ -119,8 +119,8 @@ def identified_with(catalog: Catalog, record: int) -> list[StoredRecord]:
 
 def merged_into(catalog: Catalog, survivor: StoredRecord) -> list[StoredRecord]:
     """The deleted records whose chains of merges end in this one, and in no other."""
-    if not has_table(catalog.db, "merge"):
-        return []  # The first mapper kept no such table.
+    if not catalog.has_table("merge"):
+        return []
     rows = catalog.db.execute(
         "WITH RECURSIVE merged (id) AS (SELECT ?1 UNION SELECT source FROM merged CROSS JOIN merge ON target = id"
         f" LIMIT {_MOST_FORMS}) SELECT {RECORD_COLUMNS} FROM merged CROSS JOIN record USING (id) WHERE successor = ?1",

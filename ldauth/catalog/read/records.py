@@ -10,13 +10,14 @@ from ldauth.authority import Authority, Heading, Kind, Policy, ResolvedLink, Unu
 from ldauth.authority.reading import read_with_last_live
 from ldauth.catalog import schema
 from ldauth.catalog.compression import decompress, expand
-from ldauth.catalog.connection import first_read, listed, open_database, read_meta
+from ldauth.catalog.connection import first_read, has_table, listed, open_database, read_meta
 from ldauth.catalog.policies import common_profiles, stored_policies
 from ldauth.catalog.read import neighbours
-from ldauth.catalog.read.identifier_lookup import is_claimed_by_many
+from ldauth.catalog.read.identifier_lookup import claimants
 from ldauth.errors import LdauthError
 from ldauth.marc import Record
 from ldauth.profiles import Profiles, Systems
+from ldauth.uris import Uris
 
 
 class StoredRecord(NamedTuple):
@@ -48,6 +49,7 @@ class Catalog:
         self._meta: dict[str, str] = {}
         self._policies: dict[str, Policy] = {}
         self._profiles: Profiles | None = None
+        self._uris: Uris | None = None
 
     def __enter__(self) -> Self:
         return self
@@ -83,7 +85,7 @@ class Catalog:
                 schema.drop_stand_ins(self.db)
                 self._is_older = False
             self._meta = read_meta(self.db)
-            self._policies, self._profiles = stored_policies(self.db), None
+            self._policies, self._profiles, self._uris = stored_policies(self.db), None, None
             self._version = version
 
     @property
@@ -113,6 +115,20 @@ class Catalog:
     @property
     def base(self) -> str:
         return self.meta["base_uri"]
+
+    @property
+    def uris(self) -> Uris:
+        meta = self.meta
+        if not self._uris:
+            self._uris = Uris.stored(meta)
+        return self._uris
+
+    def uri(self, stored: StoredRecord) -> str:
+        return self.uris.concept(stored.scheme, stored.number)
+
+    def has_table(self, name: str) -> bool:
+        """A folder that an earlier release wrote is served without the derived tables that came later."""
+        return has_table(self.db, name)
 
     @property
     def store_path(self) -> Path | None:
@@ -167,13 +183,13 @@ class Catalog:
         return self.get([stored.successor])[0] if stored.successor else stored
 
     def by_former_key(self, key: str) -> StoredRecord | None:
-        """The record that a former number leads to."""
-        row = self.db.execute(
-            f"SELECT {RECORD_COLUMNS} FROM redirect JOIN record ON id = record WHERE redirect.key = ?", (key,)
-        ).fetchone()
-        if not row or is_claimed_by_many(self.db, (stored := StoredRecord._make(row)).scheme, key):
-            return None
-        return self.survivor(stored)
+        """The record that a former number leads to, unless several claim it."""
+        return found[0] if len(found := self.claimants(key)) == 1 else None
+
+    def claimants(self, key: str) -> list[StoredRecord]:
+        """The records that a former number may have become, the live ones if there are any."""
+        found = dict.fromkeys(map(self.survivor, self.get(claimants(self.db, key))))
+        return sorted([each for each in found if each.state == schema.LIVE] or found, key=lambda each: each.key)
 
     def document(self, record: int) -> tuple[bytes, int]:
         """A record's triples in UTF-8, and when they last changed."""

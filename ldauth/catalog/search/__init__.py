@@ -4,7 +4,7 @@
 """
 
 from ldauth.catalog.search.ranking import Hit
-from ldauth.catalog.search.results import Results, identified, labelled, near, ranked, search
+from ldauth.catalog.search.results import History, Results, identified, labelled, near, ranked, search
 from ldauth.catalog.search.shortlist import AS_TYPED, MOST
 
-__all__ = ["AS_TYPED", "MOST", "Hit", "Results", "identified", "labelled", "near", "ranked", "search"]
+__all__ = ["AS_TYPED", "MOST", "History", "Hit", "Results", "identified", "labelled", "near", "ranked", "search"]

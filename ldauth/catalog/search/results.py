@@ -1,11 +1,12 @@
 """Finding records by any form of their name, or by an identifier."""
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from typing import NamedTuple
 
 from ldauth.catalog.columns import NUMBER
 from ldauth.catalog.connection import listed
 from ldauth.catalog.forms import NAMES, OR, exact_key, name_key
+from ldauth.catalog.read import former_headings
 from ldauth.catalog.read.lookup import records_known_by
 from ldauth.catalog.read.records import Catalog, StoredRecord
 from ldauth.catalog.schema import LIVE, SHIFT, rows_of
@@ -18,6 +19,7 @@ from ldauth.text.folding import fold
 from ldauth.text.signs import is_typed_as, spellings
 
 _SHORTLIST = 60  # So many forms are ranked with care, and the rest roughly.
+History = Container[str]  # The schemes whose records may be found by the headings of their earlier versions.
 
 
 class _NearForm(NamedTuple):
@@ -39,9 +41,11 @@ def identified(catalog: Catalog, text: str) -> list[StoredRecord]:
     return list(dict.fromkeys(found))
 
 
-def search(catalog: Catalog, text: str, kind: str = "", scheme: str | None = None, most: int = MOST) -> list[Hit]:
+def search(
+    catalog: Catalog, text: str, kind: str = "", scheme: str | None = None, most: int = MOST, history: History = ()
+) -> list[Hit]:
     """Each record once, best first. Exact matches are always among them, however many others there are."""
-    results = Results(catalog, text, kind, scheme, most)
+    results = Results(catalog, text, kind, scheme, most, history)
     return results.hits(0, len(results.records))
 
 
@@ -49,7 +53,13 @@ class Results:
     """The ids of the `records` that a search finds, best first. Only the best, and those asked for, are read."""
 
     def __init__(
-        self, catalog: Catalog, text: str, kind: str = "", scheme: str | None = None, most: int = MOST
+        self,
+        catalog: Catalog,
+        text: str,
+        kind: str = "",
+        scheme: str | None = None,
+        most: int = MOST,
+        history: History = (),
     ) -> None:
         self._catalog, text = catalog, clean(text[:LONGEST])
         forms: list[int] = []
@@ -57,13 +67,15 @@ class Results:
             if forms := Shortlist(catalog, self._query, kind, scheme).forms(most):
                 break
         best = self._read(forms[: _SHORTLIST if most > AS_TYPED else most // 4])
-        if numbered := _numbered(catalog, text, kind, scheme):
+        former = _formerly(catalog, text, kind, scheme, history)
+        if named := _numbered(catalog, text, kind, scheme) + [hit for hit in former if fold(hit.matched) == fold(text)]:
             exact = {hit.record: hit for hit in best[:20] if fold(hit.matched) == fold(text)}
-            best = [*exact.values(), *numbered, *best]
-        self._hits = {hit.record: hit for hit in reversed(best)}
+            best = [*exact.values(), *named, *best]
         records = [form >> SHIFT for form in forms]
         self._best_forms = dict(zip(reversed(records), reversed(forms), strict=True))
-        self.records = list(dict.fromkeys([hit.record for hit in best] + records))
+        last = [hit for hit in former if hit.record not in self._best_forms]
+        self._hits = {hit.record: hit for hit in reversed(best + last)}
+        self.records = list(dict.fromkeys([hit.record for hit in best] + records + [hit.record for hit in last]))
 
     def hits(self, offset: int, count: int) -> list[Hit]:
         records = self.records[offset : offset + count]
@@ -78,6 +90,14 @@ class Results:
 
     def _read(self, forms: list[int]) -> list[Hit]:
         return best_first(self._catalog, self._query, "form.id = value", forms) if forms else []
+
+
+def _formerly(catalog: Catalog, text: str, kind: str, scheme: str | None, history: History) -> list[Hit]:
+    return [
+        Hit(each.heir.id, each.label, each.heir.kind, each.heir.scheme)
+        for each in former_headings.containing(catalog, text)
+        if each.is_public(history) and kind in ("", each.heir.kind) and scheme in (None, each.heir.scheme)
+    ]
 
 
 def _numbered(catalog: Catalog, text: str, kind: str, scheme: str | None) -> list[Hit]:
@@ -145,8 +165,11 @@ def near(catalog: Catalog, text: str, kind: str = "", scheme: str | None = None)
     return list(hits.values())
 
 
-def labelled(catalog: Catalog, text: str) -> list[int]:
-    """The records whose whole label is this text: authorized before variant, and as typed before folded."""
+def labelled(catalog: Catalog, text: str, history: History = ()) -> list[int]:
+    """The records whose whole label is this text: authorized before variant, and as typed before folded.
+
+    Failing those, the records that it was a heading of.
+    """
     text = clean(text)
     query = f"SELECT id >> {SHIFT}, rank, label, kind FROM form WHERE exact = ? LIMIT 1000"
     ranked = [
@@ -155,5 +178,9 @@ def labelled(catalog: Catalog, text: str) -> list[int]:
         for record, rank, label, kind in catalog.db.execute(query, (exact_key(folded) or None,))
         if is_typed_as(text, label, is_name=kind in NAMES)
     ]
-    best = min((order for order, _ in ranked), default=None)
+    if not ranked:
+        former = (each for each in former_headings.spelt(catalog, text) if each.is_public(history))
+        fitting = (each for each in former if is_typed_as(text, each.label, is_name=each.heir.kind in NAMES))
+        return list(dict.fromkeys(each.heir.id for each in fitting))
+    best = min((order for order, _ in ranked))
     return list(dict.fromkeys(record for order, record in ranked if order == best))

@@ -1,5 +1,6 @@
 """What the catalog keeps about a record besides the record itself. Making it needs no catalog, so workers do."""
 
+from collections.abc import Callable
 from hashlib import blake2b
 from typing import NamedTuple
 
@@ -53,6 +54,9 @@ class Derived(NamedTuple):
     traits: str
     labels: list[tuple[str, str]]
     dates: tuple[str, str] | None  # When a live concept was created and modified.
+
+
+DeriveIn = Callable[[str, str, str | None], Derived]  # From a scheme, a packed record and its last live version.
 
 
 def derive(authority: Authority, triples: str, *, searchable: bool) -> Derived:

@@ -3,15 +3,19 @@
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
-from ldauth.catalog.columns import key_of, record_digest
+from ldauth.catalog.columns import OWN, key_of, record_digest
 from ldauth.catalog.compression import decompress, shrink
 from ldauth.catalog.connection import insert, listed
+from ldauth.catalog.forms import are_unrelated, is_another_thing
+from ldauth.catalog.read.identifier_lookup import IS_URI
 from ldauth.catalog.schema import DEPRECATED, LIVE, WITHDRAWN, rows_of
 from ldauth.catalog.write import record_rows
 from ldauth.catalog.write.changes import Changes
-from ldauth.catalog.write.derived import Derived
+from ldauth.catalog.write.derived import Derived, DeriveIn
+from ldauth.catalog.write.inferred_merges import Inference
 
 Derive = Callable[[str, str | None], Derived]  # From a packed record and, for a deletion, its last live version.
+_MOST_NAMED = 50
 
 
 class Incoming(NamedTuple):
@@ -36,6 +40,8 @@ class _StoredVersion(NamedTuple):
     version: str
     digest: int
     folded: str
+    kind: str
+    label: str
     is_from_this_load: bool
 
 
@@ -50,6 +56,10 @@ class Intake:
         self._last_old = self._last = self._db.execute("SELECT coalesce(max(id), 0) FROM record").fetchone()[0]
         # Held records that the input differs from, and those of them with quite another heading.
         self.different = self.unrelated = 0
+        # Those that have become another kind of thing, and what to say of the first ones.
+        self.new_meanings = 0
+        self.named_meanings: list[str] = []
+        self.redirected = 0
         self.profiles: set[str] = set()  # Those that new and changed records were read with.
         self._db.execute("CREATE TEMP TABLE IF NOT EXISTS seen (id INTEGER PRIMARY KEY, taken INTEGER NOT NULL)")
         self._db.execute("CREATE TEMP TABLE IF NOT EXISTS before (id INTEGER PRIMARY KEY, state, digest, marc)")
@@ -63,7 +73,8 @@ class Intake:
 
     def _stored(self, numbers: list[str]) -> dict[str, _StoredVersion]:
         rows = self._db.execute(
-            "SELECT record.key, record.id, scheme, state, version, digest, folded, record.id > ? OR coalesce(taken, 0)"
+            "SELECT record.key, record.id, scheme, state, version, digest, folded, kind, label,"
+            " record.id > ? OR coalesce(taken, 0)"
             " FROM json_each(?) CROSS JOIN record ON record.key = value LEFT JOIN seen ON seen.id = record.id",
             (self._last_old, listed(key_of(self._scheme, number) for number in numbers)),
         )
@@ -116,16 +127,32 @@ class Intake:
             self._see(old, taken=True)
             return
         derived = item.derived or self._derive(item.marc, None)
-        if not old.is_from_this_load and old.folded and derived.folded:
-            self.different += 1
-            self.unrelated += _are_unrelated(old.folded, derived.folded)
+        is_compared = not old.is_from_this_load and bool(old.folded and derived.folded)
+        is_unrelated = is_compared and are_unrelated(old.folded, derived.folded) and not self._continues(old, derived)
+        self.different += is_compared
+        self.unrelated += is_unrelated
         may_go_back = self._any_version or (self._force and not old.is_from_this_load)
         is_stale = not may_go_back and _is_older(derived.version, old.version)
         self._see(old, taken=not is_stale)
         if not is_stale:
+            if is_unrelated and is_another_thing(old.kind, old.folded, derived.kind, derived.folded):
+                self._note_new_meaning(old, derived)
             self._replace(old, item.marc, derived)
         elif old.state == DEPRECATED and not old.folded and derived.folded:  # It still gives a bare deletion its label.
             self._write(old, self._source(old.id)[0], item.marc)
+
+    def _continues(self, old: _StoredVersion, new: Derived) -> bool:
+        """Whether a new version shows that it is the old one renamed: by a variant, or by the same agency record."""
+        if any(folded == old.folded for _, _, _, folded, *_ in new.forms):
+            return True
+        query = f"SELECT token FROM alias WHERE {rows_of('id', '?1')} AND rank = {OWN} AND {IS_URI}"
+        return not set(self._db.execute(query, (old.id,))).isdisjoint((token,) for token, _ in new.aliases)
+
+    def _note_new_meaning(self, old: _StoredVersion, new: Derived) -> None:
+        self.new_meanings += 1
+        if len(self.named_meanings) < _MOST_NAMED:
+            key, was = key_of(self._scheme, new.number), f"“{old.label}” ({old.kind})"
+            self.named_meanings.append(f"record {key} was {was}, and is now “{new.label}” ({new.kind})")
 
     def _see(self, old: _StoredVersion, *, taken: bool) -> None:
         if old.id <= self._last_old:
@@ -145,6 +172,9 @@ class Intake:
                 "INSERT OR IGNORE INTO before VALUES (?, ?, ?, ?)", (old.id, old.state, old.digest, old_marc)
             )
         if derived and not derived.deleted:
+            if old.state == DEPRECATED:  # It is back, so its successor no longer holds. A refusal of one is for good.
+                key = key_of(self._scheme, derived.number)
+                self._db.execute("DELETE FROM redirection WHERE key = ? AND target", (key,))
             self._write(old, marc, None, derived)
         else:
             self._write(old, marc, last_live or old_marc or None)
@@ -184,12 +214,18 @@ class Intake:
     def delete_absent(self) -> None:
         for ids in self._changes.batches("absent"):
             query = (
-                "SELECT record.id, scheme, state, version, digest, folded, 0 FROM json_each(?) CROSS JOIN record"
-                " ON record.id = value"
+                "SELECT record.id, scheme, state, version, digest, folded, kind, label, 0 FROM json_each(?)"
+                " CROSS JOIN record ON record.id = value"
             )
             for old in map(_StoredVersion._make, self._db.execute(query, (listed(ids),)).fetchall()):
                 marc = self._source(old.id)[0]
                 self._replace(old, f"{marc[:5]}d{marc[6:]}", None)
+        self._db.execute("DROP TABLE temp.absent")
+
+    def infer_merges(self, derive: DeriveIn, *, is_new_system: bool = False) -> None:
+        """Call it once all that goes has gone, and before `finish`."""
+        inference = Inference(self._changes, derive, self._scheme, self._last_old, is_new_system=is_new_system)
+        self.redirected = inference.run()
 
     def finish(self, now: int) -> dict[str, int]:
         """Keep the versions that were replaced, and count the net effect on the keys that the input named."""
@@ -233,8 +269,3 @@ def _is_older(version: str, other: str) -> bool:
     if not version or (version[:8] == other[:8] and not version[8:].strip("0")):
         return False
     return version < other
-
-
-def _are_unrelated(first: str, second: str) -> bool:
-    words = ({word for word in each.split() if len(word) > 2 and not word.isdigit()} for each in (first, second))
-    return first != second and not set.intersection(*words)

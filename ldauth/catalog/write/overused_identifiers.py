@@ -1,7 +1,6 @@
 """An identifier on many records, such as a placeholder, identifies none of them. It is set aside while that lasts."""
 
 from collections import Counter
-from collections.abc import Callable
 
 from isal.isal_zlib import crc32
 
@@ -10,12 +9,10 @@ from ldauth.catalog.compression import compress, decompress
 from ldauth.catalog.read.identifier_lookup import IS_URI, MOST_SHARING, OverusedIdentifier, overuse_of
 from ldauth.catalog.schema import LIVE, SHIFT, rows_of
 from ldauth.catalog.write.changes import Changes
-from ldauth.catalog.write.derived import Derived
-
-Derive = Callable[[str, str, str | None], Derived]  # From a scheme, a packed record and its last live version.
+from ldauth.catalog.write.derived import DeriveIn
 
 
-def set_aside(changes: Changes, derive: Derive) -> list[OverusedIdentifier]:
+def set_aside(changes: Changes, derive: DeriveIn) -> list[OverusedIdentifier]:
     """Judge each identifier whose records changed, and return those that are overused."""
     db = changes.db
     among = "alias" if changes.from_scratch else "moved CROSS JOIN alias USING (token)"
@@ -50,7 +47,7 @@ def _judge(changes: Changes, uri: str) -> OverusedIdentifier:
     return overuse_of(db, uri)
 
 
-def _rewrite(changes: Changes, record: int, derive: Derive) -> None:
+def _rewrite(changes: Changes, record: int, derive: DeriveIn) -> None:
     """A record's own triples, less those that point at a overused identifier: owl:sameAs would fuse its records."""
     db = changes.db
     old, digest, scheme, marc, last_live = db.execute(

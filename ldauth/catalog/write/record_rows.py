@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ldauth.authority import Role
-from ldauth.catalog.columns import FORMER, NUMBER, key_of
+from ldauth.catalog.columns import FORMER, NUMBER, SEVERAL, key_of
 from ldauth.catalog.compression import decompress
 from ldauth.catalog.connection import insert, listed
 from ldauth.catalog.schema import DEPRECATED, LIVE, SHIFT, WITHDRAWN, rows_of
@@ -49,7 +49,10 @@ def write(changes: Changes, rows: list[Row], stored: set[int]) -> None:
     insert(db, "INSERT INTO dated", [(row.id, row.scheme, *row.derived.dates) for row in rows if row.derived.dates])
     insert(db, "INSERT INTO alias", aliases)
     insert(db, "INSERT INTO form", forms)
-    insert(db, "INSERT OR REPLACE INTO redirect", redirects)
+    db.executemany(
+        f"INSERT INTO redirect VALUES (?1, ?2) ON CONFLICT DO UPDATE SET record = iif(record = ?2, ?2, {SEVERAL})",
+        redirects,
+    )
     if not changes.from_scratch:
         changes.mark("touched", (row.id for row in rows))
         _move(changes, [token for row in rows if row.id not in stored for token, _ in row.derived.aliases])
@@ -102,9 +105,17 @@ def erase(changes: Changes, record: int) -> None:
         " language = '', folded = '', successor = NULL WHERE id = ?",
         (record,),
     )
-    owners = {"source": "id", "tracing": "id", "trait": "id", "earlier": "record", "work": "record"}
+    owners = {"source": "id", "tracing": "id", "trait": "id", "work": "record", "moved_work": "record"}
     for table, column in owners.items():
         db.execute(f"DELETE FROM {table} WHERE {column} = ?", (record,))
+    erase_history(changes, record)
+
+
+def erase_history(changes: Changes, record: int) -> None:
+    """Leave nothing of what a record said before its present version."""
+    db = changes.db
+    db.execute("DELETE FROM earlier WHERE record = ?", (record,))
+    db.execute("DELETE FROM former WHERE record = ?1 AND label != (SELECT label FROM record WHERE id = ?1)", (record,))
     db.execute("INSERT INTO form_words (form_words) VALUES ('optimize')")  # Until then the index only hides its words.
 
 

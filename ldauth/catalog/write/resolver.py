@@ -14,6 +14,7 @@ from ldauth.catalog.columns import (
     BY_HEADING,
     FORMER,
     HEADING,
+    MANUAL,
     NAMED_THESAURUS,
     NUMBER,
     OF_ENTITY,
@@ -189,7 +190,12 @@ class Resolver:
         return None
 
     def _successors(self, deleted: Candidate, tracings: list[Tracing]) -> set[int]:
-        """The records that name this one as merged into them, and those that it names."""
+        """What the library said; else those that name it or that it names; else the one that a load showed."""
+        query = "SELECT target, cause FROM record CROSS JOIN redirection USING (key) WHERE id = ?"
+        target, cause = self._db.execute(query, (deleted.id,)).fetchone() or (None, "")
+        unstated = {target} if target else set()
+        if cause == MANUAL:
+            return unstated
         claims = self._known_by(NUMBER + deleted.number)
         found = [each for each in claims if each.rank == FORMER and each.scheme == deleted.scheme]
         if deleted.folded:
@@ -201,7 +207,7 @@ class Resolver:
             if not named and BY_HEADING in tracing.flags:
                 named = self._by_heading(deleted, tracing, follow=False)
             found += [named] if named else []
-        return {each.id for each in found} - {deleted.id}
+        return ({each.id for each in found} - {deleted.id}) or unstated
 
     def _survivor(self, deleted: Candidate) -> Candidate | None:
         if deleted.successor is None:

@@ -11,7 +11,6 @@ from ldauth.catalog.read import alignments, lookup
 from ldauth.catalog.read.lookup import Form
 from ldauth.linking.matcher.choice import Matcher
 from ldauth.linking.matcher.comparing import TERM_KINDS, Comparison, Likeness, Wording, compare, evidence, resembles
-from ldauth.linking.matcher.identifiers import contradiction
 from ldauth.linking.matcher.names import PERSONS, Name, coded_dates, parse
 from ldauth.linking.matcher.outcomes import (
     AMBIGUOUS,
@@ -23,7 +22,6 @@ from ldauth.linking.matcher.outcomes import (
     UNMATCHED,
     fits,
 )
-from ldauth.rdf.uris import concept_uri
 from ldauth.text.languages import script_of
 
 _MOST_FORMS = 50  # Of one record.
@@ -65,7 +63,7 @@ class Aligner:
         return found
 
     def _named(self, stored: StoredRecord) -> str:
-        return f"{concept_uri(self._catalog.base, stored.scheme, stored.number)} {stored.label}"
+        return f"{self._catalog.uri(stored)} {stored.label}"
 
     def _best(self, stored: StoredRecord, matcher: Matcher) -> tuple[Offer, bool]:
         """And whether it is published already. What was published stands, and what was rejected is never offered."""
@@ -203,7 +201,7 @@ class Aligner:
         if self._traits(stored).days_clash(self._traits(other)):
             return "the days of birth or death differ"
         ones = lookup.identifiers_of(self._catalog, stored.id)
-        system = ones and contradiction(self._catalog.systems, ones, lookup.identifiers_of(self._catalog, other.id))
+        system = ones and self._catalog.systems.contradiction(ones, lookup.identifiers_of(self._catalog, other.id))
         return f"their numbers in {system} differ" if system else ""
 
 

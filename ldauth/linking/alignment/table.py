@@ -1,24 +1,17 @@
 """The table that `align` writes, and that a library corrects."""
 
-import csv
-import io
-from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 from ldauth.catalog import LIVE, Catalog, StoredRecord
+from ldauth.catalog.columns import MANUAL
 from ldauth.errors import LdauthError
 from ldauth.linking.alignment.aligner import Aligner
-from ldauth.linking.matcher.outcomes import AMBIGUOUS, CONFLICT, LINKED, SUGGESTED, UNMATCHED
-from ldauth.rdf.uris import concept_uri, key_in
+from ldauth.linking.matcher.outcomes import LINKED
+from ldauth.linking.tables import REJECTED, corrected_rows
 from ldauth.text.cleaning import without_spaces
 from ldauth.text.spreadsheets import csv_text
-
-COLUMNS = ("id", "uri", "label", "status", "method", "other_uri", "other_label", "evidence")
-REJECTED, MANUAL = "rejected", "manual"  # A status and a method that only a library writes.
-_STATUSES = (LINKED, SUGGESTED, AMBIGUOUS, CONFLICT, UNMATCHED, REJECTED)
-_NEEDED = {"uri", "status", "other_uri"}
 
 
 class Schemes(NamedTuple):
@@ -43,7 +36,7 @@ class Corrections(NamedTuple):
 
 def rows(catalog: Catalog, aligner: Aligner, ids: list[int]) -> Rows:
     def named(stored: StoredRecord | None) -> tuple[str, str]:
-        return (concept_uri(catalog.base, stored.scheme, stored.number), stored.label) if stored else ("", "")
+        return (catalog.uri(stored), stored.label) if stored else ("", "")
 
     found = [(stored, aligner.align(stored)) for stored in catalog.get(ids)]
     return Rows(
@@ -69,31 +62,26 @@ def rows_in_worker(folder: Path, schemes: Schemes, ids: list[int]) -> Rows:
 
 def record_named(catalog: Catalog, text: str, scheme: str) -> StoredRecord | None:
     """By its URI, its key or its 001, if it is of the scheme."""
-    key = without_spaces(key_in(catalog.base, text) or text)
+    key = without_spaces(catalog.uris.key_in(text) or text)
     found = (catalog.find(each) or catalog.by_former_key(each) for each in (key, f"{scheme}:{key}"))
     return next((each for each in found if each and each.scheme == scheme), None)
 
 
 def read(catalog: Catalog, schemes: Schemes, content: bytes, source: str) -> Corrections:
     found = Corrections([], set(), [], [])
-    lines: dict[int, tuple[int, tuple[int, int]]] = {}  # Where each linked record is, and in which pair.
-    for line, row in _rows(content, source):
-        place, status = f"{source}, line {line}", row["status"].lower()
-        if status and status not in _STATUSES:
-            raise LdauthError(f"{place}: the status “{row['status']}” is not one of {', '.join(_STATUSES)}.")
-        if status not in (LINKED, REJECTED):
-            continue
+    lines: dict[int, tuple[str, tuple[int, int]]] = {}  # Where each linked record is, and in which pair.
+    for place, row in corrected_rows(content, source, {"uri", "status", "other_uri"}, (LINKED, REJECTED), "align"):
         own = _record(catalog, row["uri"] or row.get("id", ""), schemes.own, f"{place}, uri")
         other = _record(catalog, row["other_uri"], schemes.other, f"{place}, other_uri")
         first, second = catalog.survivor(own), catalog.survivor(other)
         pair = first.id, second.id
-        if status == REJECTED:
+        if row["status"] == REJECTED:
             found.rejected.append(pair)
             continue
         for each in (own, other):
-            earlier, named = lines.setdefault(each.id, (line, (own.id, other.id)))
+            earlier, named = lines.setdefault(each.id, (place.rpartition(", ")[2], (own.id, other.id)))
             if named != (own.id, other.id):
-                raise LdauthError(f"{place}: record {each.key} is linked on line {earlier} too. Links are one to one.")
+                raise LdauthError(f"{place}: record {each.key} is linked on {earlier} too. Links are one to one.")
         if gone := next((each for each in (first, second) if each.state != LIVE or each.role != "concept"), None):
             found.warnings.append(f"Warning: {place}: record {gone.key} is no current heading, so it is not linked.")
             continue
@@ -108,25 +96,3 @@ def _record(catalog: Catalog, text: str, scheme: str, place: str) -> StoredRecor
         where = f"the scheme {scheme}" if scheme else "the default scheme"
         raise LdauthError(f"{place}: “{text}” names no record of {where}. Correct it, or check --scheme and --with.")
     return stored
-
-
-def _rows(content: bytes, source: str) -> Iterator[tuple[int, dict[str, str]]]:
-    """As a spreadsheet may have saved them. URIs and statuses are ASCII, so a code page does no harm."""
-    is_wide = content[:2] in (b"\xff\xfe", b"\xfe\xff")
-    lines = io.StringIO(content.decode("utf-16" if is_wide else "utf-8-sig", "replace"), newline=None)
-    for start, line in enumerate(lines, 1):
-        delimiter = max(",;\t|", key=line.count)
-        columns = [each.strip(' "\n').lower().replace(" ", "_") for each in line.split(delimiter)]
-        if _NEEDED.issubset(columns):
-            reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
-            try:
-                for cells in reader:
-                    row = dict(zip(columns, [each.strip() for each in cells] + [""] * len(columns), strict=False))
-                    if row["status"].lower() != "status":  # Tables that were joined repeat their heading.
-                        yield start + reader.line_num, row
-            except csv.Error as error:
-                raise LdauthError(f"{source}, line {start + reader.line_num}: not valid CSV: {error}.") from error
-            return
-    raise LdauthError(
-        f"{source}: no row names the columns uri, status and other_uri. Save the table of `align` as CSV."
-    )

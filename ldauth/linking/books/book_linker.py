@@ -50,11 +50,11 @@ class Linked(NamedTuple):
 
 class BookLinker:
     def __init__(self, catalog: Catalog, options: Options) -> None:
-        self._catalog, self._base, self._options = catalog, catalog.base, options
+        self._catalog, self._options = catalog, options
         self._matcher = Matcher(catalog, options.scheme)
         self._numbers = Numbers(self._matcher, options.own_schemes)
         self._updater = Updater(self._matcher, self._numbers, rewrites=options.update_headings)
-        self._work_uris = outputs.WorkUris(options.bib_uri, self._base) if options.bib_uri else None
+        self._work_uris = outputs.WorkUris(options.bib_uri, catalog.uris) if options.bib_uri else None
 
     def link(self, book: Record, position: int) -> Linked | str:
         """Text is the cause of a rejection."""
@@ -100,9 +100,9 @@ class BookLinker:
         self, name: str, work: str, results: list[Result], updated: Updated, profile: Profile, notices: list[str]
     ) -> bytes:
         if self._options.to == "nt":
-            return outputs.triples(self._base, work, results).encode() if work else b""
+            return outputs.triples(self._catalog, work, results).encode() if work else b""
         if self._options.to == "csv":
-            rows = [outputs.table_row(self._base, name, each) for each in results]
+            rows = [outputs.table_row(self._catalog, name, each) for each in results]
             if self._options.update_headings:
                 rows = [(*row, change) for row, change in zip(rows, updated.changes, strict=True)]
             return csv_text(rows).encode()

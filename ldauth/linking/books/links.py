@@ -14,7 +14,6 @@ from ldauth.linking.matcher.names import coded_dates, parse
 from ldauth.linking.matcher.outcomes import CONFLICT, LINKED, NO_MATCH, SUGGESTED, UNMATCHED, Match, Wanted
 from ldauth.marc import Record
 from ldauth.profiles import Profile
-from ldauth.rdf.uris import key_in
 from ldauth.text.folding import fold
 
 # Each stretch of parts is tried with each record that the field's identifiers name.
@@ -193,7 +192,7 @@ def _by_identifier(
 
 def _ours_last(matcher: Matcher, named: list[StoredRecord], identifiers: Subfields, text: str) -> list[StoredRecord]:
     """A cataloguer who links a field anew may leave in it the URI that we gave it, which the words then belie."""
-    keys = {key_in(matcher.catalog.base, value) for _, value in identifiers}
+    keys = {matcher.catalog.uris.key_in(value) for _, value in identifiers}
     return sorted(named, key=lambda stored: stored.key in keys and not matcher.forms.has(stored, text))
 
 

@@ -11,7 +11,6 @@ from ldauth.linking.books.proof import LeftAlone
 from ldauth.linking.books.tags import IDENTIFIERS
 from ldauth.linking.matcher.choice import Matcher
 from ldauth.linking.matcher.identifiers import renumbered
-from ldauth.rdf.uris import concept_uri, key_in
 
 
 class Numbers:
@@ -19,7 +18,7 @@ class Numbers:
 
     def __init__(self, matcher: Matcher, own_schemes: Collection[str] = ()) -> None:
         self._matcher, self._catalog, self._own_schemes = matcher, matcher.catalog, own_schemes
-        self._base = self._catalog.base
+        self._uris = self._catalog.uris
         self._mirrors = mirrors(self._catalog)
         self._is_local = lru_cache(20_000)(self._read_is_local)
 
@@ -33,7 +32,7 @@ class Numbers:
             if code == "9" and is_counted(value) and self._is_own(stored) and not is_heading:
                 raise LeftAlone(f"its $9 names {'another record' if named else 'no record here'}")
             for other in named:
-                is_ours = bool(key_in(self._base, value)) and not is_heading
+                is_ours = bool(self._uris.key_in(value)) and not is_heading
                 if other.state == LIVE and (is_ours or self._matcher.forms.has(other, result.heading)):
                     if len(self._matcher.distinct([stored, other])) > 1:
                         raise LeftAlone(f"another of its identifiers names record {other.key}")
@@ -59,17 +58,18 @@ class Numbers:
         ]
 
     def _renewed(self, code: str, value: str, result: Result, stored: StoredRecord, only_ours: bool) -> str:
-        key = key_in(self._base, value.strip())
-        if key == stored.key or value == stored.number or (only_ours and not key):
+        key = self._uris.key_in(value.strip())
+        if value == stored.number or (only_ours and not key):
             return value
-        if key and self._stands_for_field(result) and self._is_outdated(key, result, stored):
+        # With its own key it may be in an earlier form.
+        if key == stored.key or (key and self._stands_for_field(result) and self._is_outdated(value, result, stored)):
             return self._uri(stored, of_entity=value.strip().endswith("#entity"))
         return renumbered(self._catalog, code, value, stored)
 
-    def _is_outdated(self, key: str, result: Result, stored: StoredRecord) -> bool:
-        other = self._catalog.find(key) or self._catalog.by_former_key(key)
-        if not other:
-            return True
+    def _is_outdated(self, uri: str, result: Result, stored: StoredRecord) -> bool:
+        key = self._uris.key_in(uri.strip())
+        if not (other := self._catalog.find(key) or self._catalog.by_former_key(key)):
+            return self._uris.is_minted(uri.strip())
         return other.scheme == stored.scheme and (other.state != LIVE or not self._is_of_other_part(result, other))
 
     @staticmethod
@@ -78,7 +78,7 @@ class Numbers:
         return result.is_whole if result.point.is_marc21 else result.part == 0
 
     def _uri(self, stored: StoredRecord, *, of_entity: bool) -> str:
-        uri = concept_uri(self._base, stored.scheme, stored.number)
+        uri = self._uris.concept(stored.scheme, stored.number)
         return uri if not of_entity else f"{uri}#entity" if self._matcher.traits(stored).has_entity else ""
 
     def with_link(self, subfields: Subfields, result: Result, stored: StoredRecord) -> Subfields:

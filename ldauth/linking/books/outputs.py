@@ -3,6 +3,7 @@
 import re
 from urllib.parse import quote
 
+from ldauth.catalog import Catalog
 from ldauth.errors import LdauthError
 from ldauth.linking.books.description import value_at
 from ldauth.linking.books.links import Result
@@ -10,9 +11,9 @@ from ldauth.linking.matcher.outcomes import SUGGESTED
 from ldauth.marc import Record
 from ldauth.profiles import Place
 from ldauth.rdf.links import LinkMapper
-from ldauth.rdf.uris import concept_uri
 from ldauth.text.addresses import web_address
 from ldauth.text.cleaning import without_spaces
+from ldauth.uris import Uris
 
 COLUMNS = ("record", "tag", "occurrence", "part", "heading", "status", "method", "uri", "label", "candidates")
 NO_LOCAL_LINK = (
@@ -22,12 +23,12 @@ NO_LOCAL_LINK = (
 _PLACEHOLDER = re.compile(r"\{(?:id|(00[0-9]|(?!00)\w{3}\$\w)|)\}")
 
 
-def table_row(base: str, identifier: str, result: Result) -> tuple[object, ...]:
+def table_row(catalog: Catalog, identifier: str, result: Result) -> tuple[object, ...]:
     point, match = result.point, result.match
     place = identifier, point.tag, point.occurrence, result.part, result.heading, match.status, match.method
     if stored := result.stored:
-        return *place, concept_uri(base, stored.scheme, stored.number), stored.label, ""
-    named = [(concept_uri(base, stored.scheme, stored.number), stored.label) for stored in match.candidates]
+        return *place, catalog.uri(stored), stored.label, ""
+    named = [(catalog.uri(stored), stored.label) for stored in match.candidates]
     chosen = named[0] if match.status == SUGGESTED else ("", "")
     return *place, *chosen, " | ".join([f"{uri} {label}" for uri, label in named])
 
@@ -35,11 +36,11 @@ def table_row(base: str, identifier: str, result: Result) -> tuple[object, ...]:
 class WorkUris:
     """The template of --bib-uri. `{id}` stands for the 001, and a place such as `{999$c}` for what a book has there."""
 
-    def __init__(self, template: str, base: str) -> None:
+    def __init__(self, template: str, uris: Uris) -> None:
         self._template = template
         self.places = [_place(match) for match in _PLACEHOLDER.finditer(template)]
         sample = _PLACEHOLDER.sub("1", template)
-        if not self.places or "{" in sample or not web_address(sample) or template.startswith(f"{base}id/"):
+        if not self.places or "{" in sample or not web_address(sample) or uris.key_in(sample):
             raise LdauthError(
                 "--bib-uri must be the address of a bibliographic record, with {id} where its 001 goes or a field such"
                 " as {999$c}. For example: https://example.org/record/{id}. Put it in single quotes, so that the shell"
@@ -58,10 +59,10 @@ def _place(placeholder: re.Match[str]) -> Place:
     return Place.of(placeholder[1] or "001")
 
 
-def triples(base: str, work: str, results: list[Result]) -> str:
-    mapper = LinkMapper(base)
+def triples(catalog: Catalog, work: str, results: list[Result]) -> str:
+    mapper = LinkMapper(catalog.uris)
     lines = (
-        mapper.work_link(work, result.role, concept_uri(base, stored.scheme, stored.number))
+        mapper.work_link(work, result.role, catalog.uri(stored))
         for result in results
         if (stored := result.stored) and result.role
     )

@@ -40,9 +40,7 @@ class Finder:
         """Whether the record has another number in a system in which the field gives one: it is a namesake."""
         catalog = self.catalog
         given = [token for code, value in subfields for token in identifiers.tokens_of(catalog.profiles, code, value)]
-        return bool(
-            given and identifiers.contradiction(catalog.systems, given, lookup.identifiers_of(catalog, stored.id))
-        )
+        return bool(given and catalog.systems.contradiction(given, lookup.identifiers_of(catalog, stored.id)))
 
     def refers_to(self, stored: StoredRecord, name: Name) -> bool:
         """Whether a person's record gives this as another's heading, as a pseudonym's may the real name."""

@@ -8,7 +8,7 @@ from ldauth.authority import Kind, Use
 from ldauth.catalog import DEPRECATED, LIVE, Catalog, StoredRecord
 from ldauth.catalog.columns import HEADING
 from ldauth.catalog.forms import MAIN, OTHER_SCRIPT, VARIANT
-from ldauth.catalog.read import lookup
+from ldauth.catalog.read import former_headings, lookup
 from ldauth.catalog.read.lookup import Form
 from ldauth.linking.matcher.candidates import Finder
 from ldauth.linking.matcher.comparing import Comparison, Likeness, compare, resembles
@@ -46,6 +46,7 @@ class Matcher(Finder):
         self.by_heading = lru_cache(20_000)(self._by_heading)
         self.close = lru_cache(20_000)(self._close)
         self.is_like = lru_cache(2000)(self._has_form_like)
+        self._has_history = catalog.has_table("former") and any(catalog.db.execute("SELECT 1 FROM former LIMIT 1"))
         self._has_deletions = any(state == DEPRECATED for _, _, state, _ in catalog.tally())
 
     def by_identifier(self, identified: list[StoredRecord], label: str, wanted: Wanted) -> Match:
@@ -146,7 +147,7 @@ class Matcher(Finder):
         forms = self._with_alike(spelt, label, folded[0], wanted.kind)
         if typed and all(form.stored == typed for form in forms):
             return self._settled("heading", (typed,))
-        if not forms and not self._has_deletions:
+        if not forms and not self._has_deletions and not self._has_history:
             return NO_MATCH
         name = parse(label, wanted.kind)
         found = self._weighed(name, forms, wanted)
@@ -162,7 +163,8 @@ class Matcher(Finder):
         ):
             return Match(UNMATCHED, reason=fate)
         heirs = (self.catalog.survivor(each) for each in deleted if each.successor)
-        if variants := same or [Form(VARIANT, label, "", each) for each in heirs if self._suits(each, wanted)]:
+        bearers = [each for each in heirs if self._suits(each, wanted)] or self._renamed(name, wanted)
+        if variants := same or [Form(VARIANT, label, "", each) for each in bearers]:
             match = self._settled("variant", self._bearers(name, variants, suitable, wanted.kind))
             if match.status == LINKED and self.refers_to(match.candidates[0], name):
                 return match._replace(status=CONFLICT, reason="the record with this variant refers to it as another's")
@@ -203,6 +205,19 @@ class Matcher(Finder):
             and fits(wanted.kind, stored.kind)
             and compare(name, parse(stored.label, wanted.kind), wanted.kind).likeness is Likeness.SAME
             and self.traits(self.catalog.survivor(stored)).is_in(wanted.thesaurus)
+        ]
+
+    def _renamed(self, name: Name, wanted: Wanted) -> list[StoredRecord]:
+        """The records that once had this heading. A bare name gains its dates just when a namesake appears."""
+        if not self._has_history or (wanted.kind is Kind.PERSON and name.dates == UNDATED and not name.qualifiers):
+            return []
+        return [
+            each.heir
+            for each in former_headings.spelt(self.catalog, name.label)
+            if self.may_match(each.heir)
+            and compare(name, parse(each.label, wanted.kind), wanted.kind).likeness is Likeness.SAME
+            and self._suits(each.heir, wanted)
+            and self.traits(each.heir).is_in(wanted.thesaurus)
         ]
 
     def _likeliest(self, found: list[Compared]) -> Match | None:

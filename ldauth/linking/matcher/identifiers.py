@@ -1,14 +1,12 @@
 """What the identifier subfields of a bibliographic field name."""
 
 import re
-from collections.abc import Iterable
 
 from ldauth.catalog import WITHDRAWN, Catalog, StoredRecord
 from ldauth.catalog.columns import NUMBER
 from ldauth.catalog.read import lookup
 from ldauth.marc import detect_format
-from ldauth.profiles import Profiles, Systems
-from ldauth.rdf.uris import concept_uri, key_in
+from ldauth.profiles import Profiles
 from ldauth.text.cleaning import without_spaces
 
 _CODED = re.compile(r"\(([^()]+)\)(.+)")
@@ -30,8 +28,8 @@ def tokens_of(profiles: Profiles, code: str, value: str) -> list[str]:
 
 def identified_by(catalog: Catalog, code: str, value: str) -> list[StoredRecord]:
     """The records that a subfield may mean, deleted ones included."""
-    if key := key_in(catalog.base, value):
-        return list(filter(None, [catalog.find(key) or catalog.by_former_key(key)]))
+    if (key := catalog.uris.key_in(value)) and (own := catalog.find(key) or catalog.by_former_key(key)):
+        return [own]
     found = [
         stored
         for token in tokens_of(catalog.profiles, code, value)
@@ -67,18 +65,10 @@ def _agencies(catalog: Catalog, stored: StoredRecord) -> list[str]:
     return [without_spaces(each).lower() for each in codes if each.strip()]
 
 
-def contradiction(systems: Systems, ones: Iterable[str], others: Iterable[str]) -> str:
-    """The name of a system in which each has a number, when they have none in common: they are namesakes."""
-    first, second = ({uri: system for uri in each if (system := systems.of(uri))} for each in (ones, others))
-    if not first.keys().isdisjoint(second):
-        return ""
-    return min((system.name for system in first.values() if system in second.values()), default="")
-
-
 def renumbered(catalog: Catalog, code: str, value: str, survivor: StoredRecord) -> str:
     """If the subfield names a record that was merged into this one, the survivor's, written in the same way."""
     tokens, current = tokens_of(catalog.profiles, code, value), lookup.current_tokens(catalog.db, survivor.id)
-    key, uri = key_in(catalog.base, value), concept_uri(catalog.base, survivor.scheme, survivor.number)
+    key, uri = catalog.uris.key_in(value), catalog.uri(survivor)
     is_current = key == survivor.key or not current.keys().isdisjoint(tokens)
     if is_current or survivor not in map(catalog.survivor, identified_by(catalog, code, value)):
         return value

@@ -6,9 +6,10 @@ from functools import lru_cache
 
 from ldauth.authority import UnusableRecord, read_authority
 from ldauth.catalog import Catalog, StoredRecord
-from ldauth.catalog.forms import MAIN
+from ldauth.catalog.forms import MAIN, is_another_thing
 from ldauth.catalog.read import lookup
 from ldauth.catalog.read.lookup import Form
+from ldauth.text.folding import fold
 from ldauth.text.signs import signed
 
 _MOST_VERSIONS = 20
@@ -46,5 +47,9 @@ class KnownForms:
             for _, record in self._catalog.earlier_versions(each, _MOST_VERSIONS):
                 with suppress(UnusableRecord):
                     headings = read_authority(record, self._catalog.policies[each.scheme]).headings
-                    found += [heading.label for heading in headings]
+                    found += [
+                        old.label
+                        for old in headings
+                        if not is_another_thing(old.kind, fold(old.label), each.kind, fold(each.label))
+                    ]
         return list(dict.fromkeys(filter(None, found)))

@@ -92,6 +92,7 @@ def publish(spool: Spool, source: Source, settings: Settings, progress: Progress
         for scheme in schemes:
             entries = log.entries(publication.db, source, spool, scheme, progress)
             intakes.append(intake := publication.pending.take(entries, log, scheme, any_version=True))
+            intake.infer_merges(publication.pending.derive)
             counts.update(intake.finish(publication.pending.now))
         if is_new and log.read and log.read == log.rejected:  # The wrong set, perhaps. It is not remembered.
             spool.remove()

@@ -29,6 +29,7 @@ class Report:
     failed: bool = False  # Some input was not taken, or the external store is behind.
     messages: list[str] = field(default_factory=list)
     profiles: list[str] = field(default_factory=list)  # Those that the records were read with.
+    redirected: int = 0  # Deleted records whose successor the load showed, though no record names it.
 
     def counts(self) -> dict[str, int]:
         return {name: value for name, value in vars(self).items() if type(value) is int}

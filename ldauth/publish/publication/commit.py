@@ -23,8 +23,13 @@ from ldauth.publish.publication.store_update import StoreUpdate
 from ldauth.rdf import MAPPER_VERSION
 from ldauth.settings import Settings
 from ldauth.store.virtuoso.server import require_programs
+from ldauth.uris import Uris
 
 DEFAULT_BASE = "http://127.0.0.1:8000/"
+OTHER_PATTERN = (
+    "the setting uri_pattern is not the one that the records were published with. To change their URIs, run"
+    " `ldauth rebuild`. The earlier ones then redirect."
+)
 
 
 def local_base_warning(base: str) -> str:
@@ -54,15 +59,23 @@ class Publication:
         if opened.is_first and not settings.base_uri:
             messages.append(local_base_warning(base))
         migrated = schema.migrate(opened.db)
+        held = Uris.stored({**meta, "base_uri": base})
+        uris = settings.uris(held, stored_policies(opened.db))
+        if uris != held and not rebuild and not opened.is_first:
+            raise LdauthError(f"{settings.data}: {OTHER_PATTERN}")
         if not opened.is_first and not rebuild and (migrated or is_outdated(opened.db, meta, settings)):
             messages.append("The mapping or its settings have changed, so every record is mapped again.")
             rebuild = True
         triples = None if rebuild or opened.is_first else int(meta["triples"])
-        self.pending = pending = PendingChanges(opened.db, settings, base, workers, progress, triples)
+        self.pending = pending = PendingChanges(opened.db, settings, uris, workers, progress, triples)
         pending.now = max(pending.now, int(meta.get("changed", 0)) + 1)  # Last-Modified must tell any two loads apart.
         self.messages = pending.messages
         self.messages[:0] = messages
         self.store = StoreUpdate(pending.changes, meta, settings, progress, self.messages)
+
+    @property
+    def uris(self) -> Uris:
+        return self.pending.uris
 
     @property
     def triples(self) -> int:
@@ -77,7 +90,7 @@ class Publication:
     def publish(self, *, erasing: bool = False, always: bool = False) -> None:
         """`erasing` leaves no file that holds what was removed. `always` commits even if no record has changed."""
         meta, settings, changes, now = self._transaction.meta, self.settings, self.pending.changes, self.pending.now
-        changed = self.pending.update_links() or changes.from_scratch
+        changed = self.pending.update_links() or changes.from_scratch or erasing
         before, name = dict(meta), inventory.new_name(now)
         with ExitStack() as stack:
             filling = self.store.prepare(
@@ -96,7 +109,7 @@ class Publication:
         if changed:
             meta.update(base_uri=self.base, mapper_version=str(MAPPER_VERSION), triples=str(changes.triples))
             meta.update(changed=str(now), loaded_at=time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime(now)))
-            meta.update(profiles=json.dumps(self.profiles()))
+            meta.update(profiles=json.dumps(self.profiles()), uri_patterns=self.uris.as_stored())
         if erasing:
             meta["unscrubbed"] = "1"
         marked = self.db.execute("SELECT 1 FROM touched UNION ALL SELECT 1 FROM dirty LIMIT 1").fetchone()

@@ -10,21 +10,21 @@ from ldauth.catalog.write.derived import Derived, derive
 from ldauth.marc import Record
 from ldauth.marc.entries import Warnings
 from ldauth.rdf.mapper import Mapper
-from ldauth.rdf.uris import key_in
+from ldauth.uris import Uris
 
 Results = list[tuple[Derived | str, Warnings]]  # Each record's entries, or the cause of its rejection.
 
 
 @dataclass(frozen=True)
 class Deriver:
-    base: str
+    uris: Uris
     scheme: str
     policy: Policy
     searchable: bool = True
 
     def derive(self, marc: str, last_live: str | None) -> Derived:
         authority = self._read(Record.unpack(marc), last_live)
-        return derive(authority, _mapper(self.base).triples(authority, self.scheme), searchable=self.searchable)
+        return derive(authority, _mapper(self.uris).triples(authority, self.scheme), searchable=self.searchable)
 
     def read_all(self, records: Iterable[tuple[Record, str | None]]) -> list[Authority | str]:
         """Text is the cause of a rejection."""
@@ -39,7 +39,7 @@ class Deriver:
     def derive_all(self, records: list[tuple[str, str | None]]) -> Results:
         """Each step goes through all the records, which keeps its code in the processor's cache."""
         authorities = self.read_all((Record.unpack(marc), last_live) for marc, last_live in records)
-        triples, scheme = _mapper(self.base).triples, self.scheme
+        triples, scheme = _mapper(self.uris).triples, self.scheme
         return self.results(
             authorities, ["" if isinstance(each, str) else triples(each, scheme) for each in authorities]
         )
@@ -52,10 +52,12 @@ class Deriver:
 
     def _read(self, record: Record, last_live: str | None) -> Authority:
         authority = read_with_last_live(record, last_live, self.policy)
+        uris = self.uris
         for link in authority.links:
-            if link.uri.startswith(self.base):  # One of our own URIs is a link only if it resolves.
-                link.number = link.number or key_in(self.base, link.uri).removeprefix(f"{self.scheme}:")
-                link.identifiers, link.uri, link.identified = (link.uri, *link.identifiers), "", True
+            if link.uri.startswith(uris.base) or (uris.patterns and uris.key_in(link.uri)):
+                link.number = link.number or uris.key_in(link.uri).removeprefix(f"{self.scheme}:")
+                if uris.is_answered_here(link.uri):  # One of our own URIs is a link only if it resolves.
+                    link.identifiers, link.uri, link.identified = (link.uri, *link.identifiers), "", True
         return authority
 
 

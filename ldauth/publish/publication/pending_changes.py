@@ -15,7 +15,7 @@ from ldauth.catalog import schema
 from ldauth.catalog.columns import key_of, record_digest
 from ldauth.catalog.compression import decompress
 from ldauth.catalog.policies import dump_policy, policy_of, stored_policies
-from ldauth.catalog.write import feed, link_triples, links, overused_identifiers, record_rows
+from ldauth.catalog.write import feed, former_headings, link_triples, links, overused_identifiers, record_rows
 from ldauth.catalog.write.changes import Changes, Read
 from ldauth.catalog.write.derived import Derived
 from ldauth.catalog.write.intake import Intake
@@ -30,6 +30,7 @@ from ldauth.publish.publication.mapping import Deriver, Results
 from ldauth.rdf.links import LinkMapper
 from ldauth.rdf.schemes import scheme_triples
 from ldauth.settings import Settings
+from ldauth.uris import Uris
 
 _WORTH_SHARING = 2000  # Records.
 _Work = Callable[[Any], Any] | None
@@ -57,14 +58,14 @@ class PendingChanges:
         self,
         db: sqlite3.Connection,
         settings: Settings,
-        base: str,
+        uris: Uris,
         workers: Workers,
         progress: Progress,
         triples: int | None,
         *,
         is_temporary: bool = False,
     ) -> None:
-        self.db, self.settings, self.base, self.workers, self.progress = db, settings, base, workers, progress
+        self.db, self.settings, self.uris, self.workers, self.progress = db, settings, uris, workers, progress
         self.now = int(time.time())
         self.messages: list[str] = []
         self._old_policies = stored_policies(db)
@@ -81,7 +82,9 @@ class PendingChanges:
             self._map_again()
 
     def deriver(self, scheme: str, *, searchable: bool = True) -> Deriver:
-        return Deriver(self.base, scheme, self._policy(scheme), searchable)
+        if scheme not in self._known_schemes and (pattern := self.settings.uri_patterns().get(scheme)):
+            self.uris = self.uris.with_patterns({scheme: pattern})  # Its first load fixes it.
+        return Deriver(self.uris, scheme, self._policy(scheme), searchable)
 
     def take(
         self, entries: Iterator[Entry], log: LoadLog, scheme: str, *, searchable: bool = True, **rules: bool
@@ -98,7 +101,7 @@ class PendingChanges:
 
     def _use_scheme(self, name: str) -> None:
         (old,) = self.db.execute("SELECT triples FROM scheme WHERE name = ?", (name,)).fetchone() or ("",)
-        new = describe_scheme(self.settings, self.base, name)
+        new = describe_scheme(self.settings, self.uris.base, name)
         self.db.execute("REPLACE INTO scheme VALUES (?, ?, ?)", (name, dump_policy(self._policy(name)), new))
         self.changes.replace_triples("" if self.changes.from_scratch and name not in self._described else old, new)
         self._described.add(name)
@@ -144,7 +147,7 @@ class PendingChanges:
         deletion = Record("00000dx   2200000   450 ", [Field("001", row.number)]).pack()
         self.db.execute("INSERT INTO earlier (record, replaced, marc) VALUES (?, ?, ?)", (row.id, self.now, row.marc))
         self.db.execute("REPLACE INTO source VALUES (?, ?, NULL)", (row.id, deletion))
-        return row._replace(digest=record_digest(deletion)), self._derive(row.scheme, deletion, None)
+        return row._replace(digest=record_digest(deletion)), self.derive(row.scheme, deletion, None)
 
     def _stored(self) -> Iterator[tuple[list[_Source], Callable[[], Results]]]:
         query = f"SELECT {', '.join(_Source._fields)} FROM source CROSS JOIN record USING (id) WHERE id BETWEEN ? AND ?"
@@ -158,7 +161,7 @@ class PendingChanges:
     def resolve_links(self) -> None:
         self.progress.stage("Indexing identifiers", None)
         schema.index(self.db, "alias")
-        for overuse in overused_identifiers.set_aside(self.changes, self._derive):
+        for overuse in overused_identifiers.set_aside(self.changes, self.derive):
             self._log.warnings.add(f"record {overuse.first_key} and others", 0, "", "", overuse.cause)
         links.resolve_links(self.changes, partial(self._in_batches, "Resolving links"))
 
@@ -166,13 +169,14 @@ class PendingChanges:
         """Resolve links and write their triples. Returns how many documents changed."""
         self.resolve_links()
         in_batches = partial(self._in_batches, "Writing links")
-        fewer_tops = link_triples.write_link_triples(self.changes, in_batches, LinkMapper(self.base).triples)
+        fewer_tops = link_triples.write_link_triples(self.changes, in_batches, LinkMapper(self.uris).triples)
         if not self.changes.is_temporary:
+            former_headings.update(self.changes, self.derive)
             feed.note_changes(self.changes, self.now, self._known_schemes, fewer_tops)
         return feed.issue_pages(self.db, self.now)
 
-    def _derive(self, scheme: str, marc: str, last_live: str | None) -> Derived:
-        return self.deriver(scheme, searchable=False).derive(marc, last_live)
+    def derive(self, scheme: str, marc: str, last_live: str | None) -> Derived:
+        return self.deriver(scheme).derive(marc, last_live)
 
     def _in_batches(
         self, stage: str, table: str, read: Read[Any], work: _Work = None

@@ -3,7 +3,6 @@
 from ldauth.catalog import Catalog
 from ldauth.catalog.read import browse
 from ldauth.rdf.terms import Terms, literal
-from ldauth.rdf.uris import concept_uri
 from ldauth.web.pages.wording import _
 
 
@@ -17,7 +16,7 @@ def examples(catalog: Catalog) -> list[tuple[str, str]]:
         )
     ]
     if stored := catalog.example():
-        uri = concept_uri(catalog.base, stored.scheme, stored.number)
+        uri = catalog.uri(stored)
         found += [
             (
                 _("Look up a heading"),
@@ -36,7 +35,7 @@ def examples(catalog: Catalog) -> list[tuple[str, str]]:
             ),
         ]
     for top in browse.tops(catalog, None, 1):
-        uri = concept_uri(catalog.base, top.scheme, top.number)
+        uri = catalog.uri(top)
         found.append(
             (
                 _("Everything under a subject"),

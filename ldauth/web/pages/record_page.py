@@ -11,10 +11,10 @@ from ldauth.catalog.read import browse
 from ldauth.marc import Record, detect_format
 from ldauth.profiles import Systems
 from ldauth.rdf.jsonld import compactor
-from ldauth.rdf.uris import key_path
 from ldauth.text.filing import Collation
 from ldauth.text.languages import language_tag
-from ldauth.web.context import argument, number_argument, root, uri_of
+from ldauth.uris import key_path
+from ldauth.web.context import argument, history, number_argument, root, uri_of
 from ldauth.web.pages import own_language, templating, wording
 
 _AT_FIRST, _A_PAGE, _IN_PICTURE, _VERSIONS = 30, 200, 10, 10
@@ -76,7 +76,7 @@ def values(catalog: Catalog, stored: StoredRecord, triples: str, changed: int) -
         "record": record,
         "record_format": detect_format(record).value,
         "changed": changed,
-        "history": _history(record, catalog.earlier_versions(stored, _VERSIONS)),
+        "history": _history(record, catalog.earlier_versions(stored, _VERSIONS), is_shown=stored.scheme in history()),
         "json_ld": Markup(data.replace("<", "\\u003c").replace(">", "\\u003e").replace("&", "\\u0026")),
     }
 
@@ -166,8 +166,12 @@ def _picture(groups: list[Group]) -> list[tuple[str, Item]]:
     return [(relation, item) for _, relation, item in sorted(chosen, key=lambda each: _ORDER[each[1]])]
 
 
-def _history(record: Record, earlier: list[tuple[int, Record]]) -> list[tuple[int, list[Any], list[Any]]]:
-    """For each change, newest first: its time, the fields that went, and those that came."""
+def _history(
+    record: Record, earlier: list[tuple[int, Record]], *, is_shown: bool
+) -> list[tuple[int, list[Any], list[Any]]]:
+    """For each change, newest first: its time and, if they are shown, the fields that went and those that came."""
+    if not is_shown:
+        return [(when, [], []) for when, _ in earlier]
     changes = []
     for when, before in earlier:
         old, new = set(before.fields), set(record.fields)

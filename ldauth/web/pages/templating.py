@@ -16,8 +16,8 @@ from flask import request
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from werkzeug.http import parse_accept_header, parse_cookie
 
-from ldauth.rdf.uris import key_path
 from ldauth.text.addresses import web_address
+from ldauth.uris import key_path
 from ldauth.web.context import ENVIRON, argument, has_arguments, root, settings
 from ldauth.web.negotiation import MEDIA_TYPES
 from ldauth.web.pages import formatting, wording

@@ -11,9 +11,9 @@ from flask import Blueprint, Response, abort
 from ldauth.catalog.read import browse
 from ldauth.profiles import System
 from ldauth.rdf.terms import PREFIXES
-from ldauth.rdf.uris import key_path
 from ldauth.store.queries.spool import spool
 from ldauth.text.cleaning import clean
+from ldauth.uris import key_path
 from ldauth.web.context import catalog, is_abandoned, settings
 from ldauth.web.responses import download
 
@@ -31,10 +31,13 @@ def beacon(code: str) -> Response:
     if not (system := catalog().systems.get(code)):
         abort(404, f"BEACON files exist for: {', '.join(catalog().systems)}.")
     site, base = settings(), catalog().base
+    uris = catalog().uris
+    pattern, is_mixed = uris.pattern_of(""), any(each.scheme for each in uris.patterns)
+    target = uris.concept if is_mixed else key_path
     meta = {
         "FORMAT": "BEACON",
         "PREFIX": f"{system.prefix}{{+ID}}{system.suffix}",
-        "TARGET": f"{base}id/{{+ID}}",
+        "TARGET": "{+ID}" if is_mixed else f"{pattern.start}{{+ID}}{pattern.end}",
         "RELATION": PREFIXES["rdfs"] + "seeAlso" if system.names_entity else PREFIXES["skos"] + "exactMatch",
         "FEED": f"{base}beacon/{code}.txt",
         "NAME": clean(site.title),
@@ -48,8 +51,7 @@ def beacon(code: str) -> Response:
             if is_abandoned():
                 abort(400, "The client has gone.")
             yield "".join(
-                f"{uri.removeprefix(system.prefix).removesuffix(system.suffix)}||{key_path(*key)}\n"
-                for uri, *key in some
+                f"{uri.removeprefix(system.prefix).removesuffix(system.suffix)}||{target(*key)}\n" for uri, *key in some
             )
 
     # Written out at once, since a snapshot that waited for a slow client would hold back the catalog's log.

@@ -23,7 +23,7 @@ _MOST_TOP_CONCEPTS = 100  # In a scheme's own document. The dumps and the store 
 def _dataset() -> str:
     current, site, example = catalog(), settings(), catalog().example()
     return dataset_triples(
-        current.base,
+        current.uris,
         (site.title, site.publisher, site.licence),
         current.counts(),
         current.meta["loaded_at"],
@@ -67,7 +67,7 @@ def scheme(name: str = "") -> Reply:
         abort(404, f"No scheme is called {name[:100]}.")
     uri, terms = scheme_uri(current.base, name), terms_of(current.base)
     empty = f"<{uri}> {terms['rdf:type']} {terms['skos:ConceptScheme']} .\n"
-    tops, links = some_top_concepts(current.db, name, _MOST_TOP_CONCEPTS), LinkMapper(current.base)
+    tops, links = some_top_concepts(current.db, name, _MOST_TOP_CONCEPTS), LinkMapper(current.uris)
     return described(
         lambda: (triples or empty) + "".join([links.top_concept(name, number) for number, _, _ in tops]),
         lambda: page(

@@ -5,8 +5,8 @@ from html import escape
 from flask import Blueprint, abort
 
 from ldauth.catalog.read import browse
-from ldauth.rdf.uris import key_path
 from ldauth.text.cleaning import clean
+from ldauth.uris import key_path
 from ldauth.web.context import catalog, root, settings, site_url
 from ldauth.web.protocols.xml_records import DECLARATION
 from ldauth.web.responses import Reply, document, timestamp

@@ -7,7 +7,7 @@ from ldauth.catalog.dump_names import NAMES
 from ldauth.catalog.read import feed
 from ldauth.rdf.mapper import ROLE_CLASSES
 from ldauth.rdf.terms import Terms
-from ldauth.rdf.uris import concept_uri, scheme_uri
+from ldauth.rdf.uris import scheme_uri
 from ldauth.web.context import catalog, settings, site_url
 from ldauth.web.responses import Json, Reply, json_document, timestamp
 
@@ -27,7 +27,7 @@ def _subject(activity: feed.Activity, base: str, terms: Terms) -> dict[str, str]
     if not activity.number:
         return {"id": scheme_uri(base, activity.scheme), "type": terms["skos:ConceptScheme"][1:-1]}
     name = ROLE_CLASSES.get(Role(activity.role or Role.CONCEPT), "skos:Concept")  # A withdrawn record has no role.
-    return {"id": concept_uri(base, activity.scheme, activity.number), "type": terms[name][1:-1]}
+    return {"id": catalog().uris.concept(activity.scheme, activity.number), "type": terms[name][1:-1]}
 
 
 @blueprint.get("/changes")

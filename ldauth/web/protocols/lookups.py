@@ -6,7 +6,6 @@ from flask import abort
 
 from ldauth.catalog import StoredRecord
 from ldauth.marc.serialisations.oai import DEFAULT_SCHEME
-from ldauth.rdf.uris import key_in
 from ldauth.web.context import catalog
 
 
@@ -26,4 +25,4 @@ def unknown_key(key: str) -> NoReturn:
 
 def record_at(uri: str) -> StoredRecord | None:
     """The record that has this URI, in whatever state."""
-    return catalog().find(key) if "#" not in uri and (key := key_in(catalog().base, uri)) else None
+    return catalog().find(key) if "#" not in uri and (key := catalog().uris.key_in(uri)) else None

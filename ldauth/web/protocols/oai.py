@@ -12,6 +12,7 @@ from flask import Blueprint, Response, request
 from ldauth.catalog import LIVE, WITHDRAWN, StoredRecord
 from ldauth.catalog.read import datestamps
 from ldauth.catalog.read.datestamps import FOR_EVER, Dated, Selection
+from ldauth.catalog.read.redirects import with_former_numbers
 from ldauth.marc.serialisations.oai import DATE, DEFAULT_SCHEME, WITH_DELETED
 from ldauth.web.context import catalog, refresh_catalog, settings, site_url, uri_of
 from ldauth.web.pages import wording
@@ -96,7 +97,7 @@ def _get_record(arguments: Arguments, now: int) -> list[str]:
 
 def _item(arguments: Arguments) -> StoredRecord:
     if not (stored := record_at(arguments["identifier"])):
-        raise _OaiError("idDoesNotExist", f"An identifier is a record's URI, which begins with {catalog().base}id/.")
+        raise _OaiError("idDoesNotExist", f"An identifier is a record's URI: {catalog().uris.pattern_of('')}.")
     return stored
 
 
@@ -128,7 +129,8 @@ def _record(each: Dated, prefix: str, asked_kind: str) -> str:
         metadata = xml_records.dublin_core(each.stored, prefix, _DC)
     else:
         write = xml_records.marcxml if FORMATS[prefix] is MARCXML else xml_records.marcxchange
-        metadata = write(catalog().public_record(each.stored))
+        record = catalog().public_record(each.stored)
+        metadata = write(with_former_numbers(catalog(), each.stored, record) if prefix == WITH_DELETED else record)
     return f"<record>{header}<metadata>{metadata}</metadata></record>\n"
 
 

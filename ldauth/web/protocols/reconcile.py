@@ -11,12 +11,12 @@ from flask import Blueprint, abort, request
 from ldauth.catalog import WITHDRAWN, StoredRecord, search
 from ldauth.linking.reconciliation import properties_of, property_values, reconcile
 from ldauth.rdf.terms import PREFIXES
-from ldauth.rdf.uris import key_path
 from ldauth.text.folding import fold
-from ldauth.web.context import argument, catalog, id_path, number_argument, settings, site_url
+from ldauth.uris import key_path
+from ldauth.web.context import argument, catalog, history, id_path, number_argument, settings, site_url
 from ldauth.web.pages import wording
+from ldauth.web.protocols.choices import short_description
 from ldauth.web.protocols.lookups import record_with_key, unknown_key
-from ldauth.web.protocols.search import short_description
 from ldauth.web.responses import Json, Reply, json_document, page, redirect
 
 blueprint = Blueprint("reconcile", __name__, url_prefix="/reconcile")
@@ -78,6 +78,12 @@ def endpoint() -> Reply:
     return json_document(_extend(_json_parameter("extend")) if "extend" in request.values else _manifest())
 
 
+def _identifier_space() -> str:
+    """An id after it is a URI that answers, and the record's own if one pattern holds for all."""
+    uris = catalog().uris
+    return (uris.plain if any(each.scheme or each.end for each in uris.patterns) else uris.pattern_of("")).start
+
+
 def _manifest() -> Json:
     site = site_url()
     service = f"{site}reconcile"
@@ -86,7 +92,7 @@ def _manifest() -> Json:
         "name": settings().title,
         "serviceVersion": version("ldauth"),
         "documentation": f"{site}api",
-        "identifierSpace": f"{catalog().base}id/",
+        "identifierSpace": _identifier_space(),
         "schemaSpace": f"{PREFIXES['skos']}Concept",
         "defaultTypes": [_type(kind) for kind, _ in catalog().by_kind().most_common()],
         "batchSize": min(50, settings().reconcile_max_queries),
@@ -122,7 +128,9 @@ def _candidates(query: object) -> list[Json]:
             properties.setdefault(name, []).extend(
                 re.sub(r"\.0$", "", str(value)[:500]) for value in values if value not in (None, "")
             )
-    candidates = reconcile(catalog(), str(text), [kind for kind in kinds if kind in wording.KINDS], properties)
+    candidates = reconcile(
+        catalog(), str(text), [kind for kind in kinds if kind in wording.KINDS], properties, history()
+    )
     return [
         _described(stored, "type") | {"score": score, "match": is_match}
         for stored, score, is_match in candidates[: int(min(limit, _MOST_RESULTS))]
@@ -168,7 +176,7 @@ def suggest(what: str) -> Reply:
         ]
         return json_document({"result": found[cursor:]})
     kind = argument("type")
-    hits = search.search(catalog(), prefix, kind if kind in wording.KINDS else "", most=200 + cursor)
+    hits = search.search(catalog(), prefix, kind if kind in wording.KINDS else "", most=200 + cursor, history=history())
     records = dict.fromkeys(
         filter(None, [_record_for(prefix), *catalog().get(hit.record for hit in hits[: cursor + 10])])
     )

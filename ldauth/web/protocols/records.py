@@ -7,11 +7,12 @@ from flask import Blueprint, abort
 from ldauth.catalog import WITHDRAWN, StoredRecord
 from ldauth.marc import MarcError, to_iso2709, to_marcxml
 from ldauth.rdf.syntaxes import SYNTAXES, syntax
-from ldauth.rdf.uris import key_path
 from ldauth.text.cleaning import without_spaces
-from ldauth.web.context import catalog, id_path, root, uri_of
+from ldauth.uris import key_path
+from ldauth.web.context import catalog, id_path, is_earlier_uri, root, uri_of
 from ldauth.web.negotiation import EXTENSIONS, MEDIA_TYPES, choose
 from ldauth.web.pages import record_page
+from ldauth.web.protocols.choices import choices
 from ldauth.web.protocols.lookups import record_with_key, unknown_key
 from ldauth.web.responses import VARY, Headers, Reply, document, page, redirect
 
@@ -36,12 +37,14 @@ def _published(stored: StoredRecord) -> StoredRecord:
 @blueprint.get("/id/<key:key>")
 def concept(key: str) -> Reply:
     stored = catalog().find(key := without_spaces(key))
-    if stored and not stored.successor:
+    if stored and not stored.successor and not is_earlier_uri():
         path = _document_path(_published(stored), EXTENSIONS[choose(*EXTENSIONS)])
         return redirect(303, path, VARY + label_headers(stored))
     if survivor := catalog().survivor(stored) if stored else catalog().by_former_key(key):
         # A merge can be undone, so the redirect is not kept for ever.
         return redirect(301, id_path(_published(survivor)), [("Cache-Control", "max-age=3600")])
+    if not stored and (several := catalog().claimants(key)):
+        return choices(several, key)
     stem, _, extension = key.rpartition(".")
     if extension in EXTENSIONS.values() and (stored := record_with_key(stem)):
         return redirect(303, _document_path(_published(stored), extension))

@@ -4,12 +4,20 @@ from collections import Counter
 
 from flask import Blueprint, abort
 
-from ldauth.authority import NoteKind
 from ldauth.catalog import LIVE, StoredRecord, search
-from ldauth.rdf.uris import key_in
-from ldauth.web.context import argument, catalog, id_path, kind_argument, number_argument, scheme_argument, uri_of
-from ldauth.web.negotiation import JSON, PAGE_TYPES, choose, wants_page
+from ldauth.web.context import (
+    argument,
+    catalog,
+    history,
+    id_path,
+    kind_argument,
+    number_argument,
+    scheme_argument,
+    uri_of,
+)
+from ldauth.web.negotiation import JSON, PAGE_TYPES, choose
 from ldauth.web.pages import templating, wording
+from ldauth.web.protocols.choices import as_json, choices, short_description
 from ldauth.web.protocols.lookups import record_with_key
 from ldauth.web.protocols.records import label_headers
 from ldauth.web.responses import VARY, Reply, json_document, page, redirect
@@ -21,35 +29,21 @@ def _results(hits: list[search.Hit]) -> list[tuple[StoredRecord, str]]:
     return list(zip(catalog().get(hit.record for hit in hits), (hit.matched for hit in hits), strict=True))
 
 
-def _as_json(stored: StoredRecord, matched: str) -> dict[str, str]:
-    return {"id": stored.key, "uri": uri_of(stored), "label": stored.label, "kind": stored.kind, "matched": matched}
-
-
-def short_description(stored: StoredRecord) -> str:
-    """A few words that tell namesakes apart."""
-    authority = catalog().authority(stored)
-    notes = sorted(
-        (note for note in authority.notes if note.kind is not NoteKind.SOURCE_NOT_FOUND),
-        key=lambda note: note.kind is NoteKind.SOURCE,
-    )
-    text = notes[0].text if notes else " ; ".join(form.label for form in authority.variants[:3] if not form.hidden)
-    return text if len(text) <= 160 else text[:160].rpartition(" ")[0] + "…"
-
-
 @blueprint.get("/search")
 def search_view() -> Reply:
     text, kind, scheme = argument("q"), kind_argument(), scheme_argument()
     limit, offset = number_argument("limit", 20, 1000), number_argument("offset", 0, search.MOST)
     is_page = choose(JSON, *PAGE_TYPES) != JSON
-    found = search.Results(catalog(), text, kind, scheme)
+    found = search.Results(catalog(), text, kind, scheme, history=history())
     total, results = len(found.records), _results(found.hits(offset, limit))
     near = [] if total else _results(search.near(catalog(), text, kind, scheme)[:5])
     if not is_page:
-        answer = {"total": total, "results": [_as_json(*each) for each in results]}
-        suggestions = {"suggestions": [_as_json(*each) for each in near]} if near else {}
+        answer = {"total": total, "results": [as_json(*each) for each in results]}
+        suggestions = {"suggestions": [as_json(*each) for each in near]} if near else {}
         return json_document(answer | suggestions, headers=VARY)
     kinds, schemes = Counter[str](), Counter[str]()
-    for of_kind, in_scheme, count in (search.Results(catalog(), text) if kind or scheme is not None else found).tally():
+    unfiltered = search.Results(catalog(), text, history=history()) if kind or scheme is not None else found
+    for of_kind, in_scheme, count in unfiltered.tally():
         kinds[of_kind] += count * (scheme in (None, in_scheme))
         schemes[in_scheme] += count * (kind in ("", of_kind))
     return page(
@@ -72,7 +66,7 @@ def search_view() -> Reply:
 def suggest() -> Reply:
     text, limit = argument("q"), number_argument("limit", 10, 100)
     most = search.AS_TYPED if limit > 10 else search.AS_TYPED // 2
-    found = search.Results(catalog(), text, kind_argument(), scheme_argument(), most)
+    found = search.Results(catalog(), text, kind_argument(), scheme_argument(), most, history())
     results = _results(found.hits(0, limit))
     translate = templating.translations(templating.language())
     descriptions = [
@@ -89,16 +83,12 @@ def _redirect_or_choices(found: list[StoredRecord], text: str) -> Reply:
         abort(404, f"No record is known as {text[:200]}.")
     if len(found) == 1:
         return redirect(302, id_path(found[0]), label_headers(found[0]))
-    if wants_page():
-        results = [(stored, stored.label, short_description(stored)) for stored in found[:100]]
-        return page("choices.html", 300, text=text, results=results)
-    reply = json_document({"total": len(found), "results": [_as_json(stored, text) for stored in found]}, headers=VARY)
-    return reply._replace(status=300) if reply.status == 200 else reply
+    return choices(found, text)
 
 
 @blueprint.get("/label/<key:text>")
 def label(text: str) -> Reply:
-    return _redirect_or_choices(catalog().get(search.labelled(catalog(), text)), text)
+    return _redirect_or_choices(catalog().get(search.labelled(catalog(), text, history())), text)
 
 
 @blueprint.get("/resolve")
@@ -106,6 +96,6 @@ def resolve() -> Reply:
     if not (text := argument("id").strip()):
         abort(400, "Give an identifier or a URI in the parameter id.")
     found = search.identified(catalog(), text)
-    if not found and (own := record_with_key(key_in(catalog().base, text) or text)):
+    if not found and (own := record_with_key(catalog().uris.key_in(text) or text)):
         found = [catalog().survivor(own)]
     return _redirect_or_choices([stored for stored in found if stored.state == LIVE] or found, text)

@@ -62,7 +62,7 @@ function autocomplete(input) {
       Object.assign(document.createElement("small"), { textContent: description, dir: "auto" }),
     );
     item.addEventListener("mousedown", (event) => event.preventDefault());
-    item.addEventListener("click", () => location.assign(`${root}id/${uri.split("/").pop()}`));
+    item.addEventListener("click", () => location.assign(`${root}resolve?id=${encodeURIComponent(uri)}`));
     return item;
   }
 

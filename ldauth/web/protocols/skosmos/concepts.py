@@ -12,7 +12,6 @@ from ldauth.catalog import WITHDRAWN, StoredRecord
 from ldauth.catalog.search import label_patterns
 from ldauth.rdf.mapper import HEADING_CLASSES
 from ldauth.rdf.terms import PREFIXES
-from ldauth.rdf.uris import key_in
 from ldauth.web.context import argument, catalog, number_argument
 from ldauth.web.negotiation import JSON, best
 from ldauth.web.pages import templating, wording
@@ -98,7 +97,7 @@ def asked_concept(vocabulary: str | None) -> StoredRecord:
     if not (uri := argument("uri").strip()):
         abort(400, "Give the concept's URI in the parameter uri.")
     scheme = None if vocabulary is None else scheme_of(vocabulary)
-    stored = record_at(uri) or catalog().by_former_key(key_in(catalog().base, uri))
+    stored = record_at(uri) or catalog().by_former_key(catalog().uris.key_in(uri))
     if not stored or stored.state == WITHDRAWN or scheme not in (None, stored.scheme):
         abort(404, f"No concept has the URI {uri[:300]}.")
     return stored

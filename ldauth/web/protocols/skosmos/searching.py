@@ -11,9 +11,10 @@ from flask import Blueprint, abort
 from ldauth.catalog.search import label_patterns
 from ldauth.marc.serialisations.oai import DEFAULT_SCHEME
 from ldauth.rdf.mapper import HEADING_CLASSES
-from ldauth.rdf.uris import key_path, scheme_uri
+from ldauth.rdf.uris import scheme_uri
 from ldauth.text.cleaning import clean
 from ldauth.text.folding import fold
+from ldauth.uris import key_path
 from ldauth.web.context import argument, catalog, number_argument
 from ldauth.web.protocols.lookups import record_at
 from ldauth.web.protocols.skosmos import concepts

@@ -11,7 +11,6 @@ from ldauth.catalog.read import browse, lookup
 from ldauth.catalog.search import all_matches
 from ldauth.catalog.search.all_matches import How
 from ldauth.catalog.search.query import LONGEST
-from ldauth.rdf.uris import key_in
 from ldauth.text.cleaning import clean, without_spaces
 from ldauth.web.protocols.lookups import record_with_key
 from ldauth.web.protocols.sru.cql import Clause, Query
@@ -136,7 +135,7 @@ class Searcher:
     def _numbered(self, index: Index, text: str) -> set[int]:
         """A merged record's number finds its survivor."""
         catalog, number = self._catalog, without_spaces(text)
-        keys = {key_in(catalog.base, text) or number, *(key_of(scheme, number) for scheme in catalog.policies)}
+        keys = {catalog.uris.key_in(text) or number, *(key_of(scheme, number) for scheme in catalog.policies)}
         found = [*filter(None, map(record_with_key, keys))]
         found += search.identified(catalog, text) if index.has_identifiers else []
         return {
