@@ -1,5 +1,6 @@
 // Asks as Cocoda does, and prints what it got. Arguments: the API's address, a scheme's URI, a concept's URI, a word.
-import { cdk, SkosmosApiProvider } from "cocoda-sdk"
+// By its name, Node would take the CommonJS build, which Node 18 cannot load.
+import { cdk, SkosmosApiProvider } from "./node_modules/cocoda-sdk/dist/esm/index.js"
 
 const [api, schemeUri, uri, search] = process.argv.slice(-4)
 const scheme = { uri: schemeUri, VOCID: "-" }
