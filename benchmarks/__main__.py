@@ -17,6 +17,7 @@ PARTS = {
     "finding": "{kind} {size} {folder}",
     "linking": "{size} --kind {kind} --folder {folder}",
     "protocols": "{size} {folder} {kind}",
+    "skos": "{size} {folder}",
     "shapes": "",
 }
 

@@ -59,7 +59,7 @@ def _shared(dates: list[str]) -> str:
 
 
 def weaken_rival_matches(authority: Authority, profile: Profile) -> None:
-    """`skos:exactMatch` is transitive, so one to each of two concepts of a vocabulary would make those equal."""
+    """An exact match is transitive, so one to each of two concepts of a vocabulary would make those equal."""
     exact = [link for link in authority.links if link.relation is Relation.EXACT_MATCH]
     if not exact or len(exact) + len(authority.same_records) < 2:
         return

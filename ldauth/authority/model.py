@@ -129,7 +129,7 @@ class Entity:
 class Authority:
     number: str  # The 001, or the key that stands for it, without whitespace.
     identifier: str  # The 001 as recorded, trimmed.
-    key_uri: str = ""  # The URI that the key is the end of, in a record that has no 001.
+    key_uri: str = ""  # The URI that the key is the end of, if the key was made from one.
     role: Role = Role.CONCEPT
     deleted: bool = False
     provisional: bool = False
@@ -156,6 +156,7 @@ class Authority:
     former_numbers: list[str] = field(default_factory=list)  # The 001s of records merged into this one.
     former_uris: list[str] = field(default_factory=list)  # What those numbers stand for, where their shape tells.
     classes: list[tuple[str, str]] = field(default_factory=list)  # ("udc" | "ddc" | "lcc" | a system's code, number)
+    notations: list[tuple[str, str]] = field(default_factory=list)  # Each with the URI of its datatype, if any.
     rules: list[str] = field(default_factory=list)
     agencies: list[str] = field(default_factory=list)
     pages: list[str] = field(default_factory=list)  # http(s) addresses.

@@ -26,7 +26,7 @@ class _Filter(dict[str, bool]):
     def __init__(self, profile: Profile, policy: Policy) -> None:
         self.profile, self.policy = profile, policy
         self.whole: set[str] = set()  # The tags met so far of which nothing is withheld.
-        self._lifted = policy.publish_fields - policy.profiles.never_published
+        self._lifted = (policy.publish_fields | profile.public_tags) - policy.profiles.never_published
         self._worded = {} if policy.publish_gender else profile.sensitive_when_worded
         partly = {
             *profile.private_subfields,

@@ -37,7 +37,10 @@ def read_with_profile(record: Record, profile: Profile, policy: Policy) -> Autho
     read = read_marc21 if profile.is_marc21 else read_unimarc
     read(authority, record, profile, policy)
     settle_dates(authority)
-    weaken_rival_matches(authority, profile)
+    if profile.as_stated:  # A 005 must have a time of day, though the RDF had none.
+        authority.modified = authority.modified.removesuffix("T00:00:00")
+    else:
+        weaken_rival_matches(authority, profile)
     authority.undifferentiated = authority.undifferentiated and authority.kind is Kind.PERSON
     if policy.parallel_labels and authority.role is Role.CONCEPT:
         authority.parallel_labels = _parallel_labels(authority)

@@ -113,6 +113,7 @@ class Report(LoadLog):
                 "counts": self.counts,
                 "elements": self.elements(),
                 "unused": [each._asdict() for each in self.unused.found()],
+                "unused_properties": dict(self.unused_properties.most_common()),
                 "profiles": sorted(self.profiles),
             }
         )[:-1]

@@ -72,6 +72,9 @@ def _lines(report: "Report") -> Iterator[str]:
         yield "Fields and subfields that reach no triple, and how often:"
         for tag, code, is_private, count in unused:
             yield f"{count:15,}  {tag}{f' ${code}' if code else ''}{' (private)' * is_private}"
+    if report.unused_properties:
+        yield "Properties that reach no field, and how often:"
+        yield from (f"{count:15,}  {name}" for name, count in report.unused_properties.most_common())
     yield f"Profiles: {', '.join(sorted(report.profiles))}"
     yield "IFLA's data elements, and the share of records that have each:"
     for element in report.elements():

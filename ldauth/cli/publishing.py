@@ -117,14 +117,17 @@ def convert(
 @click.option(
     "--to", type=click.Choice([*_RDF, "marcxml", "mrc"]), help="The format.  [default: as the output's suffix, else nt]"
 )
+@click.option("--scheme", metavar="NAME", help="Only this scheme's records, as marcxml or mrc.")
 @common.output_option
 @common.data_option
-def export(to: str | None, output: Path | None, data: str | None) -> None:
+def export(to: str | None, scheme: str | None, output: Path | None, data: str | None) -> None:
     """Write everything that is published."""
     from ldauth.catalog import Catalog
     from ldauth.publish import exporting
 
-    settings = Settings.read(data)
+    settings, to = Settings.read(data), output_format(to, output, [*_RDF, "marcxml", "mrc"])
+    if scheme is not None and to in _RDF:
+        raise click.UsageError("--scheme needs --to marcxml or --to mrc: the triples of schemes refer to one another.")
     with Catalog(settings.data) as catalog, output_to(output, settings) as file, shown_progress() as progress:
-        left_out = exporting.export(catalog, output_format(to, output, [*_RDF, "marcxml", "mrc"]), file, progress)
+        left_out = exporting.export(catalog, to, file, progress, scheme)
     common.finish(left_out, failed=bool(left_out))

@@ -2,7 +2,7 @@
 
 import os
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -44,6 +44,7 @@ class Entry:
     error: str = ""
     warnings: Sequence[tuple[str, str]] = ()
     notice: str = ""  # About its file, and no fault.
+    unused: Mapping[str, int] | None = None  # Of an RDF file: the statements that reach no field, by property.
 
     @property
     def record(self) -> Record:

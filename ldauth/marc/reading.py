@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing
 
 from ldauth.marc.charsets.known_sets import codec_named
 from ldauth.marc.decoding import Decoding, has_references
@@ -10,6 +11,7 @@ from ldauth.marc.formats import realigned
 from ldauth.marc.record import Field, Record, packed_number
 from ldauth.marc.serialisations import iso2709, lines, marcjson, marcxml, turbomarc
 from ldauth.marc.serialisations.chunks import Chunk, Form, too_long
+from ldauth.marc.skos.vocabulary import Vocabulary
 from ldauth.marc.sources import BROKEN, Source, Stream, streams, total_size
 
 _FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1e\ud800-\udfff\ufffe\uffff]")
@@ -23,7 +25,7 @@ _IDENTIFIER = re.compile(
 )
 _NOT_MARC = (
     "no MARC records in it. ldauth reads ISO 2709, MARCXML, MarcXchange, MARC-in-JSON, MarcEdit, Aleph sequential "
-    "and line formats"
+    "and line formats, and SKOS"
 )
 
 
@@ -33,16 +35,19 @@ def read(
     encoding: str | None = None,
     max_record_bytes: int = 2_000_000,
     progress: Callable[[int], None] | None = None,
+    language: str = "",
 ) -> Iterator[Entry]:
-    """Whatever is lost on the way gives an entry with an error."""
+    """Whatever is lost on the way gives an entry with an error. SKOS comes last, with its headings in `language`."""
     codec = codec_named(encoding) if encoding else None
     total_size(sources := list(sources))  # A missing file is told before any work is done.
-    for source in sources:
-        for stream in streams(source, progress or (lambda size: None)):
+    with closing(Vocabulary()) as vocabulary:
+        for stream in (each for source in sources for each in streams(source, progress or (lambda size: None))):
             try:
-                yield from _entries(stream, codec, max_record_bytes)
+                if not vocabulary.take(stream, codec):
+                    yield from _entries(stream, codec, max_record_bytes)
             except BROKEN as error:
                 yield Entry(stream.name, 0, error=f"damaged or cut off ({error}), so the rest is lost. Fetch it again")
+        yield from vocabulary.entries(language, max_record_bytes)
 
 
 def _form(head: bytes) -> Form | None:

@@ -40,7 +40,7 @@ class Stream(NamedTuple):
     is_hidden: bool = False
 
 
-class _Reader(io.RawIOBase):
+class PieceReader(io.RawIOBase):
     def __init__(self, pieces: Iterator[bytes]) -> None:
         self._pieces, self._rest = pieces, b""
 
@@ -129,7 +129,7 @@ def streams(source: Source, progress: Callable[[int], None]) -> Iterator[Stream]
 
 
 def _inflated(opener: Callable[[Any], Any], pieces: Iterator[bytes]) -> Iterator[bytes]:
-    with opener(io.BufferedReader(_Reader(pieces))) as file:
+    with opener(io.BufferedReader(PieceReader(pieces))) as file:
         yield from iter(partial(file.read1, _PIECE), b"")
 
 
@@ -196,7 +196,7 @@ def _as_utf8(pieces: Iterator[bytes], codec: str) -> Iterator[bytes]:
 
 def _untar(name: str, pieces: Iterator[bytes], depth: int) -> Iterator[Stream]:
     try:
-        with tarfile.open(fileobj=io.BufferedReader(_Reader(pieces)), mode="r|", tarinfo=_TarHeader) as archive:
+        with tarfile.open(fileobj=io.BufferedReader(PieceReader(pieces)), mode="r|", tarinfo=_TarHeader) as archive:
             for member in archive:
                 inner = f"{name}:{_shown(member.name)}"
                 if member.isfile() and _is_hidden(member.name):

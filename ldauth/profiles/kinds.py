@@ -31,6 +31,9 @@ class NoteKind(StrEnum):
     SOURCE_NOT_FOUND = "source-not-found"
     CHANGE = "change"
     EDITORIAL = "editorial"
+    DEFINITION = "definition"
+    EXAMPLE = "example"
+    HISTORY = "history"
 
 
 class FieldKind(StrEnum):
@@ -40,6 +43,8 @@ class FieldKind(StrEnum):
     RECORD_NUMBER = "record-number"  # Its number or URI, which counts only in a known system.
     IDENTIFIER = "identifier"  # A number of the system in $2, or any URI.
     OTHER_NUMBER = "other-number"  # A number after its system's code in brackets.
+    NOTATION = "notation"
+    KIND = "kind"  # Of the heading, as the HTTP API calls it.
     PAGE = "page"
     RULES = "rules"
     AGENCY = "agency"

@@ -99,6 +99,7 @@ class Profile:
         self.key_candidates = list(map(Place.of, rules["key_candidates"]))
 
         self.private_tags = {each for each in rules["private_fields"] if "$" not in each}
+        self.public_tags = set(rules.get("public_fields", ()))
         self.private_subfields = _codes_by_tag(rules["private_fields"])
         self.private_when_marked = set(rules.get("private_when_marked", ()))
         self.gender_field: str = rules["gender_field"]
@@ -118,6 +119,7 @@ class Profile:
         self.control_subfields = _ByTag(rules.get("control_subfields", {}))
         self.type_code_field = Place.of(rules.get("type_code_field", ""))
         self.country_prefixes: list[str] = rules.get("country_prefixes", [])
+        self.as_stated = bool(rules.get("as_stated"))
         self.omits_punctuation = bool(rules.get("omits_punctuation"))
         self.non_sorting = NonSorting(**rules["non_sorting"])
         self.date_words = {

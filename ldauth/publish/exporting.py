@@ -13,6 +13,7 @@ from ldauth.catalog import Catalog
 from ldauth.catalog.compression import decompress
 from ldauth.catalog.read import blocks
 from ldauth.catalog.write.scratch import scratch
+from ldauth.errors import LdauthError
 from ldauth.marc import MARCXML_HEAD, MARCXML_TAIL, MarcError, Record, Source, to_iso2709, to_marcxml
 from ldauth.publish.folder.files import disk_errors
 from ldauth.publish.jobs.load_log import LoadLog, Report, temporary_rejects
@@ -50,7 +51,9 @@ def convert(
     check_scheme_name(scheme)
     with temporary_catalog(settings, settings.base_uri, progress) as pending, temporary_rejects() as rejects:
         log = LoadLog(None if strict else rejects)
-        pending.take(log.records(sources, settings, encoding, progress), log, scheme, searchable=False)
+        pending.take(
+            log.records(sources, settings.of_scheme(scheme), encoding, progress), log, scheme, searchable=False
+        )
         log.require_records(strict=strict, outcome="written")
         pending.update_links()
         _write_rdf(pending.db, settings.base_uri, to, output, pending.workers, progress)
@@ -83,9 +86,11 @@ def _written(to: str, base: str, packed: blocks.PackedTriples) -> bytes:
     return syntax(to, base).encoded_body(blocks.expand(packed))
 
 
-def export(catalog: Catalog, to: str, output: BinaryIO, progress: Progress) -> list[str]:
-    """Returns a message for each record that the format cannot hold."""
+def export(catalog: Catalog, to: str, output: BinaryIO, progress: Progress, only: str | None = None) -> list[str]:
+    """Returns a message for each record that the format cannot hold. `only` names the scheme whose MARC is wanted."""
     with catalog.snapshot():
+        if only is not None and only not in catalog.policies:
+            raise LdauthError(f"There is no scheme {only!r}. `ldauth status` lists the schemes.")
         if to in SYNTAXES:
             with core_workers() as workers:
                 _write_rdf(catalog.db, catalog.base, to, output, workers, progress)
@@ -95,6 +100,8 @@ def export(catalog: Catalog, to: str, output: BinaryIO, progress: Progress) -> l
         output.write(MARCXML_HEAD.encode() if to == "marcxml" else b"")
         for block in every:
             for scheme, marc in blocks.stored_records(catalog.db, block):
+                if only not in (None, scheme):
+                    continue
                 record = publishable(Record.unpack(decompress(marc)), catalog.policies[scheme])
                 try:
                     output.write(to_marcxml(record).encode() if to == "marcxml" else to_iso2709(record))

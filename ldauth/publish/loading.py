@@ -41,7 +41,9 @@ def load(
         _warn_of_disk(sources, publication)
         replacement = Replacement(publication.db, scheme, policy_of(settings, scheme)) if replace else None
         log = LoadLog(None if dry_run or strict else rejects, replacement.note_rejected if replacement else None)
-        intake = publication.pending.take(log.records(sources, settings, encoding, progress), log, scheme, force=force)
+        intake = publication.pending.take(
+            log.records(sources, settings.of_scheme(scheme), encoding, progress), log, scheme, force=force
+        )
         log.require_records(strict=strict, outcome="changed")
         absent = replacement.delete_absent(intake, log, is_sure=yes or dry_run) if replacement else 0
         if _is_another_file([intake]) and not yes and not dry_run:

@@ -50,6 +50,9 @@ _NOTES = {
     NoteKind.SOURCE_NOT_FOUND: ("ld:sourceNotFound",),
     NoteKind.CHANGE: ("skos:changeNote",),
     NoteKind.EDITORIAL: ("skos:editorialNote",),
+    NoteKind.DEFINITION: ("skos:definition",),
+    NoteKind.EXAMPLE: ("skos:example",),
+    NoteKind.HISTORY: ("skos:historyNote",),
 }
 # The property for a fact in words. Its URI takes the same one, unless that was made for text.
 _FACTS = {
@@ -104,7 +107,7 @@ class Mapper:
         entity = f"<{uri}#entity>"
         statements.append(("foaf:focus", entity))
         about = self._entity(authority.entity, authority.headings[0].kind)
-        about += [("owl:sameAs", f"<{same}>") for same in authority.same_entities]
+        about += [("owl:sameAs", f"<{same}>") for same in authority.same_entities if f"<{same}>" != entity]
         own = [f"{entity} <{term}> {literal(text)} .\n" for term, text in dict.fromkeys(authority.entity.terms)]
         return self._lines(f"<{uri}>", statements) + self._lines(entity, about) + "".join(own)
 
@@ -142,6 +145,8 @@ class Mapper:
             known = _CLASSIFICATIONS.get(system)
             datatype = self.terms[known] if known else f"<{classification_uri(self.base, system)}>"
             statements.append(("mads:classification", f"{literal(number)}^^{datatype}"))
+        for text, datatype in authority.notations:
+            statements.append(("skos:notation", f"{literal(text)}^^<{datatype}>" if datatype else literal(text)))
         for rules in authority.rules:
             statements.append(("ld:rules", literal(rules)))
         for agency in authority.agencies:

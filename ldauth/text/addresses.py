@@ -4,8 +4,24 @@ import posixpath
 import re
 from urllib.parse import quote
 
+from pyoxigraph import NamedNode
+
 _WEB_ADDRESS = re.compile(r"(https?)://([\w.-]+(?::[0-9]+)?)(?=[/?#]|$)([^#]*)#?(.*)", re.I)
+_NAMING_SCHEME = re.compile(r"https?://\w|(?:urn|info|tag|ark|doi):.", re.I)
+_DOT_SEGMENT = re.compile(r"/\.\.?(?:[/?#]|$)")
 _PLAIN_ADDRESS = re.compile(r"https?://[a-z0-9.-]+(?:/[A-Za-z0-9_~:,=+-][A-Za-z0-9._~:,=+-]*)*/?")
+
+
+def stated_uri(text: str) -> str:
+    """A URI that RDF gave, unchanged, if it is valid and safe as a link on a page. Else an empty string."""
+    if _PLAIN_ADDRESS.fullmatch(text):
+        return text
+    if not _NAMING_SCHEME.match(text):
+        return ""
+    try:
+        return web_address(text) if _DOT_SEGMENT.search(text) else NamedNode(text).value
+    except ValueError:
+        return ""
 
 
 def web_address(text: str) -> str:

@@ -6,7 +6,7 @@ from functools import lru_cache
 from ldauth.authority.attributes import attribute_reader
 from ldauth.authority.coded import centre, country_code, degrees, read_areas, read_languages
 from ldauth.authority.dates import before_common_era, calendar_date
-from ldauth.authority.model import WORKS, Authority, Heading
+from ldauth.authority.model import WORKS, Authority, Entity, Heading
 from ldauth.authority.spans import is_doubtful, life_span
 from ldauth.authority.subfields import byname, name_part
 from ldauth.marc import Field
@@ -42,14 +42,8 @@ def read_name(authority: Authority, field: Field, form: Heading, profile: Profil
     entity.name = form.label
     if form.kind is not Kind.PERSON:
         return
-    name = _CLOSING_STOP.sub("", name_part(field.first("a"), profile))
-    family, comma, given = name.partition(", " if ", " in name else "، ")
-    if comma and field.data[0] != "0":
-        entity.family_name, entity.given_name = family, given
-        name = given + family if given.endswith(("'", "’")) else f"{given} {family}"
-    numerals = name_part(field.first("b"), profile).rstrip(".")
-    addition = byname(field.all("c"), profile) if field.data[0] == "0" else ""
-    entity.name = " ".join(filter(None, (name, numerals, addition))) or form.label
+    if not profile.as_stated:  # Or else $a may have more than a surname and forenames.
+        _read_name_parts(entity, field, profile)
     if written := field.first("d"):
         dates = life_span(written, profile.date_words, authority.language, era_often_omitted=profile.era_often_omitted)
         if (entity.starts or entity.ends) and is_doubtful(written, profile.date_words, authority.language):
@@ -57,6 +51,17 @@ def read_name(authority: Authority, field: Field, form: Heading, profile: Profil
         entity.claim(field.tag, *dates, is_heading=True)
     if entity.doubted:
         entity.doubt(entity.doubted)
+
+
+def _read_name_parts(entity: Entity, field: Field, profile: Profile) -> None:
+    name = _CLOSING_STOP.sub("", name_part(field.first("a"), profile))
+    family, comma, given = name.partition(", " if ", " in name else "، ")
+    if comma and field.data[0] != "0":
+        entity.family_name, entity.given_name = family, given
+        name = given + family if given.endswith(("'", "’")) else f"{given} {family}"
+    numerals = name_part(field.first("b"), profile).rstrip(".")
+    addition = byname(field.all("c"), profile) if field.data[0] == "0" else ""
+    entity.name = " ".join(filter(None, (name, numerals, addition))) or entity.name
 
 
 def _date(value: str) -> str:

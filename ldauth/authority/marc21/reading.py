@@ -15,7 +15,7 @@ from ldauth.authority.identity import (
     read_other_number,
     read_own_numbers,
 )
-from ldauth.authority.marc21 import facts
+from ldauth.authority.marc21 import as_stated, facts
 from ldauth.authority.marc21.headings import heading
 from ldauth.authority.marc21.tracings import Tracings
 from ldauth.authority.model import ANY_USE, CITATIONS, Authority, Heading, Link, Note, Policy, Role, Use
@@ -76,7 +76,7 @@ def read_marc21(authority: Authority, record: Record, profile: Profile, policy: 
     authority.uses = frozenset() if fixed[9] == "d" else ANY_USE if profile.ignores_use_codes else _uses(fixed[14:17])
     authority.has_default_codes = (is_generated or fixed[6:] in profile.default_008) and not source.names_thesaurus
     is_local = profile.local_numbers and authority.number.isdigit()  # The 003 is then only where it was copied from.
-    if not is_local and (own := profile.systems.canonical(authority.number, agency)):
+    if not (is_local or profile.as_stated) and (own := profile.systems.canonical(authority.number, agency)):
         authority.known_as.append(own)
     read_own_numbers(authority, record, profile)
     first_language = stated or language_tag(profile.language_in_fragments)
@@ -117,12 +117,14 @@ def _read_headings(authority: Authority, fields: list[Field], profile: Profile) 
     if not (fields := [field for field in fields if _add_form(authority, forms, field, language, profile)]):
         return None
     at = 0
-    if language:
+    if language and not profile.as_stated:
         script = usual_script(language)
         alike = (at for at, form in enumerate(forms) if form.kind is forms[0].kind)
         at = next((at for at in alike if writes(script, script_of(forms[at].label))), 0)
     main, authority.headings = fields[at], [forms.pop(at), *forms]
-    authority.headings[0].language = authority.language
+    authority.headings[0].language = (
+        as_stated.language_of(main, authority.language) if profile.as_stated else authority.language
+    )
     authority.is_subdivision |= main.tag[1] == "8"
     read_thesaurus(authority, main, profile)
     authority.uses = frozenset() if main.tag[1] == "8" else authority.uses
@@ -154,7 +156,8 @@ def _readers(profile: Profile, policy: Policy) -> dict[str, Reader]:
 
 
 def _add_form(authority: Authority, forms: list[Heading], field: Field, language: str, profile: Profile) -> bool:
-    if field[1][2:3] != "\x1f" or not (form := heading(field, language, profile)).label:
+    read = as_stated.heading if profile.as_stated else heading
+    if field[1][2:3] != "\x1f" or not (form := read(field, language, profile)).label:
         return False
     if form.kind is Kind.OTHER:
         authority.warn_of_unknown(field.tag)
@@ -171,7 +174,9 @@ def _texts(controls: str) -> Callable[[str], list[str]]:
 def _read_note(authority: Authority, field: Field, profile: Profile) -> None:
     kind = profile.notes.get(field[0]) or NoteKind.EDITORIAL
     text = clean(" ".join(_texts(profile.control_subfields[field[0]])(field[1])))
-    if text:
+    if text and profile.as_stated:
+        authority.notes.append(Note(kind, text, as_stated.language_of(field, authority.language)))
+    elif text:
         authority.notes.append(Note(kind, text, "" if kind in CITATIONS else authority.language))
     if field.tag in _HEADINGS_IN_NOTES and "\x1f0" not in field.data:
         code, relation = _HEADINGS_IN_NOTES[field.tag]
@@ -217,5 +222,8 @@ _READERS: dict[FieldKind, Reader] = {
     **facts.READERS,
     FieldKind.IDENTIFIER: _read_identifier,
     FieldKind.OTHER_NUMBER: read_other_number,
+    FieldKind.RECORD_ADDRESS: as_stated.read_address,
+    FieldKind.NOTATION: as_stated.read_notation,
+    FieldKind.KIND: as_stated.read_kind,
     FieldKind.PAGE: add_pages,
 }

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from ldauth.authority.identity import add_identifier, add_page
+from ldauth.authority.marc21 import as_stated
 from ldauth.authority.marc21.facts import read_period
 from ldauth.authority.marc21.fragments import first_form
 from ldauth.authority.marc21.headings import heading, link, local_link, mapping_of, meaning_of
@@ -28,6 +29,8 @@ class Tracings:
     is_local: bool  # The 001s are a library system's own, and `agency` is only where the record was copied from.
 
     def link(self, field: Field, traced: Heading, relation: Relation) -> Link:
+        if self.profile.as_stated and (stated := as_stated.link(field, traced, relation, self.profile)):
+            return stated
         made = link(field, traced, relation, self.agency, self.link_source, self.profile)
         if self.is_local and made.number and (traced.label or made.uri) and not self.profile.local_links:
             made.number, made.guess = "", local_link(field, self.profile) or made.number
@@ -39,7 +42,8 @@ class Tracings:
             read_period(authority, field, period, profile)
         elif field[0] not in profile.not_links:
             thesaurus = profile.thesauri.called(field.first("2"))
-            traced = _related(field, thesaurus.language or authority.language, profile)
+            read = as_stated.heading if profile.as_stated else _related
+            traced = read(field, thesaurus.language or authority.language, profile)
             meaning = meaning_of(field, authority.kind, traced.kind, profile)
             made = self.link(field, traced, meaning.relation or Relation.RELATED)
             made.thesaurus = thesaurus.code if profile.thesauri.knows(thesaurus.code) else ""
@@ -51,6 +55,9 @@ class Tracings:
 
     def read_parallel(self, field: Field) -> None:
         authority, profile = self.authority, self.profile
+        if profile.as_stated and field.first("4"):
+            self._read_stated(field)
+            return
         traced, named = heading(field, "", profile), profile.thesauri.called(field.first("2"))
         thesaurus = named if named.code else profile.thesaurus_of(field)  # Some give any indicator beside a $2.
         if not stated_language(field, profile):
@@ -72,6 +79,17 @@ class Tracings:
             self._take_things(made)
         if pages and not made.uri and not made.number:
             made.relation, made.uri = Relation.SEE, pages[0]  # Its text is the page's title.
+        self._add(field, made)
+
+    def _read_stated(self, field: Field) -> None:
+        """A preferred label in another language, or a mapping."""
+        traced = as_stated.heading(field, self.authority.language, self.profile)
+        if field.first("4").endswith(as_stated.PREFERRED):
+            self.authority.headings += [traced] * bool(traced.label)
+            return
+        made = self.link(field, traced, mapping_of(field, self.profile))
+        if self.authority.deleted and made.relation is Relation.EXACT_MATCH and made.uri:  # It will have no links.
+            self.authority.same_records.append(made.uri)
         self._add(field, made)
 
     def _take_things(self, made: Link) -> None:

@@ -13,6 +13,8 @@ from ldauth.profiles.relations import INVERSE
 
 _INVERSE = {relation.value: inverse.value for relation, inverse in INVERSE.items()}
 _UNTRACED = ("", False, False, "")  # From term to phrase, for a link that no field of this record states.
+_REPLACED_BY = Relation.REPLACED_BY.value
+_NO_POSITION = -1  # Of an edge that no tracing gave, such as that to a successor.
 _OUTGOING = f"""
     SELECT value, position, target, relation, scheme, number, label, language
     FROM json_each(?) CROSS JOIN edge ON {rows_of("edge.id", "value")} CROSS JOIN record ON record.id = target
@@ -73,7 +75,9 @@ def resolved_links(stored: StoredLinks) -> dict[int, list[ResolvedLink]]:
             found[record].append(ResolvedLink(relation, scheme, number, "", "", label, language, *precise))
     for record, own in tracings.items():
         for position, each in enumerate(own):
-            if (record, position) not in resolved and STORED_ONLY not in each.flags:
+            # A successor's own URI will do until a successor is held.
+            is_stand_in = each.relation == _REPLACED_BY and each.uri and (record, _NO_POSITION) not in resolved
+            if (record, position) not in resolved and (STORED_ONLY not in each.flags or is_stand_in):
                 relation = "" if LABEL_ONLY in each.flags else each.relation
                 text = each.uri, each.fragment, each.label, each.language
                 precise = each.term, OF_ENTITY in each.flags, False, each.phrase

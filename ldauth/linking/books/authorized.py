@@ -24,6 +24,7 @@ _FAMILIES = {
     Kind.PERIOD: ("50", "48"),
     Kind.FORM: ("80", "55"),
 }
+_ONE_PART = (Kind.TOPIC, Kind.PERIOD, Kind.FORM, Kind.PLACE)
 # UNIMARC's codes, and MARC 21's, in MARC 21's order.
 _SUBDIVISIONS = {"j": "v", "x": "x", "y": "z", "z": "y"}
 _CODES = {Kind.PERSON: {"a": "a", "d": "b", "g": "q", "c": "c", "f": "d"}, Kind.BODY: {"a": "a", "b": "b"}}
@@ -49,6 +50,8 @@ def authorized(catalog: Catalog, stored: StoredRecord, is_marc21: bool, subdivis
     profile = policy.profiles.of(record, detect_format(record).is_marc21)
     if subdivision and (not profile.is_marc21 or any(field.tag[:2] == "18" for field in record.fields)):
         return None  # A subdivision record's 78X is an equivalent in another thesaurus.
+    if profile.as_stated and (stored.kind not in _ONE_PART or "--" in stored.label):
+        return None  # A SKOS label does not tell which subfields its parts belong in.
     block = "78" if subdivision else profile.heading_block
     headings = Record(record.leader, [field for field in record.fields if field.tag.startswith(block)])
     for field in public_record(headings, profile, policy).fields:

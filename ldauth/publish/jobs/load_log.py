@@ -1,6 +1,7 @@
 """What became of the records that a command read: counts, errors, warnings and the rejected records."""
 
 import tempfile
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -48,6 +49,7 @@ class LoadLog:
     def __init__(self, rejects: RejectFile | None = None, on_reject: Callable[[Entry], None] | None = None) -> None:
         self.read = self.rejected = self.errors = 0
         self.warnings = WarningLog()
+        self.unused_properties: Counter[str] = Counter()
         self._messages: list[str] = []
         self._notices: list[str] = []
         self._rejects, self._on_reject = rejects, on_reject
@@ -59,13 +61,19 @@ class LoadLog:
         try:
             progress.stage("Reading", total_size(sources), BYTES)
             for entry in read(
-                sources, encoding=encoding, max_record_bytes=settings.max_record_bytes, progress=progress.advance
+                sources,
+                encoding=encoding,
+                max_record_bytes=settings.max_record_bytes,
+                progress=progress.advance,
+                language=settings.language,
             ):
                 self.read += entry.number > 0
                 if entry.warnings:
                     self.warn(entry, entry.warnings)
                 if entry.notice and len(self._notices) < _MOST_NOTICES:
                     self._notices.append(f"{entry.source}: {entry.notice}.")
+                if entry.unused:
+                    self.unused_properties.update(entry.unused)
                 if entry.packed:
                     yield entry
                 elif entry.error:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from typing import Any, NamedTuple
+from urllib.parse import urlsplit
 
 from markupsafe import Markup
 
@@ -104,7 +105,11 @@ def _variants(authority: Authority, order: Collation, readers: str) -> dict[str,
 
 def _identifier(uri: str, systems: Systems) -> tuple[str, str, str]:
     system = systems.of(uri)
-    return (system.name, system.number_in(uri), uri) if system else (uri.split("/")[2], uri, uri)
+    return (
+        (system.name, system.number_in(uri), uri)
+        if system
+        else (urlsplit(uri).netloc or uri.partition(":")[0], uri, uri)
+    )
 
 
 def _item(each: ResolvedLink, scheme: str, systems: Systems) -> Item:

@@ -85,7 +85,10 @@ RELATIONS: dict[str, str] = {
 }
 EVENTS = {True: (_("Born"), _("Died")), False: (_("Start"), _("End"))}  # For a person, and for all else.
 NOTES: dict[str, str] = {
+    NoteKind.DEFINITION: _("Definition"),
     NoteKind.SCOPE: _("Scope"),
+    NoteKind.EXAMPLE: _("Examples"),
+    NoteKind.HISTORY: _("History"),
     NoteKind.BIOGRAPHY: _("Biography or history"),
     NoteKind.GENERAL: _("Note"),
     NoteKind.CHANGE: _("Change"),

@@ -1,0 +1,1 @@
+"""A SKOS vocabulary as MARC 21 authority records."""
