@@ -5,6 +5,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import ldauth
+from ldauth.child import collect_rarely
 from tests.released import history
 from tests.support import DEMO, free_port, made_once, serving
 
@@ -12,6 +13,7 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+collect_rarely()  # As every command does, and `run` would from its first call on.
 
 
 def pytest_addoption(parser):

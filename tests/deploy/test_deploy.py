@@ -37,7 +37,7 @@ def replica(data):
 
 @contextmanager
 def nginx(folder, first, second, changes=None, http_block=""):
-    """Our site in front of two servers. It has a `port`, a `certificate`, and a `fetch` for paths under the base."""
+    """Our site in front of two servers. It has a `port`, a `connection`, and a `fetch` for paths under the base."""
     key, certificate, port = folder / "privkey.pem", folder / "fullchain.pem", free_port()
     request = "req -x509 -newkey rsa:2048 -nodes -subj /CN=localhost -addext subjectAltName=IP:127.0.0.1"
     subprocess.run(
@@ -70,17 +70,18 @@ def nginx(folder, first, second, changes=None, http_block=""):
 
     with running([tool("nginx", "nginx-light"), "-e", folder / "log", "-c", folder / "nginx.conf"]) as proxy:
         wait_for(lambda: listens(port))
-        proxy.port, proxy.certificate, proxy.fetch = port, certificate, fetch
-        yield proxy
+        context = ssl.create_default_context(cafile=certificate)
+        with closing(http.client.HTTPSConnection("127.0.0.1", port, context=context, timeout=60)) as proxy.connection:
+            proxy.port, proxy.fetch = port, fetch
+            yield proxy
 
 
 def status_of(proxy, target):
     """Sends the target as it is spelled, which `requests` would not."""
-    context = ssl.create_default_context(cafile=proxy.certificate)
-    with closing(http.client.HTTPSConnection("127.0.0.1", proxy.port, context=context, timeout=60)) as connection:
-        connection.request("GET", target)
-        with connection.getresponse() as response:
-            return response.status
+    proxy.connection.request("GET", target)
+    with proxy.connection.getresponse() as response:
+        response.read()
+        return response.status
 
 
 def spellings(route):
@@ -161,6 +162,7 @@ def test_the_dockerfiles_install_serves_the_demo_outside_the_checkout(tmp_path):
                 check=True,
                 cwd=source,
                 capture_output=True,
+                env=os.environ | {"PIP_COMPILE": "false"},  # Or half the time goes on modules that are never run.
             )
         else:
             for name in rest.split()[:-1]:

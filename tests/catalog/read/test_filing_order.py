@@ -4,6 +4,7 @@ import random
 import sqlite3
 import tarfile
 from contextlib import closing
+from functools import lru_cache
 from pathlib import Path
 
 import pytest
@@ -24,8 +25,11 @@ def topics(labels, language, first=0):
     return [record(number, f"250 ## $a{label}", language=language) for number, label in enumerate(labels, first)]
 
 
+site = lru_cache(1)(client)  # An app takes longer to make than a page.
+
+
 def page(data, path="/browse"):
-    return html.fromstring(client(data).get(path).text)
+    return html.fromstring(site(data).get(path).text)
 
 
 def listed(tree):

@@ -69,6 +69,7 @@ def test_an_agencys_own_record_keeps_its_uri(tmp_path):
 def test_any_history_equals_a_rebuild(tmp_path, seed):
     chance = random.Random(seed)
     load(tmp_path, *map(person, range(10)))
+    web = client(tmp_path)
     for _ in range(8):
         changed = (
             person(
@@ -80,9 +81,9 @@ def test_any_history_equals_a_rebuild(tmp_path, seed):
             for _ in range(3)
         )
         load(tmp_path, *changed, scheme=chance.choice(["", "", "", "b"]))
-        lines, pages = assert_agreement(tmp_path), client(tmp_path).get("/changes").json
+        lines, pages = assert_agreement(tmp_path), web.get("/changes").json
         maintenance.rebuild(Settings(tmp_path), Progress())
-        assert (assert_agreement(tmp_path), client(tmp_path).get("/changes").json) == (lines, pages)
+        assert (assert_agreement(tmp_path), web.get("/changes").json) == (lines, pages)
 
 
 @pytest.mark.parametrize(("scheme", "key"), [("", "OLD"), ("b", "b:OLD")])

@@ -13,7 +13,19 @@ from ldauth.publish import maintenance
 from ldauth.publish.jobs.progress import Progress
 from ldauth.publish.publication import store_filling
 from ldauth.settings import Settings
-from tests.support import BASE, assert_agreement, client, get, in_own_mounts, load, parsed, record, run, serving
+from tests.support import (
+    BASE,
+    assert_agreement,
+    client,
+    get,
+    in_own_mounts,
+    load,
+    parsed,
+    record,
+    run,
+    run_process,
+    serving,
+)
 
 # A real load that sends itself SIGKILL at the nth call or return in the code that writes. 0 counts them instead.
 KILLED = """
@@ -139,7 +151,7 @@ def test_a_newer_format_is_refused_and_an_older_one_is_read_until_it_is_migrated
                 assert reader.db.execute("SELECT id FROM added").fetchall() == rows
             maintenance.rebuild(Settings(tmp_path), Progress())
     assert assert_agreement(tmp_path) == lines
-    done = run("status", "--data", tmp_path)
+    done = run_process("status", "--data", tmp_path)
     assert (done.returncode, "newer ldauth" in done.stderr) == (2, True)
 
 
