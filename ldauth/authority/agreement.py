@@ -7,9 +7,11 @@ from ldauth.authority.model import Authority, Claim, Link
 from ldauth.authority.spans import LONGEST_LIFE
 from ldauth.profiles import Kind, Profile, Relation, Systems
 from ldauth.text.folding import fold
+from ldauth.text.messages import message, with_and
 
 _MOST_COMPARED = 100  # Of a record's equivalents, each with each.
-_EVENTS = {True: ("birth", "death"), False: ("start", "end")}  # By whether they are a person's.
+# By whether they are a person's.
+_EVENTS = {True: (message("birth"), message("death")), False: (message("start"), message("end"))}
 
 
 def settle_dates(authority: Authority) -> None:
@@ -19,9 +21,16 @@ def settle_dates(authority: Authority) -> None:
     if entity.start and entity.end:
         years = _year(entity.end) - _year(entity.start)
         if years < 0 or (is_person and years > LONGEST_LIFE):
-            message = f"The {first} in {entity.start} and the {last} in {entity.end} cannot both be right."
+            said = message(
+                "The {first} in {start} and the {last} in {end} cannot both be right."
+                " Only a heading's dates are published.",
+                first=first,
+                start=entity.start,
+                last=last,
+                end=entity.end,
+            )
             entity.start, entity.end = _of_heading(entity.starts), _of_heading(entity.ends)
-            authority.disagreements.append((entity.ends[0].tag, f"{message} Only a heading's dates are published."))
+            authority.disagreements.append((entity.ends[0].tag, said))
 
 
 def _year(date: str) -> int:
@@ -42,9 +51,10 @@ def _agreed(authority: Authority, event: str, claims: list[Claim]) -> str:
     if not found and (heading := _of_heading(claims)):
         alike = [date for date in dates if _year(date) == _year(heading)]
         found = _shared(alike) if len(alike) > 1 else ""
-    said = " and ".join(dict.fromkeys(f"{each.date} in {each.tag}" for each in claims))
-    outcome = f"{found} is published" if found else "None is published"
-    authority.disagreements.append((claims[0].tag, f"The {event} is {said}. {outcome}."))
+    given = with_and(dict.fromkeys(message("{date} in {tag}", date=each.date, tag=each.tag) for each in claims))
+    outcome = message("{date} is published", date=found) if found else message("None is published")
+    said = message("The {event} is {dates}. {outcome}.", event=event, dates=given, outcome=outcome)
+    authority.disagreements.append((claims[0].tag, said))
     return found
 
 

@@ -21,6 +21,7 @@ from ldauth.linking import duplicates
 from ldauth.profiles import Profiles, Systems
 from ldauth.profiles.relations import MATCHES
 from ldauth.text.folding import fold
+from ldauth.text.messages import joined, message, with_and
 from ldauth.text.signs import is_same_heading
 
 _MOST_HEADINGS = 30  # With the same letters, to compare another with. This keeps the work linear.
@@ -38,8 +39,12 @@ def findings(db: sqlite3.Connection, profiles: Profiles) -> Iterator[Finding]:
 
 def _duplicates(db: sqlite3.Connection, systems: Systems) -> Iterator[Finding]:
     for first, others in duplicates.groups(db, systems):
-        named = " and ".join(f"record {stored.key}, “{stored.label}” ({evidence})" for stored, evidence in others)
-        yield Finding("probable-duplicate", first.key, "2--", f"Record {first.key}, “{first.label}”, may be {named}.")
+        named = with_and(
+            message("record {key}, “{label}” ({evidence})", key=stored.key, label=stored.label, evidence=evidence)
+            for stored, evidence in others
+        )
+        said = message("Record {key}, “{label}”, may be {others}.", key=first.key, label=first.label, others=named)
+        yield Finding("probable-duplicate", first.key, "2--", said)
 
 
 def _overused_identifiers(db: sqlite3.Connection) -> Iterator[Finding]:
@@ -48,7 +53,7 @@ def _overused_identifiers(db: sqlite3.Connection) -> Iterator[Finding]:
         f"SELECT token, key FROM alias CROSS JOIN record ON record.id = alias.id >> {SHIFT}"
         f" WHERE {IS_URI} AND rank >= {OVERUSED} AND state = {LIVE} ORDER BY token"
     ):
-        yield Finding("crowded-identifier", key, "0--", f"{overuse(uri).cause}.")
+        yield Finding("crowded-identifier", key, "0--", joined([overuse(uri).cause, "."], ""))
 
 
 def _shared_isnis(db: sqlite3.Connection, prefix: str) -> Iterator[Finding]:
@@ -60,7 +65,8 @@ def _shared_isnis(db: sqlite3.Connection, prefix: str) -> Iterator[Finding]:
         " WHERE key != first",
         (prefix,),
     ):
-        yield Finding("shared-isni", key, "010", f"Record {first} has ISNI {token.removeprefix(prefix)} too.")
+        said = message("Record {key} has ISNI {number} too.", key=first, number=token.removeprefix(prefix))
+        yield Finding("shared-isni", key, "010", said)
 
 
 class _Form(NamedTuple):
@@ -87,8 +93,8 @@ def _headings(db: sqlite3.Connection) -> Iterator[Finding]:
             twin = next((each for each in twins if traits(each.stored).shares_thesaurus(traits(form.stored))), None)
             if twin:
                 code, tag = ("variant-is-heading", "4--") if form.rank else ("same-heading", "2--")
-                message = f"“{form.label}” is the heading of record {twin.stored.key}."
-                found.append((form.id, Finding(code, form.stored.key, tag, message)))
+                said = message("“{label}” is the heading of record {key}.", label=form.label, key=twin.stored.key)
+                found.append((form.id, Finding(code, form.stored.key, tag, said)))
             if form.rank == MAIN and len(headings) < _MOST_HEADINGS:
                 headings.append(form)
     return (finding for _, finding in sorted(found, key=itemgetter(0)))
@@ -126,14 +132,14 @@ def _links(db: sqlite3.Connection) -> Iterator[Finding]:
             ):  # An equivalent is rarely a record of the same file.
                 continue
             if position not in targets:
-                yield Finding(
-                    "outside-target" if each.uri else "no-target", key, each.tag, f"“{named}” is not in the file."
-                )
+                said = message("“{label}” is not in the file.", label=named)
+                yield Finding("outside-target" if each.uri else "no-target", key, each.tag, said)
                 continue
             target, target_key, label = targets[position]
             headings, subdivisions = link_texts(target, label)
             if each.folded and _sorted_words(each.folded) not in headings and each.folded not in subdivisions:
-                yield Finding("link-text", key, each.tag, f"“{named}” points at record {target_key}, “{label}”.")
+                said = message("“{text}” points at record {key}, “{label}”.", text=named, key=target_key, label=label)
+                yield Finding("link-text", key, each.tag, said)
 
 
 def _hierarchy(db: sqlite3.Connection) -> Iterator[Finding]:
@@ -150,9 +156,8 @@ def _hierarchy(db: sqlite3.Connection) -> Iterator[Finding]:
 
     for record in sorted(parents):
         if through := hierarchy.way_back(record):
-            yield Finding(
-                "hierarchy-cycle", key(record), "5--", f"Its broader term, record {key(through)}, leads back to it."
-            )
+            said = message("Its broader term, record {key}, leads back to it.", key=key(through))
+            yield Finding("hierarchy-cycle", key(record), "5--", said)
     pairs = db.execute(
         f"SELECT DISTINCT min(id >> {SHIFT}, target), max(id >> {SHIFT}, target) FROM edge"
         f" WHERE relation NOT IN ({_NOT_ASSOCIATIVE})"
@@ -160,6 +165,5 @@ def _hierarchy(db: sqlite3.Connection) -> Iterator[Finding]:
     for first, second in pairs:
         for lower, upper in ((first, second), (second, first)):
             if hierarchy.is_above(upper, lower):
-                yield Finding(
-                    "related-ancestor", key(lower), "5--", f"It is related to record {key(upper)}, which is above it."
-                )
+                said = message("It is related to record {key}, which is above it.", key=key(upper))
+                yield Finding("related-ancestor", key(lower), "5--", said)

@@ -12,6 +12,7 @@ from ldauth.authority.unimarc.reading import SCRIPTS
 from ldauth.marc import Field, Record
 from ldauth.profiles import FieldKind, Profile
 from ldauth.text.languages import language_tag
+from ldauth.text.messages import message
 
 Problem = tuple[str, str, str]  # Code, tag and message.
 
@@ -29,16 +30,19 @@ _SINGLE_SUBFIELDS = {
     "010": "a", "035": "a", "100": "a", "120": "a", "152": "a", "675": "ab", "676": "ab", "680": "ab", "801": "abc",
 }  # fmt: skip
 _IDENTIFIERS = (FieldKind.RECORD_ADDRESS, FieldKind.IDENTIFIER, FieldKind.OTHER_NUMBER)
+_LANGUAGE, _COUNTRY = message("a language"), message("a country")
 _CODE_LISTS: dict[FieldKind | None, tuple[str, Callable[[str], str]]] = {
-    FieldKind.LANGUAGES: ("a language", language_code),
-    FieldKind.COUNTRIES: ("a country", country_code),
-    FieldKind.AREAS: ("a geographic area", area_code),
+    FieldKind.LANGUAGES: (_LANGUAGE, language_code),
+    FieldKind.COUNTRIES: (_COUNTRY, country_code),
+    FieldKind.AREAS: (message("a geographic area"), area_code),
 }
 _UNKNOWN = re.compile(r"\|+|und|XX|ZZ|xxx|zzz|X[A-Z](-[A-Z]{4})?")  # Unstated, unknown, or more than one country.
 _CHARACTER_SETS = {"01", "02", "03", "04", "05", "06", "07", "08", "09", "11", "50", "79", "89", "99", "  "}
+_DATE, _STATUS, _SETS = message("date entered"), message("status"), message("character sets")
+_CATALOGUING, _SCRIPT = message("language of cataloguing"), message("script of cataloguing")
 _CONTROL_SHAPES = {
-    "6": (r"[a-z|][0-9]{2}([0-9]{3})?|[0-9]{2}", "a letter and a two-digit number"),
-    "7": (r"[a-z|]{2}([01| ][a-z| ][a-z|]{2}[01| ][a-z| ]?)?", "a script code of 2 characters, or 8"),
+    "6": (r"[a-z|][0-9]{2}([0-9]{3})?|[0-9]{2}", message("a letter and a two-digit number")),
+    "7": (r"[a-z|]{2}([01| ][a-z| ][a-z|]{2}[01| ][a-z| ]?)?", message("a script code of 2 characters, or 8")),
 }
 
 
@@ -48,19 +52,21 @@ def problems(record: Record, profile: Profile) -> Iterator[Problem]:
     is_deleted = record.leader[5] == "d"
     for wanted in _MANDATORY[is_marc21][: 1 if is_deleted else None]:
         if wanted not in present and not (wanted == "001" and profile.key_field):
-            yield "missing-field", wanted, f"There is no {wanted}."
+            yield "missing-field", wanted, message("There is no {tag}.", tag=wanted)
     for tag, count in tags.items():
         if count > 1 and tag in _NOT_REPEATABLE[is_marc21] and not _is_once_in_each_script(record, tag, profile):
-            yield "repeated-field", tag, f"It occurs {count} times."
+            yield "repeated-field", tag, message("It occurs {count} times.", count=count)
     for position, codes in ((5, "acdnosx" if is_marc21 else "cdn"), (6, "z" if is_marc21 else "xyz")):
         if record.leader[position] not in codes:
-            yield (
-                "label-code",
-                "LDR",
-                f"Position {position:02} is {record.leader[position]!r}, not one of {', '.join(codes)}.",
+            said = message(
+                "Position {position} is {value}, not one of {codes}.",
+                position=f"{position:02}",
+                value=repr(record.leader[position]),
+                codes=", ".join(codes),
             )
+            yield "label-code", "LDR", said
     if (version := record.control("005")) and not version_stamp(version)[0]:
-        yield "coded-value", "005", f"{version!r} does not begin with a date, YYYYMMDD."
+        yield "coded-value", "005", message("{value} does not begin with a date, YYYYMMDD.", value=repr(version))
     fields = [field for field in record.fields if "9" not in field[0]]
     yield from _check_characters(fields, profile)
     yield from _listed_codes(fields, profile)
@@ -94,7 +100,8 @@ def _check_characters(fields: list[Field], profile: Profile) -> Iterator[Problem
                 or any(value.startswith(each.starts) for each in systems.values() if each.has_check)
                 or ((system := systems.of(value)) and system.has_check)
             ):
-                yield "check-character", field.tag, f"{value} cannot be right, so it is not linked."
+                said = message("{value} cannot be right, so it is not linked.", value=value)
+                yield "check-character", field.tag, said
 
 
 def _listed_codes(fields: list[Field], profile: Profile) -> Iterator[Problem]:
@@ -103,10 +110,11 @@ def _listed_codes(fields: list[Field], profile: Profile) -> Iterator[Problem]:
             name, listed = _CODE_LISTS[kind]
             wrong = [(value, name) for value in field.all("a") if not listed(value)]
             if kind is FieldKind.AREAS and profile.is_marc21:
-                wrong += [(value, "a country") for value in field.all("c") if not country_in(value, profile)]
+                wrong += [(value, _COUNTRY) for value in field.all("c") if not country_in(value, profile)]
             for value, name in wrong:
                 if not _UNKNOWN.fullmatch(value.strip()):
-                    yield "coded-value", field.tag, f"{value!r} is not {name} code, so it is not published."
+                    said = message("{value} is not {name} code, so it is not published.", value=repr(value), name=name)
+                    yield "coded-value", field.tag, said
 
 
 def _pairs(fields: list[Field], is_marc21: bool) -> Iterator[Problem]:
@@ -122,7 +130,7 @@ def _pairs(fields: list[Field], is_marc21: bool) -> Iterator[Problem]:
     counts = Counter(number for _, number in numbered)
     for tag, number in numbered:
         if counts[number] == 1 and number != "00":
-            yield "unpaired-link", tag, f"No other field has $6 number {number}."
+            yield "unpaired-link", tag, message("No other field has $6 number {number}.", number=number)
 
 
 def _unimarc_field(field: Field, record_type: str, profile: Profile) -> Iterator[Problem]:
@@ -131,39 +139,45 @@ def _unimarc_field(field: Field, record_type: str, profile: Profile) -> Iterator
     is_heading = tag[0] in "2457"
     for code in _SINGLE_SUBFIELDS.get(tag[1:] if is_heading else tag, ""):
         if codes.count(code) > 1:
-            yield "repeated-subfield", tag, f"${code} occurs {codes.count(code)} times."
+            yield "repeated-subfield", tag, message("${code} occurs {count} times.", code=code, count=codes.count(code))
     if tag == "100" and not profile.general_subfields:
         yield from _general_data(field.first("a"), record_type)
     if not is_heading:
         return
     if not any(code.islower() and value.strip() for code, value in subfields):
-        yield "empty-heading", tag, "It has no text."
+        yield "empty-heading", tag, message("It has no text.")
     if "1" not in codes and (late := _LATE_CONTROL(codes.replace("p", ""))):
-        yield "subfield-order", tag, f"${late[1]} stands after the text."
+        yield "subfield-order", tag, message("${code} stands after the text.", code=late[1])
     for code, value in subfields:
         if code in _CONTROL_SHAPES and not re.fullmatch(_CONTROL_SHAPES[code][0], value.strip()):
-            yield "coded-value", tag, f"${code} is {value!r}, not {_CONTROL_SHAPES[code][1]}."
+            yield _misshapen(tag, code, value, _CONTROL_SHAPES[code][1])
         elif code == "8" and any(
             part.strip(" #|") not in ("", "und") and not language_tag(part) for part in (value[:3], value[3:])
         ):
-            yield "coded-value", tag, f"$8 is {value!r}, not one or two language codes."
+            yield _misshapen(tag, code, value, message("one or two language codes"))
+
+
+def _misshapen(tag: str, code: str, value: str, shape: str) -> Problem:
+    return "coded-value", tag, message("${code} is {value}, not {shape}.", code=code, value=repr(value), shape=shape)
 
 
 def _general_data(coded: str, record_type: str) -> Iterator[Problem]:
     if not 23 <= len(coded.rstrip(" ").ljust(min(len(coded), 23))) <= 24:
-        yield "coded-value", "100", f"$a has {len(coded)} characters, not 24, so its positions cannot be trusted."
+        said = message("$a has {count} characters, not 24, so its positions cannot be trusted.", count=len(coded))
+        yield "coded-value", "100", said
         return
     for place, name, value, is_right in (
-        ("0-7", "date entered", coded[:8], full_date(coded)),
-        ("8", "status", coded[8], coded[8] in ("acx|" if record_type == "x" else "x| ac")),
-        ("9-11", "language of cataloguing", coded[9:12], language_tag(coded[9:12])),
+        ("0-7", _DATE, coded[:8], full_date(coded)),
+        ("8", _STATUS, coded[8], coded[8] in ("acx|" if record_type == "x" else "x| ac")),
+        ("9-11", _CATALOGUING, coded[9:12], language_tag(coded[9:12])),
         (
             "13-16",
-            "character sets",
+            _SETS,
             coded[13:17],
             coded[13:15].strip() and {coded[13:15], coded[15:17]} <= _CHARACTER_SETS,
         ),
-        ("21-22", "script of cataloguing", coded[21:23], coded[21:23] in (*SCRIPTS, "zz", "||")),
+        ("21-22", _SCRIPT, coded[21:23], coded[21:23] in (*SCRIPTS, "zz", "||")),
     ):
         if not is_right:
-            yield "fill-character" if "|" in value else "coded-value", "100", f"$a/{place}, the {name}, is {value!r}."
+            said = message("$a/{place}, the {name}, is {value}.", place=place, name=name, value=repr(value))
+            yield "fill-character" if "|" in value else "coded-value", "100", said

@@ -10,8 +10,9 @@ from itertools import chain, groupby
 from typing import IO, Any
 
 from ldauth.authority import Policy
-from ldauth.catalog import Catalog, schema
+from ldauth.catalog import Catalog, StoredRecord, schema
 from ldauth.catalog.compression import decompress
+from ldauth.catalog.read.records import RECORD_COLUMNS
 from ldauth.checking import file_rules
 from ldauth.checking.elements import ELEMENTS
 from ldauth.checking.examining import Examination, derive_and_examine, examine
@@ -25,6 +26,7 @@ from ldauth.publish.jobs.workers import core_workers
 from ldauth.publish.publication.ingest import BATCH, take_mapped
 from ldauth.settings import Settings
 from ldauth.text.cleaning import without_spaces
+from ldauth.text.messages import message
 
 _SPOOLED_AT_ONCE = 1000
 EXAMPLES = 200
@@ -40,6 +42,8 @@ class Report(LoadLog):
         self.counts: Counter[str] = Counter()
         self.profiles: set[str] = set()
         self.examples: dict[str, list[Finding]] = {}
+        self.named: dict[str, StoredRecord] = {}  # The records of the examples, by their keys.
+        self.repeated: set[str] = set()
         self.unused = UnusedFields()
         self._present: Counter[str] = Counter()
         self._applicable: Counter[str] = Counter()
@@ -77,8 +81,17 @@ class Report(LoadLog):
                     self._applicable[element.name] += count
                     self._present[element.name] += count * is_present
         for (key, source, number), problems in zip(places, found.problems, strict=True):
-            for code, tag, message in problems:
-                self.add(Finding(code, key, tag, message, source, number))
+            for code, tag, said in problems:
+                self.add(Finding(code, key, tag, said, source, number))
+
+    def name_examples(self, db: sqlite3.Connection) -> None:
+        """A 001 that several records have names none of them."""
+        query = f"SELECT {RECORD_COLUMNS} FROM record WHERE key = ? AND state != {schema.WITHDRAWN}"
+        for key in {each.identifier for examples in self.examples.values() for each in examples}:
+            if (number := without_spaces(key)) not in self.repeated and (
+                row := db.execute(query, (number,)).fetchone()
+            ):
+                self.named[key] = StoredRecord._make(row)
 
     def severities(self) -> dict[str, int]:
         return {
@@ -120,8 +133,8 @@ class Report(LoadLog):
         yield ', "findings": ['
         self._spool.seek(0)
         findings = chain(chain.from_iterable(map(json.loads, self._spool)), self._unspooled)
-        for position, (code, identifier, tag, message, source, number) in enumerate(findings):
-            found = {"code": code, "severity": RULES[code].severity, "id": identifier, "tag": tag, "message": message}
+        for position, (code, identifier, tag, said, source, number) in enumerate(findings):
+            found = {"code": code, "severity": RULES[code].severity, "id": identifier, "tag": tag, "message": said}
             yield (
                 "," * bool(position)
                 + "\n"
@@ -147,6 +160,7 @@ def check_files(
             report.take(found, [each.packed for each in batch], deriver.policy, places)
             for finding in _repeated_numbers(pending.db, places):
                 report.add(finding)
+                report.repeated.add(finding.identifier)
             take_mapped(intake, report, batch, results)
         if not report.read or (report.read == report.rejected and report.counts.keys() <= {"unreadable", "recovered"}):
             raise report.refusal("No authority record could be read.")
@@ -155,6 +169,7 @@ def check_files(
         schema.index(pending.db, "form")
         for finding in file_rules.findings(pending.db, deriver.policy.profiles):
             report.add(finding)
+        report.name_examples(pending.db)
 
 
 def _repeated_numbers(db: sqlite3.Connection, places: list[tuple[str, str, int]]) -> Iterator[Finding]:
@@ -163,9 +178,8 @@ def _repeated_numbers(db: sqlite3.Connection, places: list[tuple[str, str, int]]
         for number, own_source, own_place in rows:
             source, place = db.execute("SELECT source, place FROM numbers WHERE number = ?", (number,)).fetchone()
             if (source, place) != (own_source, own_place):
-                yield Finding(
-                    "repeated-001", number, "001", f"So has record {place} of {source}.", own_source, own_place
-                )
+                said = message("So has record {number} of {file}.", number=place, file=source)
+                yield Finding("repeated-001", number, "001", said, own_source, own_place)
 
 
 def check_folder(report: Report, settings: Settings, progress: Progress) -> None:
@@ -178,6 +192,7 @@ def check_folder(report: Report, settings: Settings, progress: Progress) -> None
         progress.stage("Comparing records", None)
         for finding in file_rules.findings(catalog.db, catalog.profiles):
             report.add(finding)
+        report.name_examples(catalog.db)
 
 
 def _stored(catalog: Catalog) -> Iterator[tuple[tuple[Policy, list[str], list[str]], Callable[[], Examination]]]:

@@ -1,7 +1,6 @@
 """`check`."""
 
 import tempfile
-from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -21,17 +20,28 @@ if TYPE_CHECKING:
 @click.argument("files", nargs=-1, metavar="[FILE]...")
 @common.json_option
 @click.option("--html", type=click.Path(dir_okay=False, path_type=Path), help="Also write the report as one web page.")
+@common.language_option
+@click.option("--all", "shows_all", is_flag=True, help="Print examples of all findings, and how fields are used.")
 @common.encoding_option
 @common.data_option
-def check(files: tuple[str, ...], as_json: bool, html: Path | None, encoding: str | None, data: str | None) -> None:
+def check(
+    files: tuple[str, ...],
+    as_json: bool,
+    html: Path | None,
+    language: str,
+    shows_all: bool,
+    encoding: str | None,
+    data: str | None,
+) -> None:
     """Report what is wrong in the files, or else in the data folder's records."""
-    import jinja2
-
     from ldauth.checking import report as checking
+    from ldauth.checking import summary
 
     settings = Settings.read(data)
     if html:
         check_output(html, settings, files)  # Before the work, which may be long.
+    elif language != "en":
+        raise click.UsageError("--lang is the language of the web page. Add --html FILE.")
     with tempfile.TemporaryFile("w+") as spool:
         report = checking.Report(spool)
         with shown_progress() as progress:
@@ -39,44 +49,19 @@ def check(files: tuple[str, ...], as_json: bool, html: Path | None, encoding: st
                 checking.check_files(report, files, settings, encoding, progress)
             else:
                 checking.check_folder(report, settings, progress)
-        found = report.severities()
-        summary = (
-            f"Checked {report.read:,} records: {found['error']:,} errors, {found['warning']:,} warnings,"
-            f" {found['info']:,} notes."
-        )
         if html:
-            template = jinja2.Template(
-                Path(checking.__file__).with_name("report.html").read_text("utf-8"), autoescape=True
-            )
-            page = template.render(
-                report=report, rules=RULES, summary=summary, subject=", ".join(files) or settings.data.name
-            )
+            page = _page(report, language, ", ".join(files) or settings.data.name, settings)
             with output_to(html, settings, files) as file:
-                file.write(page.encode(errors="replace"))
-        for piece in (
-            report.as_json() if as_json else (f"{common.printable(line)}\n" for line in [*_lines(report), summary])
-        ):
+                file.write(page)
+        lines = summary.whole(report) if shows_all else summary.one_screen(report)
+        for piece in report.as_json() if as_json else (f"{common.printable(line)}\n" for line in lines):
             click.echo(piece, nl=False)
-    common.finish([], failed=bool(found[ERROR]))
+    common.finish([], failed=bool(report.severities()[ERROR]))
 
 
-def _lines(report: "Report") -> Iterator[str]:
-    for code in report.codes():
-        severity, title, mend = RULES[code]
-        yield f"{severity:7} {report.counts[code]:7,}  {title} [{code}]"
-        for each in report.examples[code][:3]:
-            where = " ".join(filter(None, (each.identifier or f"{each.source}, record {each.number}", each.tag)))
-            yield f"{'':17}{where}: {each.message}"
-        yield f"{'':17}To mend: {mend}"
-    if unused := sorted(report.unused.found(), key=lambda each: -each.fields):
-        yield "Fields and subfields that reach no triple, and how often:"
-        for tag, code, is_private, count in unused:
-            yield f"{count:15,}  {tag}{f' ${code}' if code else ''}{' (private)' * is_private}"
-    if report.unused_properties:
-        yield "Properties that reach no field, and how often:"
-        yield from (f"{count:15,}  {name}" for name, count in report.unused_properties.most_common())
-    yield f"Profiles: {', '.join(sorted(report.profiles))}"
-    yield "IFLA's data elements, and the share of records that have each:"
-    for element in report.elements():
-        if element["applicable"]:
-            yield f"{element['share']:15.0%}  {element['element']} ({element['field']}, {element['level']})"
+def _page(report: "Report", language: str, subject: str, settings: Settings) -> bytes:
+    from ldauth.checking.published import pages_of
+    from ldauth.web.pages import reports
+
+    pages = pages_of(report.named, settings.data)
+    return reports.render("check.html", language, report=report, rules=RULES, subject=subject, pages=pages)

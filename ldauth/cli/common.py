@@ -23,6 +23,21 @@ output_option = click.option(
 )
 
 
+def _language(context: click.Context, option: click.Parameter, tag: str) -> str:
+    if tag == "en":
+        return tag  # Without the time that it takes to import the translations.
+    from ldauth.web.pages.languages import LANGUAGES, nearest
+
+    if not (found := nearest(tag.partition(".")[0])):
+        raise click.BadParameter(f"there is no translation into {tag!r}. Choose from {', '.join(LANGUAGES)}.")
+    return found
+
+
+language_option = click.option(
+    "--lang", "language", default="en", metavar="TAG", callback=_language, help="The web page's language, such as fr."
+)
+
+
 def tell(messages: Iterable[str]) -> None:
     """A record's text must not steer the terminal."""
     for message in messages:

@@ -106,12 +106,8 @@ def test_the_three_reports_of_a_data_folder(tmp_path):
         [("1", "450", "error"), ("2", "550", "warning")],
     )
     assert {each["element"]: each["share"] for each in found["elements"]}["Variant forms"] == 0.5
-    assert ("&lt;script&gt;" in page.read_text(), "<svg" in page.read_text(), "http" in page.read_text()) == (
-        True,
-        True,
-        False,
-    )
-    assert "1 errors, 1 warnings" in run("check", "--data", tmp_path).stdout
+    assert ("&lt;script&gt;" in page.read_text(), "<script" in page.read_text()) == (True, False)
+    assert "Checked 2 records: 1 error, 1 warning, 0 notes." in run("check", "--data", tmp_path).stdout
 
 
 def test_the_demo_is_sound():

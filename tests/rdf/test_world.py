@@ -304,5 +304,5 @@ def test_check_counts_what_reaches_no_triple(tmp_path):
         ("035", False, 7), ("373s", False, 7), ("642", False, 7), ("667", True, 7), ("856x", True, 7),
     ]  # fmt: skip
     page = tmp_path / "report.html"
-    assert "7  373 $s\n" in run("check", tmp_path / "in.txt", "--html", page).stdout
+    assert "7  373 $s\n" in run("check", tmp_path / "in.txt", "--all", "--html", page).stdout
     assert "373 $s" in page.read_text()

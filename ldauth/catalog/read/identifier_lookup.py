@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from ldauth.catalog.columns import FORMER, MANUAL, MOST_PER_TOKEN, NUMBER, OVERUSED, SEVERAL
 from ldauth.catalog.connection import listed
 from ldauth.catalog.schema import LIVE, SHIFT
+from ldauth.text.messages import message
 
 MOST_SHARING = 10  # Live records of one scheme. Pseudonyms and duplicates share an identifier among a few.
 _RANK = itemgetter(0)
@@ -44,7 +45,11 @@ class OverusedIdentifier(NamedTuple):
 
     @property
     def cause(self) -> str:
-        return f"{self.uri} is on {self.records:,} records, so it identifies none and nothing is joined by it"
+        return message(
+            "{uri} is on {count} records, so it identifies none and nothing is joined by it",
+            uri=self.uri,
+            count=f"{self.records:,}",
+        )
 
 
 def overuse_of(db: sqlite3.Connection, uri: str) -> OverusedIdentifier:

@@ -13,6 +13,7 @@ from ldauth.authority import Kind
 from ldauth.catalog.forms import NAMES, name_key
 from ldauth.linking.matcher.names import PERSONS, UNDATED, Name, is_initial
 from ldauth.text.folding import fold
+from ldauth.text.messages import joined, message
 from ldauth.text.signs import commas_differ, signs_clash
 
 SHORT_WORD = 6  # Up to this many letters, a typo or an accent makes another word.
@@ -109,15 +110,18 @@ def resembles(label: str, form: str, is_person: bool) -> bool:
 
 def evidence(first: Name, second: Name, found: Comparison) -> str:
     """What a comparison rests on, in words."""
-    facts = [found.wording.value]
-    if found.wording is Wording.EQUAL and _spelling(first) != _spelling(second):
-        facts[0] += " but for accents"
-    for event, one, other in zip(("birth or start", "death or end"), first.dates, second.dates, strict=True):
-        if len(one) == len(other) == 1:
-            facts.append(f"{event} in {one[0]}" + (" in both" if one == other else f" against {other[0]}"))
+    has_other_accents = found.wording is Wording.EQUAL and _spelling(first) != _spelling(second)
+    facts = [message("the same name but for accents") if has_other_accents else message(found.wording.value)]
+    events = message("birth or start"), message("death or end")
+    for event, one, other in zip(events, first.dates, second.dates, strict=True):
+        if len(one) == 1 and one == other:
+            facts.append(message("{event} in {year} in both", event=event, year=one[0]))
+        elif len(one) == len(other) == 1:
+            facts.append(message("{event} in {year} against {other}", event=event, year=one[0], other=other[0]))
         elif 1 in (len(one), len(other)):
-            facts.append(f"{event} in {min(one, other, key=lambda years: len(years) != 1)[0]} in only one")
-    return "; ".join(facts)
+            year = (one if len(one) == 1 else other)[0]
+            facts.append(message("{event} in {year} in only one", event=event, year=year))
+    return joined(facts, "; ")
 
 
 def _spelling(name: Name) -> set[str]:

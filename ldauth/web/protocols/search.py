@@ -68,7 +68,7 @@ def suggest() -> Reply:
     most = search.AS_TYPED if limit > 10 else search.AS_TYPED // 2
     found = search.Results(catalog(), text, kind_argument(), scheme_argument(), most, history())
     results = _results(found.hits(0, limit))
-    translate = templating.translations(templating.language())
+    translate = templating.texts()
     descriptions = [
         translate[wording.KINDS[stored.kind]] if matched == stored.label else matched for stored, matched in results
     ]

@@ -11,11 +11,14 @@ from babel.messages.extract import extract_from_dir
 from babel.messages.pofile import read_po
 from lxml import etree, html
 
+from ldauth.checking.elements import ELEMENTS
+from ldauth.checking.findings import RULES
+from ldauth.linking.matcher.comparing import Wording
 from ldauth.marc import Field
-from ldauth.web.pages import formatting, templating
+from ldauth.web.pages import formatting, languages
 from tests.support import ROOT, client, load, record
 
-FOLDER = Path(templating.__file__).parent
+FOLDER = Path(languages.__file__).parent
 FILES = sorted((FOLDER / "locale").glob("*.po"))
 EACH_FILE = pytest.mark.parametrize("path", FILES, ids=lambda path: path.stem)
 
@@ -51,8 +54,14 @@ def faults(catalog, english):
 
 @pytest.fixture(scope="module")
 def english():
-    found = extract_from_dir(ROOT / "ldauth" / "web", [("**.py", "python"), ("**.html", "jinja2")])
-    return {text for _, _, text, *_ in found}
+    keywords = {"_": None, "ngettext": (1, 2), "message": None}
+    found = extract_from_dir(ROOT / "ldauth", [("**.py", "python"), ("**.html", "jinja2")], keywords=keywords)
+    in_tables = [
+        *(text for rule in RULES.values() for text in rule),
+        *(text for element in ELEMENTS for text in (element.name, element.level)),
+        *(each.value for each in Wording),
+    ]
+    return {text for _, _, text, *_ in found} | set(in_tables)
 
 
 @EACH_FILE
@@ -100,7 +109,7 @@ def test_plural_rules_part_numbers_as_cldr_does(path):
     ],
 )
 def test_counts(language, count, expected):
-    assert templating.translations(language).counted("{count} result", "{count} results", count) == expected
+    assert languages.translations(language).counted("{count} result", "{count} results", count) == expected
 
 
 @pytest.mark.parametrize(
@@ -155,7 +164,7 @@ def test_the_menu_keeps_the_page_and_the_choice(demo):
     assert page(demo, "/browse", "de").get("lang") == "el"
 
 
-@pytest.mark.parametrize("language", templating.LANGUAGES)
+@pytest.mark.parametrize("language", languages.LANGUAGES)
 def test_pages_are_well_formed_in_every_language(demo, language):
     for path in ("/", "/doc/tolstoy.html", "/search?q=a", "/dumps/", "/nowhere"):
         response = demo.get(path, headers={"Accept": "text/html", "Accept-Language": language})

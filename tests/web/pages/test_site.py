@@ -8,7 +8,7 @@ from lxml import etree, html
 from playwright.sync_api import expect, sync_playwright
 
 from ldauth.text.folding import fold
-from ldauth.web.pages.templating import LANGUAGES
+from ldauth.web.pages.languages import LANGUAGES
 from tests.support import client, load, record, tool
 
 PAGE = {"Accept": "text/html"}

@@ -84,7 +84,7 @@ def limit_and_offset(usual: int = MOST_LISTED, most_skipped: int = 10**9) -> tup
 
 def classes(kinds: Container[str]) -> list[tuple[str, str, str]]:
     """Each kind that has a class, with its URI and its name in the language of the pages."""
-    terms, translate = terms_of(catalog().base), templating.translations(templating.language())
+    terms, translate = terms_of(catalog().base), templating.texts()
     return [
         (kind, terms[name][1:-1], translate[wording.KINDS[kind]])
         for kind, name in HEADING_CLASSES.items()
