@@ -141,6 +141,13 @@ def last_id(catalog: Catalog) -> int:
     return int(catalog.db.execute("SELECT coalesce(max(id), 0) FROM record").fetchone()[0])
 
 
+def sample(catalog: Catalog, count: int) -> list[int]:
+    """At most so many published records, spread over the whole catalog."""
+    last = last_id(catalog)
+    spread = range(1, last + 1, last // count + 1)
+    return [stored.id for stored in catalog.get(spread) if stored.state != WITHDRAWN]
+
+
 def changed_between(catalog: Catalog, first: int, last: int) -> list[tuple[str, str, int]]:
     """The scheme, number and time of change of the live records with these ids."""
     query = (

@@ -2,7 +2,7 @@
 
 from ldauth.catalog import Catalog
 from ldauth.catalog.read import browse
-from ldauth.rdf.terms import Terms, literal
+from ldauth.rdf.terms import literal
 from ldauth.web.pages.wording import _
 
 
@@ -50,9 +50,4 @@ def examples(catalog: Catalog) -> list[tuple[str, str]]:
                 "SELECT ?concept ?same WHERE {\n  ?concept foaf:focus/owl:sameAs|skos:closeMatch ?same .\n} LIMIT 20",
             )
         )
-    prefixes = "".join(
-        f"PREFIX {prefix}: <{namespace}>\n"
-        for prefix, namespace in Terms(catalog.base).prefixes.items()
-        if prefix != "rdf"
-    )
-    return [(title, f"{prefixes}\n{query}") for title, query in found]
+    return found

@@ -1,6 +1,7 @@
 """`/sparql`: the SPARQL 1.1 Protocol for queries, and the query page."""
 
 import json
+import re
 from collections.abc import Callable
 from functools import partial
 from typing import IO, Any
@@ -10,6 +11,7 @@ from werkzeug.exceptions import ServiceUnavailable
 
 from ldauth.catalog.search import all_matches
 from ldauth.rdf.dataset import service_triples
+from ldauth.rdf.terms import Terms
 from ldauth.store import ADVICE, QueryError
 from ldauth.store.embedded import answering
 from ldauth.store.external.client import ExternalStore
@@ -20,7 +22,7 @@ from ldauth.store.queries.results import GRAPH_FORMATS, TABLE_FORMATS
 from ldauth.store.queries.rewriting import Dataset
 from ldauth.web.context import catalog, is_abandoned, refresh_catalog, service, settings, uri_of
 from ldauth.web.negotiation import HTML, choose, wants_page
-from ldauth.web.pages import query_examples
+from ldauth.web.pages import query_examples, query_terms
 from ldauth.web.responses import VARY, Reply, described, download, page
 
 blueprint = Blueprint("sparql", __name__)
@@ -150,11 +152,22 @@ def _page(text: str | None) -> Reply:
         query=examples[0][1] if text is None else text,
         examples=examples,
         base=catalog().base,
+        prefixes=Terms(catalog().base).prefixes,
+        terms=query_terms.used(catalog()),
+        place=_place_in(text or "", values["error"]),
         **values,
     )
     if status == 503:
         reply.headers.append(("Retry-After", "2"))
     return reply
+
+
+def _place_in(text: str, error: str) -> tuple[int, int, str] | None:
+    """The line and column that an error names, and the text of that line."""
+    lines = text.split("\n")
+    if (named := re.search(r"at line (\d+), column (\d+)", error)) and 1 <= (line := int(named[1])) <= len(lines):
+        return line, int(named[2]), lines[line - 1].rstrip("\r")
+    return None
 
 
 def _tabulate(query: guard.Query) -> dict[str, Any]:

@@ -17,18 +17,11 @@ from ldauth.linking.matcher.comparing import Wording
 from ldauth.marc import Field
 from ldauth.web.pages import formatting, languages
 from tests.support import ROOT, client, load, record
+from tests.web.pages.support import page, texts
 
 FOLDER = Path(languages.__file__).parent
 FILES = sorted((FOLDER / "locale").glob("*.po"))
 EACH_FILE = pytest.mark.parametrize("path", FILES, ids=lambda path: path.stem)
-
-
-def page(web, path, language="en"):
-    return html.fromstring(web.get(path, headers={"Accept": "text/html", "Accept-Language": language}).text)
-
-
-def texts(tree, path):
-    return [each.text_content().strip() for each in tree.xpath(path)]
 
 
 def catalog_of(path):

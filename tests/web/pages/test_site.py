@@ -3,13 +3,13 @@ from urllib.parse import urldefrag, urljoin
 
 import pytest
 import requests
-from axe_playwright_python.sync_playwright import Axe
 from lxml import etree, html
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from ldauth.text.folding import fold
 from ldauth.web.pages.languages import LANGUAGES
-from tests.support import client, load, record, tool
+from tests.support import client, load, record
+from tests.web.pages.support import assert_accessible
 
 PAGE = {"Accept": "text/html"}
 
@@ -95,62 +95,51 @@ def test_a_crawl_meets_no_broken_link(site):
 
 
 @pytest.mark.parametrize(("colours", "width"), [("light", 1280), ("dark", 375)])
-def test_a_visit_in_a_browser(site, colours, width):
-    with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=tool("chromium", "chromium")).new_page(
-            color_scheme=colours, viewport={"width": width, "height": 800}
-        )
-        errors = []
-        page.on("console", lambda message: message.type == "error" and errors.append(message.text))
-        page.on("pageerror", errors.append)
+def test_a_visit_in_a_browser(browser, site, colours, width):
+    page = browser.new_page(color_scheme=colours, viewport={"width": width, "height": 800})
+    errors = []
+    page.on("console", lambda message: message.type == "error" and errors.append(message.text))
+    page.on("pageerror", errors.append)
 
-        def shows(selector, text):
-            expect(page.locator(selector).first).to_contain_text(text, timeout=30_000)
-            page.wait_for_load_state()
-            faults = Axe().run(page, options={"preload": False}).response["violations"]
-            assert [
-                (each["id"], each["nodes"][0]["html"]) for each in faults if each["impact"] in ("serious", "critical")
-            ] == []
-            assert page.evaluate("document.documentElement.scrollWidth") <= width
+    def shows(selector, text):
+        expect(page.locator(selector).first).to_contain_text(text, timeout=30_000)
+        assert_accessible(page)
 
-        page.goto(site)
-        page.get_by_role("combobox").press_sequentially("curie m")
-        shows("[role=option]", "Curie, Marie")
-        page.keyboard.press("ArrowDown")
-        page.keyboard.press("Enter")
-        shows("h1", "Curie, Marie")
-        page.locator("dt:text('Spouse') + dd a").click()
-        shows("h1", "Curie, Pierre")
-        page.get_by_role("combobox").fill("dumas")
-        page.keyboard.press("Enter")
-        shows(".results", "Dumas, Alexandre (1802-1870)")
-        page.get_by_role("link", name="Browse").click()
-        shows(".index", "Agnon")
-        page.get_by_role("link", name="Hierarchy").click()
-        shows(".tree", "Zoology")
-        page.get_by_role("link", name="SPARQL").click()
-        page.get_by_role("button", name="Run").click()
-        shows(".grid", "/id/")
+    page.goto(site)
+    page.get_by_role("combobox").press_sequentially("curie m")
+    shows("[role=option]", "Curie, Marie")
+    page.keyboard.press("ArrowDown")
+    page.keyboard.press("Enter")
+    shows("h1", "Curie, Marie")
+    page.locator("dt:text('Spouse') + dd a").click()
+    shows("h1", "Curie, Pierre")
+    page.get_by_role("combobox").fill("dumas")
+    page.keyboard.press("Enter")
+    shows(".results", "Dumas, Alexandre (1802-1870)")
+    page.get_by_role("link", name="Browse").click()
+    shows(".index", "Agnon")
+    page.get_by_role("link", name="Hierarchy").click()
+    shows(".tree", "Zoology")
+    page.get_by_role("link", name="SPARQL").click()
+    page.get_by_role("button", name="Run").click()
+    shows(".grid", "/id/")
+    page.locator(".languages summary").click()
+    shows(".languages", "Français")
+    page.get_by_role("link", name="Français").click()
+    page.get_by_role("link", name="Téléchargements").click()
+    shows("h1", re.compile("Téléchargements"))
+    assert errors == []
+
+
+def test_every_language_fits_a_phone_and_is_chosen_without_javascript(browser, site):
+    page = browser.new_page(java_script_enabled=False, locale="de-AT", viewport={"width": 320, "height": 600})
+    page.goto(site)
+    expect(page.locator("html")).to_have_attribute("lang", "de")
+    for language in LANGUAGES:
         page.locator(".languages summary").click()
-        shows(".languages", "Français")
-        page.get_by_role("link", name="Français").click()
-        page.get_by_role("link", name="Téléchargements").click()
-        shows("h1", re.compile("Téléchargements"))
-        assert errors == []
-
-
-def test_every_language_fits_a_phone_and_is_chosen_without_javascript(site):
-    with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=tool("chromium", "chromium")).new_page(
-            java_script_enabled=False, locale="de-AT", viewport={"width": 320, "height": 600}
-        )
-        page.goto(site)
-        expect(page.locator("html")).to_have_attribute("lang", "de")
-        for language in LANGUAGES:
-            page.locator(".languages summary").click()
-            link = page.locator(f".languages [lang={language}]")
-            expect(link).to_be_in_viewport(ratio=1)
-            link.click()
-            expect(page.locator("html")).to_have_attribute("lang", language)
-            page.wait_for_load_state()
-            assert page.evaluate("document.documentElement.scrollWidth") <= 320, language
+        link = page.locator(f".languages [lang={language}]")
+        expect(link).to_be_in_viewport(ratio=1)
+        link.click()
+        expect(page.locator("html")).to_have_attribute("lang", language)
+        page.wait_for_load_state()
+        assert page.evaluate("document.documentElement.scrollWidth") <= 320, language

@@ -22,16 +22,6 @@ for (const button of document.querySelectorAll("[data-copy]")) {
   });
 }
 
-for (const form of document.querySelectorAll(".editor")) {
-  form.addEventListener("keydown", (event) => {
-    if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) form.requestSubmit();
-  });
-  // Proxies refuse long addresses.
-  form.addEventListener("submit", () => {
-    form.method = encodeURIComponent(form.elements.query.value).length > 7000 ? "post" : "get";
-  });
-}
-
 function autocomplete(input) {
   const list = document.createElement("ul");
   Object.assign(list, { id: "suggestions", role: "listbox", hidden: true, ariaLabel: input.ariaLabel });
