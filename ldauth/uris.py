@@ -107,7 +107,13 @@ class Uris:
         return self._by_scheme.get(scheme) or self._by_scheme[""]
 
     def concept(self, scheme: str, number: str) -> str:
-        return self.pattern_of(scheme).filled(scheme, number)
+        pattern = self.pattern_of(scheme)
+        uri = pattern.filled(scheme, number)
+        if ":" in number and pattern != self.plain:  # So that a pattern can give a URN's address as it is spelt.
+            return (
+                pattern.start + uri[len(pattern.start) : len(uri) - len(pattern.end)].replace("%3A", ":") + pattern.end
+            )
+        return uri
 
     def key_in(self, uri: str) -> str:
         """The key that one of our concept or entity URIs holds, or an empty string."""

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
+from urllib.parse import unquote
 
 from ldauth.authority import Authority, Policy, UnusableRecord
 from ldauth.authority.reading import read_with_last_live
@@ -13,6 +14,7 @@ from ldauth.rdf.mapper import Mapper
 from ldauth.uris import Uris
 
 Results = list[tuple[Derived | str, Warnings]]  # Each record's entries, or the cause of its rejection.
+_OTHER_URI = "uri_pattern does not give its original URI: {key} stands for all that follows the last /, # or ="
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,9 @@ class Deriver:
     def _read(self, record: Record, last_live: str | None) -> Authority:
         authority = read_with_last_live(record, last_live, self.policy)
         uris = self.uris
+        if uris.patterns and authority.key_uri.startswith(uris.pattern_of(self.scheme).start):
+            if unquote(uris.concept(self.scheme, authority.number)) != unquote(authority.key_uri):
+                authority.warnings.append(("", _OTHER_URI))
         for link in authority.links:
             if link.uri.startswith(uris.base) or (uris.patterns and uris.key_in(link.uri)):
                 link.number = link.number or uris.key_in(link.uri).removeprefix(f"{self.scheme}:")

@@ -98,6 +98,31 @@ def test_loading_it_again_or_its_marc_changes_nothing(full, tmp_path):
     assert exported(tmp_path) == exported(full)
 
 
+@pytest.mark.parametrize(
+    ("scheme", "start", "pattern"),
+    [
+        ("", "http://v.example/", "http://v.example/{key}"),
+        ("terms", f"{BASE}terms/", f"{BASE}terms/{{key}}"),
+        ("terms", f"{BASE}urn/URN:NBN:xx:", f"{BASE}urn/{{key}}"),
+    ],
+)
+def test_a_vocabulary_under_its_original_uris(scheme, start, pattern, tmp_path):
+    text = f"""<{start}a> a skos:Concept ; skos:prefLabel "A" ; skos:broader <{start}b> ; skos:exactMatch <{start}a> .
+        <{start}b> a skos:Concept ; skos:prefLabel "B" ; skos:narrower <{start}a> ; skos:exactMatch <urn:x:b> ."""
+    (tmp_path / "ldauth.toml").write_text(f"[schemes.{scheme}]\n" * bool(scheme) + f'uri_pattern = "{pattern}"')
+    assert ldauth.load(source(text), tmp_path, base_uri=BASE, scheme=scheme).messages == []
+    ours, kept = Graph().parse(data="\n".join(exported(tmp_path)), format="nt"), LABELS + RELATIONS + MAPPINGS
+    assert said(ours, kept) == {(s, p, o) for s, p, o in said(turtle(text), kept) if s != o}
+    if start.startswith(BASE):
+        answer = client(tmp_path).get(f"{start}a", headers={"Accept": "text/turtle"}, follow_redirects=True)
+        assert (URIRef(f"{start}a"), SKOS.prefLabel, Literal("A")) in Graph().parse(data=answer.text)
+
+
+def test_a_pattern_that_misses_the_original_uris_is_told():
+    _, report = converted(source(':t1 a skos:Concept ; skos:prefLabel "A" .'), uri_pattern=f"{THEIRS}t{{key}}")
+    assert "does not give its original URI" in report.messages[0]
+
+
 def test_one_scheme_is_exported_for_a_library_system(tmp_path):
     ldauth.load(DEMO, tmp_path, base_uri=BASE)
     ldauth.load(source(FULL), tmp_path, scheme="birds")
