@@ -41,7 +41,8 @@ def _spellings(uri: str, profile: Profile) -> list[str]:
 def read_address(authority: Authority, field: Field, profile: Profile) -> None:
     """The concept's own URI is in $a, and that of the thing in $1."""
     if thing := stated_uri(field.first("1")):
-        authority.same_entities.append(profile.systems.canonical(thing) or thing)
+        system = profile.systems.of(thing)  # Another system's canonical URI would be that of a record.
+        authority.same_entities.append(_spellings(thing, profile)[-1] if system and system.names_entity else thing)
     if uri := stated_uri(field.first("a")):
         authority.same_records.append(uri)
         authority.known_as += (spellings := _spellings(uri, profile))

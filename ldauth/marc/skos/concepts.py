@@ -15,6 +15,7 @@ from ldauth.text.languages import language_tag
 
 # What has one of these is a concept, though the file may not say so.
 _OF_CONCEPTS = ("skos:broader", "skos:narrower", "skos:related", "skos:topConceptOf", "skos:inScheme")
+_NO_LANGUAGE = ("und", "zxx", "mul")  # Such tags mark a form in another script.
 _AFTER_KEY = re.compile(r"(?:/id|#concept|#this|[/#]+)$")
 _OUR_VOCABULARY = re.compile(r".*/vocab#")
 
@@ -54,7 +55,8 @@ class Concepts:
         def rank(tag: str) -> tuple[object, ...]:
             stem = tag.partition("-")[0]
             is_wanted = bool(wanted) and stem == wanted.partition("-")[0]
-            return not is_wanted, is_wanted and tag != wanted, stem in ("", "und"), -counts[tag], tag != "en", tag
+            asked = not is_wanted, is_wanted and tag != wanted
+            return *asked, stem in _NO_LANGUAGE, -counts[tag], tag != "en", not tag, tag
 
         self._rank = lru_cache(4096)(rank)
 

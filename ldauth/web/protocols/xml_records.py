@@ -40,7 +40,7 @@ _MARCXML_ATTRIBUTES = f'{MARCXML.attributes()} type="Authority"'
 # Each Dublin Core element, and the properties whose text or URIs it takes.
 _TEXTS = {
     "title": ("skos:prefLabel", "rdfs:label", "skos:altLabel"),
-    "description": ("skos:scopeNote", "skos:note"),
+    "description": ("skos:definition", "skos:scopeNote", "skos:note"),
     "date": ("dct:modified",),
 }
 _RELATIONS = ("skos:broader", "skos:narrower", "skos:related", "skos:exactMatch", "skos:closeMatch")

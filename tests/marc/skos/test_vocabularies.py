@@ -196,6 +196,18 @@ def test_the_heading_and_its_kind(text, heading):
     assert ["".join(each).replace("\x1f", "$") for each in record.fields if each.tag[0] == "1"] == [heading]
 
 
+def test_a_label_with_no_tag_is_the_heading_before_one_in_no_language():
+    [record] = ldauth.read_records(source(':a a skos:Concept ; skos:prefLabel "Дарвин"@zxx-Cyrl, "Darwin" .'))
+    assert record.first("150").first("a") == "Darwin"
+
+
+def test_the_thing_is_not_made_the_same_as_a_record():
+    thing = "http://data.bnf.fr/ark:/12148/cb11898689q#about"
+    found = published(f""":a a skos:Concept ; skos:prefLabel "Darwin" ; foaf:focus <{thing}> .
+        <{thing}> a foaf:Person ; owl:sameAs <https://www.wikidata.org/wiki/Q1035> .""")
+    assert set(map(str, found.objects(ID["a#entity"], OWL.sameAs))) == {thing, "http://www.wikidata.org/entity/Q1035"}
+
+
 def test_a_label_is_not_guessed_to_be_a_surname_and_a_forename():
     found = published(':a a skos:Concept, mads:PersonalName ; skos:prefLabel "Louis XIV, King of France, 1638-1715" .')
     names = {each.rpartition("/")[2] for each in found.predicates(ID["a#entity"]) if "schema.org" in each}
@@ -257,6 +269,12 @@ def test_books_are_linked_and_keep_their_subfields(tmp_path):
     [book] = ldauth.read_records(tmp_path / "out.mrc")
     found = [(each.first("a"), each.first("v"), bool(each.first("0"))) for each in book.tagged("650")]
     assert found == [("Owls", "", True), ("Eulen", "", True), ("Birds", "Poetry", True), ("Owls", "", False)]
+
+
+def test_a_vocabulary_is_aligned_with_the_librarys_file(tmp_path):
+    ldauth.load(DEMO, tmp_path, base_uri=BASE)
+    ldauth.load(source(':c1 a skos:Concept ; skos:prefLabel "Cats"@en, "Kissat"@fi .'), tmp_path, scheme="v")
+    assert "c1" in run("align", "--with", "v", "--data", tmp_path).stdout
 
 
 def test_an_agencys_skos_says_what_its_marc_says(corpus):
