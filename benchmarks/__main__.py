@@ -16,6 +16,7 @@ PARTS = {
     "queries": "{size} {folder} --kind {kind}",
     "finding": "{kind} {size} {folder}",
     "linking": "{size} --kind {kind} --folder {folder}",
+    "control": "{kind} {size} {folder}",
     "protocols": "{size} {folder} {kind}",
     "skos": "{size} {folder}",
     "shapes": "",

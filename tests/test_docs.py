@@ -124,6 +124,7 @@ def test_correcting_headings(follow, data, demo_data, tmp_path):
     shutil.copytree(demo_data, data)
     follow(*blocks("correcting", "sh"))
     assert "rewritten: 606" in (tmp_path / "changes.csv").read_text()
+    assert [each.control("001") for each in ldauth.read_records(tmp_path / "used.mrc")] == ["cats"]
     [book] = ldauth.read_records(tmp_path / "import.mrc")
     assert [dict(field.subfields) for field in book.fields if field.tag == "606"] == [{"3": "cats", "a": "Cats"}]
 

@@ -105,6 +105,12 @@ class Entity:
     fact_uris: list[tuple[Fact, str]] = field(default_factory=list)
     terms: list[tuple[str, str]] = field(default_factory=list)  # The URI of an agency's own property, and its text.
 
+    @property
+    def dates(self) -> str:
+        """As an interval of ISO 8601, which a spreadsheet takes for neither a sum nor a day."""
+        start, end = (self.start, self.end) if self.start or self.end else (self.active_from, self.active_until)
+        return f"{start}/{end}" if start or end else self.published
+
     def claim(self, tag: str, start: str, end: str, *, is_heading: bool = False) -> None:
         if start:
             self.starts.append(Claim(tag, start, is_heading))

@@ -71,6 +71,13 @@ CREATE TABLE redirection (key TEXT PRIMARY KEY, target INTEGER, cause TEXT NOT N
 CREATE TABLE moved_work (
     record INTEGER NOT NULL, uri TEXT NOT NULL, target INTEGER NOT NULL, PRIMARY KEY (record, uri, target)
 ) WITHOUT ROWID;
+-- What the library has decided about a heading of its books. A number that was undone is never used again.
+CREATE TABLE decision (
+    id INTEGER PRIMARY KEY AUTOINCREMENT, folded TEXT NOT NULL, decided INTEGER NOT NULL, verdict TEXT NOT NULL,
+    heading TEXT NOT NULL, record INTEGER, book TEXT NOT NULL, is_for_all INTEGER NOT NULL, tag TEXT NOT NULL,
+    part INTEGER NOT NULL, thesaurus TEXT
+);
+CREATE INDEX decision_folded ON decision (folded);
 """
 
 # What a rebuild drops and makes again. A change here needs only a new mapper version.

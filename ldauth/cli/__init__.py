@@ -7,7 +7,7 @@ import sys
 import click
 
 from ldauth.child import collect_rarely
-from ldauth.cli import aligning, checking, linking, maintenance, publishing, redirecting, serving
+from ldauth.cli import aligning, changes, checking, linking, maintenance, publishing, redirecting, serving
 from ldauth.cli.common import tell
 from ldauth.errors import LdauthError
 
@@ -21,6 +21,7 @@ COMMANDS = [
     linking.link,
     aligning.align,
     redirecting.redirect,
+    changes.changes,
     maintenance.status,
     maintenance.rebuild,
     maintenance.backup,

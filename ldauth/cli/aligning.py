@@ -9,8 +9,7 @@ from typing import TYPE_CHECKING, BinaryIO
 import click
 
 from ldauth.cli import common
-from ldauth.cli.common import counted, records
-from ldauth.cli.linking import scheme_called
+from ldauth.cli.common import counted, records, scheme_called
 from ldauth.cli.output import output_to
 from ldauth.cli.progress import shown_progress
 from ldauth.errors import LdauthError

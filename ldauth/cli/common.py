@@ -1,10 +1,19 @@
 """What the commands share: options, and how a result is told."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Container, Iterable
+from datetime import date
 from pathlib import Path
+from typing import Any, TypeVar
 
 import click
+
+from ldauth.errors import LdauthError
+from ldauth.settings import Settings
+
+_Command = TypeVar("_Command", bound=Callable[..., Any])
+
+FILE = click.Path(dir_okay=False, allow_dash=True, path_type=Path)
 
 data_option = click.option("--data", metavar="DIR", help="The data folder.  [default: ./data]")
 base_option = click.option(
@@ -18,9 +27,22 @@ encoding_option = click.option(
 )
 strict_option = click.option("--strict", is_flag=True, help="Do nothing if any record is bad.")
 json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
-output_option = click.option(
-    "-o", "--output", type=click.Path(dir_okay=False, allow_dash=True, path_type=Path), help="Write to this file."
-)
+output_option = click.option("-o", "--output", type=FILE, help="Write to this file.")
+
+
+def _moment(context: click.Context, option: click.Parameter, text: str | None) -> int | None:
+    if text is None:
+        return None
+    from ldauth.text.typed_dates import moment
+
+    try:
+        return int(moment(text, date.today()).timestamp())
+    except ValueError as error:
+        raise click.BadParameter(str(error)) from None
+
+
+def since_option(text: str) -> Callable[[_Command], _Command]:
+    return click.option("--since", metavar="DATE", callback=_moment, help=text)
 
 
 def _language(context: click.Context, option: click.Parameter, tag: str) -> str:
@@ -60,3 +82,15 @@ def records(count: int) -> str:
 
 def counted(counts: Counter[str]) -> str:
     return ", ".join(f"{count:,} {what}" for what, count in counts.most_common())
+
+
+def scheme_called(name: str, schemes: Container[str], settings: Settings) -> str:
+    if (scheme := "" if name == "-" else name) not in schemes:
+        raise LdauthError(f"{settings.data}: no scheme is called {scheme or '-'}. `ldauth status` lists them.")
+    return scheme
+
+
+def require_different(*outputs: Path | None) -> None:
+    paths = [each.resolve() for each in outputs if each]
+    if len(set(paths)) < len(paths):
+        raise click.UsageError("Two outputs have one name, so one would be lost. Give each its own.")

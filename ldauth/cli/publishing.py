@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ldauth.cli import common
+from ldauth.cli.changes import html_option, page_of_changes
 from ldauth.cli.output import output_format, output_to
 from ldauth.cli.progress import shown_progress
 from ldauth.settings import Settings
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     from ldauth.publish.jobs.load_log import Report
 
 _RDF = ["nt", "ttl", "rdf", "jsonld"]
+_EXPORTED = [*_RDF, "marcxml", "mrc", "csv"]
 
 
 def summary(report: "Report") -> str:
@@ -41,13 +43,24 @@ def _tell_outcome(report: "Report", *, as_json: bool) -> None:
 @click.option("--yes", is_flag=True, help="Go on though over 10% would go, or many 001s change their meaning.")
 @click.option("--succeeds", metavar="SCHEME", help="After a change of library system: redirect this scheme's records.")
 @click.option("--dry-run", is_flag=True, help="Say what would change, and change nothing.")
+@html_option
+@common.language_option
 @common.json_option
-def load(files: tuple[str, ...], data: str | None, base_uri: str | None, as_json: bool, **options: Any) -> None:
+def load(
+    files: tuple[str, ...],
+    data: str | None,
+    base_uri: str | None,
+    html: Path | None,
+    language: str,
+    as_json: bool,
+    **options: Any,
+) -> None:
     """Add and update records. FILE may be a folder, an archive, or - for standard input."""
     from ldauth.publish import loading
 
-    with shown_progress() as progress:
-        report = loading.load(files, Settings.read(data, base_uri=base_uri), progress, **options)
+    settings = Settings.read(data, base_uri=base_uri)
+    with page_of_changes(html, language, settings, files) as preview, shown_progress() as progress:
+        report = loading.load(files, settings, progress, preview=preview, **options)
     _tell_outcome(report, as_json=as_json)
     common.finish(["This was a dry run: nothing was changed."] * options["dry_run"], failed=report.failed)
 
@@ -64,6 +77,8 @@ def load(files: tuple[str, ...], data: str | None, base_uri: str | None, as_json
 @common.scheme_option
 @common.base_option
 @click.option("--forget", is_flag=True, help="Harvest this source no more. Its records stay.")
+@html_option
+@common.language_option
 @common.json_option
 def harvest(
     url: str | None,
@@ -72,6 +87,8 @@ def harvest(
     until: str,
     base_uri: str | None,
     forget: bool,
+    html: Path | None,
+    language: str,
     as_json: bool,
     **options: str,
 ) -> None:
@@ -81,7 +98,7 @@ def harvest(
     if url is None and (forget or any(options.values())):
         raise click.UsageError("--prefix, --set, --scheme and --forget are about one source. Give its URL.")
     settings, source = Settings.read(data, base_uri=base_uri), None if url is None else job.named(url, **options)
-    with shown_progress() as progress:
+    with page_of_changes(html, language, settings), shown_progress() as progress:
         if source and forget:
             job.forget(settings, progress, source)
             return
@@ -114,10 +131,8 @@ def convert(
 
 
 @click.command()
-@click.option(
-    "--to", type=click.Choice([*_RDF, "marcxml", "mrc"]), help="The format.  [default: as the output's suffix, else nt]"
-)
-@click.option("--scheme", metavar="NAME", help="Only this scheme's records, as marcxml or mrc.")
+@click.option("--to", type=click.Choice(_EXPORTED), help="The format.  [default: as the output's suffix, else nt]")
+@click.option("--scheme", metavar="NAME", help="Only this scheme's records, as marcxml, mrc or csv.")
 @common.output_option
 @common.data_option
 def export(to: str | None, scheme: str | None, output: Path | None, data: str | None) -> None:
@@ -125,9 +140,9 @@ def export(to: str | None, scheme: str | None, output: Path | None, data: str | 
     from ldauth.catalog import Catalog
     from ldauth.publish import exporting
 
-    settings, to = Settings.read(data), output_format(to, output, [*_RDF, "marcxml", "mrc"])
+    settings, to = Settings.read(data), output_format(to, output, _EXPORTED)
     if scheme is not None and to in _RDF:
-        raise click.UsageError("--scheme needs --to marcxml or --to mrc: the triples of schemes refer to one another.")
+        raise click.UsageError("--scheme needs --to marcxml, mrc or csv: the triples of schemes refer to one another.")
     with Catalog(settings.data) as catalog, output_to(output, settings) as file, shown_progress() as progress:
         left_out = exporting.export(catalog, to, file, progress, scheme)
     common.finish(left_out, failed=bool(left_out))

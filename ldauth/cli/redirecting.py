@@ -10,7 +10,7 @@ from ldauth.cli import common
 from ldauth.cli.output import output_to
 from ldauth.cli.progress import shown_progress
 from ldauth.settings import Settings
-from ldauth.text.spreadsheets import csv_head, csv_text
+from ldauth.text.spreadsheets import write_table
 
 
 @click.command(short_help="Say which record a deleted one's URI leads to.")
@@ -53,10 +53,7 @@ def _write_table(settings: Settings, output: Path | None) -> None:
     from ldauth.linking import successors
     from ldauth.linking.tables import PAIR_COLUMNS
 
-    statuses: Counter[str] = Counter()
     with Catalog(settings.data) as catalog, catalog.snapshot(), output_to(output, settings) as file:
-        file.write(csv_head(PAIR_COLUMNS).encode())
-        for row in successors.rows(catalog):
-            file.write(csv_text([row]).encode())
-            statuses[row[PAIR_COLUMNS.index("status")]] += 1
+        write_table(file, PAIR_COLUMNS, rows := list(successors.rows(catalog)))
+    statuses = Counter(row[PAIR_COLUMNS.index("status")] for row in rows)
     common.tell([f"Deleted records with no successor: {common.counted(statuses) or 'none'}."])

@@ -2,7 +2,7 @@
 
 import sqlite3
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -15,6 +15,7 @@ from ldauth.catalog.read import blocks
 from ldauth.catalog.write.scratch import scratch
 from ldauth.errors import LdauthError
 from ldauth.marc import MARCXML_HEAD, MARCXML_TAIL, MarcError, Record, Source, to_iso2709, to_marcxml
+from ldauth.publish import spreadsheet
 from ldauth.publish.folder.files import disk_errors
 from ldauth.publish.jobs.load_log import LoadLog, Report, temporary_rejects
 from ldauth.publish.jobs.progress import BLOCKS, Progress
@@ -22,6 +23,7 @@ from ldauth.publish.jobs.workers import Workers, core_workers
 from ldauth.publish.publication.pending_changes import PendingChanges
 from ldauth.rdf.syntaxes import SYNTAXES, syntax
 from ldauth.settings import Settings, check_scheme_name
+from ldauth.text.spreadsheets import write_table
 from ldauth.uris import Uris
 
 
@@ -95,18 +97,31 @@ def export(catalog: Catalog, to: str, output: BinaryIO, progress: Progress, only
             with core_workers() as workers:
                 _write_rdf(catalog.db, catalog.base, to, output, workers, progress)
             return []
-        every, left_out = list(blocks.all_blocks(catalog.db)), []
-        progress.stage("Writing", len(every), BLOCKS)
-        output.write(MARCXML_HEAD.encode() if to == "marcxml" else b"")
-        for block in every:
-            for scheme, marc in blocks.stored_records(catalog.db, block):
-                if only not in (None, scheme):
-                    continue
-                record = publishable(Record.unpack(decompress(marc)), catalog.policies[scheme])
-                try:
-                    output.write(to_marcxml(record).encode() if to == "marcxml" else to_iso2709(record))
-                except MarcError as error:
-                    left_out.append(f"Record {record.control('001')} is left out: {error}")
-            progress.advance(1)
-        output.write(MARCXML_TAIL.encode() if to == "marcxml" else b"")
-        return left_out
+        if to == "csv":
+            write_table(output, spreadsheet.COLUMNS, spreadsheet.rows(catalog, only))
+            return []
+        return write_marc(_public_records(catalog, only, progress), to, output)[1]
+
+
+def _public_records(catalog: Catalog, only: str | None, progress: Progress) -> Iterator[Record]:
+    every = list(blocks.all_blocks(catalog.db))
+    progress.stage("Writing", len(every), BLOCKS)
+    for block in every:
+        for scheme, marc in blocks.stored_records(catalog.db, block):
+            if only in (None, scheme):
+                yield publishable(Record.unpack(decompress(marc)), catalog.policies[scheme])
+        progress.advance(1)
+
+
+def write_marc(records: Iterable[Record], to: str, output: BinaryIO) -> tuple[int, list[str]]:
+    """Returns how many were written, and a message for each that the format cannot hold."""
+    count, left_out = 0, []
+    output.write(MARCXML_HEAD.encode() if to == "marcxml" else b"")
+    for record in records:
+        try:
+            output.write(to_marcxml(record).encode() if to == "marcxml" else to_iso2709(record))
+            count += 1
+        except MarcError as error:
+            left_out.append(f"Record {record.control('001')} is left out: {error}")
+    output.write(MARCXML_TAIL.encode() if to == "marcxml" else b"")
+    return count, left_out

@@ -1,7 +1,8 @@
 """`load`: add and update records by key."""
 
+import sqlite3
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -16,6 +17,7 @@ from ldauth.publish.jobs.progress import Progress
 from ldauth.publish.publication.commit import Publication, new_publication
 from ldauth.publish.replacing import Replacement
 from ldauth.settings import Settings, check_scheme_name
+from ldauth.uris import Uris
 
 _MANY_UNRELATED = 5
 _LEAST_GROWTH = 2  # Bytes of data folder for a byte of MARCXML, the most wasteful input. ISO 2709 gives about seven.
@@ -34,8 +36,12 @@ def load(
     yes: bool = False,
     dry_run: bool = False,
     succeeds: str | None = None,
+    preview: Callable[[sqlite3.Connection, Uris], None] | None = None,
 ) -> Report:
-    """`succeeds` is the scheme of a former library system, whose records all go. `-` is the default scheme."""
+    """`succeeds` is the scheme of a former library system, whose records all go. `-` is the default scheme.
+
+    A dry run shows `preview` the catalog as it would be.
+    """
     check_scheme_name(scheme)
     with new_publication(settings, progress, create=True) as publication, rejects_in(settings.data) as rejects:
         _warn_of_disk(sources, publication)
@@ -57,6 +63,9 @@ def load(
         counts = intake.finish(publication.pending.now)
         if not dry_run:
             publication.publish()
+        elif preview:
+            publication.pending.update_links()
+            preview(publication.db, publication.uris)
     report = report_of(publication, log, [intake], counts)
     report.deleted += absent
     return report

@@ -22,7 +22,9 @@ def publish_works(
         for uri, title, links in works:
             db.execute("INSERT OR IGNORE INTO given_work VALUES (?)", (uri,))
             old = set(db.execute("DELETE FROM work WHERE uri = ? RETURNING record, role", (uri,)))
-            new = {(record, role) for record, role in links}
+            # A deleted record keeps the works that still name it, so that the library can find them.
+            still = {record for record, role in links if not role}
+            new = {(record, role) for record, role in links if role} | {each for each in old if each[0] in still}
             changes.mark("dirty", [record for record, _ in old | new])
             db.executemany(
                 "INSERT OR IGNORE INTO moved_work VALUES (?, ?, ?)",
@@ -30,7 +32,7 @@ def publish_works(
             )
             db.executemany(
                 f"INSERT OR IGNORE INTO work SELECT id, ?, ?, ? FROM record WHERE id = ? AND state != {WITHDRAWN}",
-                [(uri, role, title, record) for record, role in links],
+                [(uri, role, title, record) for record, role in sorted(new)],
             )
         if replace:
             _take_back_others(publication)

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Iterator
+from typing import BinaryIO
 
 from ldauth.errors import LdauthError
 
@@ -22,13 +23,19 @@ def csv_head(columns: tuple[str, ...]) -> str:
     return "\ufeff" + csv_text([columns])
 
 
-def csv_rows(content: bytes, source: str, needed: set[str], advice: str) -> Iterator[tuple[int, dict[str, str]]]:
-    """Each row after the one that names the `needed` columns, with its line, as a spreadsheet may have saved them.
+def write_table(file: BinaryIO, columns: tuple[str, ...], rows: Iterable[Iterable[object]]) -> None:
+    file.write(csv_head(columns).encode())
+    for row in rows:
+        file.write(csv_text([row]).encode())
 
-    URIs and statuses are ASCII, so a code page does them no harm.
-    """
-    is_wide = content[:2] in (b"\xff\xfe", b"\xfe\xff")
-    lines = io.StringIO(content.decode("utf-16" if is_wide else "utf-8-sig", "replace"), newline=None)
+
+def _as_written(cell: str) -> str:
+    return (cell[1:] if cell.startswith("'") and _FORMULA.match(cell[1:]) else cell).strip()
+
+
+def csv_rows(text: str, source: str, needed: set[str], advice: str) -> Iterator[tuple[int, dict[str, str]]]:
+    """Each row after the one that names the `needed` columns, with its line, as a spreadsheet may have saved them."""
+    lines = io.StringIO(text, newline=None)
     for start, line in enumerate(lines, 1):
         delimiter = max(",;\t|", key=line.count)
         columns = [each.strip(' "\n').lower().replace(" ", "_") for each in line.split(delimiter)]
@@ -36,7 +43,7 @@ def csv_rows(content: bytes, source: str, needed: set[str], advice: str) -> Iter
             reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
             try:
                 for cells in reader:
-                    row = dict(zip(columns, [each.strip() for each in cells] + [""] * len(columns), strict=False))
+                    row = dict(zip(columns, [_as_written(each) for each in cells] + [""] * len(columns), strict=False))
                     # Tables that were joined repeat their heading.
                     if any(row[name].lower().replace(" ", "_") != name for name in needed):
                         yield start + reader.line_num, row

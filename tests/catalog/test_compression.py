@@ -31,7 +31,7 @@ def test_a_long_record_is_whole_through_an_update_a_rebuild_and_its_deletion(tmp
     assert f"<{BASE}id/19> <http://www.w3.org/2004/02/skos/core#related> <{BASE}id/long> ." in lines
     maintenance.rebuild(Settings(tmp_path), Progress())
     assert assert_agreement(tmp_path) == lines
-    page = client(tmp_path).get("/doc/long.html").text
+    page = client(tmp_path, publish_history=True).get("/doc/long.html").text
     assert all(text in page for text in ("Matous", NOTE.strip(), "Term 3"))
     assert NOTE.strip() in run("export", "--to", "marcxml", "--data", tmp_path).stdout
     assert "Checked 2 records" in run("check", "--data", tmp_path).stdout

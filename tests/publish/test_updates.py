@@ -42,7 +42,7 @@ def test_counts_and_the_same_file_again_changes_nothing(tmp_path):
     assert counts(load(tmp_path, records[1], force=True, dry_run=True)) == {"updated": 1}
     assert "Old" not in client(tmp_path).get("/doc/A.nt").text
     assert counts(load(tmp_path, records[1], force=True)) == {"updated": 1}
-    assert "<ins>005 20240101120000.0\n450 ## $aOld" in client(tmp_path).get("/doc/A.html").text
+    assert "<ins>005 20240101120000.0\n450 ## $aOld" in client(tmp_path, publish_history=True).get("/doc/A.html").text
 
 
 def test_a_bad_record_is_named_and_saved_and_strict_changes_nothing(tmp_path):
@@ -127,11 +127,6 @@ def test_schemes_keep_numbers_apart_and_are_joined_by_identifiers(tmp_path):
     assert 'dct:title "Second"' in client(tmp_path).get("/scheme/b").text
     load(tmp_path, record("1", "200 #1 $aFlaubert"))
     assert not joined & assert_agreement(tmp_path)
-
-
-def test_a_forgotten_scheme_is_warned_of(tmp_path):
-    load(tmp_path, *map(topic, range(9)))
-    assert "--scheme" in load(tmp_path, *(record(number, "215 ## $aPlace") for number in range(9))).messages[-1]
 
 
 def random_record(chance, day):

@@ -98,3 +98,13 @@ def works(db: sqlite3.Connection, records: list[int]) -> dict[int, list[Work]]:
         for record, *work in db.execute(_WORKS, (listed(records),)):
             found.setdefault(record, []).append(Work(*work))
     return found
+
+
+def work_count(db: sqlite3.Connection, record: int) -> int:
+    return int(db.execute(f"SELECT count(DISTINCT uri) FROM ({_WORKS})", (listed([record]),)).fetchone()[0])
+
+
+def successors(db: sqlite3.Connection, record: int) -> list[int]:
+    """The one that a deleted record was merged into, or the several that it was split into."""
+    query = f"SELECT DISTINCT target FROM edge WHERE {rows_of('id', '?1')} AND relation = ?2 AND target != ?1"
+    return [target for (target,) in db.execute(query, (record, Relation.REPLACED_BY.value))]

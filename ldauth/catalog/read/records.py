@@ -1,5 +1,6 @@
 """Reading the catalog: records by key, and what is published about them."""
 
+import sqlite3
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -7,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple, Self
 
 from ldauth.authority import Authority, Heading, Kind, Policy, ResolvedLink, UnusableRecord, publishable
-from ldauth.authority.reading import read_with_last_live
+from ldauth.authority.reading import read_authority, read_with_last_live
 from ldauth.catalog import schema
 from ldauth.catalog.compression import decompress, expand
 from ldauth.catalog.connection import first_read, has_table, listed, open_database, read_meta
@@ -36,6 +37,11 @@ class StoredRecord(NamedTuple):
 
 
 RECORD_COLUMNS = ", ".join(f"record.{name}" for name in StoredRecord._fields)
+
+
+def stored_records(db: sqlite3.Connection, ids: Iterable[int]) -> list[StoredRecord]:
+    query = f"SELECT {RECORD_COLUMNS} FROM json_each(?) CROSS JOIN record ON record.id = value"
+    return list(map(StoredRecord._make, db.execute(query, (listed(ids),))))
 
 
 class Catalog:
@@ -174,10 +180,10 @@ class Catalog:
         return StoredRecord._make(row) if row else None
 
     def get(self, ids: Iterable[int]) -> list[StoredRecord]:
-        rows = self.db.execute(
-            f"SELECT {RECORD_COLUMNS} FROM json_each(?) CROSS JOIN record ON record.id = value", (listed(ids),)
-        )
-        return list(map(StoredRecord._make, rows))
+        return stored_records(self.db, ids)
+
+    def successors(self, gone: StoredRecord) -> list[StoredRecord]:
+        return self.get(neighbours.successors(self.db, gone.id))
 
     def survivor(self, stored: StoredRecord) -> StoredRecord:
         return self.get([stored.successor])[0] if stored.successor else stored
@@ -212,6 +218,13 @@ class Catalog:
         """As it was loaded, private fields included."""
         return self._source(stored)[0]
 
+    def deletion(self, gone: StoredRecord) -> Record:
+        """Its source; or, where that has no heading, its last live version marked as deleted."""
+        record, last_live = self._source(gone)
+        if last_live and not read_authority(record, self.policies[gone.scheme]).headings:
+            return Record.unpack(f"{last_live[:5]}d{last_live[6:]}")
+        return record
+
     def public_record(self, stored: StoredRecord) -> Record:
         return publishable(self.source_record(stored), self.policies[stored.scheme])
 
@@ -234,6 +247,9 @@ class Catalog:
         (packed,) = self.db.execute("SELECT packed FROM tracing WHERE id = ?", (stored.id,)).fetchone()
         links = neighbours.stored_links(self.db, [(stored.id, stored.state, packed)])
         return neighbours.resolved_links(links)[stored.id]
+
+    def has_works(self) -> bool:
+        return bool(self.db.execute("SELECT 1 FROM work LIMIT 1").fetchone())
 
     def works(self, stored: StoredRecord) -> list[neighbours.Work]:
         return neighbours.works(self.db, [stored.id]).get(stored.id, [])

@@ -10,6 +10,7 @@ from ldauth.catalog.schema import DEPRECATED, LIVE, SHIFT, WITHDRAWN, rows_of
 from ldauth.catalog.write import filing, search_index, statistics
 from ldauth.catalog.write.changes import Changes
 from ldauth.catalog.write.derived import Derived
+from ldauth.text.folding import fold
 
 
 class Row(NamedTuple):
@@ -96,6 +97,11 @@ def _move(changes: Changes, tokens: list[str]) -> None:
 def erase(changes: Changes, record: int) -> None:
     """Leave nothing of a record but its key."""
     db = changes.db
+    db.execute(
+        "DELETE FROM decision WHERE record IN (SELECT ?1 UNION SELECT source FROM merge WHERE target = ?1)"
+        f" OR (record IS NULL AND folded IN (SELECT folded FROM form WHERE {rows_of('form.id', '?1')}))",
+        (record,),
+    )
     aliases, triples = _remove(changes, record)
     _move(changes, [token for token, _ in aliases])
     changes.replace_triples(triples, "")
@@ -115,7 +121,12 @@ def erase_history(changes: Changes, record: int) -> None:
     """Leave nothing of what a record said before its present version."""
     db = changes.db
     db.execute("DELETE FROM earlier WHERE record = ?", (record,))
-    db.execute("DELETE FROM former WHERE record = ?1 AND label != (SELECT label FROM record WHERE id = ?1)", (record,))
+    former = db.execute(
+        "DELETE FROM former WHERE record = ?1 AND label != (SELECT label FROM record WHERE id = ?1) RETURNING label",
+        (record,),
+    )
+    headings = [(fold(label), record) for (label,) in set(former)]
+    db.executemany("DELETE FROM decision WHERE folded = ?1 AND coalesce(record, ?2) = ?2", headings)
     db.execute("INSERT INTO form_words (form_words) VALUES ('optimize')")  # Until then the index only hides its words.
 
 

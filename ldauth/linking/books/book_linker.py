@@ -3,11 +3,12 @@
 from typing import NamedTuple
 
 from ldauth.catalog import Catalog
-from ldauth.linking.books import outputs
+from ldauth.linking.books import outputs, review
 from ldauth.linking.books.access_points import passed_over
 from ldauth.linking.books.description import name_of, title_of, value_at
 from ldauth.linking.books.links import Result, links_of
 from ldauth.linking.books.numbers import Numbers
+from ldauth.linking.books.review import Doubt
 from ldauth.linking.books.updating import Updated, Updater
 from ldauth.linking.matcher.choice import Matcher
 from ldauth.linking.matcher.outcomes import UNMATCHED
@@ -21,7 +22,8 @@ _DECLARED = {
     True: "their label/09 now says that they are in UTF-8, as all output is",
 }
 
-Work = tuple[str, str, list[tuple[int, str]]]  # Its URI, its title, and each authority's id with its role.
+# Its URI, its title, and each authority's id with its role. A deleted one that it still names has no role.
+Work = tuple[str, str, list[tuple[int, str]]]
 
 
 class Options(NamedTuple):
@@ -30,6 +32,7 @@ class Options(NamedTuple):
     bib_uri: str | None
     update_headings: bool = False
     changed_only: bool = False
+    reviews: bool = False
     own_schemes: frozenset[str] = frozenset()  # Those of the library system that the books are from.
 
     @property
@@ -46,6 +49,9 @@ class Linked(NamedTuple):
     passed_over: list[str]
     notices: list[str]  # What is told once, for all the books that it is true of.
     is_changed: bool
+    name: str
+    used: list[int]  # The ids of the records that it names, live or deleted.
+    doubts: list[Doubt]
 
 
 class BookLinker:
@@ -66,24 +72,29 @@ class BookLinker:
         work = self._work(book, profile, notices)
         results = links_of(self._matcher, book, profile)
         updated = self._updater.update(book, profile, results) if options.changes_fields else Updated(book, [])
-        is_changed, content = updated.record != book, b""
+        is_changed, content, name = updated.record != book, b"", name_of(book, position, profile)
         if is_changed and any(self._numbers.lacks_local_link(each) for each in results):
             notices.append(outputs.NO_LOCAL_LINK)
         if is_changed or not options.changed_only:
             try:
-                content = self._content(name_of(book, position, profile), work, results, updated, profile, notices)
+                content = self._content(name, work, results, updated, profile, notices)
             except MarcError as error:
                 return f"with its links, {error}"
         roles = [(stored.id, each.role) for each in results if work and (stored := each.stored) and each.role]
+        gone = [stored.id for each in results for stored in each.gone]
+        doubts = list(review.doubts(self._matcher, results)) if options.reviews else []
         return Linked(
             content=content,
-            work=(work, title_of(book, form.is_marc21) if work else "", roles),
+            work=(work, title_of(book, form.is_marc21) if work or doubts else "", roles + [(it, "") for it in gone]),
             statuses=[each.match.status for each in results],
             unmatched=[text for each in results if each.match.status == UNMATCHED and (text := each.heading)],
             changes=[change.partition(":")[0] for change in updated.changes if change],
             passed_over=passed_over(book, profile),
             notices=notices,
             is_changed=is_changed,
+            name=name,
+            used=[stored.id for each in results if (stored := each.stored)] + gone,
+            doubts=doubts,
         )
 
     def _work(self, book: Record, profile: Profile, notices: list[str]) -> str:

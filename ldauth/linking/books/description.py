@@ -32,6 +32,11 @@ def name_of(record: Record, position: int, profile: Profile) -> str:
     return f"#{position} {title_of(record, profile.is_marc21)}".strip()
 
 
+def key_of_name(name: str) -> str:
+    """What stays of a book's name in another export, and in a spreadsheet, which drops the zeros before a number."""
+    return name.lstrip("0") if name.isdigit() else re.sub(r"\A#[0-9]+ ", "#", name)
+
+
 def latest_year(record: Record, is_marc21: bool) -> int | None:
     """The last in which any of it can have appeared. None if it is not dated, or is still appearing."""
     coded = (record.control("008")[6:15] if is_marc21 else value_at(record, Place("100", "a"))[8:17]).ljust(9)

@@ -11,6 +11,7 @@ from typing import BinaryIO
 from ldauth.catalog import Catalog
 from ldauth.linking.books import local_system, outputs
 from ldauth.linking.books.book_linker import BookLinker, Linked, Options, Work
+from ldauth.linking.books.review import Review
 from ldauth.linking.matcher.choice import Matcher
 from ldauth.marc import MARCXML_HEAD, MARCXML_TAIL, Entry, Record, batches
 from ldauth.text.spreadsheets import csv_head
@@ -62,6 +63,8 @@ class Job:
     passed_over: Counter[str] = field(default_factory=Counter)
     notices: Counter[str] = field(default_factory=Counter)
     changed_records: int = 0
+    used: set[int] = field(default_factory=set)
+    review: Review = field(default_factory=Review)
 
     def run(self, entries: Iterator[Entry], output: BinaryIO) -> Iterator[Work]:
         head = self._head().encode()
@@ -92,6 +95,9 @@ class Job:
         self.changes.update([change for each in done for change in each.changes])
         self.passed_over.update([tag for each in done for tag in each.passed_over])
         self.notices.update([notice for each in done for notice in each.notices])
+        for each in done:
+            self.used.update(each.used)
+            self.review.add(each.name, each.work[1], each.doubts)
         if len(self.unmatched) > _HEADINGS_COUNTED:
             self.unmatched = Counter(dict(self.unmatched.most_common(_HEADINGS_COUNTED // 10)))
 

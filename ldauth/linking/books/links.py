@@ -5,9 +5,10 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from ldauth.authority import Kind
-from ldauth.authority.model import Subfields
-from ldauth.catalog import LIVE, StoredRecord
+from ldauth.authority.model import WORKS, Subfields
+from ldauth.catalog import DEPRECATED, LIVE, StoredRecord
 from ldauth.linking.books.access_points import AccessPoint, access_points
+from ldauth.linking.books.deciding import KEPT, Decided, keeps_words
 from ldauth.linking.books.description import latest_year
 from ldauth.linking.matcher.choice import Matcher
 from ldauth.linking.matcher.names import coded_dates, parse
@@ -33,6 +34,8 @@ _OF_MAIN_HEADING = "its words are a variant of a main heading, which may have an
 class Result(NamedTuple):
     """It stands for the parts from `part` up to `end`. With `is_wider`, the record is only that of
     the work that it is a version of, or of the body that it is a unit of.
+
+    `is_kept` words must stay. `is_decided_here` says that the library linked it in this very book.
     """
 
     point: AccessPoint
@@ -40,6 +43,8 @@ class Result(NamedTuple):
     end: int
     match: Match
     is_wider: bool = False
+    is_kept: bool = False
+    is_decided_here: bool = False
 
     @property
     def heading(self) -> str:
@@ -48,6 +53,13 @@ class Result(NamedTuple):
     @property
     def stored(self) -> StoredRecord | None:
         return self.match.candidates[0] if self.match.status == LINKED else None
+
+    @property
+    def gone(self) -> tuple[StoredRecord, ...]:
+        """The deleted records with no successor that it still names."""
+        if self.match.status != CONFLICT:
+            return self.match.gone
+        return tuple(each for each in self.match.candidates if each.state == DEPRECATED and not each.successor)
 
     @property
     def kind(self) -> Kind:
@@ -84,16 +96,41 @@ def links_of(matcher: Matcher, book: Record, profile: Profile) -> list[Result]:
 
 def link(matcher: Matcher, point: AccessPoint) -> Iterator[Result]:
     """The main heading, whatever becomes of it, and each subdivision that is linked or that a person should see."""
-    yield _unless_unborn(matcher, result := _span(matcher, point, 0, _named(matcher, point.loose)))
+    result = _decided(matcher, _span(matcher, point, 0, _named(matcher, point.loose)))
+    yield result if result.is_decided_here else _unless_unborn(matcher, result)
     # A subdivision's own identifier is not the library system's for the whole field, nor another part's.
     loose = _named(matcher, [each for each in point.loose if each[0] != "9"]) if len(point.parts) > 1 else []
     while result.end < len(point.parts):
         loose = [stored for stored in loose if stored not in result.match.candidates]
         result = _span(matcher, point, result.end, loose)
-        if result.match.method == "identifier":
+        is_shown = result.match.method == "identifier" or result.stored
+        if result.stored and result.match.method != "identifier":
+            result = _as_subdivision(matcher, result, result.stored)
+        result = _decided(matcher, result)
+        if is_shown or result.stored:
             yield result
-        elif result.stored:
-            yield _as_subdivision(matcher, result, result.stored)
+
+
+def _decided(matcher: Matcher, result: Result) -> Result:
+    """The library's word comes last. A string that has a record of its own is not bound by a link of its start."""
+    if not matcher.has_decisions:
+        return result
+    point, start = result.point, result.part
+    for end in range(min(len(point.parts), start + _MOST_PARTS), result.end - 1 if result.stored else start, -1):
+        if (decided := Decided.of(matcher, point, start, end)) and (found := decided.link(result.match)):
+            result = Result(point, start, end, found[0], is_decided_here=found[1])
+            result = result._replace(is_wider=_is_wider(matcher, result) or _is_only_author(result))
+            break
+    else:
+        if decided := Decided.of(matcher, point, start, result.end):
+            result = result._replace(match=decided.without_rejected(result.match))
+    if keeps_words(matcher, point, start, result.end):
+        return result._replace(is_kept=True, match=result.match if result.stored else KEPT)
+    return result
+
+
+def _is_only_author(result: Result) -> bool:
+    return result.kind in WORKS and result.match.candidates[0].kind not in WORKS
 
 
 def _unless_unborn(matcher: Matcher, result: Result) -> Result:

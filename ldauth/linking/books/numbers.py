@@ -5,6 +5,7 @@ from functools import lru_cache
 
 from ldauth.authority.model import Subfields
 from ldauth.catalog import LIVE, StoredRecord
+from ldauth.catalog.columns import MANUAL
 from ldauth.linking.books.links import Result
 from ldauth.linking.books.local_system import is_counted, is_local, mirrors
 from ldauth.linking.books.proof import LeftAlone
@@ -29,6 +30,8 @@ class Numbers:
             named = [each for each in named if each.scheme == stored.scheme]
             if stored in named or any(self._is_of_other_part(result, each) for each in named):
                 continue
+            if self._is_overruled(code, value, result, stored):
+                continue
             if code == "9" and is_counted(value) and self._is_own(stored) and not is_heading:
                 raise LeftAlone(f"its $9 names {'another record' if named else 'no record here'}")
             for other in named:
@@ -36,6 +39,18 @@ class Numbers:
                 if other.state == LIVE and (is_ours or self._matcher.forms.has(other, result.heading)):
                     if len(self._matcher.distinct([stored, other])) > 1:
                         raise LeftAlone(f"another of its identifiers names record {other.key}")
+
+    def _is_overruled(self, code: str, value: str, result: Result, stored: StoredRecord) -> bool:
+        """The library's link replaces the number of a deleted record, and in the book that it was made for, any."""
+        if result.match.method != MANUAL or (code, value.strip()) not in result.identifiers or result.is_wider:
+            return False
+        named = [self._catalog.survivor(each) for each in self._matcher.identified_by(code, value.strip())]
+        named = [each for each in named if each.scheme == stored.scheme]
+        if stored in named or any(self._is_of_other_part(result, each) for each in named):
+            return False
+        if code == "9":  # It is another library system's, unless we know better.
+            return self._is_own(stored) and (result.is_decided_here or all(each.state != LIVE for each in named))
+        return bool(named) and (result.is_decided_here or all(each.state != LIVE for each in named))
 
     def _is_of_other_part(self, result: Result, stored: StoredRecord) -> bool:
         parts = result.point.parts
@@ -59,6 +74,8 @@ class Numbers:
 
     def _renewed(self, code: str, value: str, result: Result, stored: StoredRecord, only_ours: bool) -> str:
         key = self._uris.key_in(value.strip())
+        if not key and self._is_overruled(code, value, result, stored):
+            return {"3": self._agency_number(stored), "9": stored.number}.get(code, "")
         if value == stored.number or (only_ours and not key):
             return value
         # With its own key it may be in an earlier form.

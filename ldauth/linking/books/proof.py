@@ -1,10 +1,11 @@
-"""When a field of a book may be changed. Its words are replaced, or it gains an identifier, on one of two proofs:
+"""When a field of a book may be changed. Its words are replaced, or it gains an identifier, on one of three proofs:
 
 1. Its words are a form that the record has or had: the heading, a variant, the heading of an earlier version, or that
    of a record which was merged into it.
 2. Its identifier names the record, and the heading says all that the field says. The field only gains.
+3. The library has linked it to the record by hand.
 
-With neither, the field is left exactly as it was.
+With none, the field is left exactly as it was.
 """
 
 import re
@@ -13,6 +14,7 @@ from enum import Enum, auto
 
 from ldauth.authority import Kind
 from ldauth.catalog import StoredRecord
+from ldauth.catalog.columns import MANUAL
 from ldauth.catalog.forms import HIDDEN, MAIN, NAMES, OTHER_SCRIPT, PARALLEL, VARIANT
 from ldauth.linking.books.links import Result
 from ldauth.linking.matcher.choice import Matcher
@@ -29,6 +31,7 @@ class Proof(Enum):
     OTHER_SCRIPT = auto()  # Rule 1. A heading in another script is authorized too, so its words stay.
     OTHER_FORM = auto()  # Rule 1.
     GAIN = auto()  # Rule 2.
+    DECISION = auto()  # Rule 3.
 
 
 class LeftAlone(Exception):
@@ -36,7 +39,7 @@ class LeftAlone(Exception):
 
 
 def prove(matcher: Matcher, result: Result, stored: StoredRecord) -> Proof:
-    """Raises LeftAlone when neither rule holds."""
+    """Raises LeftAlone when no rule holds."""
     words = result.heading
     if result.point.author and not result.part and stored.kind == Kind.NAME_TITLE:
         words = f"{result.point.author}. {words}"
@@ -64,6 +67,9 @@ def prove(matcher: Matcher, result: Result, stored: StoredRecord) -> Proof:
     # Rule 2.
     if result.match.method == "identifier" and _says_all(heading, name, stored.kind):
         return Proof.GAIN
+    # Rule 3.
+    if result.match.method == MANUAL and not result.is_wider:
+        return Proof.DECISION
     if rank == PARALLEL:
         raise LeftAlone("its words are only the record's equivalent in another file or language")
     raise LeftAlone("the field says more than its record's heading")

@@ -25,6 +25,7 @@ _MARC21_ROLES = {
     **dict.fromkeys(("800", "810", "811", "830"), "series"),
 }
 READ = {False: _UNIMARC, True: {tag: ("30" if tag == "240" else tag[1:], role) for tag, role in _MARC21_ROLES.items()}}
+PERSONS = {tag for fields in READ.values() for tag, (family, _) in fields.items() if family == "00"}
 # All that the formats and their national versions keep headings in, whether or not they are read.
 MAY_BE_HEADING = {
     False: re.compile(r"50[0-9]|57[0-9]|6[0-49][0-9]|7[0-9]{2}"),

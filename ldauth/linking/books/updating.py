@@ -7,6 +7,7 @@ from ldauth.authority import Kind
 from ldauth.catalog import StoredRecord
 from ldauth.linking.books.access_points import access_points, author_among, leading_names
 from ldauth.linking.books.authorized import wording
+from ldauth.linking.books.deciding import KEPT
 from ldauth.linking.books.links import Result, link, link_name
 from ldauth.linking.books.numbers import Numbers
 from ldauth.linking.books.proof import LeftAlone, Proof, prove
@@ -126,6 +127,8 @@ class Updater:
         self, field: Field, result: Result, leader: str, profile: Profile
     ) -> tuple[Field, str, StoredRecord | None]:
         """The field with this part's words and numbers, what became of it, and the record that proves it."""
+        if result.is_kept:
+            raise LeftAlone(KEPT.reason)
         try:
             if result.stored:
                 new, change = self._corrected(field, result, result.stored, leader)
@@ -150,7 +153,11 @@ class Updater:
         for point in leading_names(result.point, field, profile):
             name = link_name(self._matcher, point)
             # A field that may be some other record's whole heading is for a person to see.
-            if (stored := name.stored) and (result.match == NO_MATCH or self._is_about(result, stored)):
+            if (
+                (stored := name.stored)
+                and not name.is_kept
+                and (result.match == NO_MATCH or self._is_about(result, stored))
+            ):
                 with suppress(LeftAlone):
                     return *self._corrected(field, name, stored, leader), stored
             if name.match != NO_MATCH:

@@ -8,7 +8,7 @@ from ldauth.authority import Kind, Use
 from ldauth.catalog import DEPRECATED, LIVE, Catalog, StoredRecord
 from ldauth.catalog.columns import HEADING
 from ldauth.catalog.forms import MAIN, OTHER_SCRIPT, VARIANT
-from ldauth.catalog.read import former_headings, lookup
+from ldauth.catalog.read import decisions, former_headings, lookup
 from ldauth.catalog.read.lookup import Form
 from ldauth.linking.matcher.candidates import Finder
 from ldauth.linking.matcher.comparing import Comparison, Likeness, compare, resembles
@@ -46,6 +46,8 @@ class Matcher(Finder):
         self.by_heading = lru_cache(20_000)(self._by_heading)
         self.close = lru_cache(20_000)(self._close)
         self.is_like = lru_cache(2000)(self._has_form_like)
+        self.has_decisions = decisions.any_are_kept(catalog.db)
+        self.decisions = lru_cache(20_000)(lambda heading: list(decisions.about(catalog.db, heading).values()))
         self._has_history = catalog.has_table("former") and any(catalog.db.execute("SELECT 1 FROM former LIMIT 1"))
         self._has_deletions = any(state == DEPRECATED for _, _, state, _ in catalog.tally())
 
@@ -96,7 +98,7 @@ class Matcher(Finder):
     def _fate(self, gone: StoredRecord) -> str:
         if gone.state != DEPRECATED:
             return "its record was withdrawn"
-        heirs = [each.label for each in self.catalog.resolved_links(gone) if each.number]
+        heirs = [each.label for each in self.catalog.successors(gone)]
         if len(heirs) > 1:
             return f"its record was split into {' | '.join(heirs[:MOST_CANDIDATES])}"
         return "its record was deleted with no successor"
@@ -161,7 +163,7 @@ class Matcher(Finder):
         if (fate := next((self._fate(each) for each in deleted if not each.successor), "")) and (
             not same or "split" in fate
         ):
-            return Match(UNMATCHED, reason=fate)
+            return Match(UNMATCHED, reason=fate, gone=tuple(each for each in deleted if not each.successor))
         heirs = (self.catalog.survivor(each) for each in deleted if each.successor)
         bearers = [each for each in heirs if self._suits(each, wanted)] or self._renamed(name, wanted)
         if variants := same or [Form(VARIANT, label, "", each) for each in bearers]:

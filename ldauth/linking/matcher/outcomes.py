@@ -41,12 +41,16 @@ class Wanted(NamedTuple):
 
 
 class Match(NamedTuple):
-    """When it is linked or suggested, the first candidate is the record. `reason` says why it is not linked."""
+    """When it is linked or suggested, the first candidate is the record. `reason` says why it is not linked.
+
+    `gone` are the deleted records that had the heading.
+    """
 
     status: str
     method: str = ""
     candidates: tuple[StoredRecord, ...] = ()
     reason: str = ""
+    gone: tuple[StoredRecord, ...] = ()
 
 
 NO_MATCH = Match(UNMATCHED)

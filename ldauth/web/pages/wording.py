@@ -121,6 +121,16 @@ ACTIVITIES = {
     "Deprecate": _("Deprecated"),
     "Delete": _("Withdrawn"),
 }
+# The sections of the page of changes, in their order.
+CHANGES = {
+    "urgent": _("Split or deleted, but still used by books"),
+    "renamed": _("Renamed records"),
+    "merged": _("Merged records"),
+    "split": _("Split records"),
+    "deleted": _("Deleted records"),
+    "edited": _("Edited records"),
+    "added": _("New records"),
+}
 ERRORS = {
     400: _("The request cannot be answered"),
     404: _("Not found"),

@@ -222,7 +222,7 @@ def test_popularity_follows_identifiers_links_and_works(tmp_path):
     with Catalog(tmp_path) as catalog:
         author = [(catalog.find("170").id, "creator")]
     works = [(f"http://example.org/book/{number}", "A book", author) for number in range(3)]
-    publish_works(Settings(data=tmp_path), Progress(), works)
+    publish_works(Settings(data=tmp_path), Progress(), works, replace=False)
     assert first() == ["Smith, A170"] * 2
 
 

@@ -11,8 +11,8 @@ from lxml import etree
 
 import ldauth
 from ldauth.marc import Field, Record, detect_format
+from ldauth.marc.general_data import with_standard_100
 from ldauth.web.protocols import oai, xml_records
-from ldauth.web.protocols.sru.general_data import with_standard_100
 from tests.support import AWKWARD, BASE, client, load, record, run
 
 SRW, OASIS = "http://www.loc.gov/zing/srw/", "http://docs.oasis-open.org/ns/search-ws/"

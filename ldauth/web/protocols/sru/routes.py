@@ -9,13 +9,13 @@ from flask import Blueprint, Response, abort, request
 from lxml import etree
 
 from ldauth.catalog import StoredRecord
+from ldauth.marc.general_data import with_standard_100
 from ldauth.web.context import catalog, settings, site_url
 from ldauth.web.negotiation import best
 from ldauth.web.protocols import xml_records
 from ldauth.web.protocols.lookups import scheme_called
 from ldauth.web.protocols.sru import cql, explain
 from ldauth.web.protocols.sru.diagnostics import Diagnostic, Fault
-from ldauth.web.protocols.sru.general_data import with_standard_100
 from ldauth.web.protocols.sru.scanning import scan
 from ldauth.web.protocols.sru.searching import Searcher
 from ldauth.web.protocols.xml_records import Schema, element

@@ -2,7 +2,8 @@
 
 import re
 
-from ldauth.marc import Field, Record, detect_format
+from ldauth.marc.formats import detect_format
+from ldauth.marc.record import Field, Record
 
 _UNICODE, _PLACE = "50", slice(13, 15)
 # Wherever they stand: the status, the language with the code of transliteration, the character sets, and the script.
