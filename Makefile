@@ -12,10 +12,11 @@ LOWEST_TESTS := tests/cli tests/text tests/authority tests/marc tests/rdf/test_m
 serve: .venv/installed
 	$(BIN)/ldauth serve $(or $(FILES),--demo) $(ARGS)
 
+# Three processes keep two cores busy while a test waits for a server or a time limit.
 # Many tests start a process, which would compile ldauth anew wherever Python is told to write no bytecode.
 test: .venv/installed-dev
 	$(BIN)/python -m compileall -q ldauth
-	$(BIN)/pytest --numprocesses 2 $(ARGS)
+	$(BIN)/pytest --numprocesses 3 $(ARGS)
 
 # Tests that between them use every dependency, with the oldest versions that pyproject.toml allows.
 test-lowest: $(LOWEST)/installed

@@ -41,7 +41,7 @@ def test_all_that_was_released_is_still_offered(release, offered):
 def test_a_released_folder_is_served_as_it_is(data, recorded):
     before = (data / "catalog.sqlite").read_bytes()
     assert interface.answers(data) == recorded
-    with serving(data) as server:
+    with serving(data, "--workers", 1) as server:
         site = f"{server.url}lod/"
         for what, key in history.KEYS.items():
             response = get(f"{site}id/{key}", allow_redirects=False)

@@ -1,3 +1,4 @@
+import re
 import shutil
 import subprocess
 import sys
@@ -28,10 +29,11 @@ from tests.support import (
 )
 
 # A real load that sends itself SIGKILL at the nth call or return in the code that writes. 0 counts them instead.
+# Each line of input names a point and a folder, and is loaded in a fork, which spares it the imports.
 KILLED = """
-import atexit, os, sys, ldauth.publish.loading
+import os, sys, ldauth.publish.loading
 from ldauth.cli import main
-last, calls = int(sys.argv.pop(1)), [0]
+calls = [0]
 WRITERS = (
     "commit.py", "store_update.py", "cleanup.py", "transaction.py", "scratch.py", "building.py", "inventory.py",
     "dumps.py",
@@ -41,9 +43,17 @@ def count(frame, event, _):
         calls[0] += 1
         if calls[0] == last:
             os.kill(os.getpid(), 9)
-atexit.register(lambda: print(calls[0]))
-sys.setprofile(count)
-main()
+for line in sys.stdin:
+    last, data = line.rstrip().split(" ", 1)
+    if not (pid := os.fork()):
+        last, sys.argv[1:] = int(last), ["load", sys.argv[1], "--data", data]
+        sys.setprofile(count)
+        try:
+            main()
+        finally:
+            print("calls", calls[0], flush=True)
+            os._exit(0)
+    print("status", os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1]), flush=True)
 """
 
 
@@ -66,16 +76,15 @@ def states(tmp_path):
 def test_a_load_killed_at_any_point_leaves_the_old_state_or_the_new(states, tmp_path):
     old, update, before, after = states
 
-    def killed(point):
-        data = shutil.copytree(old, tmp_path / str(point))
-        return data, subprocess.run(
-            [sys.executable, "-c", KILLED, str(point), "load", update, "--data", data], capture_output=True
-        )
+    def killed(points):
+        folders = {point: shutil.copytree(old, tmp_path / str(point)) for point in points}
+        lines = "".join(f"{point} {data}\n" for point, data in folders.items())
+        return folders.values(), subprocess.check_output([sys.executable, "-c", KILLED, update], input=lines, text=True)
 
-    points, outcomes = int(killed(0)[1].stdout.split()[-1]), []
-    for point in range(1, points - 5, points // 24):
-        data, done = killed(point)
-        assert done.returncode == -9
+    calls, outcomes = int(re.search(r"calls (\d+)", killed([0])[1])[1]), []
+    folders, told = killed(range(1, calls - 5, calls // 24))
+    assert told.splitlines() == ["status -9"] * len(folders)
+    for data in folders:
         outcomes.append([before, after].index(assert_agreement(data)))
         ldauth.load(update, data)
         assert assert_agreement(data) == after
