@@ -56,7 +56,7 @@ class Rewriter:
         rest = [each for at, each in enumerate(subfields) if at > positions[0] and at not in positions]
         indicators = field.indicators
         if is_described or (point.is_leading_name and heading.family in (point.family, "51")):
-            indicators = _indicators(field, tag, heading, point.is_marc21)
+            indicators = indicators_for(field, tag, heading, point.is_marc21)
         return Field.build(tag, indicators, [*subfields[: positions[0]], *new, *rest])
 
     def _heading_for(self, result: Result, stored: StoredRecord, old: Subfields) -> Authorized:
@@ -113,7 +113,7 @@ def _tag(field: Field, point: AccessPoint, heading: Authorized, stored: StoredRe
     return tag
 
 
-def _indicators(field: Field, tag: str, heading: Authorized, is_marc21: bool) -> str:
+def indicators_for(field: Field, tag: str, heading: Authorized, is_marc21: bool) -> str:
     """Those that describe the heading come from its record. The others, such as the thesaurus, stay."""
     first, second = field.indicators[0], field.indicators[1]
     if not is_marc21:

@@ -55,6 +55,9 @@ def new_environment(tag: str) -> Environment:
         isolate=formatting.isolate,
         translated=lambda text: translated(text, texts),
         percent=lambda share: numbers.format_percent(share, locale=locale),
+        folded=formatting.folded,
+        with_links=formatting.with_links,
+        marc_line=formatting.marc_line,
         marc_lines=formatting.marc_lines,
     )
     environment.tests["message"] = lambda text: isinstance(text, Message)

@@ -2,14 +2,17 @@
 
 import re
 from datetime import UTC, datetime
+from typing import Any
 
 from babel import Locale, dates, units
 from markupsafe import Markup, escape
 
 from ldauth.marc import Field
+from ldauth.text.addresses import web_address
 
 _RIGHT_TO_LEFT = re.compile("[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc\U00010800-\U00010fff\U0001e800-\U0001efff]")
 _SUBFIELD = re.compile("\x1f(&[^;]+;|[^\x1f\n]?)([^\x1f\n]*)")  # In escaped text: its code, and its value.
+_ADDRESS = re.compile(r"\b(?:https?://|www\.)[^\s<>\"«»“”„]+", re.I)
 _SIZES = ((10**9, "digital-gigabyte"), (10**6, "digital-megabyte"), (10**3, "digital-kilobyte"))
 
 
@@ -48,6 +51,37 @@ def isolate(text: str) -> str:
     if text.isascii() or not _RIGHT_TO_LEFT.search(text):
         return text
     return " ; ".join(f"\u2068{name}\u2069" for name in text.split(" ; "))
+
+
+def folded(items: list[Any], shown: int) -> tuple[list[Any], list[Any]]:
+    """What is shown at first, and the rest. A line or two are not worth a click."""
+    return (items, []) if len(items) <= shown + 2 else (items[:shown], items[shown:])
+
+
+def with_links(text: str) -> Markup:
+    """A note, with its web addresses as links."""
+    parts, end = [], 0
+    for match in _ADDRESS.finditer(text):
+        if href := web_address(address := _without_punctuation(match[0])):
+            parts += [text[end : match.start()], Markup('<a href="{}" rel="nofollow">{}</a>').format(href, address)]
+            end = match.start() + len(address)
+    return Markup().join([*parts, text[end:]])
+
+
+def _without_punctuation(address: str) -> str:
+    """A closing bracket is the sentence's, unless the address opened it."""
+    depth = 0
+    for at, sign in enumerate(address):
+        if (depth := depth + (sign in "([") - (sign in ")]")) < 0:
+            address = address[:at]
+            break
+    return address.rstrip(".,;:!?'’")
+
+
+def marc_line(field: Field) -> str:
+    """As plain text. The notation has no other way to tell a dollar sign from a delimiter."""
+    text = "".join(f"${code}{value.replace('$', '{dollar}')}" for code, value in field.subfields)
+    return f"{field.tag} {field.indicators.replace(' ', '#')} {text}".replace("\x98", "").replace("\x9c", "")
 
 
 def marc_lines(fields: list[Field]) -> str:

@@ -1,7 +1,6 @@
 """`/sparql`: the SPARQL 1.1 Protocol for queries, and the query page."""
 
 import json
-import re
 from collections.abc import Callable
 from functools import partial
 from typing import IO, Any
@@ -22,7 +21,7 @@ from ldauth.store.queries.results import GRAPH_FORMATS, TABLE_FORMATS
 from ldauth.store.queries.rewriting import Dataset
 from ldauth.web.context import catalog, is_abandoned, refresh_catalog, service, settings, uri_of
 from ldauth.web.negotiation import HTML, choose, wants_page
-from ldauth.web.pages import query_examples, query_terms
+from ldauth.web.pages import query_errors, query_examples, query_terms
 from ldauth.web.responses import VARY, Reply, described, download, page
 
 blueprint = Blueprint("sparql", __name__)
@@ -140,12 +139,13 @@ def endpoint() -> Reply | Response:
 def _page(text: str | None) -> Reply:
     examples = query_examples.examples(catalog())
     values: dict[str, Any] = {"error": "", "columns": [], "rows": [], "total": None, "answer": None, "downloads": []}
-    status = 200
+    values["place"], status = None, 200
     if text is not None:
         try:
             values |= _tabulate(_checked(text))
         except QueryError as error:
-            values["error"], status = str(error), error.status
+            values["error"], values["place"] = query_errors.placed(text, str(error))
+            status = error.status
     reply = page(
         "sparql.html",
         status,
@@ -154,20 +154,11 @@ def _page(text: str | None) -> Reply:
         base=catalog().base,
         prefixes=Terms(catalog().base).prefixes,
         terms=query_terms.used(catalog()),
-        place=_place_in(text or "", values["error"]),
         **values,
     )
     if status == 503:
         reply.headers.append(("Retry-After", "2"))
     return reply
-
-
-def _place_in(text: str, error: str) -> tuple[int, int, str] | None:
-    """The line and column that an error names, and the text of that line."""
-    lines = text.split("\n")
-    if (named := re.search(r"at line (\d+), column (\d+)", error)) and 1 <= (line := int(named[1])) <= len(lines):
-        return line, int(named[2]), lines[line - 1].rstrip("\r")
-    return None
 
 
 def _tabulate(query: guard.Query) -> dict[str, Any]:

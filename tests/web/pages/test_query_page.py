@@ -47,3 +47,16 @@ def test_the_editor_marks_colours_and_completes(browser, site, colours, width):
     expect(box).to_have_value('SELECT ?l { ?s skos:prefLabel ?l FILTER(?l != "sk") }')
     box.press("Control+Enter")
     expect(tab.locator("#results h2")).to_have_text(re.compile(r"\d\d+ results"), timeout=30_000)
+
+
+@pytest.mark.parametrize(
+    ("query", "rest"),
+    [
+        ("SELECT * {\r\n ?s ?p ?o ?extra . # A comment.\r\n}", "?extra . # A comment."),
+        ("SELECT * { ?s ?p ?o ?x\n.\n?a ?b ?c } LIMIT 1", "?x"),
+        ("SELEKT * { ?s ?p ?o }", "SELEKT * { ?s ?p ?o }"),
+    ],
+)
+def test_the_mark_is_on_the_word_that_is_wrong(demo, query, rest):
+    (mark,) = page(demo, f"/sparql?query={quote(query)}").xpath("//pre/mark")
+    assert mark.text + mark.tail == rest

@@ -15,9 +15,17 @@ languages.addEventListener("keydown", (event) => {
 for (const button of document.querySelectorAll("[data-copy]")) {
   button.hidden = false;
   button.addEventListener("click", async () => {
-    getSelection().selectAllChildren(button.previousElementSibling);
     // The clipboard API exists only on https and on localhost.
-    await (navigator.clipboard?.writeText(button.dataset.copy) ?? Promise.reject()).catch(() => document.execCommand("copy"));
+    await (navigator.clipboard?.writeText(button.dataset.copy) ?? Promise.reject()).catch(() => {
+      const box = Object.assign(document.createElement("textarea"), { value: button.dataset.copy });
+      button.after(box);
+      box.select();
+      document.execCommand("copy");
+      box.remove();
+      button.focus();
+    });
+    const caption = button.textContent;
+    if (caption !== button.dataset.done) setTimeout(() => (button.textContent = caption), 2000);
     button.textContent = button.dataset.done;
   });
 }
