@@ -297,7 +297,7 @@ def test_updates_reach_the_store(store, tmp_path):
     load(tmp_path, record("A", "005 20240101120000.0", "200 #1 $aOld", *fields), record("B", "250 ## $aB"), **settings)
     load(tmp_path, record("B", label="dx"), **settings)
     assert not load(tmp_path, record("A", "200 #1 $aNew", "400 #1 $aé\\"), record("B", "250 ## $aB"), **settings).failed
-    with serving(tmp_path, "--workers", 1, env=variables(settings)) as server:
+    with serving(tmp_path, "--workers", 1, env=variables(settings | {"sparql_timeout": 50})) as server:
         answer = ask(f"{server.url}sparql", "CONSTRUCT WHERE {?s ?p ?o}", "application/n-triples")
         done = run("sync", "--data", tmp_path, env=variables(settings))
     assert parsed(answer.content) == parsed("\n".join(exported(tmp_path)))

@@ -154,7 +154,7 @@ def test_a_damaged_database_stops_only_queries_until_the_next_load(data):
 
 
 def test_it_is_started_again_when_it_outgrows_its_memory(data, monkeypatch, caplog):
-    web = client(data)
+    web = client(data, sparql_timeout=50)
     try:
         assert web.get("/sparql?query=ASK{}").json["boolean"]
         (virtuoso,) = processes(data)
