@@ -31,7 +31,7 @@ def test_every_command_and_flag_is_documented(command):
 
 def test_every_setting_finding_and_page_is_documented():
     assert set(re.findall(r"^\| `(\w+)`", page("commands").partition("## Settings")[2], re.M)) == set(TABLE)
-    assert set(re.findall(r"^\| `([\w-]+)`", page("input"), re.M)) == set(RULES)
+    assert set(re.findall(r"^\| `(\w[\w-]*)`", page("input"), re.M)) == set(RULES)
     assert set(re.findall(r"docs/(\w+\.md)", (ROOT / "README.md").read_text())) == {
         each.name for each in ROOT.glob("docs/*.md")
     }

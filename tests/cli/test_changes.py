@@ -98,6 +98,7 @@ def test_the_page_begins_with_what_needs_a_person(updated, tmp_path):
         assert page.xpath("//*[@id='urgent']//li/a/bdi/text()") == ["Nursing staff", "Nurses", "Carers"]
         assert page.xpath("//*[@id='renamed']//del/text()") == ["Aeroplanes"]
         assert page.xpath("//*[@id='renamed']//ins/text()")[0] == "<b>Air</b>planes"
+        assert "Cats" in page.xpath("//*[@id='merged']//ins/text()")
         assert "Secret" not in text
     run("changes", "--data", data, "--html", tmp_path / "page.html", "--lang", "fr")
     assert "Notices fusionnées" in (tmp_path / "page.html").read_text()

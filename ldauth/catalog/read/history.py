@@ -64,14 +64,20 @@ class History:
                     yield change
 
     def public_versions(self, change: Change) -> list[Record | None]:
-        policy = self._policies[change.stored.scheme]
-        return [publishable(Record.unpack(each), policy) if each else None for each in (change.old, change.new)]
+        """Before and after. After a merge, that is the successor as it is now."""
+        after = change.successors[0] if change.change == MERGED else change.stored
+        versions = (change.old, change.stored), (self._source(after) if change.change == MERGED else change.new, after)
+        return [publishable(Record.unpack(marc), self._policies[of.scheme]) if marc else None for marc, of in versions]
+
+    def _source(self, stored: StoredRecord) -> str:
+        row = self._db.execute("SELECT marc FROM source WHERE id = ?", (stored.id,)).fetchone()
+        return decompress(row[0]) if row else ""
 
     def _change(self, time: int, activity: str, stored: StoredRecord, old: str, works: int) -> Change | None:
         if stored.state == WITHDRAWN:
             return Change(time, DELETED, stored, "", "", [], 0, "", "")
         policy, later = self._policies[stored.scheme], self._version_after(stored, time)
-        new = later or decompress(self._db.execute("SELECT marc FROM source WHERE id = ?", (stored.id,)).fetchone()[0])
+        new = later or self._source(stored)
         label, is_gone = _heading(new, policy) if later else (stored.label, stored.state == DEPRECATED)
         old_label, was_gone = _heading(old, policy) if old else ("", True)
         if is_gone:

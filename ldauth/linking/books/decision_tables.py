@@ -21,7 +21,8 @@ BETWEEN_BOOKS = " | "
 _ALL = ("all", "*")
 _CANDIDATE = re.compile(r"(?:^| \| )(https?://\S+)", re.MULTILINE)
 _ROUNDED = re.compile(r"[0-9][.,][0-9]+E\+[0-9]+")
-_LOST_LETTERS = re.compile(r"\ufffd|\?{3}|[^\W\d]\?+[^\W\d]")
+# What a code page makes of the letters that it lacks. A question mark in a date is the cataloguer's own.
+_LOST_LETTERS = re.compile(r"\ufffd|\?[^\W\d]|(?<![0-9?-])\?{2,}(?![0-9?-])")
 
 
 def listed(catalog: Catalog) -> Iterator[tuple[object, ...]]:

@@ -177,6 +177,7 @@ def test_a_table_with_a_mistake_changes_nothing(loaded, cells, cause):
         ("Кофейни и чайные", "cp1251", ";"),
         ("Kawiarnie łódzkie", "utf-16", "\t"),
         ("@Cafés", "utf-8", ","),
+        ("Inns (1???-????)", "ascii", ","),
     ],
 )
 def test_a_table_reads_the_same_from_any_spreadsheet(data, heading, encoding, delimiter):
