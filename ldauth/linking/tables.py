@@ -1,11 +1,12 @@
 """The tables that ldauth writes for a person to correct, and takes back."""
 
+import codecs
 from collections.abc import Collection, Iterator
 from contextlib import suppress
 
 from ldauth.errors import LdauthError
 from ldauth.linking.matcher.outcomes import AMBIGUOUS, CONFLICT, LINKED, SUGGESTED, UNMATCHED
-from ldauth.marc.charsets.detection import Clues, Detector, Sample, words_of
+from ldauth.marc.charsets.detection import Clues, Detector, Sample, is_utf8_with_damage, words_of
 from ldauth.marc.charsets.known_sets import is_code_page
 from ldauth.text.spreadsheets import csv_rows
 
@@ -23,6 +24,8 @@ def _decoded(content: bytes) -> str:
     with suppress(UnicodeDecodeError):
         return content.decode("utf-8-sig")
     text, clues = content.decode("latin-1"), Clues(native=_USUAL_PAGE)
+    if content.startswith(codecs.BOM_UTF8) or is_utf8_with_damage(words_of(text)):
+        return content.decode("utf-8-sig", "replace")
     samples = [Sample(clues, words) for line in text.splitlines() if (words := words_of(line))][:_LINES_WEIGHED]
     name = Detector().weigh(samples, len(samples))[0].name if samples else ""
     return content.decode(name if name and is_code_page(name) else _USUAL_PAGE, "replace")

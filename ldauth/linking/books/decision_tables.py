@@ -56,7 +56,7 @@ def _is_unchanged(matcher: Matcher, row: dict[str, str]) -> bool:
         return False
     if row["status"] != LINKED:
         return method == MANUAL
-    if not (stored := _find(matcher.catalog, row["uri"])) or not (label := row.get("label", "")):
+    if not (stored := _find(matcher.catalog, row["uri"])) or not (label := row.get("label", stored.label)):
         return False
     if stored.state != LIVE or _LOST_LETTERS.search(label):  # An old table, or one that can no longer tell.
         return True

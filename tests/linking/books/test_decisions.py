@@ -74,7 +74,16 @@ def test_a_table_as_it_was_written_decides_nothing_even_when_it_is_old(data):
     run("link", "--undo", 1, "--undo", 2, "--undo", 3, "--data", data)
     load(data, marc21("cats", "150 ## $aFelines"))
     assert "no change" in run("link", "--from", "-", "--data", data, input=saved(rows)).stderr
+    unlabelled = [{name: cell for name, cell in row.items() if name != "label"} for row in rows]
+    run("link", "--from", "-", "--data", data, input=saved(unlabelled))
     assert kept(data) == []
+
+
+def test_a_stray_byte_spoils_no_other_row(data):
+    rows = rows_of(data, books := book("1", "650 #0 $aCafés.", "650 #0 $aZines."))
+    content = saved([rows[0] | {"status": "linked", "uri": "cafe"}, rows[1]]).encode().replace(b"Zines", b"Zin\xe9s")
+    run("link", "--from", "-", "--data", data, input=content)
+    assert outcome(data, books)[0] == ("linked", "cafe")
 
 
 def test_a_personal_name_is_settled_for_its_book_unless_the_row_says_all(data):
