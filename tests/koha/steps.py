@@ -116,9 +116,9 @@ def lasting_fields(book, koha):
             yield field
 
 
-def stage_and_commit(koha, commands, code):
-    [[rule]] = koha.sql(f"SELECT matcher_id FROM marc_matchers WHERE code = '{code}'")
-    stage, commit = commands.splitlines()
+def stage_and_commit(koha):
+    [[rule]] = koha.sql("SELECT matcher_id FROM marc_matchers WHERE code = 'KohaBiblio'")
+    stage, commit = STAGE.splitlines()
     batch = re.search(r"Batch number assigned: *(\d+)", koha.shell(stage.replace("RULE", rule)))[1]
     koha.shell(commit.replace("BATCH", batch))
 
@@ -132,7 +132,7 @@ def correct(koha):
     items = koha.sql(kept)
     koha.index()
     if koha.is_marc21:
-        stage_and_commit(koha, STAGE, "KohaBiblio")
+        stage_and_commit(koha)
     else:
         koha.shell(BULK)
     koha.shell(EXPORT)
