@@ -24,11 +24,11 @@ def whole(report: Report) -> Iterator[str]:
         yield _title(report, code)
         yield from _examples(report, code, 3)
     if unused := sorted(report.unused.found(), key=lambda each: -each.fields):
-        yield "Fields and subfields that reach no triple, and how often:"
+        yield "Fields and subfields that give no triple, and how often:"
         for tag, code, is_private, count in unused:
             yield f"{count:15,}  {tag}{f' ${code}' if code else ''}{' (private)' * is_private}"
     if report.unused_properties:
-        yield "Properties that reach no field, and how often:"
+        yield "Properties that go into no MARC field, and how often:"
         yield from (f"{count:15,}  {name}" for name, count in report.unused_properties.most_common())
     yield _profiles(report)
     yield "IFLA's data elements, and the share of records that have each:"

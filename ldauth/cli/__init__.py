@@ -35,7 +35,8 @@ COMMANDS = [
 def cli() -> None:
     """Publish a library's authority file as linked data.
 
-    Exit status: 0 done; 1 done, but records were rejected or errors found; 2 nothing done.
+    The exit status is 0 when the work is done, and 2 when nothing was done. It is 1 when the work is done, but records
+    were rejected or errors were found.
     """
     from ldauth.catalog.connection import require_sqlite
 

@@ -28,16 +28,20 @@ _BATCH = 500
 @click.option("--with", "other", required=True, metavar="SCHEME", help="The other scheme; - is the default scheme.")
 @click.option("--scheme", default="-", metavar="NAME", help="The scheme to match.  [default: the default scheme]")
 @common.output_option
-@click.option("--publish", is_flag=True, help="Keep the linked rows as skos:exactMatch, both ways.")
+@click.option("--publish", is_flag=True, help="Publish the linked rows as skos:exactMatch, in both directions.")
 @click.option(
     "--from",
     "table",
     type=click.File("rb"),
     metavar="FILE",
-    help="With --publish: publish this corrected table, in place of all that was published between the schemes.",
+    help="With --publish: publish this corrected table. It replaces all earlier links between the two schemes.",
 )
 @click.option(
-    "--reject", "keys", multiple=True, metavar="KEY", help="Take this record's link back for good. Repeatable."
+    "--reject",
+    "keys",
+    multiple=True,
+    metavar="KEY",
+    help="Remove this record's link permanently. You can repeat this option.",
 )
 @common.data_option
 def align(
@@ -49,7 +53,7 @@ def align(
     keys: tuple[str, ...],
     data: str | None,
 ) -> None:
-    """Match each record of one scheme to the record of another that is the same, and write a table."""
+    """Find the records in two schemes that describe the same thing, and write them as a table."""
     from ldauth.catalog import Catalog
     from ldauth.linking.alignment import table as alignment_table
     from ldauth.publish import alignments

@@ -31,7 +31,7 @@ html_option = click.option(
 @click.command(short_help="List the records that were added, changed or deleted.")
 @common.since_option("Only the changes from this date on.  [default: all since the first load]")
 @click.option("--scheme", metavar="NAME", help="Only this scheme; - is the default scheme.")
-@click.option("--used", is_flag=True, help="Only the records that have published works.")
+@click.option("--used", is_flag=True, help="Only the records that your published books use.")
 @common.output_option
 @html_option
 @common.language_option
@@ -72,7 +72,7 @@ def changes(
         if page:
             with output_to(html, settings) as file:
                 file.write(page.render(language))
-        advice = "No works are published. `ldauth link --publish` does that." * (used and not catalog.has_works())
+        advice = "No books are published. Run `ldauth link --publish` first." * (used and not catalog.has_works())
     common.tell(filter(None, [f"Changes: {common.counted(counts) or 'none'}.", advice]))
 
 

@@ -21,7 +21,9 @@ if TYPE_CHECKING:
 @common.json_option
 @click.option("--html", type=click.Path(dir_okay=False, path_type=Path), help="Also write the report as one web page.")
 @common.language_option
-@click.option("--all", "shows_all", is_flag=True, help="Print examples of all findings, and how fields are used.")
+@click.option(
+    "--all", "shows_all", is_flag=True, help="Print examples of every kind of finding, and which fields are used."
+)
 @common.encoding_option
 @common.data_option
 def check(
@@ -33,7 +35,7 @@ def check(
     encoding: str | None,
     data: str | None,
 ) -> None:
-    """Report what is wrong in the files, or else in the data folder's records."""
+    """Report the errors in authority files. With no FILE, check the records in the data folder."""
     from ldauth.checking import report as checking
     from ldauth.checking import summary
 

@@ -20,12 +20,12 @@ base_option = click.option(
     "--base-uri", metavar="URI", help="The start of every URI, such as https://example.org/authorities/."
 )
 scheme_option = click.option(
-    "--scheme", default="", metavar="NAME", help="Keep these records' 001s apart, in a scheme of this name."
+    "--scheme", default="", metavar="NAME", help="The scheme for these records. Each authority file needs its own."
 )
 encoding_option = click.option(
-    "--encoding", metavar="NAME", help="The character set of records that are not UTF-8, if it is not found."
+    "--encoding", metavar="NAME", help="The character set, such as cp1251, if ldauth does not recognise it."
 )
-strict_option = click.option("--strict", is_flag=True, help="Do nothing if any record is bad.")
+strict_option = click.option("--strict", is_flag=True, help="Do nothing if any record is rejected.")
 json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
 output_option = click.option("-o", "--output", type=FILE, help="Write to this file.")
 

@@ -25,29 +25,39 @@ _FORMATS = ["csv", "nt", "marcxml", "mrc"]
 
 @click.command(short_help="Link bibliographic records to the authorities.")
 @click.argument("files", nargs=-1, metavar="FILE...")
-@click.option("--to", type=click.Choice(_FORMATS), help="What to write.  [default: as the output's suffix, else csv]")
+@click.option(
+    "--to", type=click.Choice(_FORMATS), help="The output format.  [default: by the output's extension, or csv]"
+)
 @common.output_option
 @click.option("--bib-uri", metavar="TEMPLATE", help="A book's URI, with {id} for its 001, or a field such as {999$c}.")
-@click.option("--publish", is_flag=True, help="Show the linked works on the authorities' pages and in their RDF.")
-@click.option("--replace", is_flag=True, help="With --publish: take back the works that are not in these files.")
+@click.option("--publish", is_flag=True, help="Show the linked books on the authorities' pages and in their RDF.")
+@click.option("--replace", is_flag=True, help="With --publish: remove the published books that are not in these files.")
 @click.option("--scheme", metavar="NAME", help="Link to this scheme only; - is the default scheme.")
 @click.option(
     "--update-headings",
     is_flag=True,
     help="Rewrite linked access points to their authorized form. The table says what would change.",
 )
-@click.option("--changed-only", is_flag=True, help="Leave out the records that gain no link and no new heading.")
+@click.option("--changed-only", is_flag=True, help="Leave out the records that get no link and no new heading.")
 @click.option(
     "--same-system/--no-same-system",
     default=None,
-    help="Whether the books are of the same Koha as the authorities, so that a new link gets $9."
-    "  [default: as the books' own $9 show]",
+    help="Whether the books come from the same Koha as the authorities. If so, a new link gets $9."
+    "  [default: decided from the $9 in the books]",
 )
 @click.option("--authorities", type=common.FILE, metavar="FILE", help="Write the authority records that the books use.")
-@common.since_option("With --authorities: only those changed or deleted from this date on, and their successors.")
-@click.option("--review", type=common.FILE, metavar="FILE", help="Write a table of the headings that need a person.")
-@click.option("--from", "table", type=click.File("rb"), metavar="FILE", help="Keep the decisions in a corrected table.")
-@click.option("--decisions", is_flag=True, help="List the decisions that are kept.")
+@common.since_option("With --authorities: only records changed or deleted since this date, and their successors.")
+@click.option(
+    "--review", type=common.FILE, metavar="FILE", help="Write a table of the headings that a cataloguer must decide."
+)
+@click.option(
+    "--from",
+    "table",
+    type=click.File("rb"),
+    metavar="FILE",
+    help="Save the decisions from a table that you have corrected.",
+)
+@click.option("--decisions", is_flag=True, help="List the saved decisions, with their numbers.")
 @click.option("--undo", type=click.IntRange(1, 2**62), multiple=True, metavar="NUMBER", help="Undo this decision.")
 @common.encoding_option
 @common.data_option
@@ -146,12 +156,12 @@ def link(
             publication = publish_works(settings, progress, map(json.loads, works), replace=replace and not log.errors)
         messages = log.messages() + (publication.messages if publication else [])
     if replace and log.errors:
-        messages.append("No work was taken back, because some records could not be read.")
+        messages.append("No published book was removed, because some records could not be read.")
     messages += [f"Of {records(count)}: {notice}." for notice, count in run.notices.items()]
     messages.append(f"Read {records(log.read)}: {counted(run.statuses) or 'no access points'}.")
     if passed := run.passed_over:
         tags = ", ".join(f"{tag} ({count:,})" for tag, count in passed.most_common())
-        messages.append(f"Passed over, since ldauth links no such field: {tags}.")
+        messages.append(f"Skipped, because ldauth does not link these fields: {tags}.")
     if update_headings or changed_only or run.changes:
         headings = f" Headings: {counted(run.changes)}." if run.changes else ""
         messages.append(f"{records(run.changed_records)} {'would change' if to == 'csv' else 'changed'}.{headings}")

@@ -23,7 +23,7 @@ def _finish(publication: "Publication", result: str) -> None:
 @common.data_option
 @common.json_option
 def status(data: str | None, as_json: bool) -> None:
-    """Say what the data folder holds, and what needs doing."""
+    """Show what the data folder holds, and any problems."""
     from ldauth.publish import maintenance
 
     found = maintenance.status(Settings.read(data))
@@ -45,11 +45,11 @@ def status(data: str | None, as_json: bool) -> None:
     common.finish(found["problems"], failed=bool(found["problems"]))
 
 
-@click.command(short_help="Make all that is published again from the catalog.")
+@click.command(short_help="Rebuild the RDF, the indexes and the dumps.")
 @common.data_option
 @common.base_option
 def rebuild(data: str | None, base_uri: str | None) -> None:
-    """Make the triples, indexes, store and dumps again from the catalog's records."""
+    """Rebuild the RDF, the indexes, the store and the dumps from the stored records."""
     from ldauth.publish import maintenance
 
     with shown_progress() as progress:
@@ -61,7 +61,7 @@ def rebuild(data: str | None, base_uri: str | None) -> None:
 @click.argument("destination", metavar="DIR", type=click.Path(path_type=Path))
 @common.data_option
 def backup(destination: Path, data: str | None) -> None:
-    """Copy the data folder to DIR, while it is being served."""
+    """Copy the data folder to DIR. The server can keep running."""
     from ldauth.publish.backup import back_up
 
     back_up(Settings.read(data), destination)
@@ -73,7 +73,10 @@ def backup(destination: Path, data: str | None) -> None:
 @click.option("--history", is_flag=True, help="Erase only its earlier versions. The record stays published.")
 @common.data_option
 def withdraw(key: str, history: bool, data: str | None) -> None:
-    """Erase a record everywhere. Its URI then answers 410."""
+    """Erase a record from the data folder.
+
+    Its URI then answers 410 Gone. KEY is the record's URI or its 001, or SCHEME:001 in a named scheme.
+    """
     from ldauth.publish import maintenance
 
     with shown_progress() as progress:

@@ -38,10 +38,18 @@ def _tell_outcome(report: "Report", *, as_json: bool) -> None:
 @common.scheme_option
 @common.encoding_option
 @common.strict_option
-@click.option("--replace", is_flag=True, help="The input is the scheme's whole file: deprecate what it lacks.")
-@click.option("--force", is_flag=True, help="Take older versions and withdrawn records too.")
-@click.option("--yes", is_flag=True, help="Go on though over 10% would go, or many 001s change their meaning.")
-@click.option("--succeeds", metavar="SCHEME", help="After a change of library system: redirect this scheme's records.")
+@click.option("--replace", is_flag=True, help="For a whole export: deprecate the scheme's records that are not in it.")
+@click.option("--force", is_flag=True, help="Also load records that are older than the stored ones, or withdrawn.")
+@click.option(
+    "--yes",
+    is_flag=True,
+    help="Load even if over 10% of the records would be deprecated, or many 001s change their meaning.",
+)
+@click.option(
+    "--succeeds",
+    metavar="SCHEME",
+    help="After a change of library system: deprecate the old records in this scheme, and redirect them to the new.",
+)
 @click.option("--dry-run", is_flag=True, help="Say what would change, and change nothing.")
 @html_option
 @common.language_option
@@ -55,7 +63,10 @@ def load(
     as_json: bool,
     **options: Any,
 ) -> None:
-    """Add and update records. FILE may be a folder, an archive, or - for standard input."""
+    """Add and update authority records, and publish them.
+
+    FILE may also be a folder, an archive, or - for standard input.
+    """
     from ldauth.publish import loading
 
     settings = Settings.read(data, base_uri=base_uri)
@@ -68,15 +79,21 @@ def load(
 @click.command()
 @click.argument("url", required=False)
 @common.data_option
-@click.option("--prefix", default="", metavar="P", help="The metadata format.  [default: a MARC one that is listed]")
-@click.option("--set", "set_spec", default="", metavar="S", help="Only this set.")
-@click.option("--from", "since", default="", metavar="DATE", help="Changes since then.  [default: the last harvest]")
 @click.option(
-    "--until", default="", metavar="DATE", help="Only changes up to then. The next harvest goes on from there."
+    "--prefix", default="", metavar="P", help="The metadata format.  [default: a MARC format that the source offers]"
 )
+@click.option("--set", "set_spec", default="", metavar="S", help="Harvest only this set.")
+@click.option(
+    "--from",
+    "since",
+    default="",
+    metavar="DATE",
+    help="Fetch the changes since this date.  [default: the last harvest]",
+)
+@click.option("--until", default="", metavar="DATE", help="Stop at this date. The next harvest goes on from there.")
 @common.scheme_option
 @common.base_option
-@click.option("--forget", is_flag=True, help="Harvest this source no more. Its records stay.")
+@click.option("--forget", is_flag=True, help="Stop harvesting this source. Its records stay.")
 @html_option
 @common.language_option
 @common.json_option
@@ -92,11 +109,14 @@ def harvest(
     as_json: bool,
     **options: str,
 ) -> None:
-    """Load from an OAI-PMH source, and remember it. With no URL, fetch what has changed at every source."""
+    """Load records from an OAI-PMH source.
+
+    ldauth remembers the source. With no URL, it fetches the changes from every source that it remembers.
+    """
     from ldauth.publish.harvesting import job
 
     if url is None and (forget or any(options.values())):
-        raise click.UsageError("--prefix, --set, --scheme and --forget are about one source. Give its URL.")
+        raise click.UsageError("--prefix, --set, --scheme and --forget apply to one source. Give its URL.")
     settings, source = Settings.read(data, base_uri=base_uri), None if url is None else job.named(url, **options)
     with page_of_changes(html, language, settings), shown_progress() as progress:
         if source and forget:
@@ -110,7 +130,7 @@ def harvest(
 @click.command()
 @click.argument("files", nargs=-1, required=True, metavar="FILE...")
 @common.base_option
-@click.option("--to", type=click.Choice(_RDF), help="The syntax.  [default: as the output's suffix, else nt]")
+@click.option("--to", type=click.Choice(_RDF), help="The syntax.  [default: by the output's extension, or nt]")
 @common.output_option
 @common.scheme_option
 @common.encoding_option
@@ -119,7 +139,10 @@ def harvest(
 def convert(
     files: tuple[str, ...], base_uri: str | None, to: str | None, output: Path | None, data: str | None, **options: Any
 ) -> None:
-    """Turn files into RDF. A data folder is needed only for its settings."""
+    """Convert files to RDF without publishing them.
+
+    If there is a data folder, only its settings are used.
+    """
     from ldauth.publish import exporting
 
     settings = Settings.read(data, base_uri=base_uri)
@@ -131,12 +154,12 @@ def convert(
 
 
 @click.command()
-@click.option("--to", type=click.Choice(_EXPORTED), help="The format.  [default: as the output's suffix, else nt]")
+@click.option("--to", type=click.Choice(_EXPORTED), help="The format.  [default: by the output's extension, or nt]")
 @click.option("--scheme", metavar="NAME", help="Only this scheme's records, as marcxml, mrc or csv.")
 @common.output_option
 @common.data_option
 def export(to: str | None, scheme: str | None, output: Path | None, data: str | None) -> None:
-    """Write everything that is published."""
+    """Export the published records as RDF, MARC or CSV."""
     from ldauth.catalog import Catalog
     from ldauth.publish import exporting
 

@@ -13,10 +13,10 @@ from ldauth.settings import Settings
 from ldauth.text.spreadsheets import write_table
 
 
-@click.command(short_help="Say which record a deleted one's URI leads to.")
+@click.command(short_help="Redirect a deleted record's URI to another record.")
 @click.argument("old", required=False)
 @click.argument("new", required=False)
-@click.option("--remove", is_flag=True, help="Take OLD's redirect back for good, wherever it came from.")
+@click.option("--remove", is_flag=True, help="Remove OLD's redirect permanently, even if a load made it.")
 @common.output_option
 @click.option("--from", "table", type=click.File("rb"), metavar="FILE", help="Publish this corrected table.")
 @common.data_option
@@ -25,7 +25,7 @@ def redirect(
 ) -> None:
     """Make the URI of the deleted record OLD lead to the record NEW. Each is a key or a URI.
 
-    With neither, write a table of the deleted records that have no successor, each with its likely one.
+    Without OLD and NEW, write a table of the deleted records that have no successor, and suggest successors.
     """
     from ldauth.linking import successors
     from ldauth.publish.redirects import publish_redirects

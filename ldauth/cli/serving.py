@@ -22,7 +22,7 @@ DEMO = Path(__file__).parent.parent / "demo.txt"
 @click.argument("files", nargs=-1, metavar="[FILE]...")
 @click.option("--demo", is_flag=True, help="Load the demo records, into a temporary folder unless --data names one.")
 @click.option("--host", help="The address to listen on.  [default: 127.0.0.1]")
-@click.option("--port", metavar="N", help="[default: 8000]")
+@click.option("--port", metavar="N", help="The port to listen on.  [default: 8000]")
 @click.option("--workers", metavar="N", help="Web worker processes.  [default: 2]")
 @common.base_option
 @common.data_option
@@ -31,7 +31,7 @@ DEMO = Path(__file__).parent.parent / "demo.txt"
 def serve(
     files: tuple[str, ...], demo: bool, data: str | None, scheme: str, encoding: str | None, **flags: str | None
 ) -> None:
-    """Load the files, if any, and serve the data folder."""
+    """Start the web server. If you name files, load them first."""
     from ldauth.catalog import exists
     from ldauth.publish import loading, maintenance
     from ldauth.publish.publication.commit import local_base_warning

@@ -79,7 +79,9 @@ def _retire(publication: Publication, old: str, new: str, log: LoadLog) -> int:
             " `ldauth status` lists the schemes, and - is the default one."
         )
     if log.errors:
-        publication.messages.append("Warning: a rejected record succeeds none. `ldauth redirect` lists what is left.")
+        publication.messages.append(
+            "Warning: no old record redirects to a rejected one. `ldauth redirect` lists those with no successor."
+        )
     intake = publication.pending.intake(log, publication.pending.deriver(old))
     absent, _ = intake.absent(())
     intake.delete_absent()
@@ -93,7 +95,7 @@ def _is_another_file(intakes: list[Intake]) -> bool:
 
 def _unrelated(count: int) -> str:
     return (
-        f"{count:,} records have the 001 of a held record with an unrelated heading. "
+        f"{count:,} records have the same 001 as a stored record, but an unrelated heading. "
         "If they are from another authority file, they need a --scheme of their own."
     )
 

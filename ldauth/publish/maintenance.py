@@ -101,7 +101,7 @@ def withdraw(settings: Settings, key: str, progress: Progress, *, only_history: 
             record_rows.erase_history(publication.pending.changes, record)
             if state == DEPRECATED:
                 publication.messages.append(
-                    "It is deleted, so its last live version stays. Without --history, all goes."
+                    "The record is deleted, so its last live version stays. To erase that too, leave out --history."
                 )
         else:
             spool.erase(settings.data, wanted)

@@ -38,7 +38,7 @@ class Replacement:
         if self._unknown:
             raise log.refusal(
                 "Nothing was changed: --replace would delete the records that could not be read, since it cannot tell"
-                " which they are. Mend the file, or load it without --replace."
+                " which they are. Correct the file, or load it without --replace."
             )
         absent, stored = intake.absent(self._rejected)
         if absent * 10 > stored and not is_sure:

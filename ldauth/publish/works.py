@@ -46,8 +46,8 @@ def publish_works(
 def _take_back_others(publication: Publication) -> None:
     db = publication.db
     if not db.execute("SELECT 1 FROM given_work").fetchone():
-        raise LdauthError("--bib-uri gives no book an address, so --replace would take back every work. Correct it.")
+        raise LdauthError("--bib-uri gives no book an address, so --replace would remove every book. Correct it.")
     gone = db.execute("DELETE FROM work WHERE uri NOT IN given_work RETURNING record, uri").fetchall()
     publication.pending.changes.mark("dirty", [record for record, _ in gone])
     if gone:
-        publication.messages.append(f"Works taken back: {len({uri for _, uri in gone}):,}.")
+        publication.messages.append(f"Published books removed: {len({uri for _, uri in gone}):,}.")

@@ -36,7 +36,9 @@ def finish(folder: Path) -> list[str]:
     """Whatever fails here, the next run does."""
     try:
         if _sweep(folder).get("unscrubbed") and not scrub(folder):
-            return ["A long read keeps erased text in the catalog's log. The next `ldauth load` removes it."]
+            return [
+                "The erased text is still in the catalog's log, which is in use. The next `ldauth load` removes it."
+            ]
     except (OSError, sqlite3.Error, LdauthError) as error:
         return [f"{folder}: old files could not be removed ({error}). The next `ldauth load` tries again."]
     return []

@@ -63,7 +63,9 @@ def _time(flag: str, text: str, time_of_day: str) -> str:
 def forget(settings: Settings, progress: Progress, source: Source) -> None:
     """Its records stay."""
     if source.identity not in (known := _known_sources(settings)):
-        raise LdauthError(f"{source} is not remembered. These are: {'; '.join(map(str, known.values())) or 'none'}.")
+        raise LdauthError(
+            f"{source} is not a known source. The known ones are: {'; '.join(map(str, known.values())) or 'none'}."
+        )
     with _harvest_lock(settings), spool_of(settings.data, source) as spool:
         spool.remove()
         if exists(settings.data):
