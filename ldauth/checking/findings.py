@@ -12,7 +12,7 @@ class Rule(NamedTuple):
 
 
 RULES = {
-    "unreadable": Rule(ERROR, "Cannot be read or published", "Mend it as the message says, or export it again."),
+    "unreadable": Rule(ERROR, "Cannot be read or published", "Do what the message says, or export the record again."),
     "recovered": Rule(WARNING, "Read or mapped with a guess", "Check the published record, and mend the export."),
     "passed-over": Rule(INFO, "A holdings or classification record", "Nothing: it is not published."),
     "missing-field": Rule(ERROR, "A mandatory field is missing", "Add the field."),

@@ -51,7 +51,7 @@ def _examples(report: Report, code: str, count: int) -> list[str]:
     for each in report.examples[code][:count]:
         where = " ".join(filter(None, (each.identifier or f"{each.source}, record {each.number}", each.tag)))
         lines.append(f"{'':17}{where}: {each.message}")
-    return [*lines, f"{'':17}To mend: {RULES[code].mend}"]
+    return [*lines, f"{'':17}To fix: {RULES[code].mend}"]
 
 
 def _profiles(report: Report) -> str:

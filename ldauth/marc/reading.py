@@ -133,7 +133,7 @@ def xml_record(raw: bytes, codec: str, limit: int, warnings: Warnings) -> Record
     try:
         return _cleaned(marcxml.parse(raw.decode(codec), warnings), warnings)
     except UnicodeDecodeError:
-        raise MarcError(f"not valid {codec}, though its source says so. Mend it there") from None
+        raise MarcError(f"not valid {codec}, though its source says so. Correct it there") from None
 
 
 def _plain(form: Form, raw: bytes, text: str) -> str | None:
@@ -155,7 +155,7 @@ def _record(form: Form, chunk: Chunk, text: str, decoding: Decoding, warnings: W
         return decoding.record(chunk.raw, chunk.charset, warnings)
     if _ENCODED_TWICE.search(chunk.raw):
         warnings.append(
-            ("", "its text looks encoded twice, as in Ã© for é. It is kept as it is: mend it at its source")
+            ("", "its text looks encoded twice, as in Ã© for é. It is kept as it is: correct it at its source")
         )
     return form.parse(text, warnings)
 
@@ -174,7 +174,7 @@ def _cleaned(record: Record, warnings: Warnings) -> Record:
     if not _NEEDS_CLEANING.search(text):
         return record
     if "\ufffd" in text:
-        warnings.append(("", "it holds U+FFFD, the sign of a character that was lost before. Mend it at its source"))
+        warnings.append(("", "it holds U+FFFD, the sign of a character that was lost before. Correct it at its source"))
     if _FORBIDDEN.search(text):
         warnings.append(("", "control characters were removed"))
     # In text that was encoded twice, U+0088 and U+0089 are halves of letters.

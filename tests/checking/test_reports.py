@@ -48,4 +48,4 @@ def test_a_language_that_cannot_be_had_is_refused(tmp_path):
 def test_the_summary_of_real_records_fits_a_screen(corpus_data):
     lines = run("check", "--data", corpus_data).stdout.splitlines()
     assert sum(-(-len(line) // 80) for line in lines) < 24
-    assert any("To mend" in line for line in lines)
+    assert any("To fix" in line for line in lines)
