@@ -53,6 +53,7 @@ def test_a_released_folder_is_served_as_it_is(data, recorded):
         assert get(f"{site}resolve?id=0000000122762442").url.endswith("doc/flaubert.ttl")
         assert get(f"{site}sparql", params={"query": 'ASK { ?s ?p "Chats"@fr }'}).json()["boolean"]
         assert "Chats" in gzip.decompress(get(f"{site}dumps/authorities.nt.gz").content).decode()
+    assert f",renamed,cats,{history.BASE}id/cats,Matous,Chats,,1" in run("changes", "--data", data).stdout
     assert (data / "catalog.sqlite").read_bytes() == before
 
 

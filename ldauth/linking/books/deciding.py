@@ -26,7 +26,12 @@ class Decided:
 
     def __init__(self, matcher: Matcher, point: AccessPoint, start: int, found: list[Decision]) -> None:
         self._matcher, self._point, self._start = matcher, point, start
-        self._own = [each for each in found if self._is_own(each)]
+        profile = matcher.catalog.profiles.plain(point.is_marc21)
+        book = key_of_name(name_of(point.book, 0, profile)) if point.book else None
+        # Those made about this book, and for all that we can tell about this very field.
+        self._own = [
+            each for each in found if key_of_name(each.book) == book and (each.tag == point.tag or not each.is_for_all)
+        ]
         self._all = self._own + [each for each in found if each.is_for_all and each not in self._own]
 
     @classmethod
@@ -35,14 +40,6 @@ class Decided:
             each for each in matcher.decisions(point.text(start, end)) if each.thesaurus in (None, point.thesaurus)
         ]
         return cls(matcher, point, start, found) if found else None
-
-    def _is_own(self, decision: Decision) -> bool:
-        """Whether it was made about this book, and for all that we can tell about this very field."""
-        point = self._point
-        if not point.book or (decision.is_for_all and decision.tag != point.tag):
-            return False
-        profile = self._matcher.catalog.profiles.plain(point.is_marc21)
-        return key_of_name(decision.book) == key_of_name(name_of(point.book, 0, profile))
 
     @property
     def keeps_words(self) -> bool:

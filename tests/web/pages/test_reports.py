@@ -27,3 +27,12 @@ def test_the_checks_report_is_accessible(browser, tmp_path, language, colours, w
     tab.goto(path.as_uri())
     assert tab.locator(".tag.error").first.is_visible()
     assert_accessible(tab)
+
+
+@pytest.mark.parametrize(("language", "colours", "width"), [("fr", "light", 1280), ("el", "dark", 375)])
+def test_the_page_of_changes_is_accessible(browser, history_data, tmp_path, language, colours, width):
+    run("changes", "--html", path := tmp_path / "changes.html", "--lang", language, "--data", history_data)
+    tab = browser.new_page(color_scheme=colours, viewport={"width": width, "height": 800})
+    tab.goto(path.as_uri())
+    assert tab.locator("#renamed del", has_text="Matous").is_visible()
+    assert_accessible(tab)
