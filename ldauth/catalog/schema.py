@@ -7,7 +7,7 @@ APPLICATION_ID = 0x4C444155  # "LDAU"
 
 LIVE, DEPRECATED, WITHDRAWN = 0, 1, 2
 
-# A record's rows in alias, link_lookup, edge and form have the ids (record << SHIFT) + 0, 1, 2...
+# A record's rows in alias, class, link_lookup, edge and form have the ids (record << SHIFT) + 0, 1, 2...
 # so that they are appended in order and found without an index.
 SHIFT = 20
 
@@ -85,6 +85,8 @@ DERIVED = {
     "document": "TABLE document (id INTEGER PRIMARY KEY, triples BLOB NOT NULL)",
     "tracing": "TABLE tracing (id INTEGER PRIMARY KEY, fingerprint INTEGER NOT NULL, packed BLOB NOT NULL)",
     "trait": "TABLE trait (id INTEGER PRIMARY KEY, packed TEXT NOT NULL)",
+    "facet": "TABLE facet (id INTEGER PRIMARY KEY, packed TEXT NOT NULL)",
+    "class": "TABLE class (id INTEGER PRIMARY KEY, number TEXT NOT NULL)",
     "linked": "TABLE linked (id INTEGER PRIMARY KEY, triples BLOB NOT NULL, shared BLOB NOT NULL)",
     "shared": "TABLE shared (id INTEGER PRIMARY KEY, digest INTEGER NOT NULL UNIQUE, uses INTEGER NOT NULL,"
     " line TEXT NOT NULL)",
@@ -118,6 +120,7 @@ DERIVED = {
 # Made after a first load's rows, which is several times faster than keeping them up to date.
 INDEXES = {
     "alias": ["alias_token ON alias (token, rank)"],
+    "class": ["class_number ON class (number)"],
     "link_lookup": ["link_lookup_digest ON link_lookup (digest)"],
     "edge": ["edge_target ON edge (target, relation)"],
     "dated": ["dated_created ON dated (scheme, created)", "dated_modified ON dated (scheme, modified)"],

@@ -9,7 +9,7 @@ from ldauth.authority import Kind, Role
 from ldauth.catalog import LIVE, Catalog, StoredRecord, search
 from ldauth.catalog.columns import key_of
 from ldauth.catalog.forms import NAMES, name_key
-from ldauth.catalog.read import lookup
+from ldauth.catalog.read import former_headings, lookup
 from ldauth.linking.matcher.choice import Matcher
 from ldauth.linking.matcher.comparing import OFTEN_BARE, TERM_KINDS, Likeness, Wording, by_accents, compare
 from ldauth.linking.matcher.names import PERSONS, UNDATED, Name, parse
@@ -119,7 +119,17 @@ def reconcile(
     )
     distinct = matcher.distinct(each.stored for each in best)
     match = best[0] if len(distinct) == 1 and not matcher.traits(best[0].stored).undifferentiated else None
+    if match and _is_split_from(catalog, match.stored, text) and not _is_identified(catalog, match.stored, properties):
+        match = None
     return [Candidate(each.stored, each.score, each is match is scored[0]) for each in scored]
+
+
+def _is_split_from(catalog: Catalog, stored: StoredRecord, text: str) -> bool:
+    """Whether the text is a heading that was divided between this record and others, and is not its own now."""
+    return fold(text) != fold(stored.label) and any(
+        each.is_split and each.heir == stored and _likeness(text, each.label, stored.kind) >= _SURE
+        for each in former_headings.containing(catalog, text)
+    )
 
 
 def _named(catalog: Catalog, text: str, kinds: list[str], history: search.History) -> dict[StoredRecord, float]:

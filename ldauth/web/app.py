@@ -26,6 +26,7 @@ from ldauth.web.protocols import (
     feed,
     oai,
     openapi,
+    recent,
     reconcile,
     records,
     search,
@@ -37,7 +38,7 @@ from ldauth.web.responses import Reply, problem
 
 _MODULES = (
     records, search, browsing, dataset, dumps, feed, beacon, discovery, sparql, reconcile, oai, sru, skosmos,
-    openapi, monitoring,
+    recent, openapi, monitoring,
 )  # fmt: skip
 
 

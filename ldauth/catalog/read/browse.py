@@ -84,6 +84,18 @@ def broader(catalog: Catalog, record: int, count: int) -> list[StoredRecord]:
     return _stored(catalog, _BROADER, record, count)
 
 
+def some_works(catalog: Catalog, record: int, count: int) -> list[str]:
+    """The titles of its works: of those that are records, then of the published books."""
+    made = _neighbours(Relation.CREATOR_OF, Relation.CREATOR), _neighbours(Relation.COMPOSER_OF, Relation.COMPOSER)
+    rows = catalog.db.execute(
+        f"SELECT label FROM ({' UNION ALL '.join(made).replace('UNION SELECT', 'UNION ALL SELECT')}) AS made"
+        f" CROSS JOIN record ON record.id = made.target WHERE state = {LIVE}"
+        " UNION ALL SELECT title FROM work WHERE record = ?1 AND role = 'creator' AND title != '' LIMIT ?2",
+        (record, count * 4),
+    )
+    return list(dict.fromkeys(title for (title,) in rows))[:count]
+
+
 def is_top(catalog: Catalog, record: int) -> bool:
     return bool(catalog.db.execute("SELECT 1 FROM top WHERE id = ?", (record,)).fetchone())
 

@@ -3,9 +3,10 @@
 from collections.abc import Container
 from typing import NamedTuple
 
+from ldauth.authority import Relation
 from ldauth.catalog.forms import exact_key
 from ldauth.catalog.read.records import RECORD_COLUMNS, Catalog, StoredRecord
-from ldauth.catalog.schema import LIVE
+from ldauth.catalog.schema import LIVE, rows_of
 from ldauth.text.folding import fold
 from ldauth.text.signs import spellings
 
@@ -14,11 +15,15 @@ _MOST = 2000
 
 
 class FormerHeading(NamedTuple):
-    """`stored` is the record that had it, and `heir` the live one that it now leads to."""
+    """`stored` is the record that had it, and `heir` a live one that it now leads to. After a split there are more."""
 
     label: str
     stored: StoredRecord
     heir: StoredRecord
+
+    @property
+    def is_split(self) -> bool:
+        return self.stored.state != LIVE and not self.stored.successor
 
     def is_public(self, with_history: Container[str]) -> bool:
         """A deleted record's last heading stays on its page. Any other needs `publish_history` for its scheme."""
@@ -45,8 +50,21 @@ def _find(catalog: Catalog, first: str, last: str) -> list[FormerHeading]:
         return []
     rows = catalog.db.execute(
         f"SELECT DISTINCT former.label, {RECORD_COLUMNS} FROM (SELECT * FROM former WHERE word BETWEEN ? AND ?"
-        f" LIMIT {_MOST}) AS former CROSS JOIN record ON id = former.record WHERE state = {LIVE} OR successor",
+        f" LIMIT {_MOST}) AS former CROSS JOIN record ON id = former.record WHERE state = {LIVE} OR successor"
+        f" OR EXISTS (SELECT 1 FROM edge WHERE {rows_of('edge.id', 'record.id')})",
         (first, last),
     )
     found = [(label, StoredRecord._make(record)) for label, *record in rows]
-    return [FormerHeading(label, stored, catalog.survivor(stored)) for label, stored in found]
+    return [FormerHeading(label, stored, heir) for label, stored in found for heir in heirs(catalog, stored)]
+
+
+def heirs(catalog: Catalog, stored: StoredRecord) -> list[StoredRecord]:
+    """The live records that stand for it: itself, its successor, or those that it was split into."""
+    if stored.state == LIVE or stored.successor:
+        return [catalog.survivor(stored)]
+    rows = catalog.db.execute(
+        f"SELECT DISTINCT {RECORD_COLUMNS} FROM edge CROSS JOIN record ON record.id = target"
+        f" WHERE {rows_of('edge.id', '?1')} AND relation = '{Relation.REPLACED_BY}' AND state = {LIVE}",
+        (stored.id,),
+    )
+    return list(map(StoredRecord._make, rows))

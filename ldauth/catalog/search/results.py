@@ -1,16 +1,17 @@
 """Finding records by any form of their name, or by an identifier."""
 
-from collections.abc import Container, Iterable
+from collections.abc import Container, Iterable, Mapping
 from typing import NamedTuple
 
 from ldauth.catalog.columns import NUMBER
 from ldauth.catalog.connection import listed
+from ldauth.catalog.facets import class_key
 from ldauth.catalog.forms import NAMES, OR, exact_key, name_key
 from ldauth.catalog.read import former_headings
 from ldauth.catalog.read.lookup import records_known_by
 from ldauth.catalog.read.records import Catalog, StoredRecord
 from ldauth.catalog.schema import LIVE, SHIFT, rows_of
-from ldauth.catalog.search import typos
+from ldauth.catalog.search import facets, typos
 from ldauth.catalog.search.query import LONGEST, Query, readings
 from ldauth.catalog.search.ranking import Hit, best_first
 from ldauth.catalog.search.shortlist import AS_TYPED, FILTER, MOST, Shortlist
@@ -76,6 +77,26 @@ class Results:
         last = [hit for hit in former if hit.record not in self._best_forms]
         self._hits = {hit.record: hit for hit in reversed(best + last)}
         self.records = list(dict.fromkeys([hit.record for hit in best] + records + [hit.record for hit in last]))
+        self.is_capped = len(self.records) > MOST * 0.9  # There may be more, which were not taken.
+
+    def add_classed(self, text: str, kind: str, scheme: str | None) -> None:
+        """After all others, the records that have the text as a class number. It is no name of theirs."""
+        if self._catalog.has_table("class") and (text := clean(text[:LONGEST])):
+            rows = self._catalog.db.execute(
+                f"SELECT record.id, kind, scheme FROM class CROSS JOIN record ON record.id = class.id >> {SHIFT}"
+                f" WHERE class.number = :number AND {FILTER} LIMIT {MOST}",
+                {"number": class_key(text), "kind": kind, "scheme": scheme},
+            ).fetchall()
+            found = set(self.records) if rows else ()
+            hits = {record: Hit(record, text, *rest) for record, *rest in rows if record not in found}
+            self._hits |= hits
+            self.records += hits
+            self.is_capped |= len(rows) == MOST
+
+    def narrow(self, chosen: Mapping[str, str]) -> None:
+        """To the records with these values of facets."""
+        if chosen:
+            self.records = facets.narrowed(self._catalog, self.records, chosen)
 
     def hits(self, offset: int, count: int) -> list[Hit]:
         records = self.records[offset : offset + count]

@@ -23,6 +23,7 @@ from ldauth.catalog.columns import (
     STORED_ONLY,
 )
 from ldauth.catalog.compression import Packed, compress, shrink
+from ldauth.catalog.facets import class_keys, pack_facets
 from ldauth.catalog.forms import FormRow, forms_of
 from ldauth.catalog.traits import pack_traits
 from ldauth.catalog.write.statistics import labels_in
@@ -52,6 +53,8 @@ class Derived(NamedTuple):
     profiles: tuple[str, ...]
     key_uri: str
     traits: str
+    facets: str
+    classes: list[str]
     labels: list[tuple[str, str]]
     dates: tuple[str, str] | None  # When a live concept was created and modified.
 
@@ -63,7 +66,7 @@ def derive(authority: Authority, triples: str, *, searchable: bool) -> Derived:
     """`searchable` is False for a catalog that only resolves links."""
     main = authority.headings[0] if authority.headings else None
     folded = [fold(heading.label) for heading in authority.headings]
-    content = triples.encode()
+    content, is_found = triples.encode(), searchable and not authority.deleted
     has_entity, dates = authority.has_entity, (authority.created, authority.modified)
     tracings = "\x1e".join(
         [_tracing(authority, each, has_entity) for each in authority.links if _is_traced(authority, each)]
@@ -82,10 +85,12 @@ def derive(authority: Authority, triples: str, *, searchable: bool) -> Derived:
         fingerprint=crc32(content),
         tracings=shrink(tracings) if searchable else tracings,
         aliases=_aliases(authority, folded),
-        forms=forms_of(authority, folded) if searchable and not authority.deleted else [],
+        forms=forms_of(authority, folded) if is_found else [],
         profiles=authority.profiles,
         key_uri=authority.key_uri,
         traits=pack_traits(authority),
+        facets=pack_facets(authority) if is_found else "",
+        classes=class_keys(authority) if is_found else [],
         labels=labels_in(triples, authority.role) if searchable else [],
         dates=dates if searchable and any(dates) and authority.role is _CONCEPT and not authority.deleted else None,
     )

@@ -47,6 +47,8 @@ def write(changes: Changes, rows: list[Row], stored: set[int]) -> None:
     insert(db, "INSERT OR REPLACE INTO document", documents)
     insert(db, "INSERT OR REPLACE INTO tracing", tracings)
     insert(db, "INSERT OR REPLACE INTO trait", [(row.id, row.derived.traits) for row in rows])
+    insert(db, "INSERT INTO facet", [(row.id, row.derived.facets) for row in rows if row.derived.facets])
+    insert(db, "INSERT INTO class", [each for row in rows for each in enumerate(row.derived.classes, row.id << SHIFT)])
     insert(db, "INSERT INTO dated", [(row.id, row.scheme, *row.derived.dates) for row in rows if row.derived.dates])
     insert(db, "INSERT INTO alias", aliases)
     insert(db, "INSERT INTO form", forms)
@@ -82,6 +84,8 @@ def _remove(changes: Changes, record: int) -> tuple[set[tuple[str, int]], str]:
             (record,),
         )
     db.execute(f"DELETE FROM form WHERE {own}", (record,))
+    db.execute(f"DELETE FROM class WHERE {own}", (record,))
+    db.execute("DELETE FROM facet WHERE id = ?", (record,))
     aliases = set(db.execute(f"DELETE FROM alias WHERE {own} RETURNING token, rank", (record,)))
     documents = db.execute("DELETE FROM document WHERE id = ? RETURNING triples", (record,)).fetchall()
     triples = decompress(documents[0][0]) if documents else ""

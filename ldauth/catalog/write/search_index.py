@@ -38,7 +38,7 @@ def add_forms(changes: Changes) -> None:
     db.execute(f"INSERT INTO form_words (rowid, words) SELECT form.id, words FROM {forms}")
     if changes.from_scratch:
         db.execute("INSERT INTO form_words (form_words) VALUES ('optimize')")  # Each word is then in one place.
-        index(db, "form")
+        index(db, "form", "class")
         db.execute("CREATE VIRTUAL TABLE temp.indexed_word USING fts5vocab (main, form_words, row)")
         db.execute(f"INSERT INTO word SELECT term FROM indexed_word WHERE term {_ALPHABETIC}")
         return

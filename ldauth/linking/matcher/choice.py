@@ -216,7 +216,8 @@ class Matcher(Finder):
         return [
             each.heir
             for each in former_headings.spelt(self.catalog, name.label)
-            if self.may_match(each.heir)
+            if not each.is_split
+            and self.may_match(each.heir)
             and compare(name, parse(each.label, wanted.kind), wanted.kind).likeness is Likeness.SAME
             and self._suits(each.heir, wanted)
             and self.traits(each.heir).is_in(wanted.thesaurus)

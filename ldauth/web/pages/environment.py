@@ -1,5 +1,6 @@
 """What every template can use, on the site and in a report."""
 
+from collections.abc import Callable
 from functools import lru_cache
 from pathlib import Path
 
@@ -44,9 +45,17 @@ def new_environment(tag: str) -> Environment:
     )
     language_name = lru_cache(512)(lambda value: formatting.language_name(value, locale, _("Script: {name}")))
     country_name = lru_cache(512)(lambda code: locale.territories.get(code, code))
+    facet_names: dict[str, Callable[[str], str]] = {
+        "century": lambda value: formatting.century(value, locale),
+        "country": country_name,
+        "language": language_name,
+        "occupation": str,
+    }
     environment.filters.update(
         language_name=language_name,
         language_names=lambda values: ", ".join(map(language_name, values)),
+        script_name=lambda code: formatting.capitalized(locale.scripts.get(code, code)),
+        facet_value=lambda value, name: facet_names[name](value),
         country_names=lambda codes: ", ".join(map(country_name, codes)),
         date=lru_cache(4096)(lambda value: formatting.date(value, locale)),
         number=lru_cache(512)(lambda value: numbers.format_decimal(value, locale=locale)),

@@ -41,6 +41,14 @@ def date(value: str | int, locale: Locale) -> str:
     return value.lstrip("0") if len(value) < 10 else dates.format_date(datetime.fromisoformat(value), "long", locale)
 
 
+def century(value: str, locale: Locale) -> str:
+    """As its years, which read alike in every language. What is no century stays as it was typed."""
+    if not re.fullmatch("-?[1-9][0-9]?", value):
+        return value
+    last = abs(int(value)) * 100
+    return f"{last}–{last - 99} {locale.eras['abbreviated'][0]}" if value[0] == "-" else f"{last - 99}–{last}"
+
+
 def file_size(size: int, locale: Locale) -> str:
     factor, unit = next((each for each in _SIZES if size >= each[0]), _SIZES[-1])
     return units.format_unit(size / factor, unit, "short", "#,##0.0", locale)

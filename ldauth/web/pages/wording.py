@@ -156,6 +156,7 @@ FACTS: dict[str, str] = {
     Fact.AUDIENCE: _("Audience"),
     Fact.CREATOR_GROUP: _("Creator’s group"),
 }
+FACETS = {"century": _("Century"), "country": _("Country"), "language": _("Language"), "occupation": _("Occupation")}
 GENDERS = {"female": _("Female"), "male": _("Male")}
 ACTIVITIES = {
     "Add": _("Added"),

@@ -8,7 +8,7 @@ from ldauth.catalog import WITHDRAWN
 from ldauth.catalog.read import browse
 from ldauth.catalog.read.filing_order import filed
 from ldauth.web.context import argument, catalog, kind_argument, number_argument, scheme_argument
-from ldauth.web.pages import wording
+from ldauth.web.pages import letter_bar, wording
 from ldauth.web.responses import Reply, page
 
 blueprint = Blueprint("browsing", __name__)
@@ -34,7 +34,7 @@ def browse_view() -> Reply:
     return page(
         "browse.html",
         kind=kind,
-        initials=initials,
+        letters=letter_bar.by_script(initials, browse.collation(current, scheme).language),
         opened=next((initial for initial in reversed(initials) if places and initial.place <= places[0]), None),
         lines=lines[:_LINES],
         following=lines[_LINES:],

@@ -15,7 +15,7 @@ from ldauth.text.folding import fold
 from ldauth.uris import key_path
 from ldauth.web.context import argument, catalog, history, id_path, number_argument, settings, site_url
 from ldauth.web.pages import wording
-from ldauth.web.protocols.choices import short_description
+from ldauth.web.pages.descriptions import short_description
 from ldauth.web.protocols.lookups import record_with_key, unknown_key
 from ldauth.web.responses import Json, Reply, json_document, page, redirect
 
@@ -58,7 +58,7 @@ def _entity(stored: StoredRecord) -> Json:
 
 
 def _described(stored: StoredRecord, type_key: str) -> Json:
-    return {**_entity(stored), "description": short_description(stored), type_key: [_type(stored.kind)]}
+    return {**_entity(stored), "description": short_description(catalog(), stored), type_key: [_type(stored.kind)]}
 
 
 def _record_for(identifier: str) -> StoredRecord | None:
@@ -191,4 +191,6 @@ def view(key: str) -> Reply:
 @blueprint.get("/preview/<key:key>")
 def preview(key: str) -> Reply:
     stored = _record_for(key) or unknown_key(key)
-    return page("preview.html", may_be_framed=True, stored=stored, short_description=short_description(stored))
+    return page(
+        "preview.html", may_be_framed=True, stored=stored, short_description=short_description(catalog(), stored)
+    )

@@ -9,9 +9,10 @@ from ldauth.marc import MarcError, to_iso2709, to_marcxml
 from ldauth.rdf.syntaxes import SYNTAXES, syntax
 from ldauth.text.cleaning import without_spaces
 from ldauth.uris import key_path
-from ldauth.web.context import catalog, id_path, is_earlier_uri, root, uri_of
+from ldauth.web.context import argument, catalog, id_path, is_earlier_uri, root, uri_of
 from ldauth.web.negotiation import EXTENSIONS, MEDIA_TYPES, choose
 from ldauth.web.pages import record_page
+from ldauth.web.pages.languages import nearest
 from ldauth.web.protocols.choices import choices
 from ldauth.web.protocols.lookups import record_with_key, unknown_key
 from ldauth.web.responses import VARY, Headers, Reply, document, page, redirect
@@ -24,8 +25,14 @@ def label_headers(stored: StoredRecord) -> Headers:
     return [("X-URI", uri_of(stored)), ("X-PrefLabel-Encoded", quote(stored.label[:600], safe=""))]
 
 
+def in_language(path: str) -> str:
+    """A redirect keeps the language that was asked for."""
+    return f"{path}?lang={tag}" if (tag := nearest(argument("lang"))) else path
+
+
 def _document_path(stored: StoredRecord, extension: str) -> str:
-    return f"{root()}doc/{key_path(stored.scheme, stored.number)}.{extension}"
+    path = f"{root()}doc/{key_path(stored.scheme, stored.number)}.{extension}"
+    return in_language(path) if extension == "html" else path
 
 
 def _published(stored: StoredRecord) -> StoredRecord:
@@ -42,7 +49,7 @@ def concept(key: str) -> Reply:
         return redirect(303, path, VARY + label_headers(stored))
     if survivor := catalog().survivor(stored) if stored else catalog().by_former_key(key):
         # A merge can be undone, so the redirect is not kept for ever.
-        return redirect(301, id_path(_published(survivor)), [("Cache-Control", "max-age=3600")])
+        return redirect(301, in_language(id_path(_published(survivor))), [("Cache-Control", "max-age=3600")])
     if not stored and (several := catalog().claimants(key)):
         return choices(several, key)
     stem, _, extension = key.rpartition(".")

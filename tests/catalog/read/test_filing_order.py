@@ -37,7 +37,7 @@ def listed(tree):
 
 
 def letters(tree):
-    return {link.text: link.get("href") for link in tree.xpath("//nav[@class='letters']/a")}
+    return {link.text: link.get("href") for link in tree.xpath("//nav[@class='letters']//a")}
 
 
 def opened(data, href):
@@ -78,7 +78,7 @@ def test_lines_and_letters_follow_the_language_of_cataloguing(tmp_path, language
         for letter, href in letters(tree).items():
             there = opened(tmp_path, href)
             assert listed(there)[0] == by_letter[letter].split(", ")[0]
-            assert there.xpath("//nav[@class='letters']/a[@aria-current]/text()") == [letter]
+            assert there.xpath("//nav[@class='letters']//a[@aria-current]/text()") == [letter]
         pretend_another_icu(tmp_path)
 
 
