@@ -25,6 +25,7 @@ from ldauth.catalog import Catalog
 from ldauth.cli import main
 from ldauth.publish import exporting
 from ldauth.publish.jobs.progress import Progress
+from ldauth.rdf.counts import Counts
 
 ROOT = Path(__file__).parent.parent
 DEMO = ROOT / "ldauth" / "demo.txt"
@@ -194,12 +195,26 @@ def parsed(content, syntax=RdfFormat.N_TRIPLES):
     return {quad.triple for quad in parse(content, syntax)}
 
 
+def assert_counted(counts, store):
+    def counted(pattern):
+        rows = store.query(f"SELECT ?k (COUNT(*) AS ?n) {{ {pattern} }} GROUP BY ?k")
+        return {str(key): int(count.value) for key, count in rows}
+
+    assert (dict(counts.properties), dict(counts.classes)) == (counted("?s ?k ?o"), counted("?s a ?k"))
+    kinds = {(name, kind) for name, kinds in counts.kinds.items() for kind in kinds}
+    assert kinds == {
+        (str(quad.predicate), "<" if (value := str(quad.object))[0] == "<" else value.rpartition('"')[2])
+        for quad in store
+    }
+
+
 def assert_agreement(data):
-    """The export, the store and the dumps hold the same triples. Returns the export."""
+    """The export, the store and the dumps hold the same triples, which are rightly counted. Returns the export."""
     lines = exported(data)
     triples = parsed("\n".join(lines))
     with Catalog(data) as catalog:
         assert {quad.triple for quad in Store.read_only(str(catalog.store_path))} == triples
+        assert_counted(Counts(catalog.stored_counts), Store.read_only(str(catalog.store_path)))
         for name, syntax in (("nt", RdfFormat.N_TRIPLES), ("ttl", RdfFormat.TURTLE)):
             assert (
                 parsed(gzip.decompress((catalog.dumps_path / f"authorities.{name}.gz").read_bytes()), syntax) == triples

@@ -1,7 +1,9 @@
 """Descriptions of the whole service: VoID and DCAT, and the SPARQL endpoint's."""
 
 from collections.abc import Collection
+from urllib.parse import quote
 
+from ldauth.rdf.counts import Counts
 from ldauth.rdf.schemes import credit_statements
 from ldauth.rdf.terms import PREFIXES, Terms, literal
 from ldauth.rdf.uris import scheme_uri
@@ -42,6 +44,7 @@ def dataset_triples(
     uris: Uris,
     credit: tuple[str, str, str],
     counts: dict[str, int],
+    partitions: Counts,
     modified: str,
     schemes: Collection[str],
     example: str,
@@ -65,6 +68,16 @@ def dataset_triples(
         *([("void:exampleResource", f"<{example}>")] if example else []),
     ]
     subjects = {base: dataset}
+    for kind, unit, sizes in (
+        ("class", "entities", partitions.classes),
+        ("property", "triples", partitions.properties),
+    ):
+        for term, size in sizes.most_common():
+            node = f"{base}#{kind}-{quote(term[1:-1], safe=':/')}"  # By the whole IRI, so that it never changes.
+            dataset.append((f"void:{kind}Partition", f"<{node}>"))
+            subjects[node] = [(f"void:{kind}", term), (f"void:{unit}", _typed(size, "integer"))]
+        if sizes:
+            dataset.append(("void:classes" if kind == "class" else "void:properties", _typed(len(sizes), "integer")))
     for name, size, _ in dumps:
         extension, node = name.split(".")[1], f"{base}#{name}"
         dataset += [

@@ -61,8 +61,12 @@ def stored_records(db: sqlite3.Connection, block: Block) -> list[tuple[str, Pack
     return db.execute(query, _ids(block, _RECORDS)).fetchall()
 
 
+def encoded_triples(db: sqlite3.Connection) -> Iterator[bytes]:
+    return (expand(stored_triples(db, block)) for block in all_blocks(db))
+
+
 def triples(db: sqlite3.Connection) -> Iterator[str]:
-    return (expand(stored_triples(db, block)).decode() for block in all_blocks(db))
+    return map(bytes.decode, encoded_triples(db))
 
 
 def _ids(block: Block, size: int) -> tuple[int, int]:

@@ -149,6 +149,11 @@ class Catalog:
         return self.folder / "dumps" / name if (name := self.meta.get("dumps")) else None
 
     @property
+    def stored_counts(self) -> str:
+        """Of each property and class, for `rdf.counts`. Before format 4 there are none."""
+        return self.meta.get("counts", "")
+
+    @property
     def store_behind(self) -> bool:
         return self.meta.get("store_reload") == "1" or bool(self.db.execute("SELECT 1 FROM outbox LIMIT 1").fetchone())
 

@@ -10,6 +10,7 @@ from itertools import chain
 from ldauth.catalog import schema, writer_lock
 from ldauth.catalog.connection import open_database
 from ldauth.catalog.policies import policy_of, stored_policies
+from ldauth.catalog.read import blocks
 from ldauth.catalog.write import record_rows
 from ldauth.catalog.write.transaction import Transaction, flush, transaction
 from ldauth.errors import LdauthError
@@ -21,6 +22,7 @@ from ldauth.publish.publication import store_filling
 from ldauth.publish.publication.pending_changes import PendingChanges
 from ldauth.publish.publication.store_update import StoreUpdate
 from ldauth.rdf import MAPPER_VERSION
+from ldauth.rdf.counts import recounted
 from ldauth.settings import Settings
 from ldauth.store.virtuoso.server import require_programs
 from ldauth.uris import Uris
@@ -100,6 +102,8 @@ class Publication:
             if dumper := self._dumps(name, stack, changed=bool(changed)):
                 dumper.write(self.db, self.pending.workers, self.progress)
             self._index()
+            if changed:
+                meta["counts"] = self._counts()
             if finish_store:
                 finish_store()
         for part in inventory.PARTS:
@@ -120,6 +124,14 @@ class Publication:
     def _index(self) -> None:
         self.progress.stage("Indexing and compacting", None)
         record_rows.finish(self.pending.changes, self._transaction.meta, self.settings.collation)
+
+    def _counts(self) -> str:
+        """Of each property and class. They change by the same lines as the store, so the two always agree."""
+        changes, stored = self.pending.changes, self._transaction.meta.get("counts")
+        if not stored or not changes.has_delta:
+            return recounted("", blocks.encoded_triples(self.db))
+        added, removed = (map(str.encode, changes.delta(added=is_added)) for is_added in (True, False))
+        return recounted(stored, added, removed)
 
     def _dumps(self, name: str, stack: ExitStack, *, changed: bool) -> dumps.DumpWriter | None:
         meta, parent = self._transaction.meta, self.settings.data / "dumps"

@@ -5,6 +5,7 @@ from flask import Blueprint, Response, abort, send_file
 from ldauth.catalog.read import browse
 from ldauth.catalog.read.top_concepts import some_top_concepts
 from ldauth.rdf import vocabulary
+from ldauth.rdf.counts import Counts
 from ldauth.rdf.dataset import dataset_triples
 from ldauth.rdf.links import LinkMapper
 from ldauth.rdf.terms import by_subject, literal, parse_literal
@@ -26,6 +27,7 @@ def _dataset() -> str:
         current.uris,
         (site.title, site.publisher, site.licence),
         current.counts(),
+        Counts(current.stored_counts),
         current.meta["loaded_at"],
         list(current.policies),
         uri_of(example) if example else "",
