@@ -14,6 +14,7 @@ PARTS = {
     "serving": "{kind} {size} {folder}",
     "floors": "{kind} {size} {folder}",
     "queries": "{size} {folder} --kind {kind}",
+    "wordings": "{kind} {size} {folder}",
     "finding": "{kind} {size} {folder}",
     "linking": "{size} --kind {kind} --folder {folder}",
     "control": "{kind} {size} {folder}",

@@ -18,7 +18,7 @@ from urllib.parse import urlencode
 
 from pyoxigraph import QueryResultsFormat, QuerySolutions, RdfFormat, Store, parse, parse_query_results
 
-from benchmarks import real
+from benchmarks import real, wordings
 from benchmarks.folders import BASE
 from benchmarks.measuring import LDAUTH, cost, server
 from ldauth.catalog import Catalog
@@ -60,6 +60,7 @@ def suite(catalog):
     recipes = re.findall(r"```sparql\n(.*?)```", (Path(__file__).parent.parent / "docs/sparql.md").read_text(), re.S)
     own = {title: query.replace("WORD", literal(word)) for title, query in (SIX | OTHERS).items()}
     own |= {f"Recipe {number}": query for number, query in enumerate(recipes, 1)}
+    own |= {title: ways[0] for title, ways in wordings.questions(catalog).items()}
     prologue = "".join(f"PREFIX {name}: <{iri}>\n" for name, iri in Terms(catalog.base).prefixes.items())
     examples = {f"Example: {title}": query for title, query in query_examples.examples(catalog)}
     return {title: prologue + query for title, query in own.items()} | examples

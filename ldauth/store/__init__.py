@@ -3,8 +3,8 @@
 from ldauth.errors import LdauthError
 
 ADVICE = (
-    'To find words, write ?concept ld:matches "words" instead of CONTAINS or REGEX. Put the pattern with the fewest'
-    " matches first, add a LIMIT, or download a dump from /dumps/."
+    'To find words, write ?concept ld:matches "words" instead of CONTAINS or REGEX.'
+    " Add a LIMIT, or download a dump from /dumps/."
 )
 
 

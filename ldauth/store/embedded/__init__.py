@@ -1,1 +1,1 @@
-"""The embedded store, Oxigraph: `building` a generation, and `answering` from it."""
+"""The embedded store, Oxigraph: `building` a generation, `planning` a query, and `answering` it."""

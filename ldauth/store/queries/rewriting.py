@@ -17,7 +17,6 @@ from ldauth.store.queries.syntax import Node, inserted
 
 _NONE = "<urn:x-ldauth:none>"
 _NO_SOLUTION = inserted(f"{_NONE} {_NONE} {_NONE} .")  # Stores differ over FILTER(false) and an empty VALUES.
-_NOT_TRIPLES = ("FILTER", "BIND", "VALUES", "OPTIONAL", "MINUS", "UNION", "LATERAL", "GRAPH")
 _MOST_SEARCHES = 10
 _MATCHES_USAGE = 'Write ld:matches between a variable and a string, as in: ?concept ld:matches "words".'
 
@@ -94,16 +93,13 @@ class _Rewriter:
         if items and items[0].keyword == "SELECT":
             return group._replace(items=self.clauses(items, has_data=has_data))
         done: list[Node] = []
-        at = 0
-        while at < len(items):
-            part = items[at : _end_of_part(items, at)]
+        for part in syntax.parts(items):
             if part[0].keyword == "GRAPH" and len(part) == 3:
                 done.append(self._graph(part[1], part[2]))
-            elif _starts_triples(part[0]):
+            elif syntax.starts_triples(part[0]):
                 done += [_NO_SOLUTION] * (not has_data) + self._triples(part)
             else:
                 done += self.clauses(part, has_data=has_data)
-            at += len(part)
         return group._replace(items=done)
 
     def _graph(self, name: Node, group: Node) -> Node:
@@ -147,19 +143,3 @@ class _Rewriter:
         assert isinstance(words, Literal)
         self.searches.append(search := Search(secrets.token_hex(), subject.text, words.value))
         return inserted(search.placeholder)
-
-
-def _starts_triples(node: Node) -> bool:
-    return node.keyword not in _NOT_TRIPLES and node.kind != "{" and node.text != "."
-
-
-def _end_of_part(items: Sequence[Node], start: int) -> int:
-    """A part of a group is a run of triples, a full stop, or a keyword with all up to its brackets."""
-    first, rest = items[start], range(start, len(items))
-    if first.text == ".":
-        return start + 1
-    if _starts_triples(first):
-        ends = (at for at in rest if not _starts_triples(items[at]) and items[at].text != ".")
-    else:
-        ends = (at + 1 for at in rest if items[at].kind == "{" or (items[at].kind == "(" and first.keyword != "VALUES"))
-    return next(ends, len(items))

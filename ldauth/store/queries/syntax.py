@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 _NAME = r"[\w\u00b7\u0300-\u036f-]"
 _LOCAL = rf"(?:{_NAME}|:|%[0-9A-Fa-f]{{2}}|\\[_~.!$&'()*+,;=/?#@%-])"
+VARIABLE = re.compile(r"[?$][\w\u00b7\u0300-\u036f]+")
 TOKEN = re.compile(
     rf"""(?P<space>\s+|\#[^\r\n]*)
     |(?P<iri><(?:[^<>"{{}}|^`\\\x00-\x20]|\\[uU])*+>)
     |(?P<string>(?:\"\"\"(?:"{{0,2}}(?:[^"\\]|\\.))*+\"\"\"|'''(?:'{{0,2}}(?:[^'\\]|\\.))*+'''
         |"(?:[^"\\\r\n]|\\.)*+"|'(?:[^'\\\r\n]|\\.)*+')(?:@[A-Za-z][A-Za-z0-9-]*|\^\^)?)
-    |(?P<variable>[?$][\w\u00b7\u0300-\u036f]+)
+    |(?P<variable>{VARIABLE.pattern})
     |(?P<name>(?:[^\W\d](?:\.{{0,9}}{_NAME}){{0,99}}+)?:(?:{_LOCAL}(?:\.{{0,9}}{_LOCAL})*+)?)
     |(?P<number>[+-]?(?:[0-9]+(?:\.[0-9]+)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)
     |(?P<word>[A-Za-z][A-Za-z_]*(?:(?<=MD)5|(?<=md)5|(?<=[Ss][Hh][Aa])[0-9]+)?)
@@ -22,6 +23,7 @@ _TIGHT = ("BNODE", "COALESCE", "CONCAT")  # Against the grammar, Oxigraph allows
 _LOOSE_CALL = re.compile(rf"((?i:{'|'.join(_TIGHT)}))(\s+)\(")
 _LOOSE_CALL_OR_TOKEN = re.compile(f"{_LOOSE_CALL.pattern}|{TOKEN.pattern}", TOKEN.flags)
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
+_NOT_TRIPLES = ("FILTER", "BIND", "VALUES", "OPTIONAL", "MINUS", "UNION", "LATERAL", "GRAPH")
 _AFTER_ORDER = ("LIMIT", "OFFSET", "VALUES")
 
 
@@ -121,6 +123,20 @@ def find(nodes: Sequence[Node], keywords: Sequence[str], start: int = 0) -> int:
     return next((at for at in range(start, len(nodes)) if nodes[at].keyword in keywords), len(nodes))
 
 
+def prefixes(nodes: Sequence[Node]) -> dict[str, str]:
+    """The namespace of each prefix that a query declares."""
+    threes = zip(nodes, nodes[1:], nodes[2:], strict=False)
+    return {name.text[:-1]: iri.text[1:-1] for word, name, iri in threes if word.keyword == "PREFIX"}
+
+
+def iri_of(term: str, namespaces: dict[str, str]) -> str:
+    """In angle brackets, or empty if the term is no IRI and has no known prefix."""
+    prefix, colon, local = term.partition(":")
+    if colon and prefix in namespaces:
+        return f"<{namespaces[prefix]}{local}>".replace("\\", "")
+    return term if term.startswith("<") else ""
+
+
 def number_after(nodes: Sequence[Node], keyword: str) -> int | None:
     """The value of LIMIT or OFFSET."""
     text = write(nodes[find(nodes, [keyword]) + 1 :][:1])
@@ -141,3 +157,27 @@ def order_of(nodes: Sequence[Node]) -> Order | None:
             keys.append(SortKey(list(node.items) if has_direction else key, key[0].keyword == "DESC"))
             key = []
     return Order(start, end, keys) if keys and not key else None
+
+
+def starts_triples(node: Node) -> bool:
+    return node.keyword not in _NOT_TRIPLES and node.kind != "{" and node.text != "."
+
+
+def parts(items: Sequence[Node]) -> Iterator[list[Node]]:
+    """A part of a group is a run of triples, a full stop, or a keyword with all up to its brackets."""
+    at = 0
+    while at < len(items):
+        end = _end_of_part(items, at)
+        yield list(items[at:end])
+        at = end
+
+
+def _end_of_part(items: Sequence[Node], start: int) -> int:
+    first, rest = items[start], range(start, len(items))
+    if first.text == ".":
+        return start + 1
+    if starts_triples(first):
+        ends = (at for at in rest if not starts_triples(items[at]) and items[at].text != ".")
+    else:
+        ends = (at + 1 for at in rest if items[at].kind == "{" or (items[at].kind == "(" and first.keyword != "VALUES"))
+    return next(ends, len(items))

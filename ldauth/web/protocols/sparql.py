@@ -91,6 +91,7 @@ def _run(query: guard.Query, media_type: str) -> bytes | IO[bytes]:
 
     for _ in range(5):
         base, generation, virtuoso = catalog().base, catalog().store_path, catalog().virtuoso_path
+        counts = catalog().stored_counts
         catalog().end()  # A long query must not hold back the catalog's log.
         try:
             if site.store_query_url:
@@ -99,7 +100,7 @@ def _run(query: guard.Query, media_type: str) -> bytes | IO[bytes]:
                 url = f"{service().keeper.query_url(virtuoso)}?maxrows={site.sparql_max_rows + 1}"
                 return ask(ExternalStore.own_virtuoso(url, site.sparql_timeout + 1).answer)
             if generation:
-                run = partial(ask, partial(answering.answer, generation))
+                run = partial(ask, partial(answering.answer, generation, counts))
                 return service().answers.get(generation, query, media_type, run)
         except FileNotFoundError:  # A load replaced the generation between our reading its name and opening it.
             pass
