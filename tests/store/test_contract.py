@@ -224,10 +224,24 @@ CATS = "<id/cats> skos:prefLabel ?l"
         "SELECT ?l { ?s skos:prefLabel|skos:altLabel ?l } ORDER BY ?l LANG(?l)",
         "SELECT DISTINCT ?l { ?s skos:prefLabel ?l } ORDER BY DESC(?l) LIMIT 20 OFFSET 3",
         "SELECT ?c (COUNT(*) AS ?n) { ?s a ?c } GROUP BY ?c ORDER BY DESC(?n) ?c LIMIT 5",
+        "SELECT ?p (COUNT(*) AS ?n) { ?s ?p ?o } GROUP BY ?p",
+        "SELECT * { ?s dct:identifier 'cats'^^xsd:string }",
+        f"SELECT * {{ ?s dct:identifier ?n FILTER(?n IN ('cats' ^^ <{NAMES['xsd']}string>, 'a^^ xsd:string')) }}",
+        "PREFIX xsd: <urn:other:> SELECT * { ?s dct:identifier 'cats'^^xsd:string }",
+        "SELECT ?born { ?person schema:birthDate ?born FILTER(YEAR(?born) < 1820) }",
+        "SELECT ?a ?b { VALUES (?a ?b) { (UNDEF UNDEF) (' é\\t\\n\\'\" ' UNDEF) (UNDEF <urn:é>) } }",
+        "SELECT ?a { VALUES ?a { 'two' 2.5 } }",
+        "SELECT ?s { ?s a skos:Concept ; skos:prefLabel ?l FILTER(STR(?l) = 'Cats') }",
+        "SELECT ?l { ?s skos:prefLabel ?l ; foaf:focus ?e FILTER(?e IN (<id/plato#entity>, <id/none>)) } ORDER BY ?l",
     ],
 )
 def test_the_answer_is_plain_oxigraphs(endpoint, oracle, query):
     assert answered(endpoint, query) == oracle(query)
+
+
+def test_a_number_keeps_its_type(endpoint):
+    (row,) = ask(endpoint, "SELECT ?a ?b { VALUES (?a ?b) { (2.0 1e0) } }").json()["results"]["bindings"]
+    assert [row[name]["datatype"].partition("#")[2] for name in "ab"] == ["decimal", "double"]
 
 
 def test_dataset_parameters_stand_over_from(endpoint):

@@ -5,7 +5,7 @@ import io
 import urllib.request
 from base64 import b64encode
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
@@ -20,7 +20,7 @@ from ldauth.settings import Settings
 from ldauth.store import QueryError
 from ldauth.store.external import failures, result_caps
 from ldauth.store.queries import guard, results, syntax
-from ldauth.store.virtuoso import dialect
+from ldauth.store.virtuoso import dialect, tables
 from ldauth.store.virtuoso.files import FEWEST_ROWS, GRAPH
 from ldauth.text.addresses import web_address
 
@@ -67,6 +67,7 @@ class ExternalStore:
     password: str = field(default="", repr=False)
     timeout: float = 60
     room: int = 0  # A result up to this size is known to be whole.
+    is_own: bool = False  # The Virtuoso that ldauth runs.
 
     @classmethod
     def of(cls, settings: Settings, base: str, timeout: float = 60) -> "ExternalStore":
@@ -87,7 +88,7 @@ class ExternalStore:
     @classmethod
     def own_virtuoso(cls, query_url: str, timeout: float) -> "ExternalStore":
         """For queries only."""
-        return cls(query_url, update_url="", graph_url="", graph=GRAPH, timeout=timeout, room=FEWEST_ROWS)
+        return cls(query_url, update_url="", graph_url="", graph=GRAPH, timeout=timeout, room=FEWEST_ROWS, is_own=True)
 
     def _open(self, request: urllib.request.Request) -> http.client.HTTPResponse:
         """With no proxy and no redirect: nothing but the configured store is ever contacted."""
@@ -164,14 +165,24 @@ class ExternalStore:
             return results.boolean(result, media_type)
 
     def _rows(self, text: str, most: int) -> bytes:
-        with self._query(text, _TABLE) as body:
-            rows = results.rows(results.solutions(body, QueryResultsFormat.JSON), most)
+        rows, body = self._table(text, most)
         if (size := rows.count(b"\n") - 1) != syntax.number_after(syntax.read(text), "LIMIT"):
             if body.is_at_cap:
                 raise failures.cut_short(size)
             if size > self.room and size >= result_caps.LOWEST:
                 result_caps.require_room(self._count, self.query_url, "SELECT", size)
         return dialect.mended(rows) if body.is_from_virtuoso else rows
+
+    def _table(self, text: str, most: int) -> tuple[bytes, _Body]:
+        if self.is_own and tables.suits(text):
+            try:
+                with suppress(tables.HasNumber), self._query(text, tables.MEDIA_TYPE) as body:
+                    return results.joined(tables.lines(body), most), body
+            except QueryError as error:  # It has no Turtle for a query that it can see to have no rows.
+                if error.status != 502:
+                    raise
+        with self._query(text, _TABLE) as body:
+            return results.rows(results.solutions(body, QueryResultsFormat.JSON), most), body
 
     def _graph(self, text: str, most: int) -> list[Triple]:
         with self._query(text, _GRAPH) as body:

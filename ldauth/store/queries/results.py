@@ -59,6 +59,14 @@ def rows(result: QuerySolutions, most: int) -> bytes:
     return written.getvalue()
 
 
+def joined(lines: Iterable[bytes], most: int) -> bytes:
+    """From the lines of TSV."""
+    written = _Rows(most)
+    for line in lines:
+        written.write(line)
+    return written.getvalue()
+
+
 def solutions(source: bytes | IO[bytes], syntax: QueryResultsFormat = QueryResultsFormat.TSV) -> QuerySolutions:
     if not isinstance(result := parse_query_results(source, syntax), QuerySolutions):
         raise ValueError("it is no table")

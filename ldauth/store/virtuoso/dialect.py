@@ -9,16 +9,30 @@ from ldauth.store.queries import syntax
 from ldauth.store.queries.syntax import Node
 
 PRAGMA = 'DEFINE sql:describe-mode "SPO" '  # Or DESCRIBE would add the triples that point to a resource.
+_STRING = f"<{PREFIXES['xsd']}string>"
 _XSD = re.escape(PREFIXES["xsd"]).encode()
 _SHORT_YEAR = re.compile(rb'(?<!\\)"-(\d{1,3})(?=(?:-\d\d){0,2}"\^\^<%b(?:gYear|gYearMonth|date)>)' % _XSD)
 _DIGIT_BOOLEAN = re.compile(rb'(?<!\\)"([01])(?="\^\^<%bboolean>)' % _XSD)
 
 
 def adapted(text: str) -> str:
-    if " ORDER BY " not in (upper := text.upper()) and "DESCRIBE " not in upper:
+    if not any(sign in text.upper() for sign in (" ORDER BY ", "DESCRIBE ", "^^")):
         return text
     nodes = syntax.read(text)
+    nodes = _plain_strings(nodes, syntax.prefixes(nodes))
     return PRAGMA * any(node.keyword == "DESCRIBE" for node in nodes) + syntax.write(_sorting_by_text(nodes))
+
+
+def _plain_strings(nodes: Sequence[Node], prefixes: dict[str, str]) -> list[Node]:
+    """To Virtuoso, "text"^^xsd:string is another term than "text", which is what the data has."""
+    done: list[Node] = []
+    for node in nodes:
+        if done and done[-1].text.endswith("^^") and syntax.iri_of(node.text, prefixes) == _STRING:
+            if text := done.pop().text.removesuffix("^^"):  # After a space, the sign is a token of its own.
+                done.append(Node("string", text))
+        else:
+            done.append(node._replace(items=_plain_strings(node.items, prefixes)))
+    return done
 
 
 def _sorting_by_text(nodes: Sequence[Node]) -> list[Node]:
