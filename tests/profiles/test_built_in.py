@@ -7,7 +7,7 @@ from ldauth.authority import Policy, read_authority
 from ldauth.profiles import files
 from tests.support import ROOT, record, run, source
 
-TOML = sorted(files.FOLDER.rglob("*.toml"))
+TOML = sorted(path for path in files.FOLDER.rglob("*.toml") if path.name != "captions.toml")  # That is no profile.
 
 
 @pytest.mark.parametrize("path", TOML, ids=lambda path: path.name)
