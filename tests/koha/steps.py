@@ -116,11 +116,15 @@ def lasting_fields(book, koha):
             yield field
 
 
+def staged(koha, command, rule_code):
+    """The number of the batch."""
+    [[rule]] = koha.sql(f"SELECT matcher_id FROM marc_matchers WHERE code = '{rule_code}'")
+    return re.search(r"Batch number assigned: *(\d+)", koha.shell(command.replace("RULE", rule)))[1]
+
+
 def stage_and_commit(koha):
-    [[rule]] = koha.sql("SELECT matcher_id FROM marc_matchers WHERE code = 'KohaBiblio'")
     stage, commit = STAGE.splitlines()
-    batch = re.search(r"Batch number assigned: *(\d+)", koha.shell(stage.replace("RULE", rule)))[1]
-    koha.shell(commit.replace("BATCH", batch))
+    koha.shell(commit.replace("BATCH", staged(koha, stage, "KohaBiblio")))
 
 
 def correct(koha):

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from tests.koha.steps import AUTHORITIES, BASE, EXPORT, HELPERS, books, credits, fill, read, stage_and_commit
+from tests.koha.steps import AUTHORITIES, BASE, EXPORT, HELPERS, books, credits, fill, read, stage_and_commit, staged
 from tests.linking.support import marc21, table
 from tests.support import ROOT, load, serving
 
@@ -21,7 +21,9 @@ def test_the_loop(koha, corpus, tmp_path):
     def import_both():
         koha.index()
         stage_and_commit(koha)
-        koha.shell(AUTHORITIES + EXPORT)
+        # As the page "Manage staged MARC records" does.
+        koha.perl(f"use C4::ImportBatch; BatchCommitRecords({staged(koha, AUTHORITIES, 'LC')}, '')")
+        koha.shell(EXPORT)
         copied = [each for each in read(koha.folder / "authorities.mrc") if each.first("010")]
         names = [name for name, *_ in credits(koha, number, ("Brekke", "Strand", "Roche"))]
         return sorted(names), {each.first("100").first("a"): each.control("001") for each in copied}
@@ -29,7 +31,12 @@ def test_the_loop(koha, corpus, tmp_path):
     fill(koha, corpus)
     [[number]] = koha.sql("SELECT min(biblionumber) FROM biblio")
     number = int(number)
-    koha.perl(f"{HELPERS} credit({number}, name('700', '702', 'Brekke', 'Eva'), name('700', '702', 'Roche', 'Paul'))")
+    koha.perl(f"""{HELPERS} use C4::Matcher;
+        credit({number}, name('700', '702', 'Brekke', 'Eva'), name('700', '702', 'Roche', 'Paul'));
+        my $rule = C4::Matcher->new('authority', 1000);
+        $rule->code('LC'); $rule->description('LC');
+        $rule->add_simple_matchpoint('LC-card-number', 1000, '010', 'a', -1, 0, '');
+        $rule->store""")
     koha.shell(EXPORT)
     others = person(2, "Roche, Paul,$d1916-2007"), person(3, "Roche, Paul,$d1950-"), person(4, "Moor, Ada")
     load(agency := tmp_path / "agency", person(1, "Strand, Eva", "400 1# $aBrekke, Eva"), *others)
@@ -43,7 +50,7 @@ def test_the_loop(koha, corpus, tmp_path):
         assert (names, sorted(first)) == (["Roche Paul 1916-2007", "Strand Eva"], ["Roche, Paul,", "Strand, Eva"])
 
         since = koha.shell("date -u +%FT%TZ").strip()
-        load(agency, person(1, "Strand-Brekke, Eva", year=2090), person(4, "Moor, Ada,$d1900-", year=2090))
+        load(agency, person(1, "Strand-Brekke, Eva", year=2021), person(4, "Moor, Ada,$d1900-", year=2021))
         koha.shell("ldauth harvest\n" + FOLLOW.replace("7 days ago", since))
     changed = table((koha.folder / "changed.csv").read_text())
     assert [(row["change"], row["old_label"], row["works"]) for row in changed] == [("renamed", "Strand, Eva", "1")]
