@@ -35,7 +35,7 @@ def test_the_loop(koha, corpus, tmp_path):
         credit({number}, name('700', '702', 'Brekke', 'Eva'), name('700', '702', 'Roche', 'Paul'));
         my $rule = C4::Matcher->new('authority', 1000);
         $rule->code('LC'); $rule->description('LC');
-        $rule->add_simple_matchpoint('LC-card-number', 1000, '010', 'a', -1, 0, '');
+        $rule->add_simple_matchpoint('LC-card-number', 1000, '010', 'a', 0, 0, '');
         $rule->store""")
     koha.shell(EXPORT)
     others = person(2, "Roche, Paul,$d1916-2007"), person(3, "Roche, Paul,$d1950-"), person(4, "Moor, Ada")

@@ -168,7 +168,7 @@ def test_a_folder_of_format_1_opens_whole_and_takes_an_update(tmp_path):
     """The archive holds loads of `version(1, 200)` and `version(2, 3)`, and a withdrawal of 7. Never make it again."""
     shutil.unpack_archive(Path(__file__).with_name("format-1.tar.xz"), tmp_path)
     site = client(tmp_path)
-    assert "Term 2 day1" in site.get("/doc/2.html").text  # Its history.
+    assert "Term 2 day1" in client(tmp_path, publish_history=True).get("/doc/2.html").text
     assert site.get("/id/7").status_code == 410
     assert site.get("/search?q=term+150").json["results"][0]["id"] == "150"
     assert load(tmp_path, *version(1, 200)[8:]).unchanged == 192
