@@ -15,8 +15,8 @@ KEY = "{key}"
 # The first segment of each route's path. That of `sitemap-` goes on with a number.
 ROUTES = (
     ".well-known", "api", "beacon", "browse", "changes", "doc", "dumps", "healthz", "id", "label", "logo", "metrics",
-    "oai", "openapi.json", "opensearch.xml", "reconcile", "resolve", "rest", "robots.txt", "scheme", "search",
-    "sitemap-", "sitemap.xml", "sparql", "sru", "static", "suggest", "vocab",
+    "oai", "openapi.json", "opensearch.xml", "recent", "recent.atom", "reconcile", "resolve", "rest", "robots.txt",
+    "scheme", "search", "sitemap-", "sitemap.xml", "sparql", "sru", "static", "suggest", "vocab",
 )  # fmt: skip
 _PATH = r"[A-Za-z0-9_/.~:,=+@;!$&'()*%-]*"
 _SHAPE = re.compile(rf"https?://[A-Za-z0-9.-]+(:[0-9]+)?/{_PATH}\{{key\}}{_PATH}")

@@ -52,6 +52,9 @@ def _commands():
                 yield f"flag {name} {spelling}{' (switch)' * getattr(each, 'is_flag', False)}"
             yield from (f"flag {name} {each.opts[-1]} {choice}" for choice in getattr(each.type, "choices", ()))
         yield f"flag {name} needs {[each.name for each in command.params if each.required]}"
+        # An argument that has become optional breaks no call.
+        given = [each.name for each in command.params if each.required or each.param_type_name == "argument"]
+        yield f"flag {name} needs {given}"
 
 
 def _settings():
