@@ -222,7 +222,7 @@ def test_the_page_shows_an_unknown_phrase_and_json_ld_keeps_its_shapes(tmp_path)
     tracings = ("500 1# $wr$iRival <of> old:$aHarte", "510 2# $wr$iEmployer:$aEnterprise")
     load(tmp_path, marc21("A", "100 1# $aTwain", "374 ## $aNovelists$0http://x.org/n", *tracings))
     site = client(tmp_path)
-    relations = site.get("/doc/A.html").text.partition("<h2>Relations")[2].partition("</section>")[0]
+    relations = site.get("/doc/A.html").text.partition('class="card relations"')[2].partition("</section>")[0]
     assert "Rival &lt;of&gt; old:" in relations
     document = site.get("/doc/A.jsonld").json
     assert (document["focus"]["jobTitle"], document["focus"]["occupation"]) == (["Novelists"], ["http://x.org/n"])
