@@ -3,7 +3,6 @@
 from collections.abc import Container
 from typing import NamedTuple
 
-from ldauth.authority import Relation
 from ldauth.catalog.forms import exact_key
 from ldauth.catalog.read.records import RECORD_COLUMNS, Catalog, StoredRecord
 from ldauth.catalog.schema import LIVE, rows_of
@@ -62,9 +61,4 @@ def heirs(catalog: Catalog, stored: StoredRecord) -> list[StoredRecord]:
     """The live records that stand for it: itself, its successor, or those that it was split into."""
     if stored.state == LIVE or stored.successor:
         return [catalog.survivor(stored)]
-    rows = catalog.db.execute(
-        f"SELECT DISTINCT {RECORD_COLUMNS} FROM edge CROSS JOIN record ON record.id = target"
-        f" WHERE {rows_of('edge.id', '?1')} AND relation = '{Relation.REPLACED_BY}' AND state = {LIVE}",
-        (stored.id,),
-    )
-    return list(map(StoredRecord._make, rows))
+    return [each for each in catalog.successors(stored) if each.state == LIVE]
