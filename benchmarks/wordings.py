@@ -37,7 +37,7 @@ def questions(catalog):
         "Concepts with a word in the label": orders("?s ?l", concept, f"FILTER CONTAINS(?l, {word})"),
         "Labels of organizations": orders("?l", [*concept, "?s foaf:focus ?e", "?e a schema:Organization"]),
         "Related concepts of a scheme": orders(
-            "?l ?r", [concept[1], "?s skos:inScheme <scheme>", "?s skos:related ?r"]
+            "?l ?r", [concept[1], f"?s skos:inScheme <{catalog.base}scheme>", "?s skos:related ?r"]
         ),
         "The concept with a link": [
             *orders("?s ?l", [*concept, f"?s {link} ?m"], f"FILTER(?m = {iri})"),

@@ -101,7 +101,7 @@ def test_the_life_of_a_uri(tmp_path):
     assert f"skos:related <{BASE}id/C>" in web.get("/doc/L.ttl").text
     split = web.get("/doc/D.jsonld").json
     assert (split["prefLabel"], split["deprecated"], len(split["isReplacedBy"])) == ({"fr": "Term D"}, True, 2)
-    assert web.get("/label/Term D").status_code == 404
+    assert [each["id"] for each in web.get("/label/Term D").json["results"]] == ["C", "G"]
     assert_agreement(tmp_path)
 
 
