@@ -61,9 +61,9 @@ def suite(catalog):
     own = {title: query.replace("WORD", literal(word)) for title, query in (SIX | OTHERS).items()}
     own |= {f"Recipe {number}": query for number, query in enumerate(recipes, 1)}
     own |= {title: ways[0] for title, ways in wordings.questions(catalog).items()}
+    own |= {f"Example: {title}": query for title, query in query_examples.examples(catalog)}
     prologue = "".join(f"PREFIX {name}: <{iri}>\n" for name, iri in Terms(catalog.base).prefixes.items())
-    examples = {f"Example: {title}": query for title, query in query_examples.examples(catalog)}
-    return {title: prologue + query for title, query in own.items()} | examples
+    return {title: prologue + query for title, query in own.items()}
 
 
 def comparable(result, query):
