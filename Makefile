@@ -55,5 +55,5 @@ $(LOWEST)/installed: pyproject.toml constraints.txt .ci/lowest.py | $(BIN)/pip
 	$(PYTHON) -m venv --clear $(LOWEST)
 	$(PYTHON) .ci/lowest.py > $(LOWEST)/constraints.txt
 	$(LOWEST)/bin/pip install --quiet --only-binary :all: --constraint $(LOWEST)/constraints.txt --editable . \
-		hypothesis jsonschema oxigraph psutil pytest requests
+		axe-playwright-python hypothesis jsonschema oxigraph psutil pytest requests
 	touch $@
