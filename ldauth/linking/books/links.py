@@ -113,9 +113,9 @@ def link(matcher: Matcher, point: AccessPoint) -> Iterator[Result]:
 
 def _decided(matcher: Matcher, result: Result) -> Result:
     """The library's word comes last. A string that has a record of its own is not bound by a link of its start."""
-    if not matcher.has_decisions:
-        return result
     point, start = result.point, result.part
+    if not matcher.has_decisions or (len(point.parts) == 1 and not matcher.decisions(result.heading)):
+        return result
     for end in range(min(len(point.parts), start + _MOST_PARTS), result.end - 1 if result.stored else start, -1):
         if (decided := Decided.of(matcher, point, start, end)) and (found := decided.link(result.match)):
             result = Result(point, start, end, found[0], is_decided_here=found[1])
