@@ -22,6 +22,8 @@ _EXPORTED = [*_RDF, "marcxml", "mrc", "csv"]
 def summary(report: "Report") -> str:
     counts = report.counts()
     read = counts.pop("read")
+    if counts["warnings"] == 1:
+        counts = {name.removesuffix("s"): count for name, count in counts.items()}
     outcomes = ", ".join(f"{count:,} {name}" for name, count in counts.items() if count) or "nothing has changed"
     return f"Read {read:,} record{'s' * (read != 1)}: {outcomes}."
 

@@ -103,3 +103,9 @@ def test_a_suffix_that_names_no_format_is_told_of(tmp_path):
         run("convert", DEMO, "--base-uri", "http://example.org/", "-o", tmp_path / name) for name in ("a.xml", "a.rdf")
     ]
     assert ["so nt is written" in done.stderr for done in told] == [True, False]
+
+
+def test_one_warning_is_told_in_the_singular(tmp_path):
+    run("load", "-", "--data", tmp_path, input=record(1, "200 #1 $aOakes$bRuth"))
+    done = run("load", "-", "--data", tmp_path, input=record(1, "210 02 $aCanal Society"))
+    assert done.stdout == "Read 1 record: 1 updated, 1 warning.\n"
