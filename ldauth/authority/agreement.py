@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from itertools import combinations
 
+from ldauth.authority.dates import year_of
 from ldauth.authority.model import Authority, Claim, Link
 from ldauth.authority.spans import LONGEST_LIFE
 from ldauth.profiles import Kind, Profile, Relation, Systems
@@ -19,7 +20,7 @@ def settle_dates(authority: Authority) -> None:
     first, last = _EVENTS[is_person]
     entity.start, entity.end = _agreed(authority, first, entity.starts), _agreed(authority, last, entity.ends)
     if entity.start and entity.end:
-        years = _year(entity.end) - _year(entity.start)
+        years = year_of(entity.end) - year_of(entity.start)
         if years < 0 or (is_person and years > LONGEST_LIFE):
             said = message(
                 "The {first} in {start} and the {last} in {end} cannot both be right."
@@ -31,10 +32,6 @@ def settle_dates(authority: Authority) -> None:
             )
             entity.start, entity.end = _of_heading(entity.starts), _of_heading(entity.ends)
             authority.disagreements.append((entity.ends[0].tag, said))
-
-
-def _year(date: str) -> int:
-    return int(date[:5].rstrip("-"))
 
 
 def _of_heading(claims: list[Claim]) -> str:
@@ -49,7 +46,7 @@ def _agreed(authority: Authority, event: str, claims: list[Claim]) -> str:
     if (fullest := max(dates, key=len)) == (found := _shared(dates)):
         return fullest
     if not found and (heading := _of_heading(claims)):
-        alike = [date for date in dates if _year(date) == _year(heading)]
+        alike = [date for date in dates if year_of(date) == year_of(heading)]
         found = _shared(alike) if len(alike) > 1 else ""
     given = with_and(dict.fromkeys(message("{date} in {tag}", date=each.date, tag=each.tag) for each in claims))
     outcome = message("{date} is published", date=found) if found else message("None is published")

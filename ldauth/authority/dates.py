@@ -8,6 +8,11 @@ _CODED = re.compile(r"[ #]*([-cd]?)([0-9]{4})([0-9]{2})?([0-9]{2})?([^?]*)")
 _USUAL_STAMP = re.compile(r"([0-9]{8})([01][0-9]|2[0-3])([0-5][0-9])([0-5][0-9])\.([0-9]{1,3})")
 
 
+def year_of(value: str) -> int:
+    """XSD's year 0 is 1 BC."""
+    return int(value[:5].rstrip("-"))
+
+
 def calendar_date(year: str, month: str | None = None, day: str | None = None) -> str:
     """The longest valid start of the date: a year, a month or a day."""
     if year == "0000":

@@ -1,6 +1,7 @@
 """What a search can be narrowed by, and the class numbers that find a record."""
 
 from ldauth.authority import Authority, Fact
+from ldauth.authority.dates import year_of
 from ldauth.text.languages import language_tag
 
 # A record's values are kept as one text. Each is a letter for its facet and the value, with BETWEEN before it.
@@ -23,8 +24,8 @@ def pack_facets(authority: Authority) -> str:
 
 
 def _century(date: str) -> int:
-    """19 for 1801 to 1900, and -1 for 100 to 1 BC. XSD's year 0 is 1 BC."""
-    year = int(date[:5].rstrip("-"))
+    """19 for 1801 to 1900, and -1 for 100 to 1 BC."""
+    year = year_of(date)
     return (year + 99) // 100 if year > 0 else -((100 - year) // 100)
 
 

@@ -1,10 +1,10 @@
 """`changes`, and its page for `load` and `harvest`."""
 
+import os
 import sqlite3
-import time
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -67,8 +67,8 @@ def changes(
                     page.add(change)
                 yield _row(change, catalog.uris)
 
-        with output_to(output, settings) if output or not html else nullcontext() as file:
-            write_table(file, _COLUMNS, rows()) if file else sum(1 for _ in rows())
+        with output_to(output if output or not html else Path(os.devnull), settings) as file:
+            write_table(file, _COLUMNS, rows())
         if page:
             with output_to(html, settings) as file:
                 file.write(page.render(language))
@@ -77,10 +77,10 @@ def changes(
 
 
 def _row(change: "Change", uris: Uris) -> tuple[object, ...]:
-    stored, day = change.stored, time.strftime("%Y-%m-%d", time.localtime(change.time))
+    stored = change.stored
     own = stored.key, uris.concept(stored.scheme, stored.number), change.old_label, change.label
     successors = " | ".join(uris.concept(each.scheme, each.number) for each in change.successors)
-    return day, change.change, *own, successors, change.works
+    return change.day, change.change, *own, successors, change.works
 
 
 @contextmanager

@@ -22,10 +22,9 @@ _EXPORTED = [*_RDF, "marcxml", "mrc", "csv"]
 def summary(report: "Report") -> str:
     counts = report.counts()
     read = counts.pop("read")
-    if counts["warnings"] == 1:
-        counts = {name.removesuffix("s"): count for name, count in counts.items()}
-    outcomes = ", ".join(f"{count:,} {name}" for name, count in counts.items() if count) or "nothing has changed"
-    return f"Read {read:,} record{'s' * (read != 1)}: {outcomes}."
+    singular = {"warnings": "warning"} if counts["warnings"] == 1 else {}
+    outcomes = ", ".join(f"{count:,} {singular.get(name, name)}" for name, count in counts.items() if count)
+    return f"Read {common.records(read)}: {outcomes or 'nothing has changed'}."
 
 
 def _tell_outcome(report: "Report", *, as_json: bool) -> None:

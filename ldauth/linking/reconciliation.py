@@ -133,7 +133,7 @@ def _is_split_from(catalog: Catalog, stored: StoredRecord, text: str) -> bool:
 
 
 def _named(catalog: Catalog, text: str, kinds: list[str], history: search.History) -> dict[StoredRecord, float]:
-    own = catalog.find(key := catalog.uris.key_in(text) or text) or catalog.by_former_key(key)
+    own = catalog.with_key(catalog.uris.key_in(text) or text)
     found: dict[StoredRecord, float] = dict.fromkeys([catalog.survivor(own)] if own else [], 100)
     if re.search(r"[0-9]{5}|[0-9]{4} [0-9]{4} |://|^Q[0-9]+$", text.replace("-", " ")):
         found |= dict.fromkeys(search.identified(catalog, text), 100)

@@ -2,9 +2,8 @@
 
 from collections.abc import Iterator
 
-from ldauth.authority import Kind, Relation
+from ldauth.authority import Kind
 from ldauth.catalog import DEPRECATED, LIVE, Catalog, StoredRecord
-from ldauth.catalog.columns import key_of
 from ldauth.catalog.forms import OTHER_SCRIPT
 from ldauth.catalog.read import lookup
 from ldauth.catalog.read.records import RECORD_COLUMNS
@@ -62,10 +61,7 @@ def _by_works(catalog: Catalog, gone: StoredRecord) -> Iterator[tuple[str, Store
 
 def _by_records(matcher: Matcher, gone: StoredRecord) -> Iterator[tuple[str, StoredRecord, str]]:
     catalog, kind = matcher.catalog, Kind(gone.kind)
-    for link in catalog.resolved_links(gone):
-        if link.number and link.relation == Relation.REPLACED_BY:
-            if other := catalog.find(key_of(link.scheme, link.number)):
-                yield "split", other, "it is one of several that replace it"
+    yield from (("split", other, "it is one of several that replace it") for other in catalog.successors(gone))
     for uri in sorted(lookup.identifiers_of(catalog, gone.id)):
         yield from (("identifier", other, f"both have {uri}") for other in lookup.records_known_by(catalog, uri))
     name = parse(gone.label, kind)

@@ -65,10 +65,10 @@ def is_typed_as(typed: str, label: str, *, is_name: bool) -> bool:
     return not is_name or is_plain or not commas_differ(typed, label)
 
 
+def heading_key(text: str) -> tuple[str, str]:
+    """It leaves out case, and punctuation that means nothing. Accents count: pêche and péché are two headings."""
+    return signed(text), "".join(filter(str.isalnum, text.casefold()))
+
+
 def is_same_heading(first: str, second: str, *, is_name: bool) -> bool:
-    """But for case, and punctuation that means nothing. Accents count: pêche and péché are two headings."""
-    return (
-        signed(first) == signed(second)
-        and [*filter(str.isalnum, first.casefold())] == [*filter(str.isalnum, second.casefold())]
-        and not (is_name and commas_differ(first, second))
-    )
+    return heading_key(first) == heading_key(second) and not (is_name and commas_differ(first, second))

@@ -3,6 +3,7 @@
 import sqlite3
 from collections.abc import Iterator
 from contextlib import suppress
+from datetime import date
 from typing import NamedTuple
 
 from ldauth.authority import Policy, UnusableRecord, publishable, read_authority
@@ -41,6 +42,11 @@ class Change(NamedTuple):
     old: str
     new: str
 
+    @property
+    def day(self) -> str:
+        """By this machine's clock."""
+        return date.fromtimestamp(self.time).isoformat()
+
 
 class History:
     """With no `since`, it has all but each scheme's first load. It reads an open transaction too."""
@@ -56,11 +62,11 @@ class History:
 
     def changes(self, *, only_used: bool = False) -> Iterator[Change]:
         """The oldest first."""
-        query = f"SELECT published, type, earlier.marc, {RECORD_COLUMNS} {_EVENTS} ORDER BY page.id, activity.id"
-        for time, activity, old, *columns in self._db.execute(query, self._values):
+        query = f"SELECT published, earlier.marc, {RECORD_COLUMNS} {_EVENTS} ORDER BY page.id, activity.id"
+        for time, old, *columns in self._db.execute(query, self._values):
             stored = StoredRecord._make(columns)
             if (works := self._works(stored)) or not only_used:
-                if change := self._change(time, activity, stored, old or "", works):
+                if change := self._change(time, stored, old or "", works):
                     yield change
 
     def public_versions(self, change: Change) -> list[Record | None]:
@@ -73,13 +79,13 @@ class History:
         row = self._db.execute("SELECT marc FROM source WHERE id = ?", (stored.id,)).fetchone()
         return decompress(row[0]) if row else ""
 
-    def _change(self, time: int, activity: str, stored: StoredRecord, old: str, works: int) -> Change | None:
+    def _change(self, time: int, stored: StoredRecord, old: str, works: int) -> Change | None:
         if stored.state == WITHDRAWN:
             return Change(time, DELETED, stored, "", "", [], 0, "", "")
         policy, later = self._policies[stored.scheme], self._version_after(stored, time)
         new = later or self._source(stored)
-        label, is_gone = _heading(new, policy) if later else (stored.label, stored.state == DEPRECATED)
-        old_label, was_gone = _heading(old, policy) if old else ("", True)
+        label, is_gone = heading_in(new, policy) if later else (stored.label, stored.state == DEPRECATED)
+        old_label, was_gone = heading_in(old, policy) if old else ("", True)
         if is_gone:
             ids = neighbours.successors(self._db, stored.id) if stored.state == DEPRECATED else []
             heirs = stored_records(self._db, ids)
@@ -105,7 +111,7 @@ class History:
         return neighbours.work_count(self._db, stored.id)
 
 
-def _heading(marc: str, policy: Policy) -> tuple[str, bool]:
+def heading_in(marc: str, policy: Policy) -> tuple[str, bool]:
     """A version's label, and whether it is a deletion."""
     with suppress(UnusableRecord):
         authority = read_authority(Record.unpack(marc), policy)

@@ -91,10 +91,14 @@ def resolved_links(stored: StoredLinks) -> dict[int, list[ResolvedLink]]:
     return found
 
 
+def any_works(db: sqlite3.Connection) -> bool:
+    return bool(db.execute("SELECT 1 FROM work LIMIT 1").fetchone())
+
+
 def works(db: sqlite3.Connection, records: list[int]) -> dict[int, list[Work]]:
     """A merged record's works belong to its survivor."""
     found: dict[int, list[Work]] = {}
-    if db.execute("SELECT 1 FROM work LIMIT 1").fetchone():
+    if any_works(db):
         for record, *work in db.execute(_WORKS, (listed(records),)):
             found.setdefault(record, []).append(Work(*work))
     return found

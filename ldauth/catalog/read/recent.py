@@ -2,15 +2,13 @@
 
 from bisect import bisect_left
 from collections.abc import Container
-from contextlib import suppress
 from typing import NamedTuple
 
-from ldauth.authority import UnusableRecord, read_authority
 from ldauth.catalog.connection import listed
 from ldauth.catalog.read.former_headings import heirs
+from ldauth.catalog.read.history import heading_in
 from ldauth.catalog.read.records import RECORD_COLUMNS, Catalog, StoredRecord
 from ldauth.catalog.schema import LIVE, WITHDRAWN
-from ldauth.marc import Record
 
 TYPES = {"new": ("Add", "Create"), "changed": ("Update",), "replaced": ("Deprecate",)}
 
@@ -51,12 +49,6 @@ def _former(catalog: Catalog, stored: StoredRecord, time: int) -> str:
     versions = catalog.db.execute(query, (stored.id, time)).fetchall()
     if not versions or versions[0][0] != time:  # Only its links changed.
         return ""
-    old, new, *_ = [*(_heading(catalog, stored, marc) for _, marc in versions), stored.label]
+    policy = catalog.policies[stored.scheme]
+    old, new, *_ = [*(heading_in(marc, policy)[0] for _, marc in versions), stored.label]
     return old if old != new else ""
-
-
-def _heading(catalog: Catalog, stored: StoredRecord, marc: str) -> str:
-    with suppress(UnusableRecord):
-        for heading in read_authority(Record.unpack(marc), catalog.policies[stored.scheme]).headings:
-            return heading.label
-    return ""

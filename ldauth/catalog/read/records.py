@@ -17,6 +17,7 @@ from ldauth.catalog.read import neighbours
 from ldauth.catalog.read.identifier_lookup import claimants
 from ldauth.errors import LdauthError
 from ldauth.marc import Record
+from ldauth.marc.serialisations.marcxml import as_deleted
 from ldauth.profiles import Profiles, Systems
 from ldauth.uris import Uris
 
@@ -193,6 +194,10 @@ class Catalog:
     def survivor(self, stored: StoredRecord) -> StoredRecord:
         return self.get([stored.successor])[0] if stored.successor else stored
 
+    def with_key(self, key: str) -> StoredRecord | None:
+        """In whatever state. A former key gives the record that took it over."""
+        return self.find(key) or self.by_former_key(key)
+
     def by_former_key(self, key: str) -> StoredRecord | None:
         """The record that a former number leads to, unless several claim it."""
         return found[0] if len(found := self.claimants(key)) == 1 else None
@@ -227,7 +232,7 @@ class Catalog:
         """Its source; or, where that has no heading, its last live version marked as deleted."""
         record, last_live = self._source(gone)
         if last_live and not read_authority(record, self.policies[gone.scheme]).headings:
-            return Record.unpack(f"{last_live[:5]}d{last_live[6:]}")
+            return as_deleted(Record.unpack(last_live))
         return record
 
     def public_record(self, stored: StoredRecord) -> Record:
@@ -254,7 +259,7 @@ class Catalog:
         return neighbours.resolved_links(links)[stored.id]
 
     def has_works(self) -> bool:
-        return bool(self.db.execute("SELECT 1 FROM work LIMIT 1").fetchone())
+        return neighbours.any_works(self.db)
 
     def works(self, stored: StoredRecord) -> list[neighbours.Work]:
         return neighbours.works(self.db, [stored.id]).get(stored.id, [])

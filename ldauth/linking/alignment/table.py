@@ -63,7 +63,7 @@ def rows_in_worker(folder: Path, schemes: Schemes, ids: list[int]) -> Rows:
 def record_named(catalog: Catalog, text: str, scheme: str) -> StoredRecord | None:
     """By its URI, its key or its 001, if it is of the scheme."""
     key = without_spaces(catalog.uris.key_in(text) or text)
-    found = (catalog.find(each) or catalog.by_former_key(each) for each in (key, f"{scheme}:{key}"))
+    found = map(catalog.with_key, (key, f"{scheme}:{key}"))
     return next((each for each in found if each and each.scheme == scheme), None)
 
 

@@ -61,6 +61,10 @@ class AccessPoint(NamedTuple):
         """Whether it is a uniform title, or the name that one would be entered under."""
         return bool(self.author) or self.tag in tags.AUTHORS[self.is_marc21]
 
+    def is_within_place(self, part: int) -> bool:
+        """A place that follows another lies within it."""
+        return part > 0 and self.parts[part].kind is self.parts[part - 1].kind is Kind.PLACE
+
     def text(self, start: int, end: int) -> str:
         if end == start + 1:
             return self.parts[start].label

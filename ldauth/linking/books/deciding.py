@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from ldauth.authority import Kind
 from ldauth.catalog import LIVE, StoredRecord
 from ldauth.catalog.columns import MANUAL
 from ldauth.catalog.read.decisions import KEEP, REJECTED, Decision
@@ -89,7 +88,7 @@ class Decided:
         kind, is_same_place = point.parts[start].kind, bool(decision.part) == bool(start)
         if is_own and is_same_place and decision.tag == point.tag and (not start or decision.part == start):
             return True
-        if point.author or (start and kind is point.parts[start - 1].kind is Kind.PLACE):
+        if point.author or point.is_within_place(start):
             return False
         if decision.thesaurus is None and not traits.is_in(point.thesaurus or point.implied_thesaurus):
             return False

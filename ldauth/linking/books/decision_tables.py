@@ -87,8 +87,7 @@ def _decisions(matcher: Matcher, row: dict[str, str]) -> Iterator[Decision]:
 
 def _find(catalog: Catalog, name: str) -> StoredRecord | None:
     """A candidate may have been pasted with its label."""
-    key = without_spaces(catalog.uris.key_in(name.split()[0]) or name)
-    return catalog.find(key) or catalog.by_former_key(key)
+    return catalog.with_key(without_spaces(catalog.uris.key_in(name.split()[0]) or name))
 
 
 def _record(catalog: Catalog, name: str, *, is_link: bool) -> StoredRecord:

@@ -72,8 +72,7 @@ class Result(NamedTuple):
 
     @property
     def is_within_place(self) -> bool:
-        """A place that follows another lies within it."""
-        return self.part > 0 and self.kind is self.point.parts[self.part - 1].kind is Kind.PLACE
+        return self.point.is_within_place(self.part)
 
     @property
     def identifiers(self) -> Subfields:

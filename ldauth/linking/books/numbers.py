@@ -26,11 +26,8 @@ class Numbers:
     def check(self, result: Result, stored: StoredRecord, *, is_heading: bool) -> None:
         """Raises LeftAlone if the field has a number that would be wrong for this record's words."""
         for code, value in result.identifiers:
-            named = [self._catalog.survivor(each) for each in self._matcher.identified_by(code, value)]
-            named = [each for each in named if each.scheme == stored.scheme]
-            if stored in named or any(self._is_of_other_part(result, each) for each in named):
-                continue
-            if self._is_overruled(code, value, result, stored):
+            named = self._others_named(code, value, result, stored)
+            if named is None or self._is_overruled(code, value, result, stored):
                 continue
             if code == "9" and is_counted(value) and self._is_own(stored) and not is_heading:
                 raise LeftAlone(f"its $9 names {'another record' if named else 'no record here'}")
@@ -44,13 +41,16 @@ class Numbers:
         """The library's link replaces the number of a deleted record, and in the book that it was made for, any."""
         if result.match.method != MANUAL or (code, value.strip()) not in result.identifiers or result.is_wider:
             return False
-        named = [self._catalog.survivor(each) for each in self._matcher.identified_by(code, value.strip())]
-        named = [each for each in named if each.scheme == stored.scheme]
-        if stored in named or any(self._is_of_other_part(result, each) for each in named):
+        if (named := self._others_named(code, value.strip(), result, stored)) is None:
             return False
-        if code == "9":  # It is another library system's, unless we know better.
-            return self._is_own(stored) and (result.is_decided_here or all(each.state != LIVE for each in named))
-        return bool(named) and (result.is_decided_here or all(each.state != LIVE for each in named))
+        is_ours = self._is_own(stored) if code == "9" else bool(named)  # A $9 may be another library system's.
+        return is_ours and (result.is_decided_here or all(each.state != LIVE for each in named))
+
+    def _others_named(self, code: str, value: str, result: Result, stored: StoredRecord) -> list[StoredRecord] | None:
+        """The records of its scheme that an identifier names. None if it is right, for this part or another."""
+        named = [self._catalog.survivor(each) for each in self._matcher.identified_by(code, value)]
+        named = [each for each in named if each.scheme == stored.scheme]
+        return None if stored in named or any(self._is_of_other_part(result, each) for each in named) else named
 
     def _is_of_other_part(self, result: Result, stored: StoredRecord) -> bool:
         parts = result.point.parts
@@ -85,7 +85,7 @@ class Numbers:
 
     def _is_outdated(self, uri: str, result: Result, stored: StoredRecord) -> bool:
         key = self._uris.key_in(uri.strip())
-        if not (other := self._catalog.find(key) or self._catalog.by_former_key(key)):
+        if not (other := self._catalog.with_key(key)):
             return self._uris.is_minted(uri.strip())
         return other.scheme == stored.scheme and (other.state != LIVE or not self._is_of_other_part(result, other))
 

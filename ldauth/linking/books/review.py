@@ -12,7 +12,7 @@ from ldauth.linking.books.links import Result
 from ldauth.linking.books.proof import LeftAlone, prove
 from ldauth.linking.matcher.choice import Matcher
 from ldauth.linking.matcher.outcomes import AMBIGUOUS, CONFLICT, SUGGESTED
-from ldauth.text.signs import signed
+from ldauth.text.signs import heading_key
 
 COLUMNS = (
     "heading", "count", "status", "uri", "label", "reason", "candidates", "titles", "record", "tag", "part", "thesaurus"
@@ -47,8 +47,7 @@ def doubts(matcher: Matcher, results: list[Result]) -> Iterator[Doubt]:
             heirs = [heir for each in result.gone for heir in matcher.catalog.successors(each)]
             candidates = tuple(dict.fromkeys((*heirs, *match.candidates)))
             before = point.parts[result.part - 1].label if result.is_within_place else point.author
-            words = signed(result.heading), "".join(filter(str.isalnum, result.heading.casefold()))
-            identity = *words, result.kind, bool(result.part), point.thesaurus, before, candidates
+            identity = heading_key(result.heading), result.kind, bool(result.part), point.thesaurus, before, candidates
             reason = match.reason or "its words are only like a record's"
             yield Doubt(
                 identity, result.heading, point.tag, result.part, point.thesaurus, match.status, reason, candidates

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 
 from ldauth.authority import publishable
 from ldauth.catalog import LIVE, Catalog, StoredRecord
-from ldauth.catalog.read import lookup
+from ldauth.catalog.read import former_headings, lookup
 from ldauth.catalog.read.history import History
 from ldauth.catalog.read.redirects import with_former_numbers
 from ldauth.marc import Record
@@ -19,7 +19,7 @@ def records(catalog: Catalog, used: Collection[int], since: int | None) -> Itera
         changed = History(catalog.db, since).changed_records()
         merged = (each for survivor in live for each in lookup.merged_into(catalog, survivor))
         gone = [each for each in dict.fromkeys((*found, *merged)) if each.state != LIVE and each.id in changed]
-        heirs = [heir for each in gone for heir in catalog.successors(each) if heir.state == LIVE]
+        heirs = [heir for each in gone for heir in former_headings.heirs(catalog, each)]
         live = list(dict.fromkeys([each for each in live if each.id in changed] + heirs))
     for stored in live:
         yield with_standard_100(with_former_numbers(catalog, stored, catalog.public_record(stored)))

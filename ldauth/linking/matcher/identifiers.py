@@ -28,7 +28,7 @@ def tokens_of(profiles: Profiles, code: str, value: str) -> list[str]:
 
 def identified_by(catalog: Catalog, code: str, value: str) -> list[StoredRecord]:
     """The records that a subfield may mean, deleted ones included."""
-    if (key := catalog.uris.key_in(value)) and (own := catalog.find(key) or catalog.by_former_key(key)):
+    if (key := catalog.uris.key_in(value)) and (own := catalog.with_key(key)):
         return [own]
     found = [
         stored

@@ -12,6 +12,7 @@ from hashlib import blake2b
 from pathlib import Path
 from typing import NamedTuple
 
+from ldauth.catalog.connection import has_table
 from ldauth.catalog.read.harvests import Source
 from ldauth.errors import LdauthError
 from ldauth.marc.serialisations.oai import Item
@@ -63,7 +64,7 @@ class Spool:
     def __init__(self, path: Path) -> None:
         self.path, self._db = path, sqlite3.connect(f"{path.as_uri()}?mode=rw", uri=True, timeout=30)
         self._db.executescript("PRAGMA page_size = 16384; PRAGMA secure_delete = ON; PRAGMA cache_size = -16000")
-        if not self._db.execute("SELECT 1 FROM sqlite_master WHERE name = 'listed'").fetchone():
+        if not has_table(self._db, "listed"):
             self._db.executescript(_TABLES)
 
     def close(self) -> None:

@@ -1,7 +1,6 @@
 """The page of changes: first what needs a person, each record before and after, in a file that a browser can open."""
 
 import re
-import time
 from collections import Counter
 from collections.abc import Iterator
 from difflib import SequenceMatcher
@@ -49,7 +48,6 @@ class ChangesReport:
             most_compared=_MOST_COMPARED,
             compared=lambda change: list(side_by_side(*self._history.public_versions(change))),
             uri=self._uri,
-            day=lambda change: time.strftime("%Y-%m-%d", time.localtime(change.time)),
         )
 
     def _uri(self, stored: StoredRecord) -> str:

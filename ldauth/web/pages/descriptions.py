@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from ldauth.authority import Authority, Fact, NoteKind, Relation
+from ldauth.authority.dates import year_of
 from ldauth.authority.model import WORKS
 from ldauth.catalog import Catalog, StoredRecord
 from ldauth.catalog.read import browse
@@ -40,7 +41,7 @@ def _facts(catalog: Catalog, stored: StoredRecord, authority: Authority) -> Iter
 
 def _year(date: str) -> str:
     """One before the common era gets a minus, which needs no translation."""
-    year = int(date[:5].rstrip("-")) if date else None
+    year = year_of(date) if date else None
     return "" if year is None else str(year if year > 0 else year - 1)
 
 

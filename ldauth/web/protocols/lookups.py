@@ -14,11 +14,6 @@ def scheme_called(name: str) -> str | None:
     return scheme if scheme in catalog().policies else None
 
 
-def record_with_key(key: str) -> StoredRecord | None:
-    """In whatever state. A former key gives the record that took it over."""
-    return catalog().find(key) or catalog().by_former_key(key)
-
-
 def unknown_key(key: str) -> NoReturn:
     abort(404, f"No record has the key {key[:200]}.")
 

@@ -16,7 +16,7 @@ from ldauth.uris import key_path
 from ldauth.web.context import argument, catalog, history, id_path, number_argument, settings, site_url
 from ldauth.web.pages import wording
 from ldauth.web.pages.descriptions import short_description
-from ldauth.web.protocols.lookups import record_with_key, unknown_key
+from ldauth.web.protocols.lookups import unknown_key
 from ldauth.web.responses import Json, Reply, json_document, page, redirect
 
 blueprint = Blueprint("reconcile", __name__, url_prefix="/reconcile")
@@ -64,7 +64,7 @@ def _described(stored: StoredRecord, type_key: str) -> Json:
 def _record_for(identifier: str) -> StoredRecord | None:
     """Clients encode an id once more, or not at all."""
     for key in dict.fromkeys((identifier, unquote(identifier).strip())):
-        if (stored := record_with_key(key)) and stored.state != WITHDRAWN:
+        if (stored := catalog().with_key(key)) and stored.state != WITHDRAWN:
             return catalog().survivor(stored)
     return None
 

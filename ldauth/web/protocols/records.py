@@ -14,7 +14,7 @@ from ldauth.web.negotiation import EXTENSIONS, MEDIA_TYPES, choose
 from ldauth.web.pages import record_page
 from ldauth.web.pages.languages import nearest
 from ldauth.web.protocols.choices import choices
-from ldauth.web.protocols.lookups import record_with_key, unknown_key
+from ldauth.web.protocols.lookups import unknown_key
 from ldauth.web.responses import VARY, Headers, Reply, document, page, redirect
 
 blueprint = Blueprint("records", __name__)
@@ -53,7 +53,7 @@ def concept(key: str) -> Reply:
     if not stored and (several := catalog().claimants(key)):
         return choices(several, key)
     stem, _, extension = key.rpartition(".")
-    if extension in EXTENSIONS.values() and (stored := record_with_key(stem)):
+    if extension in EXTENSIONS.values() and (stored := catalog().with_key(stem)):
         return redirect(303, _document_path(_published(stored), extension))
     return unknown_key(key)
 

@@ -21,7 +21,6 @@ from ldauth.web.negotiation import JSON, PAGE_TYPES, choose
 from ldauth.web.pages import templating, wording
 from ldauth.web.pages.descriptions import short_description
 from ldauth.web.protocols.choices import as_json, choices
-from ldauth.web.protocols.lookups import record_with_key
 from ldauth.web.protocols.records import in_language, label_headers
 from ldauth.web.responses import VARY, Reply, json_document, page, redirect
 
@@ -112,6 +111,6 @@ def resolve() -> Reply:
     if not (text := argument("id").strip()):
         abort(400, "Give an identifier or a URI in the parameter id.")
     found = search.identified(catalog(), text)
-    if not found and (own := record_with_key(catalog().uris.key_in(text) or text)):
+    if not found and (own := catalog().with_key(catalog().uris.key_in(text) or text)):
         found = [catalog().survivor(own)]
     return _redirect_or_choices([stored for stored in found if stored.state == LIVE] or found, text)

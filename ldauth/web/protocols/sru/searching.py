@@ -12,7 +12,6 @@ from ldauth.catalog.search import all_matches
 from ldauth.catalog.search.all_matches import How
 from ldauth.catalog.search.query import LONGEST
 from ldauth.text.cleaning import clean, without_spaces
-from ldauth.web.protocols.lookups import record_with_key
 from ldauth.web.protocols.sru.cql import Clause, Query
 from ldauth.web.protocols.sru.diagnostics import Diagnostic, Fault
 from ldauth.web.protocols.sru.indexes import ALL_RECORDS, Index, how_of, index_of
@@ -136,7 +135,7 @@ class Searcher:
         """A merged record's number finds its survivor."""
         catalog, number = self._catalog, without_spaces(text)
         keys = {catalog.uris.key_in(text) or number, *(key_of(scheme, number) for scheme in catalog.policies)}
-        found = [*filter(None, map(record_with_key, keys))]
+        found = [*filter(None, map(catalog.with_key, keys))]
         found += search.identified(catalog, text) if index.has_identifiers else []
         return {
             stored.id
