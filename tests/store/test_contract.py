@@ -325,9 +325,11 @@ def test_updates_reach_the_store(store, tmp_path):
 def test_a_result_is_whole_or_an_error(store, data, head, size):
     """The external Virtuoso has a cap of 5,000, of which it gives no sign for a graph."""
     query = f"{head} {{ ?s a skos:Concept . ?o dct:identifier [] . VALUES ?p {{ <a:a> <a:b> }} }} LIMIT {size}"
-    answer = client(data, **store).get(
-        "/sparql", query_string={"query": query}, headers={"Accept": "text/csv, application/n-triples"}
-    )
+    web = client(data, **store)
+    with closing(web.application.extensions["ldauth"].keeper):  # Or its Virtuoso runs on beside later tests.
+        answer = web.get(
+            "/sparql", query_string={"query": query}, headers={"Accept": "text/csv, application/n-triples"}
+        )
     if "store_user" in store and size > 5000:
         assert (answer.status_code, "cut the result short" in answer.json["detail"]) == (502, True)
     else:

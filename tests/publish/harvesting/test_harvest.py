@@ -1,6 +1,7 @@
 import gzip
 import json
 import time
+from unittest.mock import Mock
 from urllib.parse import parse_qsl, urlsplit
 
 import pytest
@@ -201,7 +202,8 @@ def test_passing_faults_are_waited_out_with_no_lock_held(tmp_path, source, monke
         with writer_lock(tmp_path, 0):
             return False
 
-    monkeypatch.setattr(time, "sleep", (pauses := []).append)
+    pauses = []  # Only the harvester's: other threads of this process sleep too.
+    monkeypatch.setattr(asking, "time", Mock(wraps=time, sleep=pauses.append))
     source.faults = {
         1: reply(503, headers={"Retry-After": "120"}),
         2: reply(503, headers={"Retry-After": "Wed, 01 Jan 2020 00:00:00 GMT"}),

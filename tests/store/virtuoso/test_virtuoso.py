@@ -159,7 +159,12 @@ def test_it_is_started_again_when_it_outgrows_its_memory(data, monkeypatch, capl
         assert web.get("/sparql?query=ASK{}").json["boolean"]
         (virtuoso,) = processes(data)
         limits = [virtuoso.memory_info().rss >> 21]  # Half of what it has, once.
-        monkeypatch.setattr(files, "most_megabytes", lambda *_: limits.pop() if limits else 10**6)
+
+        def most_megabytes(settings, _):
+            """Every application in this process asks, each for its own folder."""
+            return limits.pop() if limits and settings.data == data else 10**6
+
+        monkeypatch.setattr(files, "most_megabytes", most_megabytes)
         wait_for(lambda: not virtuoso.is_running())
         wait_for(lambda: web.get("/sparql?query=ASK{}").status_code == 200)
         assert "has grown over" in caplog.text
