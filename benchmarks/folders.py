@@ -14,12 +14,12 @@ from ldauth.marc import Field, Record
 BASE = "http://example.org/"
 
 
-def command_line(description):
+def command_line(description, rounds=3):
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("kind", choices=real.SOURCES)
     parser.add_argument("size", type=int)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--rounds", type=int, default=3, help="how many runs each median is of")
+    parser.add_argument("--rounds", type=int, default=rounds, help="how many runs each median is of")
     return parser
 
 

@@ -1,12 +1,10 @@
-"""A national file of short headings: python -m benchmarks.national SIZE FOLDER
+"""A national file: python -m benchmarks.national KIND SIZE FOLDER
 
-It is loaded, updated, served and linked to, and then both engines run the suite of queries.
+It is loaded, updated, served and linked to, a record is withdrawn, and then both engines run the suite of queries.
 A data folder that is already in FOLDER is used as it is. Remove it to time its load again.
 """
 
 import os
-import sys
-from pathlib import Path
 from urllib.parse import quote
 
 from benchmarks import folders, queries, real
@@ -14,13 +12,11 @@ from benchmarks.linking import books
 from benchmarks.measuring import LDAUTH, cost, disk_by_part, folder_bytes, milliseconds, print_rows, server
 from benchmarks.records import write
 
-KIND = "short"
 
-
-def rows(size, folder):
+def rows(kind, size, folder):
     times = []
     for count in (size // 10, size):
-        data, load = folders.loaded(KIND, count, folder)
+        data, load = folders.loaded(kind, count, folder)
         if load:
             times.append(load.seconds / count)
             yield f"`load`, {count:,}", f"{load}; {times[-1] * 1e6:.0f} µs a record"
@@ -28,7 +24,7 @@ def rows(size, folder):
     if len(times) == 2:
         yield "Time a record, against a tenth of the size", f"{times[1] / times[0]:.2f}"
     for name, dumps in (("with", "true"), ("without", "false")):
-        taken = folders.update(KIND, size, 1000, data, os.environ | {"LDAUTH_DUMPS": dumps})
+        taken = folders.update(kind, size, 1000, data, os.environ | {"LDAUTH_DUMPS": dumps})
         yield f"Update of {min(size, 1000):,}, {name} dumps", taken
     chosen = folders.sample(data, 300)
     texts = [quote(text) for each in chosen for text in (each.label, each.label.split()[0], each.label[:3])]
@@ -39,17 +35,20 @@ def rows(size, folder):
         for name, each in paths.items():
             yield f"p95 of `{name}`", f"{milliseconds(process.port, each, 95):.1f} ms"
     count = min(size, 20_000)
-    bibliographic = write(folder / f"{KIND}-{size}-books.mrc", books(real.copies(KIND, size), size, count))
+    bibliographic = write(folder / f"{kind}-{size}-books.mrc", books(real.copies(kind, size), size, count))
     yield f"`link`, {count:,} books", cost(*LDAUTH, "link", bibliographic, "--data", data)
+    yield "`withdraw`, one record", cost(*LDAUTH, "withdraw", chosen[-1].key, "--data", data)
     if not (copy := folder / f"{data.name}-virtuoso").exists():
         yield "`backup`", cost(*LDAUTH, "backup", copy, "--data", data)
-        unchanged = write(folder / "first.mrc", [real.copies(KIND, size)[0]])
+        unchanged = write(folder / "first.mrc", [real.copies(kind, size)[0]])
         settings = os.environ | {"LDAUTH_STORE_ENGINE": "virtuoso", "LDAUTH_DUMPS": "false"}
         yield "Filling Virtuoso from the catalog", cost(*LDAUTH, "load", unchanged, "--data", copy, env=settings)
         yield "Disk of Virtuoso", f"{folder_bytes(copy / 'virtuoso') // size:,} bytes a record"
 
 
 if __name__ == "__main__":
-    size, folder = int(sys.argv[1]), Path(sys.argv[2]).resolve()
-    print_rows(rows(size, folder))
-    raise SystemExit(not queries.measure(folders.loaded(KIND, size, folder)[0], folder, runs=1, engines_only=True))
+    given = folders.command_line(__doc__, rounds=1).parse_args()
+    kind, size, folder = given.kind, given.size, given.folder.resolve()
+    print_rows(rows(kind, size, folder))
+    data, _ = folders.loaded(kind, size, folder)
+    raise SystemExit(not queries.measure(data, folder, runs=given.rounds, engines_only=True))
