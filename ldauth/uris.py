@@ -52,9 +52,6 @@ class Pattern(NamedTuple):
     def __str__(self) -> str:
         return f"{self.start}{KEY}{self.end}"
 
-    def filled(self, scheme: str, number: str) -> str:
-        return self.start + key_path("" if self.scheme else scheme, number) + self.end
-
     def key_in(self, text: str) -> str:
         if not (text.startswith(self.start) and text.endswith(self.end)):
             return ""
@@ -107,13 +104,11 @@ class Uris:
         return self._by_scheme.get(scheme) or self._by_scheme[""]
 
     def concept(self, scheme: str, number: str) -> str:
-        pattern = self.pattern_of(scheme)
-        uri = pattern.filled(scheme, number)
+        own, start, end = pattern = self.pattern_of(scheme)
+        key = key_path("" if own else scheme, number)
         if ":" in number and pattern != self.plain:  # So that a pattern can give a URN's address as it is spelt.
-            return (
-                pattern.start + uri[len(pattern.start) : len(uri) - len(pattern.end)].replace("%3A", ":") + pattern.end
-            )
-        return uri
+            key = key.replace("%3A", ":")
+        return start + key + end
 
     def key_in(self, uri: str) -> str:
         """The key that one of our concept or entity URIs holds, or an empty string."""

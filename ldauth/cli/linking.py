@@ -86,7 +86,6 @@ def link(
     --from, --decisions and --undo need no FILE.
     """
     from ldauth.catalog import Catalog
-    from ldauth.cli.deciding import decide, list_decisions
     from ldauth.linking.books.book_linker import Options
     from ldauth.linking.books.job import Job
     from ldauth.linking.books.review import COLUMNS as REVIEW_COLUMNS
@@ -109,8 +108,12 @@ def link(
         raise click.UsageError("--update-headings and --changed-only need --to mrc, marcxml or csv.")
     common.require_different(output, authorities, review)
     if table or undo:
+        from ldauth.cli.deciding import decide
+
         decide(settings, table, undo)
     if decisions:
+        from ldauth.cli.deciding import list_decisions
+
         list_decisions(settings, output)
     if not files:
         return

@@ -14,7 +14,9 @@ _FORMULA = re.compile(r"(?!-[0-9]+(?:\.[0-9]+)?\Z)\s*[=+@-]|[\t\r]")
 def csv_text(rows: Iterable[Iterable[object]]) -> str:
     """A spreadsheet would run a cell that begins with = + - or @, unless an apostrophe comes first. -5 is a number."""
     text = io.StringIO()
-    csv.writer(text).writerows([f"'{cell}" if _FORMULA.match(str(cell)) else cell for cell in row] for row in rows)
+    csv.writer(text).writerows(
+        [f"'{cell}" if cell and _FORMULA.match(str(cell)) else cell for cell in row] for row in rows
+    )
     return text.getvalue()
 
 

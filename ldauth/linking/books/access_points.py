@@ -145,7 +145,8 @@ def _access_point(source: Field, profile: Profile) -> AccessPoint | None:
     else:
         extras = tags.UNIMARC_EXTRAS.get(family, "") + "z" * (tag[0] == "7")
     subdivisions = tags.SUBDIVISION_KINDS[is_marc21] if is_subject and not is_in_chain else {}
-    parts, loose = _cut(source, extras, subdivisions, is_marc21)
+    subfields = source.subfields
+    parts, loose = _cut(subfields, extras, subdivisions, is_marc21)
     main = parts[0]
     if is_in_chain:
         main.subfields = _chain_term(main.subfields)
@@ -160,7 +161,7 @@ def _access_point(source: Field, profile: Profile) -> AccessPoint | None:
         part.label = label_of(family, part.subfields, profile)
     if not main.label and not loose:
         return None
-    relators = {each.strip(" .,") for code in "4e" for each in source.all(code)} if tag[0] == "7" else set()
+    relators = {value.strip(" .,") for code, value in subfields if code in "4e"} if tag[0] == "7" else set()
     return AccessPoint(
         book=None,
         position=0,
@@ -180,10 +181,12 @@ def _access_point(source: Field, profile: Profile) -> AccessPoint | None:
     )
 
 
-def _cut(source: Field, extras: str, subdivisions: dict[str, Kind], is_marc21: bool) -> tuple[list[Part], Subfields]:
+def _cut(
+    subfields: Subfields, extras: str, subdivisions: dict[str, Kind], is_marc21: bool
+) -> tuple[list[Part], Subfields]:
     """The parts, and the identifiers that stand after them all."""
     parts, waiting, identifiers = [part := Part(Kind.OTHER)], [], tags.IDENTIFIERS[is_marc21]
-    for position, (code, value) in enumerate(source.subfields):
+    for position, (code, value) in enumerate(subfields):
         if not (value := value.strip()):
             continue
         if code in identifiers and (code != "o" or value.startswith("ISNI") or "o" in extras):

@@ -80,7 +80,8 @@ class BookLinker:
                 content = self._content(name, work, results, updated, profile, notices)
             except MarcError as error:
                 return f"with its links, {error}"
-        roles = [(stored.id, each.role) for each in results if work and (stored := each.stored) and each.role]
+        linked = [(stored.id, each) for each in results if (stored := each.stored)]
+        roles = [(record, each.role) for record, each in linked if each.role] if work else []
         gone = [stored.id for each in results for stored in each.gone]
         doubts = list(review.doubts(self._matcher, results)) if options.reviews else []
         return Linked(
@@ -93,7 +94,7 @@ class BookLinker:
             notices=notices,
             is_changed=is_changed,
             name=name,
-            used=[stored.id for each in results if (stored := each.stored)] + gone,
+            used=[record for record, _ in linked] + gone,
             doubts=doubts,
         )
 

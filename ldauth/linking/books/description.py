@@ -9,7 +9,9 @@ from ldauth.text.cleaning import clean
 # By whether the format is MARC 21: the types of date whose end may be open, and where the imprint's dates are.
 _MAY_GO_ON = {True: "cikmu", False: "acg"}
 _IMPRINTS = {True: {"260": "cg", "264": "c", "533": "d"}, False: {"210": "dh", "214": "d"}}
+_GENERAL_DATA = Place("100", "a")
 _YEAR = re.compile(r"(?<![0-9])[12][0-9](?:[0-9]{2}|[0-9][u?. -]|[u?.-]{2})(?![0-9])")
+_AT_LATEST = str.maketrans("u?. -", "99999")
 _OPEN = re.compile(r"[0-9]{4}[]?]*- *(?:<|\.\.|$)")
 
 
@@ -39,12 +41,12 @@ def key_of_name(name: str) -> str:
 
 def latest_year(record: Record, is_marc21: bool) -> int | None:
     """The last in which any of it can have appeared. None if it is not dated, or is still appearing."""
-    coded = (record.control("008")[6:15] if is_marc21 else value_at(record, Place("100", "a"))[8:17]).ljust(9)
+    coded = (record.control("008")[6:15] if is_marc21 else value_at(record, _GENERAL_DATA)[8:17]).ljust(9)
     places = _IMPRINTS[is_marc21]
     texts = [text.strip() for each in record.tagged(*places) for code in places[each.tag] for text in each.all(code)]
     if coded[5:] == "9999" or any(map(_OPEN.search, texts)):
         return None
     if coded[0] in _MAY_GO_ON[is_marc21] and not _YEAR.match(coded[5:]):
         return None
-    years = (year for text in (coded[1:5], coded[5:], *texts) for year in _YEAR.findall(text))
-    return max((int(re.sub("[^0-9]", "9", year)) for year in years), default=None)
+    years = _YEAR.findall("|".join([coded[1:5], coded[5:], *texts]))
+    return int(max(year.translate(_AT_LATEST) for year in years)) if years else None

@@ -105,7 +105,7 @@ def parse(label: str, kind: str) -> Name:
     rest, dates = _take_dates(main)
     brackets = _BRACKETS.findall(rest) if "(" in rest else []
     outside = _BRACKETS.sub(" ", rest) if brackets else rest
-    forenames: list[str] = []
+    text, forenames = signed(rest), list[str]()
     if kind in PERSONS:
         entry, given, *titles = [*filter(None, map(signed, _COMMA.split(outside))), "", ""]
         forenames = given.split()
@@ -115,10 +115,10 @@ def parse(label: str, kind: str) -> Name:
             forenames = signed(fuller).split()
         brackets += titles
     else:
-        entry = signed(outside)
-    qualifiers = tuple(sorted(signed(" ".join(brackets)).split()))
+        entry = signed(outside) if brackets else text
+    qualifiers = tuple(sorted(signed(" ".join(brackets)).split())) if any(brackets) else ()
     parts = (*map(signed, subdivisions), *filter(None, [label[_LONGEST:]]))
-    return Name(label, signed(rest), entry, tuple(forenames), qualifiers, parts, dates)
+    return Name(label, text, entry, tuple(forenames), qualifiers, parts, dates)
 
 
 def coded_dates(traits: Traits) -> Dates:

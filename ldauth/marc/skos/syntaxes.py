@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterator
 from itertools import chain
 from typing import IO, cast
 from xml.parsers import expat
-from xml.sax.saxutils import escape
 
 from pyoxigraph import Quad, RdfFormat, parse
 
@@ -137,7 +136,7 @@ class _CheckedXml:
         if len(value) + sum(len(self._entities.get(each, "")) for each in _ENTITY.findall(value)) > _LONGEST_ENTITY:
             raise _error(line, f"the entity {name} is longer than {_LONGEST_ENTITY:,} characters")
         if not is_parameter:
-            plain = escape(value, {'"': "&quot;"}).replace("&amp;", "&")
+            plain = value.replace("<", "&lt;").replace(">", "&gt;").replace('"', "&quot;")
             self._entities.setdefault(name, _ENTITY.sub(lambda use: self._entities.get(use[1], use[0]), plain))
 
 
