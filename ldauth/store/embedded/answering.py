@@ -46,7 +46,7 @@ def _run(store: Store, text: str, base: str) -> QuerySolutions | QueryBoolean | 
     try:
         return store.query(text, base_iri=base or None)
     except SyntaxError as error:
-        raise guard.syntax_error(error) from None
+        raise guard.syntax_error(error, text) from None
 
 
 def _planned(generation: Path, counts: str, query: guard.Query) -> str:

@@ -39,6 +39,8 @@ _VENDORS = re.compile(
     r"|openlinksw\.com|ontotext\.com|bigdata\.com|qlever\.|openrdf\.org|rdf4j\.org|spinrdf\.org|franz\.com)",
     re.I,
 )
+_ERROR_AT = re.compile(r"error at (\d+):(\d+)")
+_ONLY_KEYWORDS = re.compile(r": expected (?:one of )?([A-Z0-9_, ]+)$")
 _DEEPEST = 32
 # Oxigraph's parser reads the arguments of these twice, so each level doubles its time.
 _COSTLY = ("REGEX", "REPLACE", "SUBSTR", "GROUP_CONCAT")
@@ -96,7 +98,10 @@ class _Level:
 
 
 def _place(match: re.Match[str]) -> str:
-    text, at = match.string, match.start()
+    return _place_in(match.string, match.start())
+
+
+def _place_in(text: str, at: int) -> str:
     line, column = text.count("\n", 0, at) + 1, at - text.rfind("\n", 0, at)
     return f"at line {line}, column {column}"
 
@@ -244,11 +249,17 @@ def _parse(text: str, forbidden: re.Pattern[str], base: str, prefixes: dict[str,
     try:
         Store().query(misspelt, base_iri=base or None, prefixes=prefixes)
     except SyntaxError as error:
-        raise syntax_error(error) from None
+        raise syntax_error(error, text) from None
     except (OSError, RuntimeError, ValueError) as error:
         raise QueryError(f"The query failed: {error}") from None
 
 
-def syntax_error(error: SyntaxError) -> QueryError:
-    detail = re.sub(r"error at (\d+):(\d+)", r"at line \1, column \2", " ".join(str(error).split()))
+def syntax_error(error: SyntaxError, text: str) -> QueryError:
+    """Oxigraph reads as many characters as a keyword has before it compares them, and names the place after them."""
+    detail = " ".join(str(error).split())
+    if named := _ERROR_AT.search(detail):
+        at = sum(len(line) + 1 for line in text.split("\n")[: int(named[1]) - 1]) + int(named[2]) - 1
+        if keywords := _ONLY_KEYWORDS.search(detail):
+            at = max(0, at - min(map(len, keywords[1].split(", "))))
+        detail = detail.replace(named[0], _place_in(text, at), 1)
     return QueryError(f"Syntax error {detail[:400]}")

@@ -145,7 +145,7 @@ def _page(text: str | None) -> Reply:
         try:
             values |= _tabulate(_checked(text))
         except QueryError as error:
-            values["error"], values["place"] = query_errors.placed(text, str(error))
+            values["error"], values["place"] = str(error), query_errors.place_of(text, str(error))
             status = error.status
     reply = page(
         "sparql.html",

@@ -60,3 +60,8 @@ def test_the_editor_marks_colours_and_completes(browser, site, colours, width):
 def test_the_mark_is_on_the_word_that_is_wrong(demo, query, rest):
     (mark,) = page(demo, f"/sparql?query={quote(query)}").xpath("//pre/mark")
     assert mark.text + mark.tail == rest
+
+
+def test_a_program_is_told_the_same_place(demo):
+    answer = demo.get("/sparql", query_string={"query": "SELECT * {\n ?s ?p ?o ?extra . }"})
+    assert "at line 2, column 11:" in answer.json["detail"]
