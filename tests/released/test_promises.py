@@ -51,6 +51,7 @@ def test_a_released_folder_is_served_as_it_is(data, recorded):
             assert get(site + path, "text/html").status_code == 200
         assert [each["id"] for each in get(f"{site}search?q=rotomagus").json()["results"]] == ["places:n1"]
         assert get(f"{site}resolve?id=0000000122762442").url.endswith("doc/flaubert.ttl")
+        assert "skos:broader " in get(f"{site}sparql", "text/html").text  # A term to complete.
         assert get(f"{site}sparql", params={"query": 'ASK { ?s ?p "Chats"@fr }'}).json()["boolean"]
         assert "Chats" in gzip.decompress(get(f"{site}dumps/authorities.nt.gz").content).decode()
     assert f",renamed,cats,{history.BASE}id/cats,Matous,Chats,,1" in run("changes", "--data", data).stdout

@@ -4,30 +4,22 @@ import re
 
 from ldauth.catalog import Catalog
 from ldauth.catalog.read import browse
+from ldauth.rdf.counts import Counts, recounted
 from ldauth.rdf.terms import Terms
 
-_SAMPLE = 3000  # Records. To ask the store would read every triple.
-_TERM = re.compile(rb"\n\S+ <(?:http://www\.w3\.org/1999/02/22-rdf-syntax-ns#type> <)?([^>]+)>")
-_latest: dict[tuple[object, ...], list[str]] = {}
+_SAMPLE = 300  # Records that stand for a folder from before the counts were kept.
 
 
 def used(catalog: Catalog) -> list[str]:
     """As they are typed: with one of our prefixes, or else in angle brackets."""
-    key = catalog.folder, catalog.base, catalog.meta["changed"], catalog.meta["triples"]
-    if (terms := _latest.get(key)) is None:
-        terms = _read(catalog)
-        _latest.clear()
-        _latest[key] = terms
-    return terms
-
-
-def _read(catalog: Catalog) -> list[str]:
-    found: set[bytes] = set()
-    for record in browse.sample(catalog, _SAMPLE):
-        found.update(_TERM.findall(b"\n" + catalog.document(record)[0]))
+    counts = Counts(catalog.stored_counts or _sampled(catalog))
     prefixes = Terms(catalog.base).prefixes
-    names = {_short(uri.decode(), prefixes) for uri in found} | {"rdf:type", "ld:matches"}
+    names = {_short(each[1:-1], prefixes) for each in (*counts.properties, *counts.classes)} | {"ld:matches"}
     return sorted(names, key=lambda name: (name[0] == "<", name.lower()))
+
+
+def _sampled(catalog: Catalog) -> str:
+    return recounted("", (catalog.document(record)[0] for record in browse.sample(catalog, _SAMPLE)))
 
 
 def _short(uri: str, prefixes: dict[str, str]) -> str:
