@@ -156,7 +156,7 @@ def convert(
 
 @click.command()
 @click.option("--to", type=click.Choice(_EXPORTED), help="The format.  [default: by the output's extension, or nt]")
-@click.option("--scheme", metavar="NAME", help="Only this scheme's records, as marcxml, mrc or csv.")
+@click.option("--scheme", metavar="NAME", help="One scheme only, as marcxml, mrc or csv; - is the default scheme.")
 @common.output_option
 @common.data_option
 def export(to: str | None, scheme: str | None, output: Path | None, data: str | None) -> None:
@@ -168,5 +168,6 @@ def export(to: str | None, scheme: str | None, output: Path | None, data: str | 
     if scheme is not None and to in _RDF:
         raise click.UsageError("--scheme needs --to marcxml, mrc or csv: the triples of schemes refer to one another.")
     with Catalog(settings.data) as catalog, output_to(output, settings) as file, shown_progress() as progress:
-        left_out = exporting.export(catalog, to, file, progress, scheme)
+        only = None if scheme is None else common.scheme_called(scheme, catalog.policies, settings)
+        left_out = exporting.export(catalog, to, file, progress, only)
     common.finish(left_out, failed=bool(left_out))

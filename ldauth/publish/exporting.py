@@ -13,7 +13,6 @@ from ldauth.catalog import Catalog
 from ldauth.catalog.compression import decompress
 from ldauth.catalog.read import blocks
 from ldauth.catalog.write.scratch import scratch
-from ldauth.errors import LdauthError
 from ldauth.marc import MARCXML_HEAD, MARCXML_TAIL, MarcError, Record, Source, to_iso2709, to_marcxml
 from ldauth.publish import spreadsheet
 from ldauth.publish.folder.files import disk_errors
@@ -91,8 +90,6 @@ def _written(to: str, base: str, packed: blocks.PackedTriples) -> bytes:
 def export(catalog: Catalog, to: str, output: BinaryIO, progress: Progress, only: str | None = None) -> list[str]:
     """Returns a message for each record that the format cannot hold. `only` names the scheme whose MARC is wanted."""
     with catalog.snapshot():
-        if only is not None and only not in catalog.policies:
-            raise LdauthError(f"There is no scheme {only!r}. `ldauth status` lists the schemes.")
         if to in SYNTAXES:
             with core_workers() as workers:
                 _write_rdf(catalog.db, catalog.base, to, output, workers, progress)

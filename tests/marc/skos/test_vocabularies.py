@@ -128,7 +128,9 @@ def test_one_scheme_is_exported_for_a_library_system(tmp_path):
     ldauth.load(source(FULL), tmp_path, scheme="birds")
     run("export", "--scheme", "birds", "-o", marc := tmp_path / "birds.mrc", "--data", tmp_path)
     assert [each.control("001") for each in ldauth.read_records(marc)] == ["birds", "owls"]
-    assert "no scheme 'fish'" in run("export", "--scheme", "fish", "--to", "mrc", "--data", tmp_path).stderr
+    run("export", "--scheme", "-", "-o", marc, "--data", tmp_path)
+    assert {each.control("001") for each in ldauth.read_records(marc)} & {"cats", "owls"} == {"cats"}
+    assert "no scheme is called fish" in run("export", "--scheme", "fish", "--to", "mrc", "--data", tmp_path).stderr
     assert "--scheme needs" in run("export", "--scheme", "birds", "--data", tmp_path).stderr
 
 
