@@ -160,7 +160,7 @@ def link(
         messages = log.messages() + (publication.messages if publication else [])
     if replace and log.errors:
         messages.append("No published book was removed, because some records could not be read.")
-    messages += [f"Of {records(count)}: {notice}." for notice, count in run.notices.items()]
+    messages += [f"{notice}. This applies to {records(count)}." for notice, count in run.notices.items()]
     messages.append(f"Read {records(log.read)}: {counted(run.statuses) or 'no access points'}.")
     if passed := run.passed_over:
         tags = ", ".join(f"{tag} ({count:,})" for tag, count in passed.most_common())

@@ -18,8 +18,8 @@ from ldauth.text.spreadsheets import csv_text
 
 _BIBLIOGRAPHIC = (Format.UNIMARC_BIBLIOGRAPHIC, Format.MARC21_BIBLIOGRAPHIC)
 _DECLARED = {
-    False: "their field 100 now says that they are in UTF-8, as all output is",
-    True: "their label/09 now says that they are in UTF-8, as all output is",
+    False: "All output is in UTF-8, so field 100 now says so",
+    True: "All output is in UTF-8, so label/09 now says so",
 }
 
 # Its URI, its title, and each authority's id with its role. A deleted one that it still names has no role.
@@ -103,9 +103,9 @@ class BookLinker:
             return ""
         places, own = self._work_uris.places, profile.book_number_field
         if not (work := self._work_uris.of(book)):
-            notices.append(f"they have no {' or no '.join(map(str, places))}, so --bib-uri gives them no address")
+            notices.append(f"--bib-uri gives no address to a book with no {' or no '.join(map(str, places))}")
         if profile.is_marc21 and places == [Place.of("001")] and value_at(book, own) not in ("", book.control("001")):
-            notices.append(f"their {own} is not their 001. If your addresses take that, put {{{own}}} in --bib-uri")
+            notices.append(f"{own} differs from 001. If your addresses use {own}, put {{{own}}} in --bib-uri")
         return work
 
     def _content(

@@ -17,7 +17,7 @@ from ldauth.uris import Uris
 
 COLUMNS = ("record", "tag", "occurrence", "part", "heading", "status", "method", "uri", "label", "candidates")
 NO_LOCAL_LINK = (
-    "a new link got no $9, because ldauth cannot tell that the books and the authorities come from the same system."
+    "A new link got no $9, because ldauth cannot tell that the books and the authorities come from the same system."
     " If they do, add --same-system"
 )
 _PLACEHOLDER = re.compile(r"\{(?:id|(00[0-9]|(?!00)\w{3}\$\w)|)\}")

@@ -116,6 +116,6 @@ def test_works_by_their_biblionumbers(tmp_path):
     assert [(row["record"], row["status"]) for row in table(done.stdout)] == [
         (name, "linked") for name in ("B2", "999$c 8", "#3 A book")
     ]
-    assert "Of 1 record: they have no 999$c" in done.stderr
+    assert "a book with no 999$c. This applies to 1 record." in done.stderr
     for template in ("http://x.org/{998$c}", "http://x.org/{999}"):
         assert (link(template, *books).returncode, len(works())) == (2, 2)

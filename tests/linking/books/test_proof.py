@@ -237,5 +237,5 @@ def test_what_is_passed_over_or_changed_besides_is_told_once(data, tmp_path):
     chain = MARC21 + "689 00 $Ds$aGlaube\n689 0# $5XX\n689 ## $aLocal\n880 1# $6100-01$aПелл\n880 10 $6245-02$aКнига"
     done = run("link", "-", "--data", data, "-o", output := tmp_path / "out.mrc", input=book * 2 + chain)
     assert "these fields: 610 (4), 689 (1), 880 (1)." in done.stderr
-    assert done.stderr.count("Of 2 records: their field 100 now says") == 1
+    assert done.stderr.count("field 100 now says so. This applies to 2 records.") == 1
     assert next(iter(ldauth.read_records(output))).first("100").first("a")[26:30] == "50  "
