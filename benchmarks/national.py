@@ -23,9 +23,7 @@ def rows(kind, size, folder):
         yield f"Bytes of disk a record, {count:,}", disk_by_part(data, count)
     if len(times) == 2:
         yield "Time a record, against a tenth of the size", f"{times[1] / times[0]:.2f}"
-    for name, dumps in (("with", "true"), ("without", "false")):
-        taken = folders.update(kind, size, 1000, data, os.environ | {"LDAUTH_DUMPS": dumps})
-        yield f"Update of {min(size, 1000):,}, {name} dumps", taken
+    yield f"Update of {min(size, 1000):,}", folders.update(kind, size, 1000, data)
     chosen = folders.sample(data, 300)
     texts = [quote(text) for each in chosen for text in (each.label, each.label.split()[0], each.label[:3])]
     paths = {f"/doc/KEY.{form}": [f"/doc/{each.key}.{form}" for each in chosen] for form in ("ttl", "html")}
@@ -38,10 +36,13 @@ def rows(kind, size, folder):
     bibliographic = write(folder / f"{kind}-{size}-books.mrc", books(real.copies(kind, size), size, count))
     yield f"`link`, {count:,} books", cost(*LDAUTH, "link", bibliographic, "--data", data)
     yield "`withdraw`, one record", cost(*LDAUTH, "withdraw", chosen[-1].key, "--data", data)
+    # This removes the dumps, so any later work with them would write them all anew.
+    no_dumps = os.environ | {"LDAUTH_DUMPS": "false"}
+    yield f"Update of {min(size, 1000):,}, without dumps", folders.update(kind, size, 1000, data, no_dumps)
     if not (copy := folder / f"{data.name}-virtuoso").exists():
         yield "`backup`", cost(*LDAUTH, "backup", copy, "--data", data)
         unchanged = write(folder / "first.mrc", [real.copies(kind, size)[0]])
-        settings = os.environ | {"LDAUTH_STORE_ENGINE": "virtuoso", "LDAUTH_DUMPS": "false"}
+        settings = no_dumps | {"LDAUTH_STORE_ENGINE": "virtuoso"}
         yield "Filling Virtuoso from the catalog", cost(*LDAUTH, "load", unchanged, "--data", copy, env=settings)
         yield "Disk of Virtuoso", f"{folder_bytes(copy / 'virtuoso') // size:,} bytes a record"
 

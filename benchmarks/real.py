@@ -65,6 +65,8 @@ class Copies:
         for record in self.records:
             for word in _FIRST_WORD.findall(self._heading(record).data):
                 self._words.setdefault(word.isascii(), []).append(word)
+        for position in range(len(self.records)):  # Fixes the serials, so that any process gives a record one number.
+            self[len(self.records) + position]
 
     def _heading(self, record):
         return next(field for field in record.fields if field.tag[0] == self._blocks[0])
