@@ -9,6 +9,7 @@ from ldauth.marc import Field, Record
 from ldauth.profiles import Place, Profile, Systems
 from ldauth.text.addresses import web_address
 from ldauth.text.cleaning import clean, without_spaces
+from ldauth.text.messages import message
 
 _LONGEST_KEY = 500  # A longer one would pass the limits that servers put on an address.
 
@@ -32,18 +33,26 @@ def key_of(record: Record, profile: Profile) -> tuple[str, str]:
     if not key:
         raise UnusableRecord(_lack_of_key(record, profile))
     if len(key) > _LONGEST_KEY:
-        raise UnusableRecord(f"its 001 is over {_LONGEST_KEY} characters, too long for a URI. Give it a shorter one")
+        raise UnusableRecord(
+            message("its 001 is over {count} characters, too long for a URI. Give it a shorter one", count=_LONGEST_KEY)
+        )
     return key, uri
 
 
 def _lack_of_key(record: Record, profile: Profile) -> str:
-    lack = (
-        f"no 001{f' and no {profile.key_field} (key_field)' if profile.key_field else ''}, so no URI can be made for it"
-    )
+    lack = message("no 001, so no URI can be made for it")
+    if profile.key_field:
+        lack = message("no 001 and no {field} (key_field), so no URI can be made for it", field=str(profile.key_field))
     for place in profile.key_candidates:
         if any(values_at(record, place)):
-            return f'{lack}. If {place} is its lasting number, put key_field = "{place}" in ldauth.toml'
-    return f"{lack}. Give the record a number, or name the field that has one in the setting key_field"
+            return message(
+                '{cause}. If {field} is its lasting number, put key_field = "{field}" in ldauth.toml',
+                cause=lack,
+                field=str(place),
+            )
+    return message(
+        "{cause}. Give the record a number, or name the field that has one in the setting key_field", cause=lack
+    )
 
 
 def add_identifier(authority: Authority, uri: str, systems: Systems) -> None:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from ldauth.profiles import Fact, Kind, Meaning, NoteKind, Profiles, Relation, profiles_for
 from ldauth.text.cleaning import clean
+from ldauth.text.messages import message
 
 
 class Role(StrEnum):
@@ -171,7 +172,7 @@ class Authority:
     disagreements: list[tuple[str, str]] = field(default_factory=list)  # Between its fields: (tag, message)
 
     def warn_of_unknown(self, tag: str) -> None:
-        self.warnings.append((tag, "not a tag that ldauth knows, so its text is published with no kind"))
+        self.warnings.append((tag, message("not a tag that ldauth knows, so its text is published with no kind")))
 
     def describe(self, link: Link, meaning: Meaning, phrase: str) -> None:
         """Give a link what its codes and its phrase say of it, and the entity what they say of that."""

@@ -10,10 +10,11 @@ from ldauth.authority.unimarc.reading import read_unimarc
 from ldauth.marc import Field, Format, Record, declare_unicode, detect_format
 from ldauth.profiles import Kind, Profile, Relation
 from ldauth.text.cleaning import without_spaces
+from ldauth.text.messages import message
 
 _AUTHORITIES = (Format.UNIMARC_AUTHORITY, Format.MARC21_AUTHORITY)
 # Such records stand among the authorities in some exports, and nothing in them can be mended.
-PASSED_OVER = "a MARC 21 holdings or classification record, which ldauth does not publish, so it was passed over"
+PASSED_OVER = message("a MARC 21 holdings or classification record, which ldauth does not publish, so it was skipped")
 
 
 def read_authority(record: Record, policy: Policy) -> Authority:
@@ -22,7 +23,12 @@ def read_authority(record: Record, policy: Policy) -> Authority:
     if form is Format.MARC21_OTHER:
         raise UnusableRecord(PASSED_OVER)
     if form not in _AUTHORITIES:
-        raise UnusableRecord(f"a {form} record, not an authority record. `ldauth link` reads those")
+        raise UnusableRecord(
+            message(
+                "a {format} bibliographic record, not an authority record. `ldauth link` reads those",
+                format="MARC 21" if form.is_marc21 else "UNIMARC",
+            )
+        )
     return read_with_profile(record, policy.profiles.of(record, form.is_marc21), policy)
 
 
@@ -50,7 +56,8 @@ def read_with_profile(record: Record, profile: Profile, policy: Policy) -> Autho
         if len(uris) > 1:
             uris[:] = dict.fromkeys(uris)
     if not authority.headings and not authority.deleted:
-        raise UnusableRecord(f"no heading. Give it a {'1XX' if profile.is_marc21 else '2--'} field with text in it")
+        tags = "1XX" if profile.is_marc21 else "2--"
+        raise UnusableRecord(message("no heading. Give it a {tag} field with text in it", tag=tags))
     return authority
 
 

@@ -26,7 +26,7 @@ from ldauth.publish.jobs.workers import core_workers
 from ldauth.publish.publication.ingest import BATCH, take_mapped
 from ldauth.settings import Settings
 from ldauth.text.cleaning import without_spaces
-from ldauth.text.messages import message
+from ldauth.text.messages import message, sentence
 
 _SPOOLED_AT_ONCE = 1000
 EXAMPLES = 200
@@ -59,15 +59,15 @@ class Report(LoadLog):
 
     def warn(self, entry: Entry, warnings: Iterable[tuple[str, str]]) -> None:
         for tag, cause in warnings:
-            self.add(Finding("recovered", entry.identifier, tag, _sentence(cause), entry.source, entry.number))
+            self.add(Finding("recovered", entry.identifier, tag, sentence(cause), entry.source, entry.number))
 
     def pass_over(self, entry: Entry, cause: str) -> None:
         super().pass_over(entry, cause)
-        self.add(Finding("passed-over", entry.identifier, "", _sentence(cause), entry.source, entry.number))
+        self.add(Finding("passed-over", entry.identifier, "", sentence(cause), entry.source, entry.number))
 
     def reject(self, entry: Entry, cause: str) -> None:
         super().reject(entry, cause)
-        self.add(Finding("unreadable", entry.identifier, "", _sentence(cause), entry.source, entry.number))
+        self.add(Finding("unreadable", entry.identifier, "", sentence(cause), entry.source, entry.number))
 
     def take(
         self, found: Examination, packed: list[str], policy: Policy, places: Iterable[tuple[str, str, int]]
@@ -141,10 +141,6 @@ class Report(LoadLog):
                 + json.dumps(found | {"mend": RULES[code].mend, "file": source, "record": number})
             )
         yield "\n]}\n"
-
-
-def _sentence(cause: str) -> str:
-    return f"{cause[:1].upper()}{cause[1:]}."
 
 
 def check_files(

@@ -23,6 +23,7 @@ from ldauth.marc.record import Record
 from ldauth.marc.serialisations import iso2709
 from ldauth.marc.serialisations.chunks import Chunk, Form
 from ldauth.marc.sources import BROKEN
+from ldauth.text.messages import message, with_and
 
 _SAMPLE_WORDS = 400
 _SAMPLE_BYTES = 2_000_000
@@ -116,7 +117,7 @@ class Decoding:
                 return _Waiting(chunk._replace(charset=name, is_declared=name == clues.declared))
             _refuse_damaged_utf8(raw, record)
         except MarcError as error:
-            return _Waiting(chunk._replace(error=str(error)))
+            return _Waiting(chunk._replace(error=error.args[0]))
         text = "\x1e".join([data for _, data in record.fields if not data.isascii()])
         return _Waiting(chunk, Sample(clues, words_of(text)), text)
 
@@ -194,7 +195,9 @@ def _refuse_damaged_utf8(raw: bytes, record: Record) -> None:
         words = words_of(record.pack())
         if is_utf8_with_damage(words):
             tag = next((tag for tag, data in record.fields if not _is_utf8(data.encode("latin-1", "replace"))), "")
-            raise MarcError(f"field {tag} is not valid UTF-8, though the rest of the record is. Retype that field")
+            raise MarcError(
+                message("field {tag} is not valid UTF-8, though the rest of the record is. Retype that field", tag=tag)
+            )
 
 
 def _doubt(verdict: Verdict, text: str) -> str:
@@ -202,7 +205,16 @@ def _doubt(verdict: Verdict, text: str) -> str:
     values = [value for value in re.split("\x1f.|\x1e", text) if not value.isascii()] or [""]
     names = [verdict.name, *filter(None, [verdict.rival])]
     value = next((each for each in values if len({reading(name, each) for name in names}) > 1), values[0])
-    shown = [f"{(reading(name, value) or '?').strip(' ,')[:60]!r} in {name}" for name in names]
+    shown = [
+        message("{text} in {charset}", text=repr((reading(name, value) or "?").strip(" ,")[:60]), charset=name)
+        for name in names
+    ]
     if verdict.rival:
-        return f"its character set cannot be told: it reads {' and '.join(shown)}. Name the right one with --encoding"
-    return f"it is not UTF-8, and no set gives likely words: at best {shown[0]}. Name its set with --encoding"
+        return message(
+            "its character set cannot be told: it reads {readings}. Name the right one with --encoding",
+            readings=with_and(shown),
+        )
+    return message(
+        "it is not UTF-8, and no set gives likely words: at best {reading}. Name its set with --encoding",
+        reading=shown[0],
+    )

@@ -15,7 +15,7 @@ READ_AS = "read as "  # Begins what is said, once for each file, of its characte
 
 
 class MarcError(Exception):
-    """The message is the cause and the way out."""
+    """Its argument is the cause and the way out. `str` of it would lose what a report needs to translate that."""
 
 
 class Wrapping(NamedTuple):

@@ -13,6 +13,7 @@ from ldauth.marc.serialisations import iso2709, lines, marcjson, marcxml, turbom
 from ldauth.marc.serialisations.chunks import Chunk, Form, too_long
 from ldauth.marc.skos.vocabulary import Vocabulary
 from ldauth.marc.sources import BROKEN, Source, Stream, streams, total_size
+from ldauth.text.messages import message
 
 _FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1e\ud800-\udfff\ufffe\uffff]")
 _ENCODED_TWICE = re.compile(rb"\xc3[\x83\x90\x91]\xc2[\x80-\xbf]|\xc3\xa2(?:\xe2\x82\xac|\xc2\x80)")
@@ -23,7 +24,7 @@ _IDENTIFIER = re.compile(
     rb"""tag=["']001["'][^>]*>([^<]*)|"001"\s*:\s*"([^"]*)|<c001>([^<]*)|^=?001\s+(.*)|^.{24}001[^\x1e]*\x1e([^\x1e]*)\x1e""",
     re.M,
 )
-_NOT_MARC = (
+_NOT_MARC = message(
     "no MARC records in it. ldauth reads ISO 2709, MARCXML, MarcXchange, MARC-in-JSON, MarcEdit, Aleph sequential "
     "and line formats, and SKOS"
 )
@@ -46,7 +47,8 @@ def read(
                 if not vocabulary.take(stream, codec):
                     yield from _entries(stream, codec, max_record_bytes)
             except BROKEN as error:
-                yield Entry(stream.name, 0, error=f"damaged or cut off ({error}), so the rest is lost. Fetch it again")
+                cause = message("damaged or cut off ({fault}), so the rest is lost. Fetch it again", fault=str(error))
+                yield Entry(stream.name, 0, error=cause)
         yield from vocabulary.entries(language, max_record_bytes)
 
 
@@ -74,7 +76,7 @@ def _form(head: bytes) -> Form | None:
 def _entries(stream: Stream, codec: str | None, limit: int) -> Iterator[Entry]:
     name, number, is_explained = stream.name, 0, False
     if stream.is_hidden:
-        yield Entry(name, 0, warnings=[("", "hidden, so it was passed over")])
+        yield Entry(name, 0, warnings=[("", message("hidden, so it was skipped"))])
         return
     if form := _form(stream.head):
         decoding = Decoding(form, codec)
@@ -92,7 +94,7 @@ def _entries(stream: Stream, codec: str | None, limit: int) -> Iterator[Entry]:
                     packed = _cleaned(_record(form, chunk, text, decoding, warnings), warnings).pack()
                 if packed[10:12] != "22" and (label := realigned(packed[:24])) != packed[:24]:
                     packed = label + packed[24:]
-                    warnings.append(("", "its label was shifted, and has been put back in place"))
+                    warnings.append(("", message("its label was shifted, and has been put back in place")))
                 entry = Entry(name, number, packed, packed_number(packed), raw=raw, wrapping=form.wrapping)
                 entry.warnings = warnings
                 if charset not in told:
@@ -107,21 +109,21 @@ def _entries(stream: Stream, codec: str | None, limit: int) -> Iterator[Entry]:
                     identifier=found.decode(errors="replace"),
                     raw=raw,
                     wrapping=form.wrapping,
-                    error=str(failure),
+                    error=failure.args[0],
                 )
     if is_explained:
         return
     is_blank = not stream.head.strip() and not any(map(bytes.strip, stream.pieces))
-    cause = "empty" if is_blank else "it holds no records" if form else _NOT_MARC
+    cause = message("the file is empty") if is_blank else message("it holds no records") if form else _NOT_MARC
     # An empty or ruined export is a loss. Notes and checksums that lie beside the exports are not.
     if (
         stream.is_member
         and not form
         and not re.search(r"\.(mrc|marc|iso|xml|mrk|seq|jsonl|dat|gz|bz2|xz)$", name, re.I)
     ):
-        yield Entry(name, 0, warnings=[("", "not a MARC file, so it was passed over")])
+        yield Entry(name, 0, warnings=[("", message("not a MARC file, so it was skipped"))])
     else:
-        yield Entry(name, 0, error=f"the file is {cause}" if is_blank else cause)
+        yield Entry(name, 0, error=cause)
 
 
 def xml_record(raw: bytes, codec: str, limit: int, warnings: Warnings) -> Record:
@@ -146,7 +148,10 @@ def _tell_charset(entry: Entry, chunk: Chunk) -> None:
     if chunk.is_declared:
         entry.notice = f"{READ_AS}{chunk.charset}, as it declares"
     else:
-        cause = f"{READ_AS}{chunk.charset}, which the file does not declare. If that is wrong, give --encoding"
+        cause = message(
+            "read as {charset}, which the file does not declare. If that is wrong, give --encoding",
+            charset=chunk.charset,
+        )
         entry.warnings = [*entry.warnings, ("", cause)]
 
 
@@ -155,7 +160,7 @@ def _record(form: Form, chunk: Chunk, text: str, decoding: Decoding, warnings: W
         return decoding.record(chunk.raw, chunk.charset, warnings)
     if _ENCODED_TWICE.search(chunk.raw):
         warnings.append(
-            ("", "its text looks encoded twice, as in Ã© for é. It is kept as it is: correct it at its source")
+            ("", message("its text looks encoded twice, as in Ã© for é. It is kept as it is: correct it at its source"))
         )
     return form.parse(text, warnings)
 
@@ -174,9 +179,11 @@ def _cleaned(record: Record, warnings: Warnings) -> Record:
     if not _NEEDS_CLEANING.search(text):
         return record
     if "\ufffd" in text:
-        warnings.append(("", "it holds U+FFFD, the sign of a character that was lost before. Correct it at its source"))
+        warnings.append(
+            ("", message("it holds U+FFFD, the sign of a character that was lost before. Correct it at its source"))
+        )
     if _FORBIDDEN.search(text):
-        warnings.append(("", "control characters were removed"))
+        warnings.append(("", message("control characters were removed")))
     # In text that was encoded twice, U+0088 and U+0089 are halves of letters.
     marks = {} if re.search("[Â-ô][\x88\x89]", text) else _NON_SORTING
     fields = [Field(tag, _FORBIDDEN.sub("", data).translate(marks)) for tag, data in record.fields]

@@ -11,6 +11,10 @@ class Message(str):
     values: Mapping[str, object]
 
 
+class _Sentence(Message):
+    pass
+
+
 def message(template: str, /, **values: object) -> Message:
     """Each template needs its translations. A value may be a message too."""
     return _made(template, values)
@@ -25,6 +29,17 @@ def with_and(parts: Iterable[str]) -> Message:
     return joined(parts, _made(" {word} ", {"word": message("and")}))
 
 
+def sentence(cause: str) -> Message:
+    """With a capital and a full stop, in any language."""
+    made = _Sentence(_capitalised(f"{cause}."))
+    made.template, made.values = "{cause}.", {"cause": cause}
+    return made
+
+
+def _capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
 def _made(template: str, values: Mapping[str, object]) -> Message:
     made = Message(template.format_map(values))
     made.template, made.values = template, values
@@ -36,4 +51,5 @@ def translated(text: object, texts: Mapping[str, str]) -> str:
     if not isinstance(text, Message):
         return str(text)
     values = text.values
-    return _PLACEHOLDER.sub(lambda name: translated(values.get(name[1], name[0]), texts), texts[text.template])
+    found = _PLACEHOLDER.sub(lambda name: translated(values.get(name[1], name[0]), texts), texts[text.template])
+    return _capitalised(found) if isinstance(text, _Sentence) else found

@@ -140,7 +140,7 @@ def test_classification_and_holdings_records_are_passed_over_with_one_warning(tm
     report = load(tmp_path, person("1951-"), *others, replace=True)
     assert (report.read, report.added, report.stale, report.rejected, report.failed) == (1, 1, 0, 0, False)
     [message] = report.messages
-    assert message.endswith("which ldauth does not publish, so it was passed over. (3 times in all)")
+    assert message.endswith("which ldauth does not publish, so it was skipped. (3 times in all)")
 
 
 @pytest.mark.parametrize(

@@ -14,14 +14,30 @@ def report(tmp_path, records, *flags):
     return done, html.fromstring(page.read_text())
 
 
-@pytest.mark.parametrize("code", sorted(RULES.keys() - {"unreadable", "recovered", "passed-over"}))
+@pytest.mark.parametrize("code", sorted(RULES))
 def test_each_finding_is_said_in_greek(tmp_path, code):
     done, page = report(tmp_path, CASES[code][0], "--lang", "el", "--json")
-    assert json.loads(done.stdout)["findings"][0]["mend"] == RULES[code].mend
+    assert {each["mend"] for each in json.loads(done.stdout)["findings"] if each["code"] == code} == {RULES[code].mend}
     for cell in page.xpath("//td[@class='wide'] | //summary"):
         words = set(cell.text_content().split())
         assert not words & {"is", "the", "in", "record", "and", "not", "times.", "has", "same", "birth"}
         assert any("α" <= letter <= "ω" for letter in cell.text_content())
+
+
+@pytest.mark.parametrize(
+    ("content", "said"),
+    [
+        (b"", "Die Datei ist leer."),
+        (b"250 ## $aCats\n", "Kein Feld 001, daher lässt sich kein URI bilden. Geben Sie dem Datensatz"),
+        (b"001 2\n250 ## $a\xc3\xa9t\xc3\xa9 \xc3\xa0 l'\xc3\xa9cole \xc3\n", "Feld 250 ist kein gültiges UTF-8"),
+        (b"<record><leader/><subfield code='a'>A</subfield></record>", "Ein Unterfeld steht außerhalb"),
+        (b'[{"leader": "", "fields": [7]}]', 'Kein MARC-in-JSON. Dort hat ein Feld die Form {"200": {'),
+    ],
+)
+def test_the_cause_of_a_rejection_is_translated(tmp_path, content, said):
+    (damaged := tmp_path / "damaged.txt").write_bytes(content)
+    _, page = report(tmp_path, [sound(1)], damaged, "--lang", "de")
+    assert any(cell.startswith(said) for cell in page.xpath("//td[@class='wide']/text()"))
 
 
 def test_a_records_words_are_not_taken_for_a_text_to_translate(tmp_path):

@@ -13,6 +13,7 @@ from ldauth.catalog.write import record_rows
 from ldauth.catalog.write.changes import Changes
 from ldauth.catalog.write.derived import Derived, DeriveIn
 from ldauth.catalog.write.inferred_merges import Inference
+from ldauth.text.messages import message
 
 Derive = Callable[[str, str | None], Derived]  # From a packed record and, for a deletion, its last live version.
 _MOST_NAMED = 50
@@ -118,8 +119,13 @@ class Intake:
         if old.is_from_this_load and item.derived and (uri := item.derived.key_uri):
             query = f"SELECT 1 FROM alias WHERE {rows_of('id', '?1')} AND token = ?2"
             if not self._db.execute(query, (old.id, uri)).fetchone():
-                cause = f"{uri} ends as another record's URI does, so both would have the key {item.number}"
-                return Refusal(position, f"{cause}. Load it under another --scheme", True)
+                cause = message(
+                    "the URI {uri} ends as another record's does, so both would have the key {key}."
+                    " Load it under another --scheme",
+                    uri=uri,
+                    key=item.number,
+                )
+                return Refusal(position, cause, True)
         return None
 
     def _update(self, item: Incoming, old: _StoredVersion) -> None:

@@ -9,6 +9,7 @@ from ldauth.marc.charsets.iso2022 import UNIMARC_SETS, decode_marc8, decode_unim
 from ldauth.marc.entries import MarcError
 from ldauth.marc.formats import declared_sets
 from ldauth.marc.record import Field, Record
+from ldauth.text.messages import message
 from ldauth.text.normalizing import nfc
 
 _ISO_SETS = {"iso5426": "03", "isoir37": "02", "iso5427": "04", "iso5428": "05"}
@@ -43,7 +44,10 @@ def declared_set(record: Record, is_marc21: bool) -> str:
             return _RUSMARC_SETS[code]
     if codes and codes[0] not in UNIMARC_SETS:
         raise MarcError(
-            f"field 100 declares character set {codes[0]}, which is not supported. Export as UTF-8, or give --encoding"
+            message(
+                "field 100 declares character set {code}, which is not supported. Export as UTF-8, or give --encoding",
+                code=codes[0],
+            )
         )
     names = {code: name for name, code in _ISO_SETS.items()}
     return "+".join(names.get(code, code) for code in codes)
@@ -76,7 +80,10 @@ def decoded(record: Record, name: str) -> Record:
         try:
             fields.append(Field(tag, decode(data) if _IS_ENCODED(data) else data))
         except ValueError:
-            raise MarcError(f"field {tag} is not valid {name}. Mend that field, or try another --encoding") from None
+            cause = message(
+                "field {tag} is not valid {charset}. Mend that field, or try another --encoding", tag=tag, charset=name
+            )
+            raise MarcError(cause) from None
     return normalized(Record(record.leader, fields))
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from ldauth.marc.entries import MarcError, Warnings, Wrapping
 from ldauth.marc.record import DELIMITER, Field, Record
+from ldauth.text.messages import message
 
 _LOOK_BACK = 600  # The longest match of a pattern that starts a record.
 
@@ -34,7 +35,10 @@ class Form(NamedTuple):
 
 
 def too_long(limit: int) -> Chunk:
-    return Chunk(b"", f"longer than {limit:,} bytes. If it is a sound record, raise the max_record_bytes setting")
+    cause = message(
+        "longer than {count} bytes. If it is a sound record, raise the max_record_bytes setting", count=f"{limit:,}"
+    )
+    return Chunk(b"", cause)
 
 
 def split_before(pieces: Iterable[bytes], start: re.Pattern[bytes], limit: int) -> Iterator[bytes | None]:
@@ -67,7 +71,7 @@ def leader_from(text: str) -> str:
 @lru_cache(4096)
 def checked_tag(tag: str) -> str:
     if not re.fullmatch("[0-9A-Za-z]{1,3}", tag := tag.strip()):
-        raise MarcError("a field has no tag of three characters")
+        raise MarcError(message("a field has no tag of three characters"))
     return tag.zfill(3)
 
 

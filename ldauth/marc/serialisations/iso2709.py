@@ -9,6 +9,7 @@ from operator import add, itemgetter
 from ldauth.marc.entries import MarcError, Warnings, Wrapping
 from ldauth.marc.record import DELIMITER, TERMINATOR, Field, Record
 from ldauth.marc.serialisations.chunks import Chunk, Form, leader_from, too_long
+from ldauth.text.messages import message
 
 START = re.compile(rb"[0-9 ]{5}[ -~]{5}[2 ]{2}[0-9 ]{5}[ -~]{7}(?:[0-9A-Za-z]{3}[0-9]{9}){1,9000}\x1e")
 _LOOSE_START = re.compile(rb"[ -~]{24}(?:[0-9A-Za-z]{3}[0-9]{9})+\x1e")
@@ -16,9 +17,9 @@ _ENTRY = re.compile("([0-9A-Za-z]{3})....(.....)")
 _ODD_INDICATORS = re.compile('\x1e(?![ -"$-~][ -"$-~]\x1f)[^\x1e\x1f]*+\x1f')
 _CONTROLS = bytes([*range(9), 11, 12, *range(14, 30)])
 _MOST_PLAIN_FIELDS = 200
-_RUINED = "its label or directory is ruined or cut off. Export the record again"
+_RUINED = message("its label or directory is ruined or cut off. Export the record again")
 _PADDING = b"\r\n\x00\x1a\t"
-_WRONG_LENGTHS = ("", "its lengths or directory are wrong, so it was read by its terminators")
+_WRONG_LENGTHS = ("", message("its lengths or directory are wrong, so it was read by its terminators"))
 
 
 def _pieces(pieces: Iterable[bytes], limit: int) -> Iterator[bytes | None]:
@@ -120,7 +121,7 @@ def parse(text: str, warnings: Warnings) -> Record:
     length = len(head)
     if not head.isascii():
         head = _with_plain_label(head)
-        warnings.append(("", "its label holds a letter that is not ASCII, which was read as a blank"))
+        warnings.append(("", message("its label holds a letter that is not ASCII, which was read as a blank")))
     directory = head[24:]
     entries = _ENTRY.findall(directory)
     if not entries or len(entries) * 12 != len(directory):
@@ -163,7 +164,7 @@ def _recover(body: str, directory: str, tags: list[str], warnings: Warnings) -> 
             is_whole = sum(map(len, values)) == len(units) == sum(int(length) for _, length in places)
             if is_whole and all(value.endswith(TERMINATOR) for value in values):
                 if body.count(TERMINATOR) > len(tags):
-                    warnings.append(("", "a stray terminator inside a field was removed"))
+                    warnings.append(("", message("a stray terminator inside a field was removed")))
                 values = [value.replace(TERMINATOR, "") for value in values]
                 return (
                     values if units is body else [value.encode("latin-1").decode(errors="replace") for value in values]
@@ -183,7 +184,7 @@ def _recover(body: str, directory: str, tags: list[str], warnings: Warnings) -> 
         places[-1][1].isdecimal() and bool(values) and len(values[-1].encode(errors="replace")) + 1 < int(places[-1][1])
     )
     if len(values) != len(tags) or is_cut:
-        raise MarcError("cut off, or its directory does not match its fields. Export the record again")
+        raise MarcError(message("cut off, or its directory does not match its fields. Export the record again"))
     warnings.append(_WRONG_LENGTHS)
     return values
 

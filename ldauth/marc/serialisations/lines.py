@@ -17,6 +17,7 @@ from ldauth.marc.serialisations.chunks import (
     split_before,
     too_long,
 )
+from ldauth.text.messages import message
 
 _LAYOUT = re.compile(r"(?m)^[0-9]{9}\s[^$\n]{0,8}|^[^$\n]{0,8}|(?<![^\x00-\x7f])\xa0(?=\$\w)|(?<=\$\w)\xa0")
 _SPELT = re.compile(r"\{dollar\}|\{U\+([0-9A-F]{4})\}")
@@ -142,9 +143,11 @@ def _parse(dialect: Dialect, text: str, warnings: Warnings) -> Record:
             ):
                 found[-1][1] += "\n" + line if dialect is _YAZ else " " + line.lstrip(" \t")  # A long field goes on.
             elif dialect.delimiter.search(line):
-                raise MarcError(f"the line {line[:40]!r} has subfields but does not begin as a field does")
+                raise MarcError(
+                    message("the line {text} has subfields but does not begin as a field does", text=repr(line[:40]))
+                )
             else:
-                warnings.append(("", "a line that is no field was passed over"))
+                warnings.append(("", message("a line that is no field was skipped")))
         after_blank = not line.strip(" \t")
     leader = next((data.replace(dialect.blank, " ") for tag, data in found if tag == "LDR"), "")
     fields = [_field(dialect, tag, data) for tag, data in found if tag not in ("LDR", "FMT")]
@@ -174,7 +177,7 @@ def _field(dialect: Dialect, tag: str, data: str) -> Field:
     if len(indicators) > 2:
         indicators = indicators[:2] if not indicators[2:].strip() else indicators.strip(" \t")
     if len(indicators) > 2:
-        raise MarcError(f"field {tag} has text before its first subfield code")
+        raise MarcError(message("field {tag} has text before its first subfield code", tag=tag))
     subfields = [
         (code, dialect.unescape(value.replace(dialect.blank, " ") if _is_coded(tag, code, value) else value))
         for code, value in zip(parts[::2], parts[1::2], strict=True)

@@ -16,11 +16,14 @@ from ldauth.marc.serialisations.chunks import (
     split_before,
     too_long,
 )
+from ldauth.text.messages import message
 
 START = re.compile(
     rb'\{\s{0,80}(?:"[\w$@-]{1,30}"\s?:\s?(?:"[^"\\]{0,80}"|[\w.-]{1,30}),\s{0,40}){0,3}"(?:leader|fields)"\s{0,9}:'
 )
 _DECODER = json.JSONDecoder(strict=False)
+_RECORD_SHAPE = '{"leader": ..., "fields": [...]}'
+_FIELD_SHAPE = '{"200": {"ind1", "ind2", "subfields": [{"a": ...}]}}'
 
 
 def split(pieces: Iterable[bytes], limit: int) -> Iterator[Chunk]:
@@ -40,16 +43,16 @@ def split(pieces: Iterable[bytes], limit: int) -> Iterator[Chunk]:
             rest = text[end:]
             yield Chunk(text[:end])
         if b'"subfields"' in rest:
-            yield Chunk(rest, 'fields stand outside any record. A record is {"leader": ..., "fields": [...]}')
+            yield Chunk(rest, message("fields stand outside any record. A record is {shape}", shape=_RECORD_SHAPE))
     if is_array and b"]" not in rest:
-        yield Chunk(b"", "the array is never closed, so the file was cut off. Fetch it again", is_record=False)
+        yield Chunk(b"", message("the array is never closed, so the file was cut off. Fetch it again"), is_record=False)
 
 
 def parse(text: str, warnings: Warnings) -> Record:
     try:
         document = _DECODER.raw_decode(text)[0]
     except (ValueError, RecursionError) as error:
-        raise MarcError(f"not valid JSON: {getattr(error, 'msg', 'nested too deeply')}") from None
+        raise MarcError(message("not valid JSON: {fault}", fault=getattr(error, "msg", "nested too deeply"))) from None
     return from_document(document)
 
 
@@ -69,9 +72,7 @@ def from_document(document: Any) -> Record:
                     fields.append(control_field(tag, _text(value)))
         return Record(leader_from(_text(document.get("leader"))), fields)
     except (KeyError, TypeError, AttributeError):
-        raise MarcError(
-            'not MARC-in-JSON, where a field is {"200": {"ind1", "ind2", "subfields": [{"a": ...}]}}'
-        ) from None
+        raise MarcError(message("not MARC-in-JSON, where a field is {shape}", shape=_FIELD_SHAPE)) from None
 
 
 def _text(value: object) -> str:

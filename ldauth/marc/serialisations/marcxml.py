@@ -23,12 +23,15 @@ from ldauth.marc.serialisations.chunks import (
     split_before,
     too_long,
 )
+from ldauth.text.messages import message
 
 MARCXML_NAMESPACE = "http://www.loc.gov/MARC21/slim"
 _NAMESPACE = f' xmlns="{MARCXML_NAMESPACE}"'
 _DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
 MARCXML_HEAD, MARCXML_TAIL = f"{_DECLARATION}<collection{_NAMESPACE}>\n", "</collection>\n"
-UNCLOSED = Chunk(b"", "the XML ends before it is closed, so the file was cut off. Fetch it again", is_record=False)
+UNCLOSED = Chunk(
+    b"", message("the XML ends before it is closed, so the file was cut off. Fetch it again"), is_record=False
+)
 
 _START = re.compile(rb"<(?:[\w.-]{1,40}:)?record(?=[\s>/])", re.I)
 _END = re.compile(rb"</(?:[\w.-]+:)?record\s*>", re.I)
@@ -74,7 +77,7 @@ def split(pieces: Iterable[bytes], limit: int) -> Iterator[Chunk]:
                 if len(text) <= limit:
                     open_text = text
                 else:
-                    yield Chunk(b"", "a comment or CDATA section is never closed. Mend it")
+                    yield Chunk(b"", message("a comment or CDATA section is never closed. Mend it"))
                 continue
             text = unquoted(text)
         if root is None:
@@ -97,9 +100,10 @@ def split(pieces: Iterable[bytes], limit: int) -> Iterator[Chunk]:
             deletion = record if not end and _DELETED.search(record[:600].decode("latin-1")) else b""
         elif (said := _DIAGNOSTIC.search(text)) and said[1] != b"noRecordsMatch":
             cause = " ".join(b" ".join(said.groups(b"")).decode(errors="replace").split())[:200]
-            yield Chunk(b"", f"the server answered with an error ({cause}). Ask it again", is_record=False)
+            refusal = message("the server answered with an error ({fault}). Ask it again", fault=cause)
+            yield Chunk(b"", refusal, is_record=False)
         if _CONTENT.search(text):
-            yield Chunk(text, "fields stand outside any <record>. Mend the tags around them")
+            yield Chunk(text, outside_of("record"))
     if open_text or (root and not re.search(rb"</" + re.escape(root) + rb"\s*>", tail)):
         yield UNCLOSED
 
@@ -111,6 +115,10 @@ def unquoted(text: bytes) -> bytes:
 
 def _unquoted(match: re.Match[bytes]) -> bytes:
     return match[0][9:-3].replace(b"&", b"&amp;").replace(b"<", b"&lt;").replace(b">", b"&gt;") if match[2] else b""
+
+
+def outside_of(element: str) -> str:
+    return message("fields stand outside any <{element}>. Mend the tags around them", element=element)
 
 
 def parse(text: str, warnings: Warnings) -> Record:
@@ -158,11 +166,11 @@ def _parsed(text: str, warnings: Warnings) -> Record:
         elif name == "controlfield":
             fields.append(control_field(element.get("tag", ""), element.text or ""))
         elif name == "subfield":
-            raise MarcError("a subfield stands outside any <datafield>. Mend the tags around it")
+            raise MarcError(message("a subfield stands outside any <datafield>. Mend the tags around it"))
         else:
             pending.extend(reversed(element))
     if not fields:
-        raise MarcError("it holds no MARC fields. Ask the source for MARCXML or MarcXchange")
+        raise MarcError(message("it holds no MARC fields. Ask the source for MARCXML or MarcXchange"))
     return Record(leader_from(leader), fields)
 
 
@@ -191,7 +199,7 @@ def _subfields(field: etree._Element) -> list[tuple[str, str]]:
                 elif _local(inner.tag) == "controlfield":
                     subfields.append(("1", inner.get("tag", "") + (inner.text or "")))
         else:
-            raise MarcError("a <datafield> holds an element that is no subfield. Mend the tags around it")
+            raise MarcError(message("a <datafield> holds an element that is no subfield. Mend the tags around it"))
     if not subfields and (text := (field.text or "").strip()):
         return [("a", text)]
     return subfields
@@ -207,9 +215,10 @@ def _element(text: str, warnings: Warnings) -> etree._Element:
     try:
         element = etree.fromstring(f"{_declaring(mended)}{mended}</r>", parser)
     except (etree.XMLSyntaxError, ValueError) as error:
-        raise MarcError(f"not well-formed XML: {re.sub(', line [0-9]+, column.*', '', str(error))}") from None
+        fault = re.sub(", line [0-9]+, column.*", "", str(error))
+        raise MarcError(message("not well-formed XML: {fault}", fault=fault)) from None
     if mended != text:
-        warnings.append(("", "control characters or bare ampersands, which XML forbids, were mended"))
+        warnings.append(("", message("control characters or bare ampersands, which XML forbids, were mended")))
     return element
 
 
@@ -220,7 +229,9 @@ def _declaring(text: str) -> str:
 
 def _entity(match: re.Match[str]) -> str:
     if match[1] and match[1] not in html5:
-        raise MarcError(f"it uses the entity {match[0]}, and entities are never expanded. Write the text out")
+        raise MarcError(
+            message("it uses the entity {name}, and entities are never expanded. Write the text out", name=match[0])
+        )
     return html.escape(html5[match[1]]) if match[1] else "&amp;"
 
 

@@ -5,6 +5,7 @@ from html.entities import html5
 
 from ldauth.marc.charsets.iso2022 import decode_marc8, marc8_sets
 from ldauth.marc.entries import MarcError
+from ldauth.text.messages import message
 from ldauth.text.normalizing import nfc
 
 _MARKS = {
@@ -36,7 +37,9 @@ def expand(text: str) -> str:
     try:
         return nfc(decode_marc8(text))
     except ValueError as error:
-        raise MarcError(f"the text after {{esc}} is not MARC-8: {error}") from None
+        raise MarcError(
+            message("the text after {escape} is not MARC-8: {fault}", escape="{esc}", fault=str(error))
+        ) from None
 
 
 def _letter(name: str) -> str:

@@ -25,7 +25,7 @@ def split(pieces: Iterable[bytes], limit: int) -> Iterator[Chunk]:
             record, end, text = text.partition(b"</r>")
             yield Chunk(record + end)
         if _FIELD.search(text):
-            yield Chunk(text, "fields stand outside any <r>. Mend the tags around them")
+            yield Chunk(text, marcxml.outside_of("r"))
         if (last := text.rfind(b"collection")) >= 0:
             is_open = text[last - 1 : last] == b"<"
     if is_open:

@@ -13,9 +13,10 @@ from ldauth.marc.skos.records import RecordMaker
 from ldauth.marc.skos.terms import INVERSES
 from ldauth.marc.sources import BROKEN, Stream
 from ldauth.text.addresses import stated_uri
+from ldauth.text.messages import message
 
-_NO_CONCEPTS = "it is RDF, but holds no skos:Concept"
-_ONLY_NAMED = "a concept of which only the class is given, so it was passed over"
+_NO_CONCEPTS = message("it is RDF, but holds no skos:Concept")
+_ONLY_NAMED = message("a concept of which only the class is given, so it was skipped")
 
 
 class Vocabulary:
@@ -74,25 +75,34 @@ class Vocabulary:
         elif self._is_asked_for:
             yield Entry(name, 0, error=_NO_CONCEPTS)
         else:
-            yield Entry(name, 0, warnings=[("", f"{_NO_CONCEPTS}, so it was passed over")])
+            yield Entry(name, 0, warnings=[("", message("{cause}, so it was skipped", cause=_NO_CONCEPTS))])
 
 
 def _fault(uri: str, key: str, concept: Concept, said: Said, concepts: Concepts) -> str:
     """Why the concept cannot be a record, if so."""
-    called = f"the concept “{concept.labels[0].text[:100]}”" if concept.labels else "a concept"
+    called = (
+        message("the concept “{label}”", label=concept.labels[0].text[:100]) if concept.labels else message("a concept")
+    )
     if uri.startswith(BLANK):
-        return f"{called} is a blank node, so no lasting URI can be made for it. Give it a URI"
+        return message("{concept} is a blank node, so no lasting URI can be made for it. Give it a URI", concept=called)
     if uri.startswith(syntaxes.NO_BASE):
-        return f"{called} has a relative URI. Declare the file's base, with @base or xml:base"
+        return message("{concept} has a relative URI. Declare the file's base, with @base or xml:base", concept=called)
     if not key or not stated_uri(uri):
-        return f"{called} has the URI {uri}, which cannot be published. Give it an http, https or urn one"
+        return message(
+            "{concept} has the URI {uri}, which cannot be published. Give it an http, https or urn one",
+            concept=called,
+            uri=uri,
+        )
     if rival := concepts.rival(uri, key):
-        return (
-            f"{uri} ends as {rival} does, so both would have the key {key}. Neither is taken."
-            " Put them in two files, and load each under its own --scheme"
+        return message(
+            "the URI {uri} ends as {other} does, so both would have the key {key}. Neither is taken."
+            " Put them in two files, and load each under its own --scheme",
+            uri=uri,
+            other=rival,
+            key=key,
         )
     if not concept.labels and "owl:deprecated" not in said:
-        return f"{uri} has no label. Give it a skos:prefLabel"
+        return message("the concept {uri} has no label. Give it a skos:prefLabel", uri=uri)
     return ""
 
 

@@ -115,7 +115,7 @@ def _harvest(source: Source, since: str, until: str, settings: Settings, progres
     period = f", from {calendar.written(source.since)}" * bool(source.since) + f", until {until}" * bool(until)
     report.messages.insert(0, f"Harvested {source} as {prefix}{period}.")
     if client.notice:
-        _warn(report, f"{source.url} sent text before or after an answer{client.notice}. It was passed over.")
+        _warn(report, f"{source.url} sent text before or after an answer{client.notice}. It was skipped.")
     if lost := _LOST_DELETIONS.get(identity.text("deletedRecord")):
         _warn(
             report,

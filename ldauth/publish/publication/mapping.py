@@ -35,7 +35,7 @@ class Deriver:
             try:
                 authorities.append(self._read(record, last_live))
             except UnusableRecord as error:
-                authorities.append(str(error))
+                authorities.append(error.args[0])
         return authorities
 
     def derive_all(self, records: list[tuple[str, str | None]]) -> Results:

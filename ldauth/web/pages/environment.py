@@ -9,7 +9,7 @@ from babel import numbers
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from ldauth.text.addresses import web_address
-from ldauth.text.messages import Message, translated
+from ldauth.text.messages import translated
 from ldauth.uris import key_path
 from ldauth.web.pages import formatting, wording
 from ldauth.web.pages.languages import LANGUAGES, translations
@@ -69,5 +69,4 @@ def new_environment(tag: str) -> Environment:
         marc_line=formatting.marc_line,
         marc_lines=formatting.marc_lines,
     )
-    environment.tests["message"] = lambda text: isinstance(text, Message)
     return environment
