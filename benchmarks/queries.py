@@ -97,13 +97,15 @@ def ask(port, query, run, **fields):
     return seconds, comparable(parse(body, RdfFormat.TURTLE), query)
 
 
-def timed(port, query, runs, **fields):
-    """The median, of fewer runs if they are slow, and the answer."""
-    times = []
-    while len(times) < runs and sum(times) < 10:
-        seconds, answer = ask(port, query, len(times), **fields)
-        times.append(seconds)
-    return statistics.median(times), answer
+def timed(ports, query, runs):
+    """For each server the median, of fewer runs if they are slow, and the answer. They take turns."""
+    times, answers = {name: [] for name in ports}, {}
+    for run in range(runs):
+        for name in (name for name in ports if sum(times[name]) < 10):
+            fields = {"default-graph-uri": GRAPH} if name == DIRECT else {}
+            seconds, answers[name] = ask(ports[name], query, run, **fields)
+            times[name].append(seconds)
+    return {name: (statistics.median(times[name]), answers[name]) for name in ports}
 
 
 def loaded(source, folder, name, command):
@@ -150,13 +152,13 @@ def measure(source, folder, earlier=None, runs=3, *, engines_only=False):
             # Only ldauth knows ld:matches, so there its engines are compared with each other.
             is_search = "ld:matches" in query
             expected, cells = None if is_search or engines_only else oracle(query), []
+            asked = [name for name in port if not is_search or name in ("Embedded", "Virtuoso")]
+            found = timed({name: port[name] for name in asked}, query, runs)
             for name in port:
-                if is_search and name not in ("Embedded", "Virtuoso"):
+                if name not in found:
                     cells.append("")
                     continue
-                seconds, answer = timed(
-                    port[name], query, runs, **({"default-graph-uri": GRAPH} if name == DIRECT else {})
-                )
+                seconds, answer = found[name]
                 expected = answer if expected is None else expected
                 six[name] += [seconds] * (title in SIX)
                 # An earlier release maps the records differently, and it runs plain Oxigraph anyway.
