@@ -165,24 +165,21 @@ class ExternalStore:
             return results.boolean(result, media_type)
 
     def _rows(self, text: str, most: int) -> bytes:
-        rows, body = self._table(text, most)
+        if self.is_own and tables.suits(text):
+            try:
+                with suppress(tables.HasNumber), self._query(text, tables.MEDIA_TYPE) as body:
+                    return dialect.mended(results.joined(tables.lines(body), most))
+            except QueryError as error:  # It has no Turtle for a query that it can see to have no rows.
+                if error.status != 502:
+                    raise
+        with self._query(text, _TABLE) as body:
+            rows = results.rows(results.solutions(body, QueryResultsFormat.JSON), most)
         if (size := rows.count(b"\n") - 1) != syntax.number_after(syntax.read(text), "LIMIT"):
             if body.is_at_cap:
                 raise failures.cut_short(size)
             if size > self.room and size >= result_caps.LOWEST:
                 result_caps.require_room(self._count, self.query_url, "SELECT", size)
         return dialect.mended(rows) if body.is_from_virtuoso else rows
-
-    def _table(self, text: str, most: int) -> tuple[bytes, _Body]:
-        if self.is_own and tables.suits(text):
-            try:
-                with suppress(tables.HasNumber), self._query(text, tables.MEDIA_TYPE) as body:
-                    return results.joined(tables.lines(body), most), body
-            except QueryError as error:  # It has no Turtle for a query that it can see to have no rows.
-                if error.status != 502:
-                    raise
-        with self._query(text, _TABLE) as body:
-            return results.rows(results.solutions(body, QueryResultsFormat.JSON), most), body
 
     def _graph(self, text: str, most: int) -> list[Triple]:
         with self._query(text, _GRAPH) as body:

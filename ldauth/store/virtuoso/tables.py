@@ -1,6 +1,7 @@
 """A SELECT's result in Virtuoso's Turtle, which it writes up to ten times as fast as JSON.
 
 Only numbers lose something in it: the decimal 2.0 becomes an integer, and a double a decimal.
+Virtuoso's cap on rows does not apply to it, so it is never cut short.
 """
 
 from collections.abc import Iterator

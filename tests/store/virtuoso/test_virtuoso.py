@@ -5,7 +5,7 @@ import shutil
 import stat
 import subprocess
 import sys
-from contextlib import suppress
+from contextlib import closing, suppress
 
 import psutil
 import pytest
@@ -155,7 +155,7 @@ def test_a_damaged_database_stops_only_queries_until_the_next_load(data):
 
 def test_it_is_started_again_when_it_outgrows_its_memory(data, monkeypatch, caplog):
     web = client(data, sparql_timeout=50)
-    try:
+    with closing(web.application.extensions["ldauth"].keeper):
         assert web.get("/sparql?query=ASK{}").json["boolean"]
         (virtuoso,) = processes(data)
         limits = [virtuoso.memory_info().rss >> 21]  # Half of what it has, once.
@@ -168,8 +168,20 @@ def test_it_is_started_again_when_it_outgrows_its_memory(data, monkeypatch, capl
         wait_for(lambda: not virtuoso.is_running())
         wait_for(lambda: web.get("/sparql?query=ASK{}").status_code == 200)
         assert "has grown over" in caplog.text
-    finally:
-        web.application.extensions["ldauth"].keeper.close()
+
+
+def test_a_result_is_whole_or_refused_when_another_process_set_a_lower_cap(data):
+    values = " ".join(f"VALUES ?{name} {{ {' '.join(f'<a:{at}>' for at in range(47))} }}" for name in "abc")
+    with serving(data) as server:
+        assert has(server, SECRET)
+        web = client(data, sparql_max_rows=200_000, sparql_timeout=50)
+        with closing(web.application.extensions["ldauth"].keeper):
+            plain, computed = (
+                web.get("/sparql", query_string={"query": f"SELECT {head} {{ {values} }}", "format": "csv"})
+                for head in ("?a", "(STR(?a) AS ?text)")
+            )
+    assert plain.text.count("\n") - 1 == 47**3 > files.FEWEST_ROWS
+    assert (computed.status_code, "cut the result short" in computed.text) == (502, True)
 
 
 def test_a_server_that_cannot_write_says_so_and_answers_uris(data):
