@@ -36,9 +36,11 @@ def any_are_kept(db: sqlite3.Connection) -> bool:
 def about(db: sqlite3.Connection, heading: str) -> dict[int, Decision]:
     """By their numbers, the newest first."""
     rows = db.execute(f"SELECT id, {COLUMNS} FROM decision WHERE folded = ? ORDER BY id DESC", (fold(heading),))
-    found = {number: Decision._make(columns) for number, *columns in rows}
-    same = {each for each in {each.heading for each in found.values()} if is_same_heading(heading, each, is_name=True)}
-    return {number: each for number, each in found.items() if each.heading in same}
+    return {
+        row[0]: each
+        for row in rows
+        if (each := Decision._make(row[1:])).heading == heading or is_same_heading(heading, each.heading, is_name=True)
+    }
 
 
 def every(db: sqlite3.Connection) -> Iterator[tuple[int, int, Decision]]:
