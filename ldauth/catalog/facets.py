@@ -2,6 +2,7 @@
 
 from ldauth.authority import Authority, Fact
 from ldauth.authority.dates import year_of
+from ldauth.text.cleaning import capitalized
 from ldauth.text.languages import language_tag
 
 # A record's values are kept as one text. Each is a letter for its facet and the value, with BETWEEN before it.
@@ -19,7 +20,7 @@ def pack_facets(authority: Authority) -> str:
         centuries = list(map(_century, dates))
         values += [f"t{each}" for each in range(min(centuries), max(centuries) + 1) if each]
     values += [f"l{tag}" for code in entity.languages if (tag := language_tag(code))]
-    values += [f"o{text[:1].upper()}{text[1:]}" for fact, text in entity.facts if fact is Fact.OCCUPATION]
+    values += [f"o{capitalized(text)}" for fact, text in entity.facts if fact is Fact.OCCUPATION]
     return BETWEEN + BETWEEN.join(dict.fromkeys(values)) if values else ""
 
 

@@ -16,7 +16,7 @@ from ldauth.publish.publication.pending_changes import describe_scheme
 from ldauth.settings import Settings
 from ldauth.store.embedded import building
 from ldauth.store.virtuoso import files, server
-from ldauth.text.cleaning import without_spaces
+from ldauth.text.cleaning import capitalized, without_spaces
 from ldauth.uris import key_path
 
 
@@ -32,7 +32,7 @@ def status(settings: Settings) -> dict[str, Any]:
         )
         same_store = store == ("external" if settings.store_query_url else settings.store_engine)
         if settings.uris(catalog.uris, schemes) != catalog.uris:
-            problems.append(OTHER_PATTERN[0].upper() + OTHER_PATTERN[1:])
+            problems.append(capitalized(OTHER_PATTERN))
         elif not described or not same_store or is_outdated(catalog.db, meta, settings):
             problems.append("The data was published with other settings or by another version. Run `ldauth rebuild`.")
         elif (filed := stored_collations(meta)) and filed.is_stale:

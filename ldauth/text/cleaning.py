@@ -21,3 +21,7 @@ def clean(text: str) -> str:
 def without_spaces(number: str) -> str:
     """A record number as it stands in a key: without whitespace."""
     return number if number.isalnum() and number.isascii() else clean(number).replace(" ", "")
+
+
+def capitalized(text: str) -> str:
+    return text[:1].upper() + text[1:]

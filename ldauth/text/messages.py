@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterable, Mapping
 
+from ldauth.text.cleaning import capitalized
+
 _PLACEHOLDER = re.compile(r"\{(\w+)\}")
 
 
@@ -31,13 +33,9 @@ def with_and(parts: Iterable[str]) -> Message:
 
 def sentence(cause: str) -> Message:
     """With a capital and a full stop, in any language."""
-    made = _Sentence(_capitalised(f"{cause}."))
+    made = _Sentence(capitalized(f"{cause}."))
     made.template, made.values = "{cause}.", {"cause": cause}
     return made
-
-
-def _capitalised(text: str) -> str:
-    return text[:1].upper() + text[1:]
 
 
 def _made(template: str, values: Mapping[str, object]) -> Message:
@@ -52,4 +50,4 @@ def translated(text: object, texts: Mapping[str, str]) -> str:
         return str(text)
     values = text.values
     found = _PLACEHOLDER.sub(lambda name: translated(values.get(name[1], name[0]), texts), texts[text.template])
-    return _capitalised(found) if isinstance(text, _Sentence) else found
+    return capitalized(found) if isinstance(text, _Sentence) else found

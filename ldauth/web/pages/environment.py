@@ -9,6 +9,7 @@ from babel import numbers
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from ldauth.text.addresses import web_address
+from ldauth.text.cleaning import capitalized
 from ldauth.text.messages import translated
 from ldauth.uris import key_path
 from ldauth.web.pages import formatting, wording
@@ -18,7 +19,7 @@ from ldauth.web.pages.languages import LANGUAGES, translations
 def _own_names() -> dict[str, str]:
     """Each language's name in that language, in the order of the menu."""
     locales = {tag: icu.Locale(tag) for tag in LANGUAGES}  # Babel would load all its data for each language.
-    names = {tag: formatting.capitalized(locale.getDisplayName(locale)) for tag, locale in locales.items()}
+    names = {tag: capitalized(locale.getDisplayName(locale)) for tag, locale in locales.items()}
     return dict(sorted(names.items(), key=lambda item: item[1].lower()))
 
 
@@ -54,7 +55,7 @@ def new_environment(tag: str) -> Environment:
     environment.filters.update(
         language_name=language_name,
         language_names=lambda values: ", ".join(map(language_name, values)),
-        script_name=lambda code: formatting.capitalized(locale.scripts.get(code, code)),
+        script_name=lambda code: capitalized(locale.scripts.get(code, code)),
         facet_value=lambda value, name: facet_names[name](value),
         country_names=lambda codes: ", ".join(map(country_name, codes)),
         date=lru_cache(4096)(lambda value: formatting.date(value, locale)),

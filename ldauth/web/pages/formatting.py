@@ -9,15 +9,12 @@ from markupsafe import Markup, escape
 
 from ldauth.marc import Field
 from ldauth.text.addresses import web_address
+from ldauth.text.cleaning import capitalized
 
 _RIGHT_TO_LEFT = re.compile("[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc\U00010800-\U00010fff\U0001e800-\U0001efff]")
 _SUBFIELD = re.compile("\x1f(&[^;]+;|[^\x1f\n]?)([^\x1f\n]*)")  # In escaped text: its code, and its value.
 _ADDRESS = re.compile(r"\b(?:https?://|www\.)[^\s<>\"«»“”„]+", re.I)
 _SIZES = ((10**9, "digital-gigabyte"), (10**6, "digital-megabyte"), (10**3, "digital-kilobyte"))
-
-
-def capitalized(text: str) -> str:
-    return text[:1].upper() + text[1:]
 
 
 def language_name(tag: str, locale: Locale, script_alone: str) -> str:
